@@ -1,0 +1,1 @@
+"""What solves it: one file per algorithm, each a `Solver`."""

@@ -1,0 +1,67 @@
+"""One run of a solver on a problem, with restarts."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from algorithms.solver import Solver, Start
+from suites.compiled import Vector
+from suites.objective import Objective, Progress, Stop, open_objective
+from suites.problem import Problem, Space
+
+# Restarts keep this share of the box's width away from each side: [-4, 4] in COCO's [-5, 5].
+RESTART_MARGIN = 0.1
+
+
+class NoEvaluation(Exception):
+    """The solver returned without evaluating anything."""
+
+
+def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str, Any]) -> Start:
+    """The part of a problem that a solver may see."""
+    lower, upper = problem.search_box
+    rng = np.random.default_rng(seed)
+    has_box = problem.box is not None
+    return Start(problem.x0.copy(), lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes)
+
+
+def random_point(start: Start) -> Vector:
+    n = len(start.x0)
+    if start.space is Space.BINARY:
+        return start.rng.integers(0, 2, n).astype(float)
+    if start.space is Space.PERMUTATION:
+        return start.rng.permutation(n).astype(float)
+    share = RESTART_MARGIN + (1 - 2 * RESTART_MARGIN) * start.rng.random(n)
+    return start.lower + share * (start.upper - start.lower)
+
+
+def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> None:
+    """Run the solver, and with `restarts` again from random points until the run stops."""
+    budget = start.budget
+    while True:
+        before = f.evaluations
+        with suppress(Stop):
+            solver.solve(f, start)
+        if not f.running:
+            return
+        if f.evaluations == 0:
+            raise NoEvaluation("The solver returned without evaluating f.")
+        if not restarts or f.evaluations == before:
+            return
+        start = start._replace(x0=random_point(start), budget=budget - f.evaluations)
+
+
+def run(
+    solver: Solver,
+    problem: Problem,
+    budget: int,
+    seed: int = 0,
+    *,
+    restarts: bool = False,
+    notes: dict[str, Any] | None = None,
+) -> Progress:
+    """A whole run in this process, for searches that need many small ones and no store."""
+    with open_objective(problem, budget, seed) as f:
+        drive(solver, f, first_start(problem, budget, seed, {} if notes is None else notes), restarts)
+        return f.outcome()

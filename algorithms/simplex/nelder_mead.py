@@ -1,0 +1,162 @@
+"""The Nelder-Mead method, as Rojec, Olenšek and Fajfar (2022) state it in their section 2."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from algorithms.simplex.schemas import SCHEMAS, Coefficients, Schema
+from algorithms.simplex.simplex import SHAPE_HELP, Shape, converged, exact_centroid, first_simplex
+from algorithms.solver import Solver, Start, Unsupported
+from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.handle import Handle, evaluate, running
+from suites.objective import Objective
+from suites.options import option
+
+STEPS = ("reflection", "expansion", "outer contraction", "inner contraction", "shrink")
+REFLECTION, EXPANSION, OUTER, INNER, SHRINK = range(len(STEPS))
+
+
+@dataclass(frozen=True)
+class NelderMead(Solver):
+    schema: Schema = option("original", "the coefficients as functions of the dimension n")
+    alpha: float | None = option(None, "reflection, in place of the schema's")
+    beta: float | None = option(None, "expansion, in place of the schema's")
+    gamma: float | None = option(None, "contraction, in place of the schema's")
+    delta: float | None = option(None, "shrinking, in place of the schema's")
+    alpha_n: float = option(0.0, "adds alpha_n / n to alpha")
+    beta_n: float = option(0.0, "adds beta_n / n to beta")
+    gamma_n: float = option(0.0, "adds gamma_n / n to gamma")
+    delta_n: float = option(0.0, "adds delta_n / n to delta")
+    tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
+    tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
+    simplex: Shape = option("auto", SHAPE_HELP)
+    centroid: Literal["exact", "running"] = option("exact", "add it up in every iteration, or update it")
+
+    def coefficients(self, n: int) -> Coefficients:
+        given = (self.alpha, self.beta, self.gamma, self.delta)
+        slopes = (self.alpha_n, self.beta_n, self.gamma_n, self.delta_n)
+        parts = zip(SCHEMAS[self.schema](n), given, slopes)
+        return Coefficients(*((usual if own is None else own) + slope / n for usual, own, slope in parts))
+
+    def solve(self, f: Objective, start: Start) -> None:
+        n = len(start.x0)
+        coefficients = self.coefficients(n)
+        if fault := coefficients.fault():
+            raise Unsupported(f"The coefficients ({self.schema} schema) are invalid at n = {n}: {fault}.")
+        steps = np.zeros(len(STEPS), np.int64)
+        with f.unbounded(start.x0) as x0:
+            vertices = first_simplex(x0, start, self.simplex)
+            exact = self.centroid == "exact"
+            nelder_mead(f.handle, vertices, *coefficients, self.tol_f, self.tol_x, exact, steps)
+        taken = start.notes.setdefault("steps", dict.fromkeys(STEPS, 0))
+        for name, count in zip(STEPS, steps.tolist()):
+            taken[name] += count
+
+
+@kernel
+def nelder_mead(
+    f: Handle,
+    vertices: Matrix,
+    alpha: float,
+    beta: float,
+    gamma: float,
+    delta: float,
+    tol_f: float,
+    tol_x: float,
+    exact: bool,
+    steps: Indices,
+) -> None:
+    """Move the simplex until it converges or the run stops, counting each kind of step."""
+    n = vertices.shape[1]
+    values = np.empty(n + 1)
+    order = np.empty(n + 1, np.int64)
+    moves = np.empty(n + 1, np.int64)  # how often each vertex was replaced, which breaks ties
+    centroid, reflected, trial = np.empty(n), np.empty(n), np.empty(n)
+    for i in range(n + 1):
+        values[i], order[i], moves[i] = evaluate(f, vertices[i]), i, 0
+        settle(order, i, values, moves)
+
+    updates_left = 0
+    while running(f) and not converged(vertices, values, order, tol_f, tol_x):
+        best, second_worst, worst = order[0], order[n - 1], order[n]
+        if updates_left == 0:
+            exact_centroid(vertices, order, centroid)
+            # A running centroid is renewed now and then, or its rounding errors outgrow the simplex.
+            updates_left = 0 if exact else 4 * n
+
+        along(centroid, vertices, worst, alpha, reflected)
+        f_reflected = evaluate(f, reflected)
+        step, f_new = REFLECTION, f_reflected
+        if f_reflected < values[best]:
+            along(centroid, vertices, worst, beta, trial)
+            f_expanded = evaluate(f, trial)
+            if f_expanded < f_reflected:
+                step, f_new = EXPANSION, f_expanded
+        elif f_reflected >= values[second_worst]:
+            step = OUTER if f_reflected < values[worst] else INNER
+            along(centroid, vertices, worst, gamma if step == OUTER else -gamma, trial)
+            f_new = evaluate(f, trial)
+            if f_new >= values[worst]:
+                step = SHRINK
+        steps[step] += 1
+
+        if step == SHRINK:
+            if not shrink(f, vertices, values, order, moves, delta):
+                return
+            updates_left = 0
+            continue
+        for j in range(n):
+            vertices[worst, j] = reflected[j] if step == REFLECTION else trial[j]
+        values[worst] = f_new
+        moves[worst] += 1
+        settle(order, n, values, moves)
+        if updates_left > 0:
+            exchange(centroid, vertices, worst, order[n])
+            updates_left -= 1
+
+
+@inlined
+def along(centroid: Vector, vertices: Matrix, worst: int, factor: float, point: Vector) -> None:
+    """The point `factor` times as far beyond the centroid as the worst vertex is before it."""
+    for j in range(len(point)):
+        point[j] = centroid[j] + (centroid[j] - vertices[worst, j]) * factor
+
+
+@inlined
+def exchange(centroid: Vector, vertices: Matrix, joined: int, left: int) -> None:
+    """Update the centroid for a vertex that joined the n best, and one that left them."""
+    share = 1 / len(centroid)
+    for j in range(len(centroid)):
+        centroid[j] += (vertices[joined, j] - vertices[left, j]) * share
+
+
+@inlined
+def settle(order: Indices, rank: int, values: Vector, moves: Indices) -> None:
+    """Move the vertex at `rank` up to its place. Among equal values the more often moved is better."""
+    vertex = order[rank]
+    value, count = values[vertex], moves[vertex]
+    while rank > 0:
+        other = order[rank - 1]
+        if values[other] < value or (values[other] == value and moves[other] >= count):
+            break
+        order[rank] = other
+        rank -= 1
+    order[rank] = vertex
+
+
+@kernel
+def shrink(f: Handle, vertices: Matrix, values: Vector, order: Indices, moves: Indices, delta: float) -> bool:
+    """Pull every vertex towards the best. False if none moved: the simplex has collapsed or overflowed."""
+    best, moved = order[0], False
+    for rank in range(1, len(order)):
+        i = order[rank]
+        for j in range(vertices.shape[1]):
+            closer = vertices[best, j] + (vertices[i, j] - vertices[best, j]) * delta
+            moved |= abs(closer - vertices[i, j]) > 0
+            vertices[i, j] = closer
+        values[i] = evaluate(f, vertices[i])
+        moves[i] += 1
+    for rank in range(1, len(order)):
+        settle(order, rank, values, moves)
+    return moved

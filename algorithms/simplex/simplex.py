@@ -1,0 +1,64 @@
+"""The simplex that all Nelder-Mead variants move: how it starts, its centroid, and when it is done.
+
+Vertices stay in their rows of a matrix, and `order` lists the rows from best to worst.
+"""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from algorithms.solver import Start
+from suites.compiled import Indices, Matrix, Vector, inlined
+
+Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
+
+SHAPE_HELP = "the first simplex: pfeffer, box, wide, or auto (box where the problem has one, else pfeffer)"
+
+
+def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
+    """x0, and for each axis x0 moved along it."""
+    if shape == "box" or (shape == "auto" and start.has_box):
+        width = start.upper - start.lower
+        steps = np.where(x0 > start.lower + width / 2, -width, width) / 5  # towards the middle
+    elif shape == "wide":
+        # Pfeffer's steps vanish with x0, and a simplex that is born tiny passes for converged.
+        steps = np.minimum(0.05 * np.maximum(1.0, np.abs(x0)), (start.upper - start.lower) / 5)
+    else:
+        steps = np.where(x0 == 0, 0.00025, 0.05 * x0)  # Rojec et al., equation 3
+    n = len(x0)
+    vertices = np.empty((n + 1, n))
+    vertices[:] = x0
+    vertices[1:].reshape(-1)[:: n + 1] += steps
+    return vertices
+
+
+@inlined
+def exact_centroid(vertices: Matrix, order: Indices, centroid: Vector) -> None:
+    """The mean of all vertices but the worst, added from best to worst as the papers did."""
+    n = len(centroid)
+    for j in range(n):
+        centroid[j] = 0.0
+    # Four rows a pass give the same sums in the same order with a quarter of the stores.
+    for k in range(0, n - 3, 4):
+        a, b, c, d = order[k], order[k + 1], order[k + 2], order[k + 3]
+        for j in range(n):
+            centroid[j] = centroid[j] + vertices[a, j] + vertices[b, j] + vertices[c, j] + vertices[d, j]
+    for k in range(n - n % 4, n):
+        a = order[k]
+        for j in range(n):
+            centroid[j] += vertices[a, j]
+    for j in range(n):
+        centroid[j] /= n
+
+
+@inlined
+def converged(vertices: Matrix, values: Vector, order: Indices, tol_f: float, tol_x: float) -> bool:
+    """Rojec et al., equation 4: the simplex is both flat and small."""
+    best = order[0]
+    if values[order[-1]] - values[best] >= tol_f:  # a simplex that is all inf counts as flat
+        return False
+    for i in range(len(values)):
+        for j in range(vertices.shape[1]):
+            if abs(vertices[i, j] - vertices[best, j]) >= tol_x:
+                return False
+    return True

@@ -1,0 +1,44 @@
+"""What a solver is, and all that it is told about a problem."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from suites.compiled import Vector
+from suites.objective import Objective
+from suites.options import Configurable
+from suites.problem import Space
+
+
+class Unsupported(Exception):
+    """The solver is not defined for this problem. The message says why."""
+
+
+class Start(NamedTuple):
+    x0: Vector
+    lower: Vector  # with `upper`, a finite box that says where to search
+    upper: Vector
+    has_box: bool  # whether the box is the problem's own, and so gives its scale
+    bounded: bool  # whether the solver must keep to the box
+    budget: int  # the evaluations left
+    rng: np.random.Generator
+    space: Space
+    notes: dict[str, Any]  # stored with the run as JSON; the same dict in every restart
+
+
+@dataclass(frozen=True)
+class Solver(Configurable):
+    """An algorithm, as a frozen dataclass of its options."""
+
+    spaces: ClassVar[tuple[Space, ...]] = (Space.CONTINUOUS,)
+
+    def prepare(self) -> None:
+        """Import what is slow to import, before the clock of a run starts."""
+
+    def solve(self, f: Objective, start: Start) -> None:
+        """Search until converged or stopped. The Objective keeps the best point.
+
+        Raises Unsupported before any evaluation where the algorithm is not defined.
+        """
+        raise NotImplementedError

@@ -1,0 +1,61 @@
+"""The built-in algorithms by name. A new algorithm is one file and one line here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from algorithms.solver import Solver
+from suites.catalogue import Entry
+from suites.options import configure, known_key
+
+_NELDER_MEAD = "algorithms.simplex.nelder_mead:NelderMead"
+
+
+def _schema(name: str, summary: str) -> Entry:
+    return Entry(_NELDER_MEAD, f"Nelder-Mead with {summary}", {"schema": name})
+
+
+ALGORITHMS = {
+    "nm": Entry(_NELDER_MEAD, "Nelder-Mead with the original coefficients"),
+    "nm-gao-han": _schema("gao-han", "Gao and Han's coefficients"),
+    "nm-kumar-suri": _schema("kumar-suri", "Kumar and Suri's coefficients (n >= 4)"),
+    "nm-chebyshev-crude": _schema("chebyshev-crude", "Mehta's crude coefficients (n >= 4)"),
+    "nm-chebyshev-refined": _schema("chebyshev-refined", "Mehta's refined coefficients"),
+    "nm-optimized": _schema("optimized", "the meta-optimized coefficients of Rojec et al."),
+    "nm-tree": Entry("algorithms.simplex.tree_solver:TreeSolver", "Nelder-Mead as a tree, or any tree file"),
+    "nm-evolved": Entry(
+        "algorithms.simplex.tree_solver:EvolvedSolver", "the tree that Fajfar et al. evolved"
+    ),
+    "nm-evolved-simple": Entry("algorithms.simplex.evolved_simple:EvolvedSimple", "that tree, pruned"),
+    "nm-geometric": Entry("algorithms.geometric:GeometricNelderMead", "Nelder-Mead in any metric space"),
+    "de": Entry("algorithms.evolution.de:DifferentialEvolution", "differential evolution, rand/1/bin"),
+    "de-quadratic": Entry("surrogates.solvers:QuadraticDE", "DE with a quadratic surrogate"),
+    "de-knn": Entry("surrogates.solvers:KnnDE", "DE with k nearest neighbours"),
+    "de-forest": Entry("surrogates.solvers:ForestDE", "DE with a random forest"),
+    "de-gp": Entry("surrogates.solvers:GpDE", "DE with genetic-programming regression"),
+    "de-effx": Entry("surrogates.solvers:EffxDE", "DE with EFFX symbolic regression"),
+    "de-model": Entry("algorithms.evolution.de_model:ModelDE", "our own DE with local quadratic models"),
+    "psade": Entry("algorithms.evolution.psade:Psade", "simulated annealing with differential evolution"),
+    "pma": Entry("algorithms.evolution.pma:Pma", "the parameter mapping approach of Pujol and Poli"),
+    "pso": Entry("algorithms.evolution.pso:Pso", "particle swarm optimization"),
+    "ga": Entry("algorithms.evolution.ga:Ga", "a steady-state genetic algorithm on real vectors"),
+    "ga-binary": Entry("algorithms.evolution.ga_binary:BinaryGa", "a genetic algorithm on bit strings"),
+    "hill-climber": Entry("algorithms.hill_climber:HillClimber", "restarted first-improvement local search"),
+    "random": Entry("algorithms.random_search:RandomSearch", "uniform random search"),
+    "scipy-nm": Entry("algorithms.peers.from_scipy:ScipyNelderMead", "SciPy's Nelder-Mead"),
+    "scipy-cobyqa": Entry("algorithms.peers.from_scipy:ScipyCobyqa", "SciPy's COBYQA"),
+    "scipy-slsqp": Entry("algorithms.peers.from_scipy:ScipySlsqp", "SciPy's SLSQP with finite differences"),
+    "scipy-de": Entry("algorithms.peers.from_scipy:ScipyDe", "SciPy's differential evolution"),
+    "cma": Entry("algorithms.peers.from_cma:Cma", "IPOP-CMA-ES, from the cma package"),
+    "lq-cma": Entry("algorithms.peers.from_cma:LqCma", "lq-CMA-ES, from the cma package"),
+    "nlopt-newuoa": Entry("algorithms.peers.from_nlopt:Newuoa", "NLopt's NEWUOA"),
+    "nlopt-bobyqa": Entry("algorithms.peers.from_nlopt:Bobyqa", "NLopt's BOBYQA"),
+    "nlopt-subplex": Entry("algorithms.peers.from_nlopt:Subplex", "NLopt's Subplex"),
+}
+
+
+def build(name: str, options: Mapping[str, Any] | None = None) -> Solver:
+    """The built-in solver of this name, with a user's options."""
+    name = known_key(name, ALGORITHMS, "algorithm")
+    entry = ALGORITHMS[name]
+    solver: Solver = configure(entry.load(), name, options or {}, **entry.options)
+    return solver

@@ -1,0 +1,88 @@
+"""The built-in suites by name. A new suite is one file and one line here."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from suites.errors import InputError
+from suites.options import changed, configure, declared, join_spec, known_key, split_spec
+from suites.problem import Problem
+from suites.suite import Selection, Suite
+from suites.variants import Variant
+
+
+class Entry(NamedTuple):
+    """Where a class lives, so that it is imported only when used, and the options its name stands for."""
+
+    path: str
+    summary: str
+    options: Mapping[str, Any] = {}
+
+    def load(self) -> Any:
+        module, _, name = self.path.partition(":")
+        return getattr(importlib.import_module(module), name)
+
+
+SUITES = {
+    "bbob": Entry("suites.coco:Bbob", "COCO's 24 noiseless functions, 2 to 40 variables"),
+    "bbob-boxed": Entry("suites.coco:BbobBoxed", "bbob with its box as a constraint"),
+    "bbob-largescale": Entry("suites.coco:BbobLargeScale", "bbob in 20 to 640 variables"),
+    "bbob-noisy": Entry("suites.coco_noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"),
+    "mgh": Entry("suites.mgh:Mgh", "the 35 problems of Moré, Garbow and Hillstrom"),
+    "mgh-fajfar": Entry("suites.mgh:Fajfar", "the 38 problems of Fajfar et al. 2017"),
+    "mgh-rojec": Entry("suites.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
+    "gao-han": Entry("suites.gao_han:GaoHan", "40 modified quadratics, 10 to 100 variables"),
+    "cuter": Entry("suites.cuter:Cuter", "the 83 further problems of Rojec et al. 2022"),
+    "dejong": Entry("suites.dejong:DeJong", "De Jong's extended set, f1 to f7"),
+    "dejong-shifted": Entry("suites.dejong:ShiftedDeJong", "the same with shifted optima"),
+    "schwefel": Entry("suites.schwefel:Schwefel", "Schwefel's function in any dimension"),
+    "nk": Entry("suites.nk:Nk", "NK landscapes, on bit strings"),
+    "tsp": Entry("suites.tsp:Tsp", "small travelling salesman problems, on permutations"),
+}
+
+UNSUPPORTED = {
+    "bbob-constrained": "constrained",
+    "bbob-mixint": "mixed-integer",
+    "bbob-biobj": "bi-objective",
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A suite with its options and variant. `label` is the canonical text that runs are stored under."""
+
+    label: str
+    suite: Suite
+    variant: Variant
+
+    def problems(self, selection: Selection) -> list[Problem]:
+        try:
+            problems = self.suite.problems(selection)
+            return problems if self.variant == Variant() else [self.variant.apply(p) for p in problems]
+        except InputError as error:
+            raise InputError(f"{self.label}: {error}") from None
+
+
+def choose(spec: str) -> Choice:
+    """The built-in suite that `name:option=value,...` stands for."""
+    name, options = split_spec(spec)
+    for prefix, kind in UNSUPPORTED.items():
+        if name.lower().startswith(prefix):
+            raise InputError(
+                f"COCO's {kind} suites, such as {name}, are not supported: problems here have one objective, "
+                f"and no constraint but a box. Valid: {', '.join(SUITES)}."
+            )
+    name = known_key(name, SUITES, "suite")
+    cls = SUITES[name].load()
+    own = [field.name for field, _ in declared(cls)]
+    varying = [field.name for field, _ in declared(Variant) if cls.variants and field.name not in own]
+    options = {known_key(key, own + varying, f"option of {name}"): value for key, value in options.items()}
+    suite = configure(cls, name, {key: value for key, value in options.items() if key in own})
+    variant = configure(Variant, name, {key: value for key, value in options.items() if key in varying})
+    return Choice(join_spec(name, changed(suite, cls()) | changed(variant, Variant())), suite, variant)
+
+
+def get(spec: str, *, functions: Any = None, dims: Any = None, instances: Any = None) -> list[Problem]:
+    """The problems of a suite, as in `get("bbob", functions="1-5", dims=[2, 5])`."""
+    return choose(spec).problems(Selection.parse(functions, dims, instances))

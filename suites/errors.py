@@ -1,0 +1,18 @@
+"""The error for bad input, and the wording that points to the fix."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave is wrong. The message names the cause and the fix."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with its near miss and what is valid."""
+    names = list(valid)
+    folded = {candidate.lower(): candidate for candidate in names}
+    near = get_close_matches(str(name).lower(), folded, n=1)
+    hint = f" Did you mean {folded[near[0]]!r}?" if near else ""
+    listing = f" Valid: {', '.join(names)}." if names else " There are none."
+    return InputError(f"Unknown {kind} {name!r}.{hint}{listing}")

@@ -1,0 +1,181 @@
+"""All that touches numba's internals: the cache, calls through addresses, and raw memory.
+
+Reach it as `suites.compiled.native`, which imports it on first use.
+"""
+
+import contextlib
+import hashlib
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import caching, cgutils
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
+
+from suites.sources import PACKAGES, project_digest
+
+VECTOR = types.float64[::1]
+
+
+class _Entries(caching.IndexDataCacheFile):
+    """A file per signature and no index, since workers that update an index at once corrupt it."""
+
+    def save(self, key: Any, data: Any) -> None:
+        self._save_data(self._name(key), (self._source_stamp, self._dump(data)))
+
+    def load(self, key: Any) -> Any:
+        try:
+            stamp, data = self._load_data(self._name(key))
+            return pickle.loads(data) if stamp == self._source_stamp else None
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def _name(self, key: Any) -> str:
+        digest = hashlib.sha256(repr((key, self._version)).encode()).hexdigest()[:16]
+        return f"{self._index_name.removesuffix('.nbi')}.{digest}.nbc"
+
+
+class _Cache(caching.FunctionCache):
+    """Numba's own cache watches one file, and would keep a kernel whose helper was edited."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        module = function.__module__
+        ours = project_digest(module) if module.split(".")[0] in PACKAGES else ""
+        stamp = (self._impl.locator.get_source_stamp(), ours, project_digest(__name__))
+        self._cache_file = _Entries(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk costs only a compilation
+            super().save_overload(sig, data)
+
+
+def cached_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    with contextlib.suppress(RuntimeError):  # nowhere to write: compile in every process
+        dispatcher._cache = _Cache(function)
+    return dispatcher
+
+
+def entry_point(dispatcher: Any, *arguments: Any) -> int:
+    """The address at which `call` reaches a compiled function of two arguments."""
+    if arguments not in dispatcher.overloads:
+        dispatcher.compile(arguments)
+    compiled = dispatcher.overloads[arguments]
+    if compiled.signature.return_type != types.float64:
+        raise TypeError(f"{dispatcher.__name__} must return a float, not {compiled.signature.return_type}")
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+
+def adapt(function: Any) -> Any:
+    """A user's numba function of x as a function of (x, scratch), free to alter its argument."""
+
+    def adapted(x: Any, scratch: Any) -> float:
+        for i in range(len(x)):
+            scratch[i] = x[i]
+        return float(function(scratch))
+
+    return numba.njit(adapted)
+
+
+@intrinsic
+def call(typing_context: Any, address: Any, first: Any, second: Any) -> Any:
+    """Call an entry point. Unlike a `cfunc`, it needs no wrapper and lets exceptions through."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, arguments = context.call_conv, signature.args[1:]
+        pointer = convention.get_function_type(types.float64, arguments).as_pointer()
+        callee = builder.inttoptr(values[0], pointer)
+        status, result = convention.call_function(builder, callee, types.float64, arguments, values[1:])
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return types.float64(types.int64, first, second), generate
+
+
+@intrinsic
+def address_of(typing_context: Any, vector: Any) -> Any:
+    """The address of a contiguous float64 vector; any other type is refused when compiling."""
+    if not (isinstance(vector, types.Array) and vector.copy(readonly=False) == VECTOR):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ptrtoint(context.make_array(vector)(context, builder, values[0]).data, ir.IntType(64))
+
+    return types.int64(vector), generate
+
+
+@intrinsic
+def vector_at(typing_context: Any, address: Any, length: Any) -> Any:
+    """A view of float64 memory that someone else keeps alive, with no reference count."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(VECTOR)(context, builder)
+        data = builder.inttoptr(values[0], ir.DoubleType().as_pointer())
+        size = context.get_constant(types.intp, 8)
+        populate_array(view, data=data, shape=[values[1]], strides=[size], itemsize=size, meminfo=None)
+        return view._getvalue()
+
+    return VECTOR(types.int64, types.intp), generate
+
+
+@intrinsic
+def record_at(typing_context: Any, address: Any, dtype: Any) -> Any:
+    """The record of a structured dtype that lies at an address."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(dtype.dtype))
+
+    return dtype.dtype(types.int64, dtype), generate
+
+
+def _keep_exception(context: Any, builder: Any, slot: Any) -> None:
+    """Move Python's pending exception, if any, to the three pointers at `slot`."""
+    python = context.get_python_api(builder)
+    with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, python.err_occurred())):
+        first = builder.inttoptr(slot, python.pyobjptr)
+        python.err_fetch(*(builder.gep(first, [cgutils.int32_t(i)]) for i in range(3)))
+
+
+@intrinsic
+def call_python(typing_context: Any, function: Any, argument: Any, exception: Any) -> Any:
+    """`float(function(argument))`, for objects given by address.
+
+    A ctypes callback is slower, and swallows a Ctrl-C that arrives before its `try` begins.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        python = context.get_python_api(builder)
+        callee, point = (builder.inttoptr(value, python.pyobj) for value in values[:2])
+        value = cgutils.alloca_once_value(builder, ir.DoubleType()(0.0))
+        lock = python.gil_ensure()
+        result = python.call_function_objargs(callee, [point])
+        with cgutils.if_likely(builder, cgutils.is_not_null(builder, result)):
+            builder.store(python.float_as_double(result), value)
+            python.decref(result)
+        _keep_exception(context, builder, values[2])
+        python.gil_release(lock)
+        return builder.load(value)
+
+    return types.float64(types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def handle_signals(typing_context: Any, exception: Any) -> Any:
+    """Run Python's signal handlers, so that Ctrl-C is seen inside a compiled loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        python = context.get_python_api(builder)
+        lock = python.gil_ensure()
+        kind = ir.FunctionType(cgutils.int32_t, [])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "PyErr_CheckSignals"), [])
+        _keep_exception(context, builder, values[0])
+        python.gil_release(lock)
+        return context.get_dummy_value()
+
+    return types.void(types.int64), generate

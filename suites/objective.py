@@ -1,0 +1,214 @@
+"""The Objective: a problem's function for one run, counted, stopped at the budget, and traced."""
+
+import ctypes
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from suites.compiled import Vector, native
+from suites.counter import COUNTER, count, count_from_python
+from suites.folding import unfold
+from suites.handle import Handle
+from suites.problem import Function, Problem
+from suites.trace import Trace, capacity
+
+_HEADER = COUNTER.itemsize // 8
+
+
+class Stop(BaseException):
+    """The run is over. Not an Exception, so that a solver's `except Exception` lets it through."""
+
+
+class BadPoint(ValueError):
+    """A solver passed something that is not a point of the problem."""
+
+
+class Progress(NamedTuple):
+    evaluations: int
+    best_f: float  # inf until a finite value is seen
+    best_x: Vector | None
+    trace: Trace
+
+
+def memory_size(dimension: int, budget: int) -> int:
+    """The float64 words in which an Objective keeps its progress."""
+    return _HEADER + dimension + 2 * capacity(budget)
+
+
+def read_progress(memory: Vector) -> Progress:
+    """The progress in an Objective's memory, which may have outlived its process."""
+    counter = memory[:_HEADER].view(COUNTER)[0]
+    start, length = _HEADER + int(counter["dimension"]), int(counter["trace_length"])
+    pairs = memory[start : start + 2 * length]
+    trace = Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
+    if not length:
+        return Progress(int(counter["evaluations"]), math.inf, None, trace)
+    return Progress(int(counter["evaluations"]), float(pairs[-1]), memory[_HEADER:start].copy(), trace)
+
+
+def clear_progress(memory: Vector) -> None:
+    memory[:_HEADER] = 0.0
+
+
+@cache
+def _entry_point(function: Any, *arguments: Any) -> int:
+    return int(native.entry_point(getattr(function, "dispatcher", function), *arguments))
+
+
+class Objective:
+    """Python calls `f(x)`; a kernel takes `f.handle`. Get one from `open_objective`."""
+
+    def __init__(
+        self, problem: Problem, function: Function, budget: int, seed: int, memory: Vector | None
+    ) -> None:
+        n = problem.dimension
+        self._function = function
+        self._memory = np.empty(memory_size(n, budget)) if memory is None else memory
+        clear_progress(self._memory)
+        self._counter = counter = self._memory[:_HEADER].view(COUNTER)[0]
+        self._point, self._argument = np.empty(n), np.empty(n)
+        self._kept: list[Vector] = []  # the arrays that the counter points into
+        self._limits = problem.limits if problem.bounded else None
+        self._error: BaseException | None = None
+        self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
+        self.handle: Handle = self._memory.ctypes.data
+        # Called with the number of calls that were refused because the run is over.
+        self.on_refusal: Callable[[int], None] | None = None
+        self._refusals = 0
+
+        counter["entry"] = _entry_point(count, native.types.int64, native.types.int64)
+        counter["dimension"], counter["budget"], counter["best_f"] = n, budget, math.inf
+        counter["point"], counter["argument"] = self._point.ctypes.data, self._argument.ctypes.data
+        counter["best_x"] = self.handle + 8 * _HEADER
+        counter["trace"] = self.handle + 8 * (_HEADER + n)
+        counter["f_opt"] = math.nan if problem.f_opt is None else problem.f_opt
+        counter["precision"] = math.nan if problem.precision is None else problem.precision
+        if function.data is None:
+            counter["function"], counter["python_argument"] = id(function.call), id(self._argument)
+        else:
+            counter["function"] = _entry_point(function.call, native.VECTOR, native.VECTOR)
+            counter["data"], counter["data_length"] = self._keep(function.data), len(function.data)
+        if self._limits is not None:
+            counter["lower"], counter["upper"] = map(self._keep, self._limits)
+        distortion = problem.distortion
+        counter["relative_noise"] = distortion.relative_noise
+        counter["absolute_noise"] = distortion.absolute_noise
+        counter["failures"], counter["random"] = distortion.failures, seed
+        if distortion.rotation is not None:
+            counter["rotation"] = self._keep(np.append(problem.x0, distortion.rotation))
+
+    def _keep(self, array: Vector) -> int:
+        self._kept.append(np.ascontiguousarray(array, dtype=float))
+        return self._kept[-1].ctypes.data
+
+    @property
+    def running(self) -> bool:
+        return not self._counter["stopped"]
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._counter["evaluations"])
+
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
+        try:
+            points = np.asarray(x, float)
+        except (TypeError, ValueError) as error:
+            self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
+        if points.shape != self._point.shape:
+            return self._batch(points)
+        self._point[:] = points
+        value = self._count(self.handle)
+        if value != value:
+            self._refuse()
+        return value
+
+    def _batch(self, points: Any) -> Any:
+        if points.ndim == 0 and len(self._point) == 1:
+            return self(points[None])
+        if points.ndim != 2 or points.shape[1] != len(self._point):
+            n = len(self._point)
+            self._fail(BadPoint(f"x has shape {points.shape}: pass {n} numbers, or rows of {n} numbers."))
+        return np.array([self(row) for row in points])
+
+    def _refuse(self) -> NoReturn:
+        if self.running:
+            self._fail(BadPoint(f"x holds NaN or inf: {np.array2string(self._point, threshold=12)}"))
+        self._refusals += 1
+        if self.on_refusal is not None:
+            self.on_refusal(self._refusals)
+        if self._refusals == 1:  # a solver that swallows the function's error gets Stop next
+            self.raise_error()
+        raise Stop
+
+    def _fail(self, error: BadPoint) -> NoReturn:
+        """End the run, so that a solver which swallows the error does not pass for sound."""
+        if not self.running:
+            self._refuse()
+        self._counter["stopped"], self._error, self._refusals = 1, error, 1
+        raise error from None
+
+    def raise_error(self) -> None:
+        """Raise, unchanged, the exception that ended the run, if one did."""
+        counter = self._counter
+        if counter["exception_type"]:
+            parts = [
+                ctypes.c_void_p(int(counter[part])) for part in ("exception_type", "exception", "traceback")
+            ]
+            counter["exception_type"] = 0
+            try:
+                ctypes.pythonapi.PyErr_Restore(*parts)
+            except BaseException as error:
+                self._error = error
+                raise
+        if self._error is not None:
+            raise self._error
+
+    @contextmanager
+    def unbounded(self, x0: Vector) -> Iterator[Vector]:
+        """Let an unconstrained method search a bounded problem; gives x0 in its coordinates.
+
+        Within the block every point is folded into the bounds. Without bounds nothing changes.
+        """
+        if self._limits is None:
+            yield x0
+            return
+        self._counter["folding"] = 1
+        try:
+            yield np.array([unfold(*coordinate) for coordinate in zip(x0, *self._limits)])
+        finally:
+            self._counter["folding"] = 0
+
+    def progress(self) -> Progress:
+        """What the run has reached so far."""
+        return read_progress(self._memory)
+
+    def outcome(self) -> Progress:
+        """What the finished run is scored on."""
+        progress = self.progress()
+        if self._function.true_trace is None:
+            return progress
+        trace = self._function.true_trace()
+        # The point with the best noisy value is not the one that has the best true value.
+        return Progress(progress.evaluations, float(trace.best_at(progress.evaluations)), None, trace)
+
+
+@contextmanager
+def open_objective(
+    problem: Problem, budget: int, seed: int = 0, memory: Vector | None = None
+) -> Iterator[Objective]:
+    """The Objective of one run. Stop ends the block quietly; the function's exceptions come out."""
+    with problem.source.open(seed) as function:
+        f = Objective(problem, function, budget, seed, memory)
+        try:
+            yield f
+        except Stop:
+            pass
+        finally:
+            f._counter["stopped"] = 1  # the function is about to be closed
+        f.raise_error()

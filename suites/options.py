@@ -1,0 +1,145 @@
+"""Options of suites and solvers: declared as dataclass fields, given as `name:key=value,key=value`."""
+
+import dataclasses
+import math
+import numbers
+import os
+import re
+import types
+import typing
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any, Literal, TypeVar
+
+from suites.errors import InputError, unknown
+from suites.textfile import TextFile
+
+T = TypeVar("T")
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+
+
+def option(default: Any, help: str, *, low: float | None = None, high: float | None = None) -> Any:
+    """Declare an option. `low` and `high` are inclusive; the field's annotation is its type.
+
+    Types read from text: int, float, bool, str, Literal of strings, TextFile, and each `| None`.
+    """
+    return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high})
+
+
+@dataclasses.dataclass(frozen=True)
+class Configurable:
+    """A frozen dataclass whose options are converted and checked on construction.
+
+    A subclass with checks across options extends `__post_init__` and raises InputError.
+    """
+
+    def __post_init__(self) -> None:
+        for field, kind in declared(type(self)):
+            object.__setattr__(self, field.name, _checked(field, kind, getattr(self, field.name)))
+
+
+@cache
+def declared(cls: type) -> list[tuple[dataclasses.Field[Any], Any]]:
+    """The fields of `cls` that are options, with their types."""
+    hints = typing.get_type_hints(cls)
+    return [(field, hints[field.name]) for field in dataclasses.fields(cls) if "help" in field.metadata]
+
+
+def configure(cls: type[T], owner: str, options: Mapping[str, Any], **fixed: Any) -> T:
+    """Build `cls` from a user's options, on top of those that the name `owner` stands for."""
+    names = [field.name for field, _ in declared(cls)]
+    given = {known_key(key, names, f"option of {owner}"): value for key, value in options.items()}
+    try:
+        return cls(**{**fixed, **given})
+    except InputError as error:
+        raise InputError(f"{owner}: {error}") from None
+
+
+def known_key(key: str, names: Iterable[str], kind: str) -> str:
+    """The name that `key` spells, in any letter case and with either `-` or `_`."""
+    names = list(names)
+    if key in names:
+        return key
+    for name in names:
+        if name.lower().replace("-", "_") == key.strip().lower().replace("-", "_"):
+            return name
+    raise unknown(kind, key, names)
+
+
+def split_spec(spec: str) -> tuple[str, dict[str, str]]:
+    """Split `name:a=1,b=2` into the name and its options. The name may itself hold colons."""
+    start = re.search(r":\s*[\w-]+\s*=", spec)
+    if start is None:
+        return spec.strip().rstrip(":"), {}
+    options: dict[str, str] = {}
+    # A comma starts an option only where a key follows, so values may hold commas.
+    for pair in re.split(r",(?=\s*[\w-]+\s*=)", spec[start.start() + 1 :]):
+        key, _, value = (part.strip() for part in pair.partition("="))
+        if key in options:
+            raise InputError(f"The option {key!r} is given twice in {spec!r}. Keep one.")
+        options[key] = value
+    return spec[: start.start()].strip(), options
+
+
+def changed(configured: Any, baseline: Any) -> dict[str, Any]:
+    """The options in which one configuration differs from another of its class."""
+    values = {field.name: getattr(configured, field.name) for field, _ in declared(type(configured))}
+    return {name: value for name, value in values.items() if value != getattr(baseline, name)}
+
+
+def join_spec(name: str, options: Mapping[str, Any]) -> str:
+    """The canonical text of a name with its options."""
+    pairs = ",".join(f"{key}={spell(value)}" for key, value in sorted(options.items()))
+    return f"{name}:{pairs}" if pairs else name
+
+
+def spell(value: Any) -> str:
+    """An option's value as a user would type it."""
+    if isinstance(value, TextFile):
+        return value.name
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
+    if typing.get_origin(kind) in (typing.Union, types.UnionType):
+        kinds = [member for member in typing.get_args(kind) if member is not type(None)]
+        if value is None or (isinstance(value, str) and value.lower() == "none"):
+            return None
+        kind = kinds[0] if len(kinds) == 1 else Any
+    value = convert(field.name, kind, value)
+    low, high = field.metadata["low"], field.metadata["high"]
+    if low is not None and value < low:
+        raise InputError(f"{field.name} must be at least {low:g}, not {value}.")
+    if high is not None and value > high:
+        raise InputError(f"{field.name} must be at most {high:g}, not {value}.")
+    return value
+
+
+def convert(name: str, kind: Any, value: Any) -> Any:
+    """`value`, which may be text, as the type `kind`. Values of other types pass unchanged."""
+    if typing.get_origin(kind) is Literal:
+        return known_key(str(value), typing.get_args(kind), f"value of {name}")
+    if kind is bool:
+        if str(value).strip().lower() not in _TRUTH:
+            raise InputError(f"{name} must be true or false, not {value!r}.")
+        return _TRUTH[str(value).strip().lower()]
+    if kind in (int, float):
+        return _number(name, kind, value)
+    if kind is TextFile and isinstance(value, str | os.PathLike):
+        return TextFile.read(value)
+    return value
+
+
+def _number(name: str, kind: type, value: Any) -> int | float:
+    if kind is int and isinstance(value, str | numbers.Integral) and re.fullmatch(r"-?\d{1,30}", str(value)):
+        return int(str(value))  # exact beyond 2**53, for seeds
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number) or (kind is int and not number.is_integer()):
+        wanted = "a whole number" if kind is int else "a finite number"
+        raise InputError(f"{name} must be {wanted}, not {value!r}.")
+    return kind(number)

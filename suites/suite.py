@@ -1,0 +1,113 @@
+"""What a suite is, and how a user selects among its problems."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from suites.errors import InputError, unknown
+from suites.options import Configurable
+from suites.problem import Problem
+
+T = TypeVar("T")
+
+MAX_SELECTED = 100_000
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The `--functions`, `--dims` and `--instances` of a command. None is the suite's default."""
+
+    functions: tuple[int | str, ...] | None = None  # numbers, or names
+    dims: tuple[int, ...] | None = None
+    instances: tuple[int, ...] | None = None
+
+    @classmethod
+    def parse(cls, functions: Any = None, dims: Any = None, instances: Any = None) -> "Selection":
+        """From text such as "1-5, 8", a number, or a sequence of either."""
+        return cls(
+            _parse("functions", functions, names=True), _parse("dims", dims), _parse("instances", instances)
+        )
+
+    def among(self, problems: Sequence[Problem]) -> list[Problem]:
+        """Filter a fixed list of problems. Asking for what the list lacks is an error."""
+        chosen = list(problems)
+        if self.functions is not None:
+            numbers = set(self.function_numbers({p.name: p.function for p in chosen}))
+            chosen = [p for p in chosen if p.function in numbers]
+        dims = set(pick("dimension", self.dims, sorted({p.dimension for p in chosen})))
+        chosen = [p for p in chosen if p.dimension in dims]
+        instances = set(pick("instance", self.instances, sorted({p.instance for p in chosen})))
+        return [p for p in chosen if p.instance in instances]
+
+    def function_numbers(self, numbers: dict[str, int]) -> list[int]:
+        """The selected functions, from the suite's number for each name."""
+        valid = sorted(set(numbers.values()))
+        if self.functions is None:
+            return valid
+        folded = {_fold_name(name): number for name, number in numbers.items()}
+        for wanted in self.functions:
+            if isinstance(wanted, str) and _fold_name(wanted) not in folded:
+                raise unknown("function", wanted, numbers)
+        wanted_numbers = {folded[_fold_name(w)] if isinstance(w, str) else w for w in self.functions}
+        return pick("function", sorted(wanted_numbers), valid)
+
+
+@dataclass(frozen=True)
+class Suite(Configurable):
+    """A frozen dataclass of options that makes problems."""
+
+    budget: ClassVar[str] = "1000D"  # the default
+    restarts: ClassVar[bool] = False  # whether a solver that stops early is started again
+    variants: ClassVar[bool] = True  # whether it takes noise, rotation and the like
+
+    def problems(self, selection: Selection) -> list[Problem]:
+        """The selected problems. Raises InputError for a selection that the suite cannot meet."""
+        raise NotImplementedError
+
+
+def pick(kind: str, wanted: Sequence[int] | None, valid: Sequence[int]) -> list[int]:
+    """The wanted numbers, all of which must be valid; by default all valid ones."""
+    if wanted is None:
+        return list(valid)
+    if missing := sorted(set(wanted).difference(valid)):
+        raise InputError(f"There is no {kind} {spell_numbers(missing)} here. Valid: {spell_numbers(valid)}.")
+    return list(wanted)
+
+
+def spell_numbers(numbers: Iterable[int]) -> str:
+    """Numbers in the form that a selection takes: 1-5,8."""
+    spans: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if spans and spans[-1][-1] == number - 1:
+            spans[-1].append(number)
+        else:
+            spans.append([number])
+    return ",".join(f"{s[0]}-{s[-1]}" if len(s) > 2 else ",".join(map(str, s)) for s in spans)
+
+
+def _fold_name(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", name).casefold()
+
+
+def _parse(flag: str, given: Any, names: bool = False) -> Any:
+    if given is None:
+        return None
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    numbers: set[int] = set()
+    words: list[str] = []
+    for part in (part.strip() for item in items for part in str(item).split(",")):
+        if span := re.fullmatch(r"(\d{1,15})(?:\s*[-–]\s*(\d{1,15}))?", part):
+            first, last = int(span[1]), int(span[2] or span[1])
+            if not 1 <= first <= last:
+                raise InputError(f"--{flag} {part}: numbers start at 1, and ranges go upwards, as in 1-5.")
+            if len(numbers) + last - first >= MAX_SELECTED:
+                raise InputError(f"--{flag} selects more than the limit of {MAX_SELECTED:,} values.")
+            numbers.update(range(first, last + 1))
+        elif names and part:
+            words.append(part)
+        elif part:
+            raise InputError(f"--{flag} takes whole numbers and ranges such as 2,5 or 1-15, not {part!r}.")
+    if not numbers and not words:
+        raise InputError(f"--{flag} is empty. Give numbers such as 2,5 or 1-15, or leave it out.")
+    return (*sorted(numbers), *words)

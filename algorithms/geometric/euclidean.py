@@ -1,0 +1,42 @@
+"""Real vectors under the Euclidean distance, where the formal algorithm is the paper's Algorithm 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.solver import Start
+from suites.compiled import Matrix, Vector
+from suites.problem import Space
+
+
+class Euclidean(NamedTuple):
+    dimension: int
+
+    @property
+    def space(self) -> Space:
+        return Space.CONTINUOUS
+
+    def scatter(self, count: int, start: Start) -> Matrix:
+        return start.rng.uniform(start.lower, start.upper, (count, self.dimension))
+
+    def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
+        c = np.empty(self.dimension)
+        for i in range(self.dimension):
+            c[i] = a[i] + share * (b[i] - a[i])
+        return c
+
+    def extend(self, a: Vector, b: Vector, ratio: float, rng: np.random.Generator) -> Vector:
+        c = np.empty(self.dimension)
+        for i in range(self.dimension):
+            c[i] = b[i] + ratio * (b[i] - a[i])
+        return c
+
+    def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
+        """The mean, as in Algorithm 1. It is the squared distances that it minimises."""
+        c = np.zeros(self.dimension)
+        for k in range(len(points)):
+            for i in range(self.dimension):
+                c[i] += points[k, i]
+        for i in range(self.dimension):
+            c[i] /= len(points)
+        return c

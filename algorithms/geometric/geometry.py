@@ -1,0 +1,78 @@
+"""What a metric space must supply (3.2), and how the one algorithm reaches ours and a user's."""
+
+from functools import cache, wraps
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from algorithms.solver import Start
+from suites.compiled import Matrix, Vector
+from suites.problem import Space
+
+OPERATORS = ("combine", "extend", "centre")
+
+
+class Geometry(Protocol):
+    """A space with a distance d. A random operator meets its equation in expectation."""
+
+    @property
+    def space(self) -> Space:
+        """The kind of problem whose points these are."""
+
+    def scatter(self, count: int, start: Start) -> Matrix:
+        """Random points, a row each."""
+
+    def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
+        """The convex combination: c between a and b, with d(a, c) = share d(a, b)."""
+
+    def extend(self, a: Vector, b: Vector, ratio: float, rng: np.random.Generator) -> Vector:
+        """The extension ray: c such that b is between a and c, with d(b, c) = ratio d(a, b)."""
+
+    def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
+        """The centre of mass of the rows: the point with the least mean distance to them."""
+
+
+@cache
+def compile_operators(*geometries: type) -> None:
+    """Let kernels call the operators of these named tuples, as Python does."""
+    from numba import extending, types
+
+    def offer(name: str) -> None:
+        @wraps(getattr(geometries[0], name))  # numba compares the signatures
+        def select(self: Any, *arguments: Any) -> Any:
+            return getattr(self.instance_class, name) if self.instance_class in geometries else None
+
+        extending.overload_method(types.BaseNamedTuple, name)(select)
+
+    for name in OPERATORS:
+        offer(name)
+
+
+class Checked(NamedTuple):
+    """A user's geometry. It gets copies, and what it returns is checked before compiled code reads it."""
+
+    geometry: Geometry
+    dimension: int
+
+    @property
+    def space(self) -> Space:
+        return Space(self.geometry.space)
+
+    def scatter(self, count: int, start: Start) -> Matrix:
+        return self._array("scatter", self.geometry.scatter(count, start), count)
+
+    def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
+        return self._array("combine", self.geometry.combine(a.copy(), b.copy(), share, rng))
+
+    def extend(self, a: Vector, b: Vector, ratio: float, rng: np.random.Generator) -> Vector:
+        return self._array("extend", self.geometry.extend(a.copy(), b.copy(), ratio, rng))
+
+    def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
+        return self._array("centre", self.geometry.centre(points.copy(), rng))
+
+    def _array(self, method: str, result: Any, *rows: int) -> Vector:
+        array, shape = np.array(result, dtype=float, order="C"), (*rows, self.dimension)
+        if array.shape != shape:
+            name = f"{type(self.geometry).__name__}.{method}"
+            raise ValueError(f"{name} must return an array of shape {shape}, not {array.shape}.")
+        return array

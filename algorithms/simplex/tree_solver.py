@@ -1,0 +1,67 @@
+"""Solvers that are syntax trees (Fajfar, Puhan and Bűrmen 2017)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.simplex.published import EVOLVED, TREE_NELDER_MEAD
+from algorithms.simplex.replacement import ReplacingSolver
+from algorithms.simplex.simplex import first_simplex
+from algorithms.simplex.tree_editing import edit
+from algorithms.simplex.tree_interpreter import Limits, interpret
+from algorithms.simplex.tree_language import Rule
+from algorithms.simplex.tree_parser import parse
+from algorithms.simplex.tree_program import Program, translate
+from algorithms.solver import Start
+from suites.objective import Objective
+from suites.options import option
+from suites.textfile import TextFile
+
+
+@dataclass(frozen=True)
+class RuleSolver(ReplacingSolver):
+    """Its notes have `branches`: how often each ifElse of the edited rule went either way."""
+
+    @property
+    def rule(self) -> Rule:
+        raise NotImplementedError
+
+    @cached_property
+    def program(self) -> Program:
+        return translate(edit(self.rule))
+
+    def solve(self, f: Objective, start: Start) -> None:
+        program, left = self.program, self.iterations_left(start)
+        if left == 0:
+            return
+        branches = np.array(start.notes.get("branches") or np.zeros((program.branchings, 2)), np.int64)
+        everywhere = np.full(len(start.x0), np.inf)
+        limits = Limits(left, self.tol_f, self.tol_x, -everywhere, everywhere)
+        with f.unbounded(start.x0) as x0:
+            vertices = first_simplex(x0, start, self.simplex)
+            iterations, _ = interpret(
+                f.handle, vertices, program.instructions, program.result, program.registers, limits, branches
+            )
+        start.notes["iterations"] += iterations
+        start.notes["branches"] = branches.tolist()
+
+
+@dataclass(frozen=True)
+class TreeSolver(RuleSolver):
+    file: TextFile | None = option(None, "a tree file; by default the paper's Algorithm 2")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.program  # a malformed file is refused now, before any run
+
+    @property
+    def rule(self) -> Rule:
+        return TREE_NELDER_MEAD if self.file is None else parse(self.file.text, self.file.name)
+
+
+@dataclass(frozen=True)
+class EvolvedSolver(RuleSolver):
+    @property
+    def rule(self) -> Rule:
+        return EVOLVED

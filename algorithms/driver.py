@@ -22,8 +22,10 @@ def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str
     """The part of a problem that a solver may see."""
     lower, upper = problem.search_box
     rng = np.random.default_rng(seed)
-    has_box = problem.box is not None
-    return Start(problem.x0.copy(), lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes)
+    x0, has_box = problem.x0.copy(), problem.box is not None
+    free = np.full(len(x0), np.inf)
+    limits = problem.limits if problem.bounded else (-free, free)
+    return Start(x0, lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes, limits)
 
 
 def random_point(start: Start) -> Vector:

@@ -20,11 +20,12 @@ class Start(NamedTuple):
     lower: Vector  # with `upper`, a finite box that says where to search
     upper: Vector
     has_box: bool  # whether the box is the problem's own, and so gives its scale
-    bounded: bool  # whether the solver must keep to the box
+    bounded: bool  # whether there are constraints; keeping to the box always meets them
     budget: int  # the evaluations left
     rng: np.random.Generator
     space: Space
     notes: dict[str, Any]  # stored with the run as JSON; the same dict in every restart
+    limits: tuple[Vector, Vector]  # the constraints alone: infinite wherever x is free
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Solver(Configurable):
     """An algorithm, as a frozen dataclass of its options."""
 
     spaces: ClassVar[tuple[Space, ...]] = (Space.CONTINUOUS,)
+    # Third-party distributions that do the solving. They must be installed, and identify a run.
+    packages: ClassVar[tuple[str, ...]] = ()
 
     def prepare(self) -> None:
         """Import what is slow to import, before the clock of a run starts."""

@@ -56,6 +56,17 @@ class Choice:
     suite: Suite
     variant: Variant
 
+    @classmethod
+    def of(cls, name: str, suite: Suite, options: Mapping[str, Any]) -> "Choice":
+        """The suite with a user's options. Those that it does not declare choose the variant."""
+        own = [field.name for field, _ in declared(type(suite))]
+        varying = [field.name for field, _ in declared(Variant) if suite.variants and field.name not in own]
+        given = {known_key(key, own + varying, f"option of {name}"): value for key, value in options.items()}
+        if chosen := {key: value for key, value in given.items() if key in own}:
+            suite = configure(type(suite), name, chosen)
+        variant = configure(Variant, name, {key: value for key, value in given.items() if key in varying})
+        return cls(join_spec(name, changed(suite) | changed(variant)), suite, variant)
+
     def problems(self, selection: Selection) -> list[Problem]:
         try:
             problems = self.suite.problems(selection)
@@ -74,13 +85,7 @@ def choose(spec: str) -> Choice:
                 f"and no constraint but a box. Valid: {', '.join(SUITES)}."
             )
     name = known_key(name, SUITES, "suite")
-    cls = SUITES[name].load()
-    own = [field.name for field, _ in declared(cls)]
-    varying = [field.name for field, _ in declared(Variant) if cls.variants and field.name not in own]
-    options = {known_key(key, own + varying, f"option of {name}"): value for key, value in options.items()}
-    suite = configure(cls, name, {key: value for key, value in options.items() if key in own})
-    variant = configure(Variant, name, {key: value for key, value in options.items() if key in varying})
-    return Choice(join_spec(name, changed(suite, cls()) | changed(variant, Variant())), suite, variant)
+    return Choice.of(name, SUITES[name].load()(), options)
 
 
 def get(spec: str, *, functions: Any = None, dims: Any = None, instances: Any = None) -> list[Problem]:

@@ -65,7 +65,8 @@ def count(f: Handle, address: int) -> float:
         counter.stopped = 1
         return math.inf
     counter.evaluations += 1
-    counter.stopped = counter.evaluations >= counter.budget
+    if counter.evaluations >= counter.budget:
+        counter.stopped = 1
     if not math.isfinite(value) or (counter.failures > 0 and _uniform(counter) < counter.failures):
         return math.inf
     if value < counter.best_f:

@@ -14,8 +14,8 @@ from suites.compiled import Vector, native
 from suites.counter import COUNTER, count, count_from_python
 from suites.folding import unfold
 from suites.handle import Handle
-from suites.problem import Function, Problem
-from suites.trace import Trace, capacity
+from suites.problem import Function, Problem, Space
+from suites.trace import EMPTY, Trace, capacity
 
 _HEADER = COUNTER.itemsize // 8
 
@@ -34,6 +34,10 @@ class Progress(NamedTuple):
     best_x: Vector | None
     trace: Trace
 
+    @classmethod
+    def nothing(cls, evaluations: int) -> "Progress":
+        return cls(evaluations, math.inf, None, EMPTY)
+
 
 def memory_size(dimension: int, budget: int) -> int:
     """The float64 words in which an Objective keeps its progress."""
@@ -44,15 +48,20 @@ def read_progress(memory: Vector) -> Progress:
     """The progress in an Objective's memory, which may have outlived its process."""
     counter = memory[:_HEADER].view(COUNTER)[0]
     start, length = _HEADER + int(counter["dimension"]), int(counter["trace_length"])
+    if not length:
+        return Progress.nothing(int(counter["evaluations"]))
     pairs = memory[start : start + 2 * length]
     trace = Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
-    if not length:
-        return Progress(int(counter["evaluations"]), math.inf, None, trace)
     return Progress(int(counter["evaluations"]), float(pairs[-1]), memory[_HEADER:start].copy(), trace)
 
 
 def clear_progress(memory: Vector) -> None:
     memory[:_HEADER] = 0.0
+
+
+def request_stop(memory: Vector) -> None:
+    """End the run at its next evaluation, from any thread or process that shares its memory."""
+    memory[:_HEADER].view(COUNTER)["stopped"] = 1
 
 
 @cache
@@ -74,6 +83,7 @@ class Objective:
         self._point, self._argument = np.empty(n), np.empty(n)
         self._kept: list[Vector] = []  # the arrays that the counter points into
         self._limits = problem.limits if problem.bounded else None
+        self._space = None if problem.space is Space.CONTINUOUS else problem.space
         self._error: BaseException | None = None
         self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
         self.handle: Handle = self._memory.ctypes.data
@@ -111,6 +121,11 @@ class Objective:
         return not self._counter["stopped"]
 
     @property
+    def noisy(self) -> bool:
+        """Whether `progress` holds noisy values, and only `outcome` the true ones."""
+        return self._function.true_trace is not None
+
+    @property
     def evaluations(self) -> int:
         return int(self._counter["evaluations"])
 
@@ -122,6 +137,10 @@ class Objective:
             self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
         if points.shape != self._point.shape:
             return self._batch(points)
+        if self._space is not None and not self._space.holds(points):
+            self._fail(
+                BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
+            )
         self._point[:] = points
         value = self._count(self.handle)
         if value != value:

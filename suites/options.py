@@ -83,10 +83,10 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
     return spec[: start.start()].strip(), options
 
 
-def changed(configured: Any, baseline: Any) -> dict[str, Any]:
-    """The options in which one configuration differs from another of its class."""
-    values = {field.name: getattr(configured, field.name) for field, _ in declared(type(configured))}
-    return {name: value for name, value in values.items() if value != getattr(baseline, name)}
+def changed(configured: Any) -> dict[str, Any]:
+    """The options that differ from their defaults."""
+    pairs = ((field, getattr(configured, field.name)) for field, _ in declared(type(configured)))
+    return {field.name: value for field, value in pairs if value != field.default}
 
 
 def join_spec(name: str, options: Mapping[str, Any]) -> str:

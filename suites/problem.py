@@ -26,6 +26,11 @@ class Space(enum.StrEnum):
     BINARY = "binary"
     PERMUTATION = "permutation"
 
+    def holds(self, x: Vector) -> bool:
+        if self is Space.BINARY:
+            return bool(((x == 0) | (x == 1)).all())
+        return self is Space.CONTINUOUS or bool((np.sort(x) == np.arange(len(x))).all())
+
 
 @dataclass(frozen=True)
 class Function:
@@ -148,11 +153,14 @@ class Problem:
         )
 
     def __call__(self, x: ArrayLike) -> float:
-        """The value at x, outside any run."""
+        """The value at x, outside any run; for bbob-noisy without its noise."""
         point = np.array(x, dtype=float)
         if point.shape != self.x0.shape:
             raise InputError(f"{self.name} takes {self.dimension} variables, not shape {point.shape}.")
+        if not self.space.holds(point):
+            raise InputError(f"{self.name} takes a point of a {self.space} space, not {point}.")
         if self.distortion.rotation is not None:
             point = self.x0 + self.distortion.rotation @ (point - self.x0)
         with self.source.open(0) as opened:
-            return float(opened.call(point) if opened.data is None else opened.call(point, opened.data))
+            value = opened.call(point) if opened.data is None else opened.call(point, opened.data)
+            return float(value if opened.true_trace is None else opened.true_trace().best_at(1))

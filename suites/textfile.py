@@ -37,11 +37,16 @@ class TextFile:
         if len(content) > max_bytes:
             raise InputError(f"{name} is larger than the limit of {max_bytes:,} bytes.")
         try:
-            text = content.decode(_encoding(content))
+            text = decode(content)
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"{name}, line {line}: this is not Unicode text. Save it as UTF-8.") from None
-        return cls(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+        return cls(name, text)
+
+
+def decode(content: bytes) -> str:
+    """Unicode text with plain line endings. Raises UnicodeDecodeError for anything else."""
+    return content.decode(_encoding(content)).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(content: bytes) -> str:

@@ -27,31 +27,37 @@ class DifferentialEvolution(Solver):
         size = self.population or 10 * len(start.x0)
         # Members past the budget would never be evaluated, and might not fit in memory.
         members = np.empty((min(size, max(start.budget, 4)), len(start.x0)))
-        settings = (self.weight, self.crossover, self.updating == "immediate")
-        differential_evolution(
-            f.handle, members, start.lower, start.upper, start.bounded, *settings, start.rng
-        )
+        values = populate(f.handle, members, start.lower, start.upper, start.rng)
+        immediate = self.updating == "immediate"
+        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, immediate, start.rng)
 
 
 @kernel
-def differential_evolution(
+def populate(f: Handle, members: Matrix, lower: Vector, upper: Vector, rng: np.random.Generator) -> Vector:
+    """Draw the members uniformly from the box, and return their values."""
+    values = np.empty(len(members))
+    for i in range(len(members)):
+        sample_box(rng, lower, upper, members[i])
+        values[i] = evaluate(f, members[i])
+    return values
+
+
+@kernel
+def evolve(
     f: Handle,
     members: Matrix,
-    lower: Vector,
-    upper: Vector,
-    bounded: bool,
+    values: Vector,
+    lowest: Vector,
+    highest: Vector,
     weight: float,
     crossover: float,
     immediate: bool,
     rng: np.random.Generator,
 ) -> None:
+    """Improve an evaluated population until the run stops or the search is flat."""
     size, n = members.shape
-    values, trial = np.empty(size), np.empty(n)
-    for i in range(size):
-        sample_box(rng, lower, upper, members[i])
-        values[i] = evaluate(f, members[i])
+    trial = np.empty(n)
     parents = members if immediate else np.empty((size, n))
-
     flat = 0
     while running(f) and flat < FLAT_GENERATIONS:
         if not immediate:
@@ -61,8 +67,7 @@ def differential_evolution(
         flat += 1
         for i in range(size):
             make_trial(parents, i, weight, crossover, rng, trial)
-            if bounded:
-                clip(trial, lower, upper)
+            clip(trial, lowest, highest)
             value = evaluate(f, trial)
             if value != values[0] or value != values[i]:
                 flat = 0

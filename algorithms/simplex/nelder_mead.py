@@ -1,4 +1,4 @@
-"""The Nelder-Mead method, as Rojec, Olenšek and Fajfar (2022) state it in their section 2."""
+"""The Nelder-Mead method, as Rojec et al. (2022) state it in their section 2."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -41,8 +41,9 @@ class Run:
     best_f: float = math.inf
     best_x: Vector | None = field(default=None, repr=False)
     f_opt: float | None = None
+    precision: float | None = None  # the run was to stop at f_opt + precision
     f_start: float | None = None  # f(x0), for data profiles; None if unknown or not finite
-    trace: Trace = field(default=EMPTY, repr=False)
+    trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
     seconds: float = 0.0  # wall time, without compilation
     seed: int = 0
     version: str = ""  # a digest of the solver, its options and source, the budget and the base seed

@@ -1,0 +1,1 @@
+"""Other packages' solvers, for comparison."""

@@ -1,0 +1,84 @@
+"""SciPy's solvers, with tolerances tight enough for COCO's last target."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from algorithms.peers.peer import Function, Peer, first_steps
+from algorithms.simplex.simplex import SHAPE_HELP, Shape, first_simplex
+from algorithms.solver import Start
+from suites.options import option
+
+_NO_LIMIT = 2**31 - 1  # the Objective ends the run
+
+
+@dataclass(frozen=True)
+class _Scipy(Peer):
+    packages: ClassVar[tuple[str, ...]] = ("scipy",)
+    module: ClassVar[str] = "scipy.optimize"
+
+
+def _minimize(f: Function, start: Start, method: str, **options: Any) -> None:
+    from scipy.optimize import Bounds, minimize
+
+    minimize(
+        f, start.x0, method=method, bounds=Bounds(*start.limits) if start.bounded else None, options=options
+    )
+
+
+@dataclass(frozen=True)
+class ScipyNelderMead(_Scipy):
+    adaptive: bool = option(False, "use Gao and Han's coefficients")
+    tol_f: float = option(1e-11, "SciPy's fatol", low=0)
+    tol_x: float = option(1e-11, "SciPy's xatol", low=0)
+    simplex: Shape = option("auto", SHAPE_HELP)
+
+    def search(self, f: Function, start: Start) -> None:
+        vertices = first_simplex(start.x0, start, self.simplex)
+        options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
+        _minimize(f, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
+
+
+@dataclass(frozen=True)
+class ScipyCobyqa(_Scipy):
+    tol_x: float = option(1e-10, "the final trust-region radius", low=0)
+
+    def search(self, f: Function, start: Start) -> None:
+        radius = float(first_steps(start).min())
+        radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
+        _minimize(f, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
+
+
+@dataclass(frozen=True)
+class ScipySlsqp(_Scipy):
+    tol_f: float = option(1e-15, "SciPy's ftol", low=0)
+
+    def search(self, f: Function, start: Start) -> None:
+        _minimize(f, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
+
+
+@dataclass(frozen=True)
+class ScipyDe(_Scipy):
+    popsize: int = option(15, "members for each variable", low=1, high=10_000)
+    tol_f: float = option(1e-11, "SciPy's atol; its relative tolerance is off", low=0)
+
+    def search(self, f: Function, start: Start) -> None:
+        from scipy.optimize import Bounds, differential_evolution
+
+        def unwrapped(x: Any) -> float:
+            try:
+                return f(x)
+            except (TypeError, ValueError) as error:  # SciPy would turn these into a RuntimeError
+                raise _Carried from error
+
+        box, seed = Bounds(start.lower, start.upper), int(start.rng.integers(2**32))
+        options = {"popsize": self.popsize, "tol": 0, "atol": self.tol_f, "polish": False, "seed": seed}
+        try:
+            differential_evolution(unwrapped, box, maxiter=start.budget, **options)
+        except _Carried:
+            return  # the Objective raises the function's error at the end of the run
+
+
+class _Carried(Exception):
+    """Takes control out of SciPy."""

@@ -1,0 +1,62 @@
+"""The commands, and how they end: 0 done, 1 failed runs or a regression, 2 bad input, 130 interrupted."""
+
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from suites.errors import InputError, unknown
+
+# Each command is the function of this name in the module of this name.
+COMMANDS = {
+    "run": "run",
+    "list": "listing",
+    "report": "report",
+    "export": "export",
+    "merge": "merge",
+    "check": "check",
+    "reproduce": "reproduce",
+    "explain": "explain",
+    "evolve": "evolve",
+    "tune": "tune",
+}
+
+
+def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+
+    @app.callback()
+    def harness() -> None:
+        """Benchmark derivative-free optimizers. Try: python -m harness.run bbob nm de --dims 2,5"""
+
+    for name in names:
+        app.command(name)(getattr(importlib.import_module(f"harness.cli.{COMMANDS[name]}"), COMMANDS[name]))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):  # a label may not fit the terminal's encoding
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # A batch system ends a job with SIGTERM; a shell starts background jobs with SIGINT ignored.
+    for interruption in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interruption, signal.default_int_handler)
+    try:
+        if words and not words[0].startswith("-") and words[0] not in COMMANDS:
+            raise unknown("command", words[0], COMMANDS)
+        app = build(words[:1]) if words and words[0] in COMMANDS else build()
+        app(words, prog_name="python -m harness")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,81 @@
+"""The `list` command."""
+
+import shutil
+import textwrap
+import typing
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from typer import Argument
+
+
+def listing(
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="A suite or algorithm to show in full.")
+    ] = None,
+) -> None:
+    """List the suites and algorithms with their options."""
+    from harness.catalogue import ALGORITHMS
+    from suites.catalogue import SUITES
+    from suites.options import known_key
+    from suites.variants import Variant
+
+    if name is not None:
+        name = known_key(name, [*SUITES, *ALGORITHMS], "suite or algorithm")
+        entry = SUITES.get(name) or ALGORITHMS[name]
+        print(f"{name}: {entry.summary}{_remarks(entry.load())}")
+        _explain(entry.load(), entry.options)
+        if getattr(entry.load(), "variants", False):
+            _explain(Variant, {})
+        return
+    for heading, entries in (("Suites", SUITES), ("Algorithms", ALGORITHMS)):
+        print(heading)
+        first_of: dict[str, str] = {}
+        for key, entry in entries.items():
+            _print_row(key, entry.summary + _remarks(entry.load()))
+            if (first := first_of.setdefault(entry.path, key)) != key:
+                _print_row("", f"options as for {first}")
+            elif options := _defaults(entry.load(), entry.options):
+                _print_row("", options)
+        print()
+    print("Variants of the continuous suites that are not COCO's")
+    _print_row("", _defaults(Variant, {}))
+    print("\nGive options as NAME:key=value,key=value; every algorithm also takes label=TEXT.")
+    print(
+        "Your own: file.py:solve as an algorithm, file.py:problems as a suite. `list NAME` explains the options."
+    )
+
+
+def _remarks(cls: Any) -> str:
+    if hasattr(cls, "budget"):
+        return f" (budget {cls.budget})"
+    remarks = [] if cls.spaces == ("continuous",) else [", ".join(cls.spaces)]
+    remarks += [f"needs {package}" for package in cls.packages if package != "scipy"]
+    return f" ({'; '.join(remarks)})" if remarks else ""
+
+
+def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:
+    from suites.options import declared, spell
+
+    return " ".join(
+        f"{field.name}={spell(fixed.get(field.name, field.default))}" for field, _ in declared(cls)
+    )
+
+
+def _explain(cls: Any, fixed: Mapping[str, Any]) -> None:
+    from suites.options import declared, spell
+
+    for field, kind in declared(cls):
+        values = f" ({' | '.join(typing.get_args(kind))})" if typing.get_origin(kind) is Literal else ""
+        _print_row(
+            f"{field.name}={spell(fixed.get(field.name, field.default))}", field.metadata["help"] + values
+        )
+
+
+def _print_row(name: str, text: str) -> None:
+    width = max(60, shutil.get_terminal_size((110, 24)).columns)
+    print(
+        textwrap.fill(
+            text, width, initial_indent=f"  {name:<21} ", subsequent_indent=" " * 24, break_on_hyphens=False
+        )
+    )

@@ -1,0 +1,38 @@
+"""The `merge` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_SHOWN_CONFLICTS = 10
+
+
+def merge(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders, such as shards.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to add their runs to.")],
+) -> None:
+    """Join results folders. Exits with 1 if they hold different results for one run."""
+    from harness.store import merging, read
+
+    merged = merging.merge(folders, out)
+    print(
+        f"{out}: {merged.added:,} runs added, {merged.known:,} already there, {len(merged.conflicts):,} in conflict"
+    )
+    for label, count in read(out).older.items():
+        print(
+            f"{label}: {count:,} runs have another source, options, budget or seed than its newest version, "
+            "and are shown only with --all-versions."
+        )
+    for key, folder in merged.conflicts[:_SHOWN_CONFLICTS]:
+        place = (
+            f"{key.suite} f{key.function} in {key.dimension}-D, instance {key.instance}, repeat {key.repeat}"
+        )
+        typer.echo(f"Conflict: {key.algorithm} on {place} has another result in {folder}.", err=True)
+    if merged.conflicts:
+        typer.echo(
+            f"{out} keeps the first result of each. Results differ where a solver draws on unseeded randomness "
+            "or the clock, or where machines round differently.",
+            err=True,
+        )
+        raise typer.Exit(1)

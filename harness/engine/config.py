@@ -1,0 +1,61 @@
+"""Experiment files: the settings of `run` in TOML."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from harness.engine.experiment import Settings
+from suites.errors import InputError
+from suites.options import declared, join_spec, known_key
+from suites.textfile import TextFile
+
+_SYNONYMS = {"algorithm": "algorithms", "dimensions": "dims"}
+
+
+def read_config(path: str | Path) -> dict[str, Any]:
+    """The keywords for Settings that a file holds."""
+    file = TextFile.read(path)
+    try:
+        table = tomllib.loads(file.text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f'{file.name} is not valid TOML: {error}. Text needs straight quotes, as in budget = "1000D".'
+        ) from None
+    names = [field.name for field, _ in declared(Settings)]
+    settings: dict[str, Any] = {}
+    try:
+        for written, value in table.items():
+            key = known_key(_SYNONYMS.get(written.lower(), written), names, "key")
+            if key in settings:
+                raise InputError(f"{key} is given twice. Keep one.")
+            settings[key] = _value(key, value)
+        Settings(**settings)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    return {**settings, "folder": Path(path).expanduser().parent}
+
+
+def _value(key: str, value: Any) -> Any:
+    if key == "algorithms":
+        # In one text, a comma separates algorithms unless an option follows it.
+        items = re.split(r",(?!\s*[\w-]+\s*=)", value) if isinstance(value, str) else value
+        return [_spec(key, item) for item in (items if isinstance(items, list) else [items])]
+    if key == "suite":
+        return _spec(key, value)
+    if key in ("out", "scheduler") and not isinstance(value, str):
+        raise InputError(f"{key} must be text in quotes, not {value!r}.")
+    if isinstance(value, dict):
+        raise InputError(f"{key} must be a value or a list, not a table.")
+    return value
+
+
+def _spec(key: str, item: Any) -> str:
+    """A name with its options, from text or from a table such as {name = "de", weight = 0.8}."""
+    if isinstance(item, str):
+        return item.strip()
+    options = dict(item) if isinstance(item, dict) else {}
+    name = next((options.pop(word) for word in list(options) if word.lower() == "name"), None)
+    if not isinstance(name, str):
+        raise InputError(f"{key} takes names in quotes, or tables with a name and options, not {item!r}.")
+    return join_spec(name, options)

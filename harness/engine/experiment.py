@@ -1,0 +1,180 @@
+"""An experiment: everything that `run` is told, checked before any run starts."""
+
+import hashlib
+import re
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harness.budget import MAX_BUDGET, Budget
+from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.plugins.problems import UserSuite
+from suites.errors import InputError
+from suites.options import Configurable, option
+from suites.problem import Problem
+from suites.sources import project_digest
+from suites.suite import Selection, spell_numbers
+
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Configurable):
+    """The flags of `run`, the keywords of `benchmark`, and the keys of an experiment file."""
+
+    suite: Any = option(None, "the suite")
+    algorithms: Any = option((), "the algorithms")
+    functions: Any = option(None, "the functions")
+    dims: Any = option(None, "the dimensions")
+    instances: Any = option(None, "the instances")
+    repeats: int = option(1, "runs on each problem", low=1)
+    seed: int = option(0, "the base seed", low=0)
+    budget: Any = option(None, "evaluations for each run")
+    restarts: bool | None = option(None, "restart a solver that stops early")
+    jobs: int | None = option(None, "worker processes", low=-1, high=1024)
+    out: Any = option(None, "the results folder")
+    timeout: float | None = option(None, "seconds for each run", low=0.001)
+    scheduler: str | None = option(None, "the address of a Dask scheduler")
+    shard: Any = option(None, "the part of the runs to do")
+    cocopp: bool = option(False, "also write cocopp's pages")
+    report: bool = option(True, "write the report")
+    folder: Path | None = None  # of the experiment file, where the files that it names are looked for
+
+
+class Planned(NamedTuple):
+    algorithm: Algorithm
+    problem: Problem
+    repeat: int
+    budget: int
+
+
+class Experiment:
+    def __init__(self, settings: Settings) -> None:
+        if settings.suite is None:
+            raise InputError("Give a suite and an algorithm, as in: python -m harness.run bbob nm")
+        if settings.jobs == 0:
+            raise InputError("jobs must be at least 1, or -1 for every core.")
+        self.settings = settings
+        self._choice, definition = resolve_suite(settings.suite, settings.folder)
+        self.suite = self._choice.label
+        self.built_in = not isinstance(self._choice.suite, UserSuite)
+        self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
+        self.budget = Budget.parse(self._choice.suite.budget if settings.budget is None else settings.budget)
+        self.restarts = self._choice.suite.restarts if settings.restarts is None else settings.restarts
+        self.shard = _parse_shard(settings.shard)
+        self.out = Path(settings.out).expanduser() if settings.out else Path("runs", _folder_name(self.suite))
+        self.selection = Selection.parse(settings.functions, settings.dims, settings.instances)
+        self.problems = self._select()
+        self._check()
+        shared = (definition, self.restarts, settings.seed, project_digest("algorithms.driver"))
+        self.configurations = {a.label: _digest(a.identity, *shared) for a in self.algorithms}
+
+    def _select(self) -> list[Problem]:
+        instances = self.selection.instances or ()
+        if len(instances) > 100:  # count before building them all
+            sample = self._choice.problems(replace(self.selection, instances=instances[:1]))
+            self._check_size(len(sample) * len(instances))
+        problems = self._choice.problems(self.selection)
+        self._check_size(len(problems))
+        return problems
+
+    def _check_size(self, problems: int) -> None:
+        runs = problems * len(self.algorithms) * self.settings.repeats // self.shard[1]
+        if runs > MAX_RUNS:
+            raise InputError(
+                f"This experiment has {runs:,} runs, and the limit is {MAX_RUNS:,}. "
+                "Select fewer, or split it with --shard."
+            )
+
+    def _check(self) -> None:
+        if not self.problems:
+            raise InputError(f"The selection leaves no problem of {self.suite}.")
+        for space in {problem.space for problem in self.problems}:
+            for algorithm in self.algorithms:
+                if space not in algorithm.solver.spaces:
+                    raise InputError(
+                        f"{algorithm.label} searches {' or '.join(algorithm.solver.spaces)} spaces, and those of "
+                        f"{self.suite} are {space}. `python -m harness list` shows the algorithms that fit."
+                    )
+        if self.budget.evaluations(max(problem.dimension for problem in self.problems)) > MAX_BUDGET:
+            raise InputError(
+                f"The budget {self.budget} is past the limit of {MAX_BUDGET:.0e} evaluations a run."
+            )
+        if self.settings.cocopp and not self.suite.startswith("bbob"):
+            raise InputError(
+                f"cocopp reads only COCO's suites, and {self.suite} is not one. Leave out --cocopp."
+            )
+
+    def planned(self, algorithms: list[Algorithm]) -> Iterator[Planned]:
+        """This shard's runs of some algorithms: the large problems first, so that workers end together."""
+        index, count = self.shard
+        # By rank of label, so that shards agree whatever the order of their algorithms.
+        rank = {label: i for i, label in enumerate(sorted(self.configurations))}
+        repeats = self.settings.repeats
+        for place, problem in enumerate(sorted(self.problems, key=lambda problem: -problem.dimension)):
+            budget = self.budget.evaluations(problem.dimension)
+            for algorithm in algorithms:
+                first = (index - 1 - place * repeats - rank[algorithm.label]) % count
+                for repeat in range(first + 1, repeats + 1, count):
+                    yield Planned(algorithm, problem, repeat, budget)
+
+    def seed(self, problem: Problem, repeat: int) -> int:
+        """A run's seed: the same for every algorithm, and independent of order and scheduling."""
+        digest = _digest(self.settings.seed, problem.function, problem.dimension, problem.instance, repeat)
+        return int(digest, 16) >> 1
+
+    def version(self, label: str) -> str:
+        return _digest(self.configurations[label], str(self.budget))[:8]
+
+    def described(self) -> dict[str, Any]:
+        """The settings that decide the results, as an experiment file would have them."""
+        functions = self.selection.functions or ()
+        numbers = spell_numbers(function for function in functions if isinstance(function, int))
+        return {
+            "suite": self.suite,
+            "algorithms": [algorithm.spec or algorithm.label for algorithm in self.algorithms],
+            "functions": ",".join(filter(None, [numbers, *(f for f in functions if isinstance(f, str))]))
+            or None,
+            "dims": spell_numbers(self.selection.dims or ()) or None,
+            "instances": spell_numbers(self.selection.instances or ()) or None,
+            "repeats": self.settings.repeats,
+            "seed": self.settings.seed,
+            "budget": str(self.budget),
+            "restarts": self.restarts,
+            "timeout": self.settings.timeout,
+            "shard": None if self.shard == (1, 1) else "{}/{}".format(*self.shard),
+        }
+
+    def command(self) -> str:
+        """The command line that repeats the experiment."""
+        settings = self.described()
+        words = ["python", "-m", "harness.run", settings.pop("suite"), *settings.pop("algorithms")]
+        if settings.pop("restarts") != self._choice.suite.restarts:
+            words.append("--restarts" if self.restarts else "--no-restarts")
+        for flag, value in settings.items():
+            if value not in (None, getattr(Settings, flag)):
+                words += [f"--{flag}", str(value)]
+        from_python = any(algorithm.spec is None for algorithm in self.algorithms) or self.suite == "problems"
+        return shlex.join(words) + (
+            "  # with Python objects, through harness.benchmark" if from_python else ""
+        )
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.blake2b(repr(parts).encode(), digest_size=8).hexdigest()
+
+
+def _folder_name(suite: str) -> str:
+    return re.sub(r"[^\w.=-]+", "_", re.split(r"[/\\]", suite)[-1].replace(".py:", "_"))[:100]
+
+
+def _parse_shard(given: Any) -> tuple[int, int]:
+    if given is None:
+        return 1, 1
+    text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+    found = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2]):
+        raise InputError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {given!r}.")
+    return int(found[1]), int(found[2])

@@ -1,0 +1,89 @@
+"""What passes between a supervisor and its sandbox: messages on pipes, and one shared block of memory."""
+
+import math
+import mmap
+import pickle
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from harness.store.database import Outcome
+from harness.store.packing import pack_point, pack_trace
+from harness.store.records import Status
+from suites.objective import Progress, read_progress
+
+MAX_REASON = 4000
+
+CLOCK = np.dtype(
+    [
+        ("started", np.float64),  # time.monotonic(), moved on by pauses; 0 until the run starts
+        ("paused", np.float64),  # when the present pause for compiling began, or 0
+        ("expired", np.float64),  # set by the supervisor
+        ("f_start", np.float64),
+        ("noisy", np.float64),  # whether the trace in memory is not the one that counts
+    ]
+)
+
+
+class Task(NamedTuple):
+    """One run. Solver and problem are pickles, which only the sandbox opens."""
+
+    experiment: str
+    tenant: str  # tasks share a sandbox only if this is equal
+    solver: bytes
+    problem: bytes
+    budget: int
+    seed: int
+    restarts: bool
+    timeout: float | None
+    words: int  # of memory that its Objective needs
+
+
+class Shared:
+    """Memory that outlives a sandbox, so that a killed run keeps its progress."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._map = mmap.mmap(file.fileno(), 0)
+        self.clock = np.frombuffer(self._map, CLOCK, 1)[0]
+        self.memory = np.frombuffer(self._map, np.float64, offset=CLOCK.itemsize)
+
+    def elapsed(self, now: float) -> float:
+        """The seconds that the present run has had, without compilation."""
+        paused, started = self.clock["paused"], self.clock["started"]
+        return float((paused or now) - started) if started else 0.0
+
+    def outcome(
+        self, status: Status, reason: str, now: float, progress: Progress | None = None, notes: str = "{}"
+    ) -> Outcome:
+        """The run's outcome, by default with the progress that the memory holds."""
+        if progress is None:
+            progress = read_progress(self.memory)
+            if self.clock["noisy"]:
+                progress = Progress.nothing(progress.evaluations)
+        f_start = float(self.clock["f_start"])
+        if len(reason) > MAX_REASON:
+            reason = f"{reason[: MAX_REASON // 2]} ... {reason[-MAX_REASON // 2 :]}"
+        return Outcome(
+            status.value,
+            reason.encode(errors="backslashreplace").decode(),
+            progress.evaluations,
+            progress.best_f,
+            f_start if math.isfinite(f_start) else None,
+            self.elapsed(now),
+            notes,
+            pack_point(progress.best_x),
+            pack_trace(progress.trace),
+        )
+
+
+def send(pipe: IO[bytes], message: tuple[Any, ...]) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> Any:
+    """The next message, or None if the other side is gone."""
+    try:
+        return pickle.load(pipe)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return None

@@ -1,0 +1,35 @@
+"""What a store records about the command and the machine."""
+
+import platform
+import subprocess
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib import metadata
+
+from harness.engine.experiment import Experiment
+from harness.store.records import Provenance
+
+_PACKAGES = ("dfo-harness", "coco-experiment", "cocopp", "numpy", "scipy", "numba", "scikit-learn", "joblib")
+
+
+def describe(experiment: Experiment) -> Provenance:
+    packages = {"python": platform.python_version()}
+    for name in (*_PACKAGES, *(name for a in experiment.algorithms for name in a.solver.packages)):
+        with suppress(metadata.PackageNotFoundError):
+            packages[name] = metadata.version(name)
+    return Provenance(
+        started=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        command=experiment.command(),
+        settings=experiment.described(),
+        packages=packages,
+        revision=_revision(),
+        platform=platform.platform(),
+    )
+
+
+def _revision() -> str:
+    command = ["git", "--no-optional-locks", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, timeout=5).stdout.strip()
+    except (OSError, subprocess.TimeoutExpired):
+        return ""

@@ -1,0 +1,245 @@
+"""Runs each task in a sandbox process, and turns its death or its hanging into that run's outcome.
+
+joblib's own process pool cannot do this: one dead worker fails every pending task, and a time limit
+ends none. So joblib runs `execute` in threads, here or on Dask workers, and each call borrows a sandbox.
+"""
+
+import atexit
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from harness.engine.protocol import CLOCK, Shared, Task, receive, send
+from harness.store.database import Outcome
+from harness.store.records import Status
+from suites.errors import InputError
+from suites.objective import clear_progress, request_stop
+
+GRACE_SECONDS = 0.5  # between asking a run to stop and killing it
+SET_UP_SECONDS = 300  # under a time limit, for imports and compilation
+IDLE_SECONDS = 60
+_POLL_SECONDS = 0.05
+_MIN_WORDS = 1 << 16
+_KEPT_OUTPUT = 3000
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_BOOT = (
+    "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv[1]);"
+    "from harness.engine.sandbox import serve; serve(sys.argv[2], int(sys.argv[3]))"
+)
+
+
+class Sandbox:
+    """One process, and the thread that watches it."""
+
+    def __init__(self, tenant: str, words: int) -> None:
+        self.tenant = tenant
+        self.task: Task | None = None
+        self._lock = threading.Lock()
+        self._since = time.monotonic()  # when it last became busy or idle
+        self._retired = False
+        self._output = b""
+        with tempfile.NamedTemporaryFile(prefix="dfo-harness-", delete=False) as file:
+            self._path = Path(file.name)
+            file.write(bytes(CLOCK.itemsize + 8 * max(words, _MIN_WORDS)))
+            file.flush()
+            self._shared = Shared(file)
+        # Linux ties a child's life to the thread that started it, so the watching thread does.
+        started = threading.Event()
+        self._failure: OSError | None = None
+        self._watcher = threading.Thread(target=self._watch, args=(started,), daemon=True)
+        self._watcher.start()
+        started.wait()
+        if self._failure is not None:
+            raise self._failure
+
+    def _watch(self, started: threading.Event) -> None:
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOT, json.dumps(sys.path), str(self._path), str(os.getpid())],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env={**os.environ, **dict.fromkeys(_ONE_THREAD, "1"), "PYTHONHASHSEED": "0"},
+                start_new_session=True,  # Ctrl-C is for the parent alone
+            )
+        except OSError as error:
+            self._failure = error
+            return
+        finally:
+            started.set()
+        reader = threading.Thread(target=self._keep_output, daemon=True)
+        reader.start()
+        while self._process.poll() is None:
+            with self._lock:
+                self._enforce_limits(time.monotonic())
+            time.sleep(_POLL_SECONDS)
+        self.discard()  # ends its children too, which may hold the pipes open
+        reader.join(1)
+
+    def _keep_output(self) -> None:
+        assert self._process.stderr is not None
+        with self._process.stderr as pipe:
+            while chunk := os.read(pipe.fileno(), 1 << 16):
+                self._output = (self._output + chunk)[-_KEPT_OUTPUT:]
+
+    def _enforce_limits(self, now: float) -> None:
+        if self.task is None:
+            if now - self._since > IDLE_SECONDS:
+                self.kill()
+            return
+        if (limit := self.task.timeout) is None:
+            return
+        late = max(self._shared.elapsed(now) - limit, now - self._since - limit - SET_UP_SECONDS)
+        if late > 0:
+            self._shared.clock["expired"] = 1
+            request_stop(self._shared.memory)
+        if late > GRACE_SECONDS:
+            if hasattr(signal, "SIGUSR1"):
+                self._process.send_signal(signal.SIGUSR1)
+                time.sleep(2 * _POLL_SECONDS)
+            self.kill()
+
+    def kill(self) -> None:
+        self._retired = True
+        with suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            else:
+                self._process.kill()
+
+    def discard(self) -> None:
+        if self._watcher.is_alive():  # afterwards the process id may be someone else's
+            self.kill()
+        with suppress(OSError):
+            self._path.unlink()
+
+    def close(self) -> None:
+        self.discard()
+        self._watcher.join()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                pipe.close()  # type: ignore[union-attr]
+
+    def take(self, task: Task) -> bool:
+        """Reserve this sandbox for the task, if it is idle, alive and fit for it."""
+        with self._lock:
+            if task.tenant != self.tenant or task.words > len(self._shared.memory):
+                return False
+            clock = self._shared.clock
+            clock["started"] = clock["paused"] = clock["expired"] = clock["noisy"] = 0
+            clock["f_start"] = math.nan
+            clear_progress(self._shared.memory)
+            self.task, self._since, self._output = task, time.monotonic(), b""
+            return not self._retired
+
+    @property
+    def began(self) -> bool:
+        """Whether the last task got as far as its solver."""
+        return bool(self._shared.clock["started"])
+
+    def run(self) -> Outcome:
+        task, process = self.task, self._process
+        assert task is not None and process.stdin is not None and process.stdout is not None
+        with suppress(OSError):  # it has died, which the reply shows
+            send(process.stdin, tuple(task))
+        reply = receive(process.stdout)
+        ended = time.monotonic()
+        with self._lock:
+            self.task, self._since = None, ended
+        if reply is None:
+            self._watcher.join(1)  # let it end by itself, to learn how
+        if reply is None or not reply[1]:
+            self.close()
+        late = (
+            f"The run was stopped at its time limit of {task.timeout:g} s."
+            if self._shared.clock["expired"]
+            else ""
+        )
+        if reply is not None:
+            outcome = Outcome(*reply[0])
+            return outcome._replace(status=Status.TIMEOUT.value, reason=late) if late else outcome
+        reason = f"{self._last_words()}\n{late or _death(process.returncode)}".lstrip()
+        return self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
+
+    def _last_words(self) -> str:
+        return self._output.decode(errors="replace").partition("\nExtension modules:")[0].rstrip()
+
+
+def _death(code: int) -> str:
+    if code >= 0:
+        return f"The worker process exited with code {code}."
+    name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
+    hint = ", perhaps for lack of memory" if name == "SIGKILL" else ""
+    return f"The worker process was killed by {name}{hint}."
+
+
+_lock = threading.Lock()
+_idle: list[Sandbox] = []
+_busy: dict[Sandbox, str] = {}  # with its experiment
+_cancelled: set[str] = set()
+
+
+def execute(*fields: object) -> Outcome | None:
+    """The outcome of the task with these fields, or None if its experiment was cancelled."""
+    task = Task(*fields)  # type: ignore[arg-type]
+    for last_try in (False, True):
+        sandbox = _borrow(task)
+        if sandbox is None:
+            return None
+        outcome = sandbox.run()
+        # A process that died before the run began may have been ruined by an earlier one.
+        blameless = outcome.status == Status.CRASHED and not sandbox.began
+        with _lock:
+            del _busy[sandbox]
+            _idle.append(sandbox)
+            if task.experiment in _cancelled:
+                return None
+        if last_try or not blameless:
+            break
+    return outcome
+
+
+def _borrow(task: Task) -> Sandbox | None:
+    with _lock:
+        if task.experiment in _cancelled:
+            return None
+        while _idle:
+            sandbox = _idle.pop()
+            if sandbox.take(task):
+                break
+            sandbox.close()
+        else:
+            try:
+                sandbox = Sandbox(task.tenant, task.words)
+            except OSError as error:
+                raise InputError(
+                    f"Cannot start a worker process: {error}. Free some memory, or space in the temporary folder "
+                    "(TMPDIR), and repeat the command to resume."
+                ) from None
+            sandbox.take(task)
+        _busy[sandbox] = task.experiment
+        return sandbox
+
+
+def cancel(experiment: str) -> None:
+    """End an experiment's runs in this process, and start no more of them."""
+    with _lock:
+        _cancelled.add(experiment)
+        for sandbox, owner in _busy.items():
+            if owner == experiment:
+                sandbox.kill()
+
+
+@atexit.register
+def _end_all() -> None:
+    for sandbox in (*_idle, *_busy):
+        sandbox.discard()

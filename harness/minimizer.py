@@ -1,0 +1,165 @@
+"""The solvers on a single function, in this process, with SciPy's conventions."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from algorithms.driver import drive, first_start, random_point
+from algorithms.solver import Solver, Start, Unsupported
+from harness.budget import Budget
+from harness.engine.resolve import resolve_algorithm
+from suites.compiled import Vector
+from suites.custom import define
+from suites.errors import InputError
+from suites.objective import Objective, Stop, open_objective
+from suites.problem import Space
+
+DEFAULT_BUDGET = "5000D"
+# A restart that gains less than this, relative to max(1, |f|), confirms the minimum.
+_CONFIRMED = 1e-12
+
+
+def minimize(
+    f: Callable[[Vector], float],
+    x0: Any,
+    method: Any = "nm-optimized",
+    bounds: Any = None,
+    budget: int | float | str | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> Any:
+    """Minimize `f` from `x0`, and return SciPy's OptimizeResult with x, fun, nfev, success and message.
+
+    `method` is any algorithm that `run` takes, or a function `solve(f, x0)`, and `options` are its
+    options. `bounds` are SciPy's: a (low, high) pair for each variable, with None for no bound.
+    `budget` is a number of evaluations or text such as "1000D", and by default 5000 for each variable.
+
+    NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method starts with
+    a wide simplex, and is restarted at its best point until that gains nothing.
+    """
+    from scipy.optimize import OptimizeResult
+
+    problem = define(f, x0, bounds)
+    algorithm = resolve_algorithm(method, options=options)
+    solver = algorithm.solver
+    if Space.CONTINUOUS not in solver.spaces:
+        raise InputError(
+            f"{algorithm.label} does not search continuous spaces. Try nm-optimized or de-model."
+        )
+    evaluations = Budget.parse(DEFAULT_BUDGET if budget is None else budget).evaluations(problem.dimension)
+    solver.prepare()
+    with open_objective(problem, evaluations) as objective:
+        start = first_start(problem, evaluations, seed, {})
+        try:
+            if hasattr(solver, "simplex"):
+                _search_until_confirmed(solver, objective, start)
+            else:
+                drive(solver, objective, start, restarts=False)
+        except Unsupported as error:
+            raise InputError(f"{algorithm.label} cannot solve this problem. {error}") from None
+        converged, found = objective.running, objective.outcome()
+    if found.best_x is None:
+        status, message = 2, "No point with a finite value was found."
+    elif converged:
+        status, message = 0, "The search converged."
+    else:
+        status, message = 1, "The budget was spent."
+    return OptimizeResult(
+        x=problem.x0 if found.best_x is None else found.best_x,
+        fun=found.best_f,
+        nfev=found.evaluations,
+        success=status == 0,
+        status=status,
+        message=message,
+    )
+
+
+def _search_until_confirmed(solver: Any, f: Objective, start: Start) -> None:
+    """A simplex can flatten far from any minimum; only a fresh one at the same point tells."""
+    wide: Solver = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
+    best = math.inf
+    while f.running:
+        with suppress(Stop):
+            wide.solve(f, start)
+        found = f.progress()
+        if found.best_x is not None and best - found.best_f <= _CONFIRMED * max(1.0, abs(found.best_f)):
+            return
+        best = found.best_f
+        start = start._replace(x0=random_point(start) if found.best_x is None else found.best_x)
+
+
+def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
+    """An algorithm as the `method=` of `scipy.optimize.minimize`.
+
+    SciPy's `options` are the algorithm's, with `maxfev` (or `budget`) and `seed`. Its `tol` sets
+    `tol_f` and `tol_x` where the algorithm has them. A `callback` gets each new best point.
+    """
+    solver = resolve_algorithm(method).solver
+
+    def solve(
+        fun: Callable[..., float],
+        x0: Any,
+        args: tuple[Any, ...] = (),
+        *,
+        bounds: Any = None,
+        constraints: Any = (),
+        callback: Callable[..., Any] | None = None,
+        tol: float | None = None,
+        **options: Any,
+    ) -> Any:
+        if constraints:
+            raise InputError("These solvers take bounds but no other constraints. Use a penalty, or SLSQP.")
+        for unused in ("jac", "hess", "hessp", "disp"):
+            options.pop(unused, None)
+        if "maxfev" in options:
+            options["budget"] = options.pop("maxfev")
+        if tol is not None:
+            options = {name: tol for name in ("tol_f", "tol_x") if hasattr(solver, name)} | options
+        f: Callable[[Vector], float] = (lambda x: fun(x, *args)) if args else fun
+        if callback is None:
+            return minimize(f, x0, method, bounds, **options)
+        watched = _Watched(f, callback)
+        try:
+            return minimize(watched, x0, method, bounds, **options)
+        except _Halted:
+            return watched.best
+
+    return solve
+
+
+class _Halted(Exception):
+    """A callback raised StopIteration."""
+
+
+class _Watched:
+    """A function that reports each improvement to one of SciPy's two kinds of callback."""
+
+    def __init__(self, f: Callable[[Vector], float], callback: Callable[..., Any]) -> None:
+        import inspect
+
+        from scipy.optimize import OptimizeResult
+
+        self._f, self._callback = f, callback
+        self._wants_result = False
+        with suppress(ValueError):  # a built-in, such as list.append
+            self._wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+        message = "`callback` raised `StopIteration`."
+        self.best = OptimizeResult(fun=math.inf, nfev=0, success=False, status=99, message=message)
+
+    def __call__(self, x: Vector) -> float:
+        value = self._f(x.copy())
+        self.best.nfev += 1
+        if np.isfinite(value) and value < self.best.fun:
+            self.best.update(x=x, fun=value)
+            try:
+                if self._wants_result:
+                    self._callback(intermediate_result=type(self.best)(x=x.copy(), fun=value))
+                else:
+                    self._callback(x.copy())
+            except StopIteration:
+                raise _Halted from None
+        return value

@@ -1,0 +1,95 @@
+"""A user's function as a solver: `solve(f, x0, *, lower, upper, budget, rng)`."""
+
+import ast
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+from algorithms.solver import Solver, Start
+from harness.plugins.modules import Reference
+from suites.errors import InputError
+from suites.objective import Objective
+from suites.options import convert, known_key
+from suites.problem import Space
+
+KEYWORDS = ("lower", "upper", "budget", "rng")
+_SIGNATURE = "solve(f, x0, *, lower, upper, budget, rng), with the keywords that it needs"
+
+
+@dataclass(frozen=True)
+class UserSolver(Solver):
+    """Make one with `wrap`. The Objective refuses points outside the problem's space."""
+
+    spaces: ClassVar[tuple[Space, ...]] = tuple(Space)
+
+    target: Reference | Callable[..., Any]
+    keywords: tuple[str, ...]
+    options: dict[str, Any]
+
+    @cached_property
+    def function(self) -> Callable[..., Any]:
+        return self.target.load() if isinstance(self.target, Reference) else self.target
+
+    def prepare(self) -> None:
+        _ = self.function
+
+    def solve(self, f: Objective, start: Start) -> None:
+        offered = {
+            "lower": start.lower.copy(),
+            "upper": start.upper.copy(),
+            "budget": start.budget,
+            "rng": start.rng,
+        }
+        self.function(f.__call__, start.x0, **{key: offered[key] for key in self.keywords}, **self.options)
+
+
+def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str, Any]) -> UserSolver:
+    """Check a function's signature and options, so that a mistake costs one message and no run."""
+    function = target.load() if isinstance(target, Reference) else target
+    if not callable(function):
+        raise InputError(f"{name} is a {type(function).__name__}, not a function. Write it as {_SIGNATURE}.")
+    try:
+        signature = inspect.signature(function)
+        taken = set(signature.bind_partial(None, None).arguments)
+    except ValueError:  # compiled, and does not tell
+        return UserSolver(target, (), dict(options))
+    except TypeError:
+        raise InputError(f"{name} must take f and x0 first. Write it as {_SIGNATURE}.") from None
+    named = {
+        key: parameter
+        for key, parameter in signature.parameters.items()
+        if key not in taken and parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+    }
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values())
+    keywords = tuple(key for key in KEYWORDS if key in named or (takes_any and key not in taken))
+    own = [key for key in named if key not in KEYWORDS]
+    values = {}
+    for key, value in options.items():
+        if not takes_any or key in KEYWORDS:
+            key = known_key(key, own, f"option of {name}")
+        values[key] = _typed(f"{name}: {key}", value, named.get(key))
+    try:
+        signature.bind(None, None, **dict.fromkeys(keywords), **values)
+    except TypeError as error:
+        raise InputError(
+            f"{name} is {error}. The harness passes only {', '.join(KEYWORDS)}; give others as {name}:key=value."
+        ) from None
+    return UserSolver(target, keywords, values)
+
+
+def _typed(name: str, value: Any, parameter: inspect.Parameter | None) -> Any:
+    """Text from the command line as the type of the parameter's default, or else as a Python literal."""
+    kind = None if parameter is None else type(parameter.default)
+    if not isinstance(value, str) or kind is str:
+        return value
+    if kind in (bool, float):
+        return convert(name, kind, value)
+    if kind is int:  # a default of 2 rarely means that 0.5 is wrong
+        number = convert(name, float, value)
+        return convert(name, int, value) if number.is_integer() else number
+    try:
+        return ast.literal_eval({"true": "True", "false": "False", "none": "None"}.get(value.lower(), value))
+    except (ValueError, SyntaxError):
+        return value

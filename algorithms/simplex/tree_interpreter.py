@@ -1,6 +1,7 @@
 """The compiled loop that moves a simplex by any rule."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,18 @@ from algorithms.simplex.tree_program import (
     SECOND_BEST,
     SECOND_WORST,
     WORST,
+    Program,
 )
-from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.compiled import Indices, Kernel, Matrix, Vector, inlined
 from suites.handle import Handle, evaluate, running
+from suites.objective import Objective
 
 UNKNOWN = math.nan  # never a value: `evaluate` turns NaN into inf
+
+
+def borrowing(function: Callable[..., int]) -> Kernel:
+    """A kernel that allocates nothing, and so can do without counting references to its arrays."""
+    return Kernel(function, {"_nrt": False})
 
 
 class Limits(NamedTuple):
@@ -33,82 +41,97 @@ class Limits(NamedTuple):
     upper: Vector
 
 
-@kernel
-def interpret(
-    f: Handle,
-    vertices: Matrix,
-    instructions: NDArray[np.void],
-    result: int,
-    registers: int,
-    limits: Limits,
-    branches: Indices,
-) -> tuple[int, float]:
-    """Run a Program, adding to its branch counts; return the iterations and the best vertex's value."""
-    n = vertices.shape[1]
-    # The rows of `points`: the vertices, one for each register, and two spare ones.
-    rows = n + 1 + registers + 2
-    clipped, landmark = rows - 2, rows - 1
+class Memory(NamedTuple):
+    points: Matrix  # rows: the vertices, one for each register, and two spare ones
+    values: Vector  # by row
+    order: Indices  # the vertices' rows, from best to worst
+    row_of: Indices  # by register; terminals and ifElse point to a row, and copy nothing
+    held: Indices  # the rows whose values were paid for and are still good
+
+
+class Outcome(NamedTuple):
+    iterations: int
+    branches: Indices  # for each ifElse, how often it went either way
+
+
+def interpret(f: Objective, vertices: Matrix, program: Program, limits: Limits) -> Outcome:
+    """Move the simplex until a limit is met, it can only repeat itself, or the run stops."""
+    count, n = vertices.shape
+    rows = count + program.registers + 2
     points, values = np.empty((rows, n)), np.empty(rows)
-    row_of = np.empty(registers, np.int64)  # terminals and ifElse point to a row, and copy nothing
-    for register in range(registers):
-        row_of[register] = n + 1 + register
-    held, order = np.empty(rows, np.int64), np.empty(n + 1, np.int64)
+    points[:count] = vertices
+    memory = Memory(points, values, np.arange(count), count + np.arange(program.registers), np.arange(rows))
+    branches = np.zeros((program.branchings, 2), np.int64)
+    iterations = iterate(f.handle, program.instructions, program.result, limits, memory, branches)
+    return Outcome(iterations, branches)
+
+
+@borrowing
+def iterate(
+    f: Handle, instructions: NDArray[np.void], result: int, limits: Limits, memory: Memory, branches: Indices
+) -> int:
+    points, values, order, row_of, held = memory
+    n = points.shape[1]
+    centroid, clipped, landmark = row_of[CENTROID], len(points) - 2, len(points) - 1
     for i in range(n + 1):
-        for j in range(n):
-            points[i, j] = vertices[i, j]
-        values[i], held[i], order[i] = evaluate(f, points[i]), i, i
+        values[i] = evaluate(f, points[i])
         settle(order, i, values)
 
-    centroid = row_of[CENTROID]
-    centroid_point, vertex_values = points[centroid], values[: n + 1]
-    lower, upper = limits.lower, limits.upper
     iteration = stalled = 0
     while iteration < limits.iterations and running(f):
-        if converged(points, vertex_values, order, limits.tol_f, limits.tol_x):
+        if converged(points, values[: n + 1], order, limits.tol_f, limits.tol_x):
             break
+        worst = order[n]
         row_of[BEST], row_of[SECOND_BEST] = order[0], order[1]
-        row_of[SECOND_WORST], row_of[WORST] = order[n - 1], order[n]
-        holding = n + 1  # the first `holding` of `held` are the rows whose values are known
+        row_of[SECOND_WORST], row_of[WORST] = order[n - 1], worst
+        holding = n + 1
         if not stalled:
-            exact_centroid(points, order, centroid_point)
+            exact_centroid(points, order, points[centroid])
             values[centroid] = UNKNOWN
         elif not math.isnan(values[centroid]):
             held[holding] = centroid
             holding += 1
 
-        at = 0
-        while at < len(instructions):
-            instruction = instructions[at]
-            left, right = row_of[instruction.left], row_of[instruction.right]
-            at += 1
-            if instruction.code == CHOOSE:
-                row_of[instruction.target] = left
-                at = int(instruction.jump)
-            elif instruction.code == COMPARE:
-                holding = find_value(f, points, values, left, held, holding)
-                holding = find_value(f, points, values, right, held, holding)
-                if values[left] < values[right]:
-                    branches[instruction.target, 0] += running(f)
-                else:
-                    branches[instruction.target, 1] += running(f)
-                    at = int(instruction.jump)
-            else:
-                target = row_of[instruction.target]
-                combine(instruction.code, points, left, right, target)
-                values[target] = UNKNOWN
-
+        holding = execute(f, instructions, memory, holding, branches)
         new = row_of[result]
-        if clip(points, new, lower, upper, clipped):
+        if clip(points, new, limits.lower, limits.upper, clipped):
             new, values[clipped] = clipped, UNKNOWN
-        find_value(f, points, values, new, held, holding)
-        worst = order[n]
+        find_value(f, memory, new, holding)
         copy_point(points, new, worst)
         values[worst] = values[new]
+
         iteration += 1
         stalled = stalled + 1 if settle(order, n, values) == n else 0
         if goes_in_circles(points, worst, landmark, stalled):
             break
-    return iteration, values[order[0]]
+    return iteration
+
+
+@inlined
+def execute(f: Handle, instructions: NDArray[np.void], memory: Memory, holding: int, branches: Indices) -> int:
+    """One pass through the rule. `holding` is how many of `held` are in use, before and after."""
+    points, values, _, row_of, _ = memory
+    at = 0
+    while at < len(instructions):
+        instruction = instructions[at]
+        left, right = row_of[instruction.left], row_of[instruction.right]
+        at += 1
+        if instruction.code == CHOOSE:
+            row_of[instruction.target] = left
+            at = int(instruction.jump)
+        elif instruction.code == COMPARE:
+            holding = find_value(f, memory, left, holding)
+            holding = find_value(f, memory, right, holding)
+            if values[left] < values[right]:
+                branches[instruction.target, 0] += running(f)
+            else:
+                branches[instruction.target, 1] += running(f)
+                at = int(instruction.jump)
+        else:
+            target = row_of[instruction.target]
+            combine(instruction.code, points, left, right, target)
+            values[target] = UNKNOWN
+    return holding
 
 
 @inlined
@@ -126,8 +149,9 @@ def combine(code: int, points: Matrix, a: int, b: int, target: int) -> None:
 
 
 @inlined
-def find_value(f: Handle, points: Matrix, values: Vector, row: int, held: Indices, holding: int) -> int:
+def find_value(f: Handle, memory: Memory, row: int, holding: int) -> int:
     """Make a row's value known, from an equal point if one is held. Returns the new `holding`."""
+    points, values, _, _, held = memory
     if not math.isnan(values[row]):
         return holding
     for k in range(holding):
@@ -148,3 +172,4 @@ def clip(points: Matrix, source: int, lower: Vector, upper: Vector, target: int)
         outside |= (x < lower[j]) | (x > upper[j])
         points[target, j] = min(max(x, lower[j]), upper[j])
     return outside
+

@@ -32,19 +32,15 @@ class RuleSolver(ReplacingSolver):
         return translate(edit(self.rule))
 
     def solve(self, f: Objective, start: Start) -> None:
-        program, left = self.program, self.iterations_left(start)
+        left = self.iterations_left(start)
         if left == 0:
             return
-        branches = np.array(start.notes.get("branches") or np.zeros((program.branchings, 2)), np.int64)
         everywhere = np.full(len(start.x0), np.inf)
         limits = Limits(left, self.tol_f, self.tol_x, -everywhere, everywhere)
         with f.unbounded(start.x0) as x0:
-            vertices = first_simplex(x0, start, self.simplex)
-            iterations, _ = interpret(
-                f.handle, vertices, program.instructions, program.result, program.registers, limits, branches
-            )
-        start.notes["iterations"] += iterations
-        start.notes["branches"] = branches.tolist()
+            outcome = interpret(f, first_simplex(x0, start, self.simplex), self.program, limits)
+        start.notes["iterations"] += outcome.iterations
+        start.notes["branches"] = (outcome.branches + (start.notes.get("branches") or 0)).tolist()
 
 
 @dataclass(frozen=True)

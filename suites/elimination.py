@@ -6,7 +6,9 @@ each neighbour, so the memory needed is worked out before any is taken.
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -60,9 +62,9 @@ def min_fill_order(scopes: Sequence[Scope], widest: int) -> list[int] | None:
         for other in near:
             neighbours[other] |= near
             neighbours[other] -= {other, variable}
-        # The new links also lower the fill of variables two steps away.
-        touched = near.union(*(neighbours[other] for other in near if len(neighbours[other]) <= widest))
-        for other in touched:
+        # The new links also lower the fill of variables that are next to two of the neighbours.
+        seen = Counter(chain.from_iterable(neighbours[other] for other in near))
+        for other in near.union(other for other, times in seen.items() if times > 1):
             fills[other] = fill(other)
             heapq.heappush(queue, (fills[other], other))
     return order

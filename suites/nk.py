@@ -5,6 +5,7 @@ a hash of the site's key and those bits, so that no k needs a table of 2^(k+1) e
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -57,22 +58,34 @@ class Nk(Suite):
             raise InputError(f"k={self.k} needs at least {self.k + 1} bits, not {min(dims)}. Raise --dims.")
         if max(dims) * (self.k + 1) > MAX_LINKS:
             raise InputError(f"n (k + 1) is limited to {MAX_LINKS:,}. Lower k or --dims.")
-        return [self._problem(n, instance) for n in dims for instance in selection.instances or range(1, 16)]
+        instances = selection.instances or range(1, 16)
+        return [_problem(n, self.k, instance, self.memory) for n in dims for instance in instances]
 
-    def _problem(self, n: int, instance: int) -> Problem:
-        rng = np.random.default_rng([n, self.k, instance])
-        keys = rng.integers(2**53, size=n)
-        scopes: Indices = np.array(
-            [[i, *(i + 1 + rng.choice(n - 1, self.k, replace=False)) % n] for i in range(n)]
-        )
-        best = maximum(scopes.tolist(), lambda i: site_table(keys[i], self.k + 1), self.memory * 2**20)
-        return Problem(
-            function=1,
-            name="NK",
-            instance=instance,
-            x0=rng.integers(2, size=n).astype(float),
-            source=Compiled(landscape, np.column_stack([keys, scopes])),
-            box=(0.0, 1.0),
-            f_opt=None if best is None else -best,
-            space=Space.BINARY,
-        )
+
+def _draw(n: int, k: int, instance: int) -> tuple[Indices, Indices, Indices]:
+    """Each site's key, the bits that it reads, and a start."""
+    rng = np.random.default_rng([n, k, instance])
+    keys = rng.integers(2**53, size=n)
+    scopes = np.array([[i, *(i + 1 + rng.choice(n - 1, k, replace=False)) % n] for i in range(n)])
+    return keys, scopes, rng.integers(2, size=n)
+
+
+@cache  # it can take seconds, and a script may ask again
+def _optimum(n: int, k: int, instance: int, memory: int) -> float | None:
+    keys, scopes, _ = _draw(n, k, instance)
+    best = maximum(scopes.tolist(), lambda i: site_table(keys[i], k + 1), memory * 2**20)
+    return None if best is None else -best
+
+
+def _problem(n: int, k: int, instance: int, memory: int) -> Problem:
+    keys, scopes, x0 = _draw(n, k, instance)
+    return Problem(
+        function=1,
+        name="NK",
+        instance=instance,
+        x0=x0.astype(float),
+        source=Compiled(landscape, np.column_stack([keys, scopes])),
+        box=(0.0, 1.0),
+        f_opt=_optimum(n, k, instance, memory),
+        space=Space.BINARY,
+    )

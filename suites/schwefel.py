@@ -17,6 +17,7 @@ from suites.suite import Selection, Suite
 PLAIN, COUPLED = 1, 2
 NAMES = {PLAIN: "plain", COUPLED: "coupled"}
 REACH = 500.0
+PRECISION = 1e-2
 X_OPT = 420.968746359982  # each coordinate of the plain function's minimum within the box
 MAX_MATRIX = 2**25  # entries, 256 MB
 
@@ -109,5 +110,5 @@ class Schwefel(Suite):
             box=(-REACH, REACH),
             bounded=not distance,
             f_opt=f_opt,
-            precision=None if f_opt is None else 1e-2,
+            precision=None if f_opt is None else PRECISION,
         )

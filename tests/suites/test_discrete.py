@@ -74,11 +74,11 @@ def test_an_infeasible_optimum_is_unknown_and_takes_no_memory(n, k):
 def test_elimination_keeps_to_its_memory():
     least_memory = next(mb for mb in range(1, 200) if nk(30, 4, memory=mb).f_opt is not None)
     tracemalloc.start()
-    nk(30, 4, memory=least_memory)
+    assert nk(30, 4, memory=least_memory + 1).f_opt is not None  # not the cached one
     peak = tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
     assert least_memory > 2
-    assert least_memory / 2 < peak < least_memory + 0.5
+    assert least_memory / 2 < peak < least_memory + 1
 
 
 @pytest.mark.parametrize(

@@ -35,14 +35,19 @@ class Ga(Solver):
     def solve(self, f: Objective, start: Start) -> None:
         size = min(self.population, start.budget)
         settings = Settings(size, self.tournament, self.crossover, self.mutation, self.step)
-        steady_state(f.handle, start.lower, start.upper, start.bounded, settings, start.rng)
+        steady_state(f.handle, start.lower, start.upper, start.limits, settings, start.rng)
 
 
 @kernel
 def steady_state(
-    f: Handle, lower: Vector, upper: Vector, bounded: bool, settings: Settings, rng: np.random.Generator
+    f: Handle,
+    lower: Vector,
+    upper: Vector,
+    limits: tuple[Vector, Vector],
+    settings: Settings,
+    rng: np.random.Generator,
 ) -> None:
-    size, n = settings.population, len(lower)
+    size, n, (least, most) = settings.population, len(lower), limits
     members, values, child = np.empty((size, n)), np.empty(size), np.empty(n)
     for i in range(size):
         sample_box(rng, lower, upper, members[i])
@@ -59,8 +64,7 @@ def steady_state(
                 child[j] = share * child[j] + (1 - share) * members[second, j]
             elif rng.random() < settings.mutation:
                 child[j] *= 1 + settings.step * (2 * rng.random() - 1)
-            if bounded:
-                child[j] = min(max(child[j], lower[j]), upper[j])
+            child[j] = min(max(child[j], least[j]), most[j])
         value = evaluate(f, child)
         worse = first if values[first] > values[second] else second
         if value < values[worse]:

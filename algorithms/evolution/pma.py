@@ -39,8 +39,9 @@ class Scaling(NamedTuple):
 
     lower: Vector
     upper: Vector
+    least: Vector  # with `most`, the constraints, infinite where there is none
+    most: Vector
     centred: bool
-    squashed: bool
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Pma(Solver):
         primitives = alphabet(self.variables, self.constants)
         size, entrants = min(self.population, start.budget), self.tournament or self.population
         settings = Settings(size, entrants, self.operators, self.max_depth, self.max_nodes)
-        scaling = Scaling(start.lower, start.upper, self.mapping == "centred", start.bounded)
+        scaling = Scaling(start.lower, start.upper, *start.limits, self.mapping == "centred")
         raw, levels = raw_values(seed, *shape), empty_levels(self.max_depth)
         best = evolve(f.handle, raw, scaling, primitives, settings, levels, start.rng)
         start.notes["mapping"] = {"tree": spell_tree(best, primitives), "seed": seed, "shape": list(shape)}
@@ -129,12 +130,16 @@ def evolve(
 @inlined
 def adapt(output: Vector, scaling: Scaling, x: Vector) -> Vector:
     """Write into x the parameters that a tree's output stands for."""
-    lower, upper, centred, squashed = scaling
+    lower, upper, least, most, centred = scaling
     for j in range(len(x)):
-        if squashed:
-            x[j] = lower[j] + (upper[j] - lower[j]) / (1 + math.exp(-output[j]))
-            if x[j] > upper[j]:  # by rounding
-                x[j] = upper[j]
+        if most[j] - least[j] < math.inf:
+            share = 1 / (1 + math.exp(-output[j]))
         else:
-            x[j] = lower[j] + (upper[j] - lower[j]) * ((output[j] + 1) / 2 if centred else output[j])
+            share = (output[j] + 1) / 2 if centred else output[j]
+        x[j] = lower[j] + (upper[j] - lower[j]) * share
+        # A lone bound is a mirror. Of two, one is passed only by rounding.
+        if x[j] < least[j]:
+            x[j] = 2 * least[j] - x[j]
+        elif x[j] > most[j]:
+            x[j] = 2 * most[j] - x[j]
     return x

@@ -30,9 +30,9 @@ class Pso(Solver):
 
     def solve(self, f: Objective, start: Start) -> None:
         width = start.upper - start.lower
-        limit = DEFAULT_SPEED * width if self.max_speed is None else np.full(len(width), self.max_speed)
-        settings = (min(self.population, start.budget), limit, self.inertia, self.attraction)
-        swarm(f.handle, start.lower, start.upper, start.bounded, *settings, start.rng)
+        speed = DEFAULT_SPEED * width if self.max_speed is None else np.full(len(width), self.max_speed)
+        settings = (min(self.population, start.budget), speed, self.inertia, self.attraction)
+        swarm(f.handle, start.lower, start.upper, start.limits, *settings, start.rng)
 
 
 @kernel
@@ -40,14 +40,14 @@ def swarm(
     f: Handle,
     lower: Vector,
     upper: Vector,
-    bounded: bool,
+    limits: tuple[Vector, Vector],
     size: int,
     max_speed: Vector,
     inertia: float,
     attraction: float,
     rng: np.random.Generator,
 ) -> None:
-    n = len(lower)
+    n, (least, most) = len(lower), limits
     positions, velocities = np.empty((size, n)), np.zeros((size, n))
     for i in range(size):
         sample_box(rng, lower, upper, positions[i])
@@ -61,9 +61,7 @@ def swarm(
                 social = rng.random() * (bests[leader, j] - positions[i, j])
                 velocity = inertia * velocities[i, j] + attraction * (cognitive + social)
                 velocities[i, j] = min(max(velocity, -max_speed[j]), max_speed[j])
-                positions[i, j] += velocities[i, j]
-                if bounded:
-                    positions[i, j] = min(max(positions[i, j], lower[j]), upper[j])
+                positions[i, j] = min(max(positions[i, j] + velocities[i, j], least[j]), most[j])
             value = evaluate(f, positions[i])
             if value < best_values[i]:
                 best_values[i] = value

@@ -42,6 +42,14 @@ def test_bounds_are_kept(solver, lower, width):
     assert lower <= points.min() <= points.max() <= lower + width
 
 
+@pytest.mark.parametrize("solver", [Pso(max_speed=0.5), Ga(population=50, crossover=0.5, mutation=1), Pma()])
+def test_a_lone_bound_leaves_the_other_side_open(solver):
+    box, optimum = ([0, -np.inf], [np.inf, 0]), np.array([9, -9])
+    points = visited(solver, lambda x: np.abs(x - optimum).sum(), [1, -1], 4000, box=box, bounded=True)
+    assert points[:, 0].min() >= 0 >= points[:, 1].max()
+    assert np.abs(points - optimum).sum(axis=1).min() < 0.5
+
+
 def test_particles_keep_to_the_speed_limit():
     points = visited(Pso(population=4), lambda x: x @ x, [0, 0], 400, box=([-1, -10], [1, 10]))
     assert np.abs(points[4:] - points[:-4]).max(axis=0) == pytest.approx([0.02, 0.2])

@@ -1,0 +1,88 @@
+"""A fair comparison: every algorithm on the same problems, with the same budgets."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.store.grouping import UNLIMITED, Trial, grouped, label_of, trial_of
+from harness.store.records import Run, Status
+from suites.suite import spell_numbers
+from suites.trace import Trace
+
+
+class Pairing(NamedTuple):
+    runs: dict[str, list[Run]]  # for each label, a run on each trial, in the same order
+    left_out: list[str]  # sentences
+
+
+def pair(runs: Sequence[Run]) -> Pairing:
+    """Keep the trials that all algorithms ran, each up to the least of their budgets."""
+    trials = {
+        label: {trial_of(run): run for run in group}
+        for label, group in grouped(runs, label_of).items()
+    }
+    shared, apart = _shared({label: set(own) for label, own in trials.items()})
+    left_out = [f"{label}: all {len(trials.pop(label)):,} runs, as it shares no problem with the rest." for label in apart]
+    order = sorted(shared)
+    budgets = [_least_budget([own[trial] for own in trials.values()]) for trial in order]
+    paired = {}
+    for label, own in trials.items():
+        kept = [own[trial] for trial in order]
+        if extra := [run for trial, run in own.items() if trial not in shared]:
+            left_out.append(
+                f"{label}: {len(extra):,} of {len(own):,} runs, which not every algorithm has"
+                f"{_what_differs(extra, kept)}."
+            )
+        if longer := sum(run.evaluations > budget for run, budget in zip(kept, budgets)):
+            left_out.append(f"{label}: the end of {longer:,} runs, past the budget that all algorithms had.")
+        paired[label] = [cut(run, budget) for run, budget in zip(kept, budgets)]
+    return Pairing(paired, left_out)
+
+
+def cut(run: Run, budget: int) -> Run:
+    """The run as it would have been with a smaller budget."""
+    if run.evaluations <= budget:
+        return run if run.budget == budget else dataclasses.replace(run, budget=budget)
+    length = int(np.searchsorted(run.trace.evaluations, budget, "right"))
+    return dataclasses.replace(
+        run,
+        budget=budget,
+        evaluations=budget,
+        status=Status.OK,  # any failure came later
+        reason="",
+        trace=Trace(run.trace.evaluations[:length], run.trace.values[:length]),
+        best_f=float(run.trace.values[length - 1]) if length else math.inf,
+        best_x=run.best_x if length == len(run.trace) else None,
+    )
+
+
+def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:
+    """The trials in common, and the labels that had to go for any to remain."""
+    holders: dict[Trial, list[str]] = {}
+    for label, own in trials.items():
+        for trial in own:
+            holders.setdefault(trial, []).append(label)
+    by_holders: dict[tuple[str, ...], set[Trial]] = {}
+    for trial, labels in holders.items():
+        by_holders.setdefault(tuple(labels), set()).add(trial)
+    kept = max(by_holders, key=lambda labels: (len(labels), len(by_holders[labels])), default=())
+    return by_holders.get(kept, set()), [label for label in trials if label not in kept]
+
+
+def _least_budget(runs: Sequence[Run]) -> int:
+    budget = min(run.budget for run in runs)
+    return budget if budget < UNLIMITED else max(run.evaluations for run in runs)
+
+
+def _what_differs(extra: Sequence[Run], kept: Sequence[Run]) -> str:
+    parts = []
+    if suites := sorted({run.suite for run in extra} - {run.suite for run in kept}):
+        parts.append(f"suite {', '.join(suites)}")
+    others = [run for run in extra if run.suite not in suites]
+    for field in ("dimension", "function", "instance", "repeat"):
+        if numbers := {getattr(run, field) for run in others} - {getattr(run, field) for run in kept}:
+            parts.append(f"{field}{'s' * (len(numbers) > 1)} {spell_numbers(numbers)}")
+    return f" ({'; '.join(parts)})" if parts else ""

@@ -1,0 +1,23 @@
+"""Empirical distribution functions: what every profile and ECDF is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """A step function that rises to `y[i]` at `x[i]`. Call it for its value anywhere."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, samples: NDArray[np.float64]) -> "Steps":
+        """The share of samples at or below x. An infinite sample counts only in the denominator."""
+        x, counts = np.unique(samples[np.isfinite(samples)], return_counts=True)
+        return cls(x, np.cumsum(counts) / max(samples.size, 1))
+
+    def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
+        return np.concatenate([[0.0], self.y])[np.searchsorted(self.x, np.asarray(x), "right")]

@@ -1,0 +1,50 @@
+"""A few figures for each algorithm, cheap enough to close every command with."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.analysis.runtimes import attainable, optima
+from harness.store.grouping import positions
+from harness.store.records import Run, Status
+from suites.trace import TARGETS
+
+
+class Summary(NamedTuple):
+    algorithm: str
+    dimension: int | None  # None for all dimensions together
+    runs: int
+    failed: int  # error, crashed or timeout
+    unsupported: int
+    score: float | None  # the share of targets hit; None if no run can be scored
+    solved: int  # runs that hit the last target
+    evaluations: int
+    seconds: float
+
+
+def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
+    """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
+    f_opts = optima(runs)
+    errors = np.array([run.best_f for run in runs]) - f_opts
+    hit = errors[:, None] <= attainable(runs, TARGETS)
+    groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
+    labels = list(dict.fromkeys(label for label, _ in groups))
+    rows = []
+    for (label, dimension), where in groups.items():
+        group = [runs[i] for i in where.tolist()]
+        scored = hit[where[np.isfinite(f_opts[where])]]
+        rows.append(
+            Summary(
+                algorithm=label,
+                dimension=dimension,
+                runs=len(group),
+                failed=sum(run.status.failed for run in group),
+                unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
+                score=float(scored.mean()) if len(scored) else None,
+                solved=int(scored[:, -1].sum()),
+                evaluations=sum(run.evaluations for run in group),
+                seconds=sum(run.seconds for run in group),
+            )
+        )
+    return sorted(rows, key=lambda row: (labels.index(row.algorithm), row.dimension or 0))

@@ -1,0 +1,97 @@
+"""The `check` command."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option, echo
+
+from suites.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.analysis.regression import Check
+
+
+def check(
+    sources: Annotated[
+        list[Path],
+        Argument(metavar="BASELINE CANDIDATE", help="Each a baseline file, a results folder or COCO data."),
+    ],
+    alpha: Annotated[str, Option(metavar="P", help="The greatest chance of a false alarm, over all tests.")] = "0.01",
+    min_effect: Annotated[str, Option(metavar="SHARE", help="The least rise in evaluations that matters.")] = "5%",
+    markdown: Annotated[Path | None, Option(metavar="FILE", help="Also write the outcome as Markdown.")] = None,
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Also write the outcome as JUnit XML.")] = None,
+    save_baseline: Annotated[
+        Path | None, Option(metavar="FILE", help="Check nothing: save the one folder given as a baseline.")
+    ] = None,
+) -> None:
+    """Exit with 1 if the candidate is significantly worse than the baseline, overall or on one function."""
+    from harness.analysis.baseline import read_records
+    from harness.analysis.regression import compare
+    from harness.exchange.files import write_text
+    from harness.report import verdicts
+
+    if len(sources) != (1 if save_baseline else 2):
+        raise InputError("Give either `check BASELINE CANDIDATE` or `check --save-baseline FILE DIR`.")
+    level, effect = _share("--alpha", alpha), _share("--min-effect", min_effect)
+    if not 0 < level <= 0.5:
+        raise InputError(f"--alpha must be above 0 and at most 0.5, such as 0.01, not {alpha}.")
+    sources = [source.expanduser() for source in sources]
+    if save_baseline:
+        _save(sources[0], save_baseline.expanduser())
+        return
+    for path in filter(None, (markdown, junit)):
+        if path.resolve() in [source.resolve() for source in sources]:
+            raise InputError(f"Writing the outcome to {path} would destroy what is checked. Choose another file.")
+    outcome = compare(read_records(sources[0]), read_records(sources[1]), level, effect)
+    _show(outcome)
+    for path, text_of in ((markdown, verdicts.markdown), (junit, verdicts.junit)):
+        if path:
+            write_text(path.expanduser(), text_of(outcome))
+    if not outcome.passed:
+        raise typer.Exit(1)
+
+
+def _share(flag: str, text: str) -> float:
+    number = text.strip().removesuffix("%")
+    try:
+        share = float(number) / (1 if number == text.strip() else 100)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < math.inf:
+        raise InputError(f"{flag} takes a share such as 0.05 or 5%, not {text!r}.")
+    return share
+
+
+def _save(source: Path, path: Path) -> None:
+    from harness.analysis.baseline import read_records, save_baseline
+
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. The order is: check --save-baseline FILE DIR.")
+    records = read_records(source)
+    runs = [record for own in records.values() for record in own.values()]
+    if not runs:
+        raise InputError(f"{source} holds no runs. Run the experiment first.")
+    save_baseline(records, path)
+    if failed := sum(record.status.failed for record in runs):
+        echo(f"{failed:,} of these runs failed, and will be allowed to fail again.", err=True)
+    echo(f"Saved {len(runs):,} runs to {path} ({path.stat().st_size / 1000:,.0f} kB).")
+
+
+def _show(outcome: "Check") -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    from harness.report import verdicts
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    table = Table(box=None, pad_edge=False)
+    for column in verdicts.COLUMNS:
+        table.add_column(column, justify="left" if column in ("algorithm", "result") else "right", overflow="fold")
+    for verdict, row in zip(outcome.verdicts, verdicts.rows(outcome)):
+        table.add_row(*row, style=None if verdict.passed else "red")
+    console.print(table)
+    for line in ("", *outcome.notes, *verdicts.reasons(outcome)):
+        console.print(line, soft_wrap=True)
+    console.print(verdicts.headline(outcome), style="bold green" if outcome.passed else "bold red", soft_wrap=True)

@@ -1,0 +1,44 @@
+"""The `export` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+from suites.errors import InputError, unknown
+
+FORMATS = ("csv", "trace", "coco")
+
+
+def export(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder, or COCO data.")],
+    out: Annotated[Path, Option(metavar="PATH", help="The file to write, or the folder for coco.")],
+    format: Annotated[
+        str,
+        Option(metavar="|".join(FORMATS), help="A row for each run, a row for each kept improvement, or a COCO folder for each label."),
+    ] = "csv",
+    all_versions: Annotated[bool, Option("--all-versions", help="Also export older versions of each label.")] = False,
+) -> None:
+    """Write results as CSV or in COCO's format."""
+    from harness.exchange.coco_writer import COCO_SUITES, write_coco
+    from harness.exchange.csv_files import write_runs, write_traces
+    from harness.exchange.sources import read_sources
+    from harness.store import FILE_NAME
+
+    format, out = format.lower(), out.expanduser()
+    if format not in FORMATS:
+        raise unknown("format", format, FORMATS)
+    if out.name.startswith(FILE_NAME) or (out.is_file() and out.resolve() == folder.resolve()):
+        raise InputError(f"Writing to {out} would destroy results. Choose another --out.")
+    runs, _, older = read_sources([folder], all_versions)
+    for label, count in older.items():
+        echo(f"{label} has {count:,} runs of older versions, which --all-versions would export.", err=True)
+    if format == "coco":
+        written = write_coco(runs, out)
+        if skipped := sorted({run.suite for run in runs}.difference(COCO_SUITES)):
+            echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
+    else:
+        (write_runs if format == "csv" else write_traces)(runs, out)
+        written = [out]
+    for path in written:
+        echo(f"Wrote {path}", err=True)  # not on standard output, which may be the CSV itself

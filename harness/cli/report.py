@@ -1,0 +1,55 @@
+"""The `report` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+from suites.errors import InputError
+
+
+def report(
+    sources: Annotated[
+        list[Path], Argument(metavar="SOURCE...", help="Result folders, and COCO data as a folder, .tgz or .zip.")
+    ],
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where index.html goes. Default: the results folder if it is the only source, else runs/report."),
+    ] = None,
+    budget: Annotated[str | None, Option(metavar="B", help="Rank at this budget, as in 100D. Default: the whole.")] = None,
+    only: Annotated[list[str] | None, Option(metavar="LABEL", help="Only this algorithm. Repeat it for several.")] = None,
+    functions: Annotated[str | None, Option(metavar="LIST", help="Only these functions, as in 1-5,8.")] = None,
+    dims: Annotated[str | None, Option(metavar="LIST", help="Only these dimensions, as in 2,5.")] = None,
+    paper: Annotated[bool, Option("--paper", help="Also write figures (PDF, SVG) and tables (LaTeX, CSV) to DIR/paper.")] = False,
+    cocopp: Annotated[bool, Option("--cocopp", help="Also write cocopp's pages.")] = False,
+    expensive: Annotated[bool, Option("--expensive", help="cocopp's pages with run-length-based targets.")] = False,
+    all_versions: Annotated[bool, Option("--all-versions", help="Also show older versions of each label.")] = False,
+) -> None:
+    """Compare results on one self-contained page."""
+    from harness.analysis.results import Results
+    from harness.exchange.coco_writer import by_coco_suite
+    from harness.report import write_report
+    from harness.store import FILE_NAME
+
+    results = Results.load(sources, all_versions).select(algorithms=only or None, functions=functions, dimensions=dims)
+    if len(sources) > 1 and len(results.shared().algorithms) == 1 < len(results.algorithms):
+        raise InputError(
+            "No two algorithms in these sources ran the same problem (suite, function, dimension and instance). "
+            "Run them on common problems, or report on each source alone."
+        )
+    if cocopp or expensive:
+        by_coco_suite(results.runs)  # refuse before anything is written
+    if out is None:
+        out = sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else Path("runs", "report")
+    for label, count in results.older.items():
+        echo(f"{label} has {count:,} runs of older versions, which --all-versions would show.", err=True)
+    for sentence in results.left_out:
+        echo(f"Left out of the comparison: {sentence}", err=True)
+    if cocopp or expensive:
+        echo("cocopp takes about a minute, unless its pages are up to date.", err=True)
+    path = write_report(results, out.expanduser(), cocopp, expensive=expensive, budget=budget)
+    if paper:
+        from harness.report.paper import write_paper
+
+        echo(f"Figures and tables: {write_paper(results, path.parent / 'paper', budget)}")
+    echo(f"Report: {path}")

@@ -1,0 +1,1 @@
+"""Files for and from other tools: CSV, and COCO's data format."""

@@ -1,0 +1,206 @@
+"""COCO data sets as runs: from any observer since 2009, or from our own export."""
+
+import dataclasses
+import posixpath
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from harness.exchange.archives import Files, files_in, normalised
+from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
+from harness.store.grouping import UNLIMITED, function_of, grouped, label_of, problem_of
+from harness.store.records import Run
+from suites.catalogue import SUITES
+from suites.coco import FINAL_TARGET
+from suites.errors import InputError
+from suites.textfile import decode
+from suites.trace import Trace
+
+_FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
+_ENTRY = re.compile(r"(\d+)(?::(\d+)\|\S+)?")  # an instance, and its evaluations if the run ended
+_F_OPT = re.compile(r"Fopt \(\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*\)", re.IGNORECASE)
+
+
+class _Log(NamedTuple):
+    """What a data file holds on one run."""
+
+    f_opt: float
+    evaluations: list[int]
+    errors: list[float]  # the best noise-free f - f_opt so far
+
+
+def read_coco(source: Path) -> list[Run]:
+    """The runs of each algorithm in a folder or an archive."""
+    files = files_in(source)
+    # Archives made on macOS have a hidden "._" twin of each file.
+    indexes = [name for name in files if name.endswith(".info") and not posixpath.basename(name).startswith("._")]
+    try:
+        runs = [run for index in sorted(indexes) for run in _indexed_runs(files, index)]
+    except _Malformed as error:
+        raise InputError(f"{source}: {error}") from None
+    if not runs:
+        raise InputError(f"{source} holds no results: neither a store made by `run` nor COCO's .info files.")
+    runs = _with_repeats_and_budgets(_with_one_name(runs, source_name(source)))
+    return [dataclasses.replace(run, notes={"source": source.resolve().name}) for run in runs]
+
+
+def source_name(source: Path) -> str:
+    return re.sub(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", "", source.resolve().name, flags=re.IGNORECASE)
+
+
+class _Malformed(Exception):
+    pass
+
+
+def _lines(files: Files, name: str) -> list[str]:
+    content = files[name]()
+    try:
+        return decode(content).splitlines()
+    except UnicodeDecodeError:  # old comments are in any code page; the figures are ASCII in all
+        return content.decode("utf-8", "replace").splitlines()
+
+
+def _indexed_runs(files: Files, index: str) -> Iterator[Run]:
+    template = None
+    for number, line in enumerate(map(str.strip, _lines(files, index)), start=1):
+        where = f"{index}, line {number}"
+        if line.startswith(COMMENT) and template:
+            template = dataclasses.replace(template, algorithm=unquote(line.removeprefix(COMMENT)), notes={})
+        elif not line or line.startswith("%"):
+            continue
+        elif re.search(r"\b(funcId|suite|algId)\s*=", line):
+            template = _template(line, where)
+        elif template is None:
+            raise _Malformed(f"{where}: expected a header with funcId and DIM. Is this COCO data?")
+        else:
+            yield from _listed_runs(files, posixpath.dirname(index), line, template, where)
+
+
+def _template(header: str, where: str) -> Run:
+    """What the runs under one header have in common."""
+    fields = {key: "".join(value).strip() for key, *value in _FIELD.findall(header)}
+    suite = fields.get("suite", "").replace("sbox-cost", "bbob-boxed")
+    if suite and suite not in COCO_SUITES:
+        raise _Malformed(f"the suite {suite} is not supported. Valid: {', '.join(COCO_SUITES)}.")
+    try:
+        function, dimension = int(fields["funcId"]), int(fields["DIM"])
+    except (KeyError, ValueError):
+        raise _Malformed(f"{where}: the header needs whole numbers for funcId and DIM.") from None
+    suite = "bbob-noisy" if function > 100 else suite or "bbob"
+    functions = SUITES[suite].load().functions
+    if function not in functions or dimension < 1:
+        raise _Malformed(f"{where}: {suite} has no function {function} in dimension {dimension}.")
+    name, group = functions[function]
+    return Run(
+        algorithm=fields.get("algId", ""),
+        suite=suite,
+        function=function,
+        dimension=dimension,
+        name=name,
+        group=group,
+        precision=FINAL_TARGET,
+        budget=UNLIMITED,
+        evaluations=0,
+        notes={"algId": fields.get("algId", "")},
+    )
+
+
+def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str) -> Iterator[Run]:
+    """The runs of a line such as `data_f1/bbobexp_f1_DIM2.dat, 1:429|-5.6e-09, 2:415|-9.7e-09`."""
+    parts = [part.strip() for part in line.split(",") if part.strip()]
+    stems = [normalised(posixpath.join(folder, part))[:-4] for part in parts if part.endswith(".dat")]
+    entries = []
+    for part in parts:
+        if entry := _ENTRY.fullmatch(part):
+            entries.append(entry)
+        elif not part.endswith(".dat"):
+            raise _Malformed(f"{where}: {part!r} is neither a .dat file nor a run such as 1:429|5.6e-09.")
+    for stem in stems:
+        if f"{stem}.dat" not in files:
+            raise _Malformed(f"{where}: {stem}.dat is missing. Give the whole data set.")
+    by_target = [log for stem in stems for log in _logs(files, f"{stem}.dat")]
+    by_time = [log for stem in stems if f"{stem}.tdat" in files for log in _logs(files, f"{stem}.tdat")]
+    if len(by_target) < (ended := sum(entry[2] is not None for entry in entries)):
+        raise _Malformed(f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated.")
+    for i, (entry, log) in enumerate(zip(entries, by_target)):
+        if len(by_time) == len(by_target):
+            log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + by_time[i].errors)
+            evaluations = max(log.evaluations)
+        else:
+            evaluations = max(*log.evaluations, int(entry[2] or 0))
+        trace = _trace(log)
+        yield dataclasses.replace(
+            template,
+            instance=int(entry[1]),
+            evaluations=evaluations,
+            f_opt=log.f_opt,
+            best_f=float(trace.best_at(evaluations)),
+            trace=trace,
+        )
+
+
+def _logs(files: Files, name: str) -> list[_Log]:
+    logs: list[_Log] = []
+    f_opt, fresh = None, True
+    for number, line in enumerate(_lines(files, name), start=1):
+        cells = line.split(None, 5)
+        try:
+            if not cells:
+                continue
+            if cells[0].startswith("%"):
+                stated = _F_OPT.search(line)
+                f_opt, fresh = float(stated[1]) if stated else None, True
+                continue
+            # In every version of the format, the best error is third and the best value fifth.
+            evaluations, error, value = int(float(cells[0])), float(cells[2]), cells[4]
+            if not 0 <= evaluations < UNLIMITED:
+                raise ValueError
+            if fresh:
+                logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], []))
+                fresh = False
+        except (ValueError, IndexError, OverflowError):
+            raise _Malformed(f"{name}, line {number}: expected five or more numbers, not {line[:60]!r}.") from None
+        logs[-1].evaluations.append(max(evaluations, 1))
+        logs[-1].errors.append(error)
+    return logs
+
+
+def _trace(log: _Log) -> Trace:
+    errors = np.array(log.errors)
+    order = np.lexsort((errors, log.evaluations))
+    values = np.where(np.abs(errors) < NO_VALUE, log.f_opt + errors, np.inf)[order]
+    improved = values < np.minimum.accumulate(np.concatenate([[np.inf], values[:-1]]))
+    return Trace(np.array(log.evaluations)[order][improved], values[improved])
+
+
+def _with_one_name(runs: list[Run], name: str) -> list[Run]:
+    """Parts of one experiment often differ in algId. They are known by having no function in common."""
+    foreign = all("algId" in run.notes for run in runs)
+    parts = len(set(map(label_of, runs))) > 1 and all(
+        len(set(map(label_of, own))) == 1 for own in grouped(runs, function_of).values()
+    )
+    return [dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run for run in runs]
+
+
+def _with_repeats_and_budgets(runs: list[Run]) -> list[Run]:
+    """The format states neither. A budget shows only in the runs that missed the last target."""
+    budgets = {
+        key: max(run.evaluations for run in own) if any(map(_missed, own)) else UNLIMITED
+        for key, own in grouped(runs, lambda run: (run.algorithm, run.suite, run.dimension)).items()
+    }
+    seen: Counter[object] = Counter()
+    numbered = []
+    for run in runs:
+        seen[key := (run.algorithm, problem_of(run))] += 1
+        budget = budgets[run.algorithm, run.suite, run.dimension]
+        numbered.append(dataclasses.replace(run, repeat=seen[key], budget=budget))
+    return numbered
+
+
+def _missed(run: Run) -> bool:
+    return run.best_f - (run.f_opt or 0.0) > FINAL_TARGET

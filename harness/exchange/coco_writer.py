@@ -1,0 +1,125 @@
+"""Runs in the format of COCO's observer, which cocopp reads."""
+
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+
+from harness.exchange.files import file_names, writing
+from harness.store.grouping import function_of, grouped, label_of, spent, trial_of
+from harness.store.records import Run
+from suites.compiled import Indices
+from suites.errors import InputError
+from suites.trace import LEVELS
+
+COCO_SUITES = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-noisy")
+# Marks our own exports, and carries the label, which may hold what the format cannot.
+COMMENT = "% exported by dfo-harness, label "
+# cocopp needs a finite value at the first evaluation.
+NO_VALUE = 1e20
+
+_RUN_HEADER = (
+    "% f evaluations | g evaluations | best noise-free fitness - Fopt ({:.12e}) + sum g_i+ "
+    "| measured fitness | best measured fitness or single-digit g-values | x1 | x2...\n"
+)
+_OUR_FILE = re.compile(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)")
+
+
+def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
+    """The runs on each of COCO's suites. There must be some."""
+    suites = grouped(runs, lambda run: run.suite)
+    if not any(suite in COCO_SUITES for suite in suites):
+        raise InputError(
+            f"COCO's format and cocopp are only for {', '.join(COCO_SUITES)}, "
+            f"and these runs are on {', '.join(suites) or 'no suite'}."
+        )
+    return {suite: own for suite, own in suites.items() if suite in COCO_SUITES}
+
+
+def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
+    """Write a folder for each label, inside one for each suite if there are several, and list them."""
+    suites = by_coco_suite(runs)
+    names = file_names(map(label_of, runs))
+    exports = {
+        (folder / suite if len(suites) > 1 else folder) / names[label]: own
+        for suite, on_suite in suites.items()
+        for label, own in grouped(on_suite, label_of).items()
+    }
+    with writing(folder):
+        for target in exports:
+            if target.exists() and not _is_our_export(target):
+                raise InputError(f"{target} exists and is not an earlier export. Choose another --out.")
+        for target, own in exports.items():
+            if target.exists():
+                shutil.rmtree(target)  # cocopp would mix what is left of it with the new runs
+            write_files(dict(coco_files(own)), target)
+    return list(exports)
+
+
+def write_files(files: dict[str, str], folder: Path) -> None:
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="ascii", newline="\n")
+
+
+def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
+    """The name and text of each file, for the runs of one algorithm on one suite."""
+    label = runs[0].algorithm
+    name = file_names([label], ascii_only=True)[label]
+    for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), function_of).items():
+        stem = f"bbobexp_f{function}_DIM{dimension}"
+        data = f"data_f{function}/{stem}"
+        ends = "".join(f", {run.instance}:{_end(run)}|{min(run.best_f - _f_opt(run), NO_VALUE):.1e}" for run in own)
+        yield (
+            f"{stem}.info",
+            f"suite = '{suite}', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
+            f"algId = '{name}', coco_version = '2.8.2', logger = 'bbob', data_format = 'bbob-new2'\n"
+            f"{COMMENT}{quote(label, safe='', errors='backslashreplace')}\n{data}.dat{ends}\n",
+        )
+        yield f"{data}.dat", "".join(_lines(run, _new_levels(run)) for run in own)
+        yield f"{data}.tdat", "".join(_lines(run, _checkpoints(run)) for run in own)
+
+
+def _f_opt(run: Run) -> float:
+    assert run.f_opt is not None, "COCO's suites know their optima"
+    return run.f_opt
+
+
+def _end(run: Run) -> int:
+    return max(spent(run), 1)
+
+
+def _new_levels(run: Run) -> Indices:
+    times = run.trace.hitting_times(LEVELS, _f_opt(run))
+    return times[np.isfinite(times)].astype(np.int64)
+
+
+def _checkpoints(run: Run) -> Indices:
+    decades = int(np.log10(_end(run))) + 1
+    even = np.floor(10 ** (np.arange(20 * decades) / 20))
+    round_budgets = run.dimension * np.outer(10 ** np.arange(decades), [1, 2, 5]).ravel()
+    return np.concatenate([even, round_budgets]).astype(np.int64)
+
+
+def _lines(run: Run, evaluations: Indices) -> str:
+    end, f_opt = _end(run), _f_opt(run)
+    evaluations = np.unique(np.concatenate([[1], evaluations[evaluations < end], [end]]))
+    values = np.minimum(run.trace.best_at(evaluations), NO_VALUE)
+    return _RUN_HEADER.format(f_opt) + "".join(
+        f"{count} 0 {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
+        for count, value in zip(evaluations.tolist(), values.tolist())
+    )
+
+
+def _is_our_export(folder: Path) -> bool:
+    files = [path for path in folder.rglob("*") if not path.is_dir()]
+    indexes = [path for path in files if path.suffix == ".info"]
+    return (
+        folder.is_dir()
+        and all(_OUR_FILE.fullmatch(path.name) for path in files)
+        and bool(indexes) == bool(files)
+        and all(COMMENT.encode() in path.read_bytes() for path in indexes)
+    )

@@ -1,0 +1,47 @@
+"""Several result folders and COCO data sets as one set of runs."""
+
+import dataclasses
+import os
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from harness import store
+from harness.exchange.coco_reader import read_coco, source_name
+from harness.store.grouping import grouped, label_of, trial_of
+from harness.store.records import Contents
+from suites.errors import InputError
+
+
+def read_sources(sources: Iterable[str | os.PathLike[str]], all_versions: bool = False) -> Contents:
+    """Join the sources. Where two ran the same problem under one label, it gets its source's name."""
+    paths = list({Path(source).expanduser().resolve(): Path(source).expanduser() for source in sources}.values())
+    parts = [read_source(path, all_versions) for path in paths]
+    if len(parts) == 1:
+        return parts[0]
+    held = Counter((run.algorithm, trial_of(run)) for part in parts for run in part.runs)
+    clashing = {label for (label, _), count in held.items() if count > 1}
+    joined = Contents([], [], {})
+    for name, part in zip(_distinct_names(paths), parts):
+        for label, runs in grouped(part.runs, label_of).items():
+            shown = f"{label} ({name})" if label in clashing else label
+            joined.runs.extend(runs if shown == label else (dataclasses.replace(run, algorithm=shown) for run in runs))
+            if part.older.get(label):
+                joined.older[shown] = joined.older.get(shown, 0) + part.older[label]
+        joined.provenance.extend(part.provenance)
+    return joined
+
+
+def read_source(path: Path, all_versions: bool = False) -> Contents:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Give a folder made by `run`, or COCO data.")
+    if (path / store.FILE_NAME).exists():
+        return store.read(path, all_versions)
+    if path.name == store.FILE_NAME:
+        return store.read(path.parent, all_versions)
+    return Contents(read_coco(path), [], {})
+
+
+def _distinct_names(paths: list[Path]) -> list[str]:
+    names = [source_name(path) for path in paths]
+    return [name if names.count(name) == 1 else path.as_posix() for name, path in zip(names, paths)]

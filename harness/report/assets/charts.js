@@ -1,0 +1,117 @@
+// The report's plots. `state` holds the filters' values: see filters.js.
+"use strict";
+
+const PANELS_AT_FIRST = 12;
+const unfolded = new Set();
+
+function show(id, plot) {
+  const node = byId(id);
+  if (node.nextElementSibling.className === "legend") node.nextElementSibling.remove();
+  node.after(legend(plot.lines));
+  draw(node, plot);
+}
+
+// One step plot for each list of samples, over a common range. An infinite sample is never reached.
+function profile(samples, shown, start) {
+  const sorted = samples.map((own) => Float64Array.from(own).filter(Number.isFinite).sort());
+  const from = Math.min(start, ...sorted.map((own) => own[0] ?? start));
+  const to = 1.3 * Math.max(2 * from, ...sorted.map((own) => own.at(-1) ?? from));
+  const lines = sorted.map((own, i) => {
+    const steps = new Map([[from, 0]]);
+    own.forEach((x, k) => steps.set(x, (k + 1) / samples[i].length));
+    steps.set(to, own.length / samples[i].length);
+    return { ...DATA.algorithms[shown[i]], x: [...steps.keys()], y: [...steps.values()], shape: "steps" };
+  });
+  return { lines, log_x: true, percent: true, x_axis: { range: [Math.log10(from), Math.log10(to)] } };
+}
+
+function showProfiles({ functions, shown, tolerance }) {
+  const times = shown.map((a) => functions.flatMap((f) => DATA.solving[tolerance][a].slice(...f.trials)).map((t) => t ?? Infinity));
+  const gradients = functions.flatMap((f) => Array(f.trials[1] - f.trials[0]).fill(f.dimension + 1));
+  const fewest = gradients.map((_, k) => Math.min(...times.map((own) => own[k])));
+  const y_label = `problems solved, τ = ${power(DATA.tolerances[tolerance])}`;
+  const over = (divisors) => times.map((own) => own.map((t, k) => t / divisors[k]));
+  show("data-profile", { ...profile(over(gradients), shown, 1), x_label: "evaluations / (n + 1)", y_label });
+  show("performance-profile", { ...profile(over(fewest), shown, 1), x_label: "evaluations / those of the fastest", y_label });
+}
+
+function showEcdf({ view, shown }) {
+  const line = (style, y) => ({ ...style, x: DATA.grid, y });
+  const lines = shown.map((a) => line(DATA.algorithms[a], view.ecdf[a]));
+  if (view.ecdf.length > DATA.algorithms.length) lines.push(line(DATA.reference, view.ecdf.at(-1)));
+  const [first, last] = [DATA.grid[0], DATA.grid.at(-1)];
+  const beyond = {
+    shapes: [{ type: "rect", x0: view.budget, x1: last, y0: 0, y1: 1, yref: "paper", layer: "below", fillcolor: "#14243a0a", line: { width: 0 } }],
+    annotations: [{ text: "past the budget", x: Math.log10(view.budget), y: 1, yref: "paper", xanchor: "left", yanchor: "top", xshift: 4, yshift: -6, showarrow: false }],
+  };
+  show("ecdf", {
+    lines,
+    x_label: "evaluations / n",
+    y_label: "targets hit",
+    log_x: true,
+    percent: true,
+    x_axis: { range: [Math.log10(first), Math.log10(last)] },
+    layout: view.budget < 0.999 * last ? beyond : {},
+  });
+}
+
+function showPanels(id, plots) {
+  const holder = byId(id);
+  holder.querySelectorAll(".plot").forEach((node) => {
+    watcher.unobserve(node);
+    Plotly.purge(node);
+  });
+  const visible = unfolded.has(id) ? plots : plots.slice(0, PANELS_AT_FIRST);
+  const figures = visible.map((plot) => {
+    const node = element("div", { className: "plot" });
+    draw(node, { ...plot, small: true, log_x: true, log_y: true });
+    return element("figure", {}, element("h3", { title: plot.title }, plot.title), node);
+  });
+  const unfold = () => {
+    unfolded.add(id);
+    showPanels(id, plots);
+  };
+  holder.replaceChildren(
+    legend(plots.flatMap((plot) => plot.lines)),
+    element("div", { className: "multiples" }, figures),
+    visible.length < plots.length ? element("button", { onclick: unfold }, `Show all ${plots.length}`) : "",
+  );
+}
+
+// Scaling is across dimensions, so only the filter on functions applies.
+function scalable({ group }) {
+  const sizes = new Map();
+  for (const f of DATA.views[`0,${group}`].functions.map((index) => DATA.functions[index])) {
+    if (f.ert) sizes.set(f.title, [...(sizes.get(f.title) ?? []), f]);
+  }
+  return [...sizes.values()].filter((own) => own.length > 1);
+}
+
+function showScaling(state) {
+  const plots = scalable(state).map((sizes) => {
+    const x = sizes.map((f) => f.dimension);
+    const line = (style, erts) => ({ ...style, x, y: erts.map((ert, k) => (ert ? ert / x[k] : null)), shape: "line+markers" });
+    const lines = state.shown.map((a) => line(DATA.algorithms[a], sizes.map((f) => f.ert[a][state.target])));
+    if (sizes.some((f) => f.reference)) lines.push(line(DATA.reference, sizes.map((f) => f.reference?.[state.target])));
+    const range = [Math.log10(x[0] / 1.1), Math.log10(x.at(-1) * 1.1)];
+    const ticks = x.length <= 7 ? { tickmode: "array", tickvals: x } : {};
+    return { title: sizes[0].title, lines, x_label: "n", y_label: "ERT / n", x_axis: { range, ...ticks } };
+  });
+  showPanels("scaling-panels", plots);
+}
+
+function showConvergence({ functions, shown }) {
+  // Where every function comes in every dimension, different functions make a better first screen.
+  const isGrid = new Set(functions.map((f) => f.title)).size * new Set(functions.map((f) => f.dimension)).size === functions.length;
+  const ordered = isGrid ? [...functions].sort((a, b) => a.dimension - b.dimension) : functions;
+  const plots = ordered.map((f) => ({
+    title: `${f.title}, n = ${f.dimension}`,
+    x_label: "evaluations",
+    y_label: "error",
+    lines: shown.map((a) => {
+      const [lower, median, upper] = f.quartiles[a];
+      return { ...DATA.algorithms[a], x: f.evaluations, y: median, band: f.trials[1] - f.trials[0] > 1 && [lower, upper] };
+    }),
+  }));
+  showPanels("convergence-panels", plots);
+}

@@ -1,0 +1,120 @@
+// Drawing shared by every page. A plot here has the fields of blocks.Plot.
+"use strict";
+
+const DATA = JSON.parse(document.getElementById("data").textContent);
+
+// Strings become text nodes, never markup.
+function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.flat().filter((child) => child !== null));
+  return node;
+}
+
+// Plotly reads a subset of HTML in every string it shows.
+const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function named({ label, colour, dash }) {
+  const swatch = element("span", { className: `swatch ${dash}`, style: `background:${colour}` });
+  return element("span", { className: "name" }, swatch, label);
+}
+
+function legend(lines) {
+  const distinct = new Map(lines.map((line) => [line.label, line]));
+  return element("div", { className: "legend" }, [...distinct.values()].map(named));
+}
+
+const DASHES = { solid: "solid", dash: "7px,3px", dashdot: "9px,3px,2px,3px", dot: "2px,3px" };
+
+function curve(line, plot) {
+  return {
+    x: line.x,
+    y: line.y,
+    name: plain(line.label),
+    mode: { markers: "markers", "line+markers": "lines+markers" }[line.shape] ?? "lines",
+    line: {
+      color: line.colour,
+      dash: DASHES[line.dash],
+      width: line.reference ? 4 : plot.small ? 1.6 : 2.2,
+      shape: line.shape === "steps" ? "hv" : "linear",
+    },
+    marker: { color: line.colour, size: plot.small ? 5 : 7 },
+    hovertemplate: `%{x:,.4~g}: <b>%{y:${plot.percent ? ".1%" : ",.4~g"}}</b>`,
+    hoverlabel: { namelength: -1 },
+  };
+}
+
+function band(line) {
+  const [low, high] = line.band;
+  const kept = [...line.x.keys()].filter((i) => low[i] !== null && high[i] !== null);
+  const back = [...kept].reverse();
+  return {
+    x: [...kept, ...back].map((i) => line.x[i]),
+    y: [...kept.map((i) => low[i]), ...back.map((i) => high[i])],
+    mode: "none",
+    fill: "toself",
+    fillcolor: `${line.colour}26`,
+    hoverinfo: "skip",
+  };
+}
+
+// Plotly labels the minor ticks of a short log axis with bare digits, which read as values.
+function logTicks(values, small) {
+  const exponents = values.filter((value) => value > 0).map(Math.log10);
+  const span = exponents.reduce((a, b) => Math.max(a, b), -Infinity) - exponents.reduce((a, b) => Math.min(a, b), Infinity);
+  if (!(span >= 2)) return { dtick: span > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
+  return { dtick: Math.ceil(span / (small ? 4.5 : 9)) };
+}
+
+function axis(plot, name) {
+  const log = plot[`log_${name}`];
+  const values = plot.lines.flatMap((line) => line[name]);
+  return {
+    title: { text: plain(plot[`${name}_label`]), standoff: 8 },
+    type: log ? "log" : "linear",
+    gridcolor: "#edf0f4",
+    linecolor: "#c9d0da",
+    showline: true,
+    zeroline: false,
+    automargin: true,
+    exponentformat: "power",
+    ...(log && logTicks(values, plot.small)),
+    ...(name === "y" && plot.percent && { range: [0, 1.02], tickformat: ".0%" }),
+    ...plot[`${name}_axis`],
+  };
+}
+
+function paint(node) {
+  const plot = node.pending;
+  if (!plot) return;
+  node.pending = null;
+  const ordered = [...plot.lines.filter((line) => line.reference), ...plot.lines.filter((line) => !line.reference)];
+  const traces = [...ordered.filter((line) => line.band).map(band), ...ordered.map((line) => curve(line, plot))];
+  const layout = {
+    xaxis: axis(plot, "x"),
+    yaxis: axis(plot, "y"),
+    margin: { l: 44, r: 14, t: 8, b: 36 },
+    font: { family: getComputedStyle(node).fontFamily, size: plot.small ? 11 : 12, color: "#5f6b7a" },
+    showlegend: false,
+    hovermode: "closest",
+    ...plot.layout,
+  };
+  Plotly.react(node, traces, layout, {
+    responsive: true,
+    displaylogo: false,
+    showTips: false,
+    modeBarButtons: [["resetScale2d"]],
+  });
+}
+
+// A page may hold hundreds of plots, so each is painted when it comes near the screen.
+const watcher = new IntersectionObserver(
+  (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => paint(entry.target)),
+  { rootMargin: "600px" },
+);
+addEventListener("beforeprint", () => document.querySelectorAll(".plot").forEach(paint));
+
+function draw(node, plot) {
+  node.pending = plot;
+  watcher.unobserve(node); // observing anew reports the node even if it has not moved
+  watcher.observe(node);
+}

@@ -1,0 +1,105 @@
+// The report's tables. `state` holds the filters' values: see filters.js.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const nameOf = (index) => named(DATA.algorithms[index]);
+const cell = (...children) => element("td", {}, ...children);
+
+function fill(id, columns, rows) {
+  const head = element("tr", {}, columns.map((column) => element("th", { scope: "col" }, column)));
+  const body = rows.map((cells) => element("tr", {}, cells));
+  byId(id).replaceChildren(element("thead", {}, head), element("tbody", {}, body));
+  byId(id).classList.toggle("crowded", columns.length > 8);
+}
+
+function listed(labels) {
+  if (labels.length > 3) return `${labels.length} others`;
+  return labels.length === 1 ? labels[0] : `${labels.slice(0, -1).join(", ")} or ${labels.at(-1)}`;
+}
+
+function verdict(standings, budget) {
+  const [first, ...rest] = standings;
+  const label = (standing) => DATA.algorithms[standing.algorithm].label;
+  const leader = element("b", {}, label(first));
+  const at = budget === "full" ? "at the full budget" : `at a budget of ${budget}`;
+  const close = rest.filter((standing) => !first.beats.includes(standing.algorithm));
+  if (!rest.length) return [leader, ` hits ${percent(first.score[1])} of the targets ${at}.`];
+  if (rest[0].score[1] === first.score[1]) return [leader, " and ", element("b", {}, label(rest[0])), ` are level ${at}.`];
+  if (close.length) return [leader, ` leads ${at}, but is not significantly better than ${listed(close.map(label))}.`];
+  const rivals = rest.length === 1 ? label(rest[0]) : "each of the others";
+  return [leader, ` is best ${at}: significantly better than ${rivals}.`];
+}
+
+function showRanking({ standings, shown, budget }) {
+  if (!standings) {
+    byId("verdict").replaceChildren("A ranking needs a known optimum or a second algorithm.");
+    byId("standings").replaceChildren();
+    return;
+  }
+  byId("verdict").replaceChildren(...verdict(standings, DATA.budgets[budget]));
+  const rows = standings.map(({ algorithm, score: [low, score, high], beats }) => {
+    const bar = element("div", { className: "bar", style: `width:${100 * score}%;background:${DATA.algorithms[algorithm].colour}` });
+    const whisker = element("div", { className: "whisker", style: `left:${100 * low}%;width:${100 * (high - low)}%` });
+    const interval = element("span", { className: "interval" }, `${(100 * low).toFixed(1)}–${(100 * high).toFixed(1)}`);
+    const place = 1 + standings.filter((other) => other.score[1] > score).length;
+    return [
+      element("td", { className: "muted" }, `${place}`),
+      cell(nameOf(algorithm)),
+      cell(element("b", {}, percent(score)), interval),
+      cell(element("div", { className: "track" }, bar, whisker)),
+      cell(beaten(beats.filter((rival) => shown.includes(rival)), standings.filter((other) => other.score[1] < score))),
+    ];
+  });
+  fill("standings", ["", "Algorithm", "Score", "", shown.length > 1 ? "Significantly better than" : ""], rows);
+}
+
+// A long list is easier to read by its exceptions.
+function beaten(rivals, below) {
+  const spared = below.map((standing) => standing.algorithm).filter((other) => !rivals.includes(other));
+  if (rivals.length <= 4 || spared.length >= rivals.length) return rivals.map(nameOf);
+  const all = element("span", { className: "name" }, spared.length ? "all below, except" : `all ${rivals.length} below`);
+  return [all, ...spared.map(nameOf)];
+}
+
+function runtime(value) {
+  if (value === null) return "∞";
+  return value < 1e7 ? Math.round(value).toLocaleString("en") : value.toExponential(1).replace("+", "");
+}
+
+function showErt({ functions, shown, target }) {
+  const scored = functions.filter((f) => f.ert);
+  const withReference = scored.some((f) => f.reference);
+  const rows = scored.map((f) => {
+    const least = Math.min(...shown.map((a) => f.ert[a][target] ?? Infinity));
+    const cells = shown.map((a) => {
+      const ert = f.ert[a][target];
+      const shade = ert === null || shown.length === 1 ? 0 : Math.max(0, 1 - Math.log10(ert / least));
+      const className = ert === null ? "muted" : ert === least && shown.length > 1 ? "strong" : "";
+      const hits = element("small", {}, `${f.hits[a][target]}/${f.runs}`);
+      return element("td", { className, style: `background:rgb(0 114 178/${0.2 * shade})` }, runtime(ert), hits);
+    });
+    const reference = element("td", { className: "muted" }, f.reference ? runtime(f.reference[target]) : "");
+    return [cell(f.title), cell(`${f.dimension}`), ...cells, withReference ? reference : null];
+  });
+  fill("ert-table", ["Function", "n", ...shown.map(nameOf), ...(withReference ? [named(DATA.reference)] : [])], rows);
+}
+
+function showWins({ standings, view }) {
+  const rows = standings.map((row) => {
+    const cells = standings.map((column) => {
+      if (column === row) return element("td", { className: "muted" }, "·");
+      const [won, lost] = [row.wins[column.algorithm], column.wins[row.algorithm]];
+      const p = row.p[column.algorithm];
+      const significant = row.beats.includes(column.algorithm) || column.beats.includes(row.algorithm);
+      const properties = {
+        className: significant ? "strong" : "muted",
+        style: `background:rgb(${won > lost ? "0 114 178" : "230 130 0"}/${0.04 + (0.45 * Math.abs(won - lost)) / view.runs})`,
+        title: `${view.runs - won - lost} ties; corrected p ${p < 1e-9 ? "< 1e-9" : `= ${p}`}`,
+      };
+      return element("td", properties, `${won}–${lost}`);
+    });
+    return [cell(nameOf(row.algorithm)), ...cells];
+  });
+  fill("win-matrix", ["", ...standings.map((standing) => nameOf(standing.algorithm))], rows);
+}

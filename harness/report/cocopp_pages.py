@@ -1,0 +1,87 @@
+"""cocopp's own pages, made offline and kept for as long as their data is unchanged."""
+
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from harness.exchange.coco_writer import by_coco_suite, coco_files, write_files
+from harness.exchange.files import file_names, writing
+from harness.store.grouping import grouped, label_of
+from harness.store.records import Run
+from suites.errors import InputError
+
+CHILD = Path(__file__).with_name("cocopp_child.py")
+_STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
+_IMAGE = re.compile(r"""<img\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>""", re.IGNORECASE)
+_LINK = re.compile(r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL)
+
+
+def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
+    """Write pages under `folder`/cocopp for each of COCO's suites among the runs, and list them."""
+    pages = {}
+    for suite, own in by_coco_suite(runs).items():
+        target = Path(folder) / "cocopp" / (f"{suite}-expensive" if expensive else suite)
+        with writing(target):
+            _update(target, own, ["--expensive"] if expensive else [])
+        pages[suite] = target / "index.html"
+    return pages
+
+
+def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
+    # cocopp takes labels from folder names, and puts them into its pages unescaped.
+    names = file_names(map(label_of, runs), ascii_only=True)
+    files = {
+        f"{names[label]}/{name}": text
+        for label, own in grouped(runs, label_of).items()
+        for name, text in coco_files(own)
+    }
+    digest = hashlib.sha256(repr((version("cocopp"), flags, files)).encode()).hexdigest()
+    stamp = target / _STAMP
+    if stamp.is_file() and stamp.read_text() == digest and (target / "index.html").is_file():
+        return
+    if target.exists() and not stamp.is_file():
+        raise InputError(f"{target} exists and was not made by this command. Move it, or choose another --out.")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        write_files(files, scratch / "data")
+        _run(scratch, [*flags, "-o", os.path.join(os.pardir, "pages"), *names.values()])  # noqa: PTH118
+        _mend(scratch / "pages")
+        if target.exists():
+            shutil.rmtree(target)
+        target.mkdir(parents=True)
+        stamp.touch()  # ours from now on, but complete only once it holds the digest
+        shutil.copytree(scratch / "pages", target, dirs_exist_ok=True)
+        stamp.write_text(digest)
+
+
+def _run(scratch: Path, arguments: list[str]) -> None:
+    done = subprocess.run(
+        [sys.executable, "-P", "-X", "utf8", str(CHILD), str(scratch), *arguments],
+        cwd=scratch / "data",
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode != 0:
+        cause = (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[-1]
+        raise InputError(f"cocopp could not process these runs ({cause}). The report works without --cocopp.")
+
+
+def _mend(pages: Path) -> None:
+    """Remove the images and links that lead nowhere: cocopp lays its pages out for a whole suite."""
+    for page in pages.rglob("*.html"):
+        text = page.read_text(encoding="utf-8", errors="replace")
+        page.write_text(_without_missing(text, page.parent), encoding="utf-8")
+
+
+def _without_missing(text: str, folder: Path) -> str:
+    text = _IMAGE.sub(lambda image: image[0] if (folder / image[1]).exists() else "", text)
+    return _LINK.sub(lambda link: link[0] if (folder / link[1]).exists() else link[2], text)

@@ -1,0 +1,149 @@
+"""The report: one page that answers "which is better?"."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.analysis.results import Results
+from harness.analysis.summary import summarize
+from harness.report.blocks import Link, Table
+from harness.report.cocopp_pages import write_cocopp
+from harness.report.page import render
+from harness.report.payload import payload
+from harness.store.grouping import function_of, grouped, trial_of
+from harness.store.records import Run, Status
+from suites.errors import InputError
+from suites.suite import spell_numbers
+
+MAX_FAILURES = 50  # kinds that the page lists
+MAX_REASON = 4000  # characters, from the end
+
+
+class Failure(NamedTuple):
+    algorithm: str
+    status: str
+    runs: int
+    where: str
+    reason: str
+    details: str
+
+
+def write_report(
+    results: Results,
+    folder: str | os.PathLike[str],
+    cocopp: bool = False,
+    *,
+    expensive: bool = False,
+    budget: str | int | None = None,
+) -> Path:
+    """Write `folder`/index.html, with its ranking at `budget`, and return its path.
+
+    `cocopp` adds cocopp's own pages, and `expensive` gives those run-length-based targets.
+    """
+    if not results.runs:
+        raise InputError("There are no runs to report on.")
+    folder = Path(folder)
+    shared = results.shared()
+    failures = _failures(results.runs)
+    data = payload(shared, budget)
+
+    def write(links: list[Link]) -> Path:
+        return render(
+            folder / "index.html",
+            "report.html",
+            data,
+            title=_title(shared),
+            lead=_lead(shared),
+            notices=_notices(results, shared),
+            left_out=results.left_out,
+            failures=failures[:MAX_FAILURES],
+            more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),
+            costs=_costs(results.runs),
+            provenance=list({entry.command: entry for entry in results.provenance}.values()),
+            imported=list(dict.fromkeys((r.algorithm, r.notes["source"]) for r in results.runs if not r.version and "source" in r.notes)),
+            links=links,
+        )
+
+    path = write([])  # first, so that there is a report even if cocopp fails or is interrupted
+    if cocopp or expensive:
+        pages = write_cocopp(results.runs, folder, expensive)
+        write([Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()) for suite, page in pages.items()])
+    return path
+
+
+def _title(shared: Results) -> str:
+    labels = shared.algorithms
+    suites = list(dict.fromkeys(run.suite for run in shared.runs))
+    return f"{_listed(labels, 'algorithms')} on {_listed(suites, 'suites')}"
+
+
+def _listed(names: list[str], kind: str) -> str:
+    text = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return text if len(names) == 1 or (len(names) <= 4 and len(text) <= 60) else f"{len(names)} {kind}"
+
+
+def _lead(shared: Results) -> str:
+    runs = shared.runs
+    dimensions = sorted({run.dimension for run in runs})
+    listing = ", ".join(map(str, dimensions)) if len(dimensions) <= 6 else f"{dimensions[0]} to {dimensions[-1]}"
+    parts = [
+        _count(len({(run.suite, run.function) for run in runs}), "function"),
+        f"dimension{'s' * (len(dimensions) > 1)} {listing}",
+        _count(len(set(map(trial_of, runs))), "run") + " per algorithm",
+        _count(sum(run.evaluations for run in runs), "evaluation"),
+    ]
+    return " · ".join(parts)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _notices(results: Results, shared: Results) -> list[str]:
+    notices = [
+        f"{label} has {_count(count, 'run')} of older versions, which --all-versions would show."
+        for label, count in results.older.items()
+        if count
+    ]
+    if unknown := {function_of(run) for run in shared.runs if run.f_opt is None}:
+        total = len(set(map(function_of, shared.runs)))
+        notices.append(
+            f"The optimum is unknown for {len(unknown)} of {total} problems. "
+            + (
+                "There, targets are measured from the best value that any algorithm found."
+                if len(shared.algorithms) > 1
+                else "With one algorithm, those have no score or runtimes."
+            )
+        )
+    return notices
+
+
+def _failures(runs: list[Run]) -> list[Failure]:
+    kinds = grouped(
+        (run for run in runs if run.status is not Status.OK),
+        lambda run: (run.algorithm, run.status.value, run.reason.strip().rpartition("\n")[2]),
+    )
+    failures = []
+    for (label, status, reason), own in kinds.items():
+        where = "; ".join(
+            f"{suite} f{spell_numbers(run.function for run in there)}, "
+            f"n = {spell_numbers(run.dimension for run in there)}"
+            for suite, there in grouped(own, lambda run: run.suite).items()
+        )
+        details = own[0].reason.strip()
+        failures.append(Failure(label, status, len(own), where, reason[:300], details[-MAX_REASON:]))
+    return sorted(failures, key=lambda failure: -failure.runs)
+
+
+def _costs(runs: list[Run]) -> Table:
+    rows = [
+        [
+            row.algorithm,
+            f"{row.runs:,}",
+            f"{row.evaluations:,}",
+            *((f"{row.seconds:,.2f}", f"{1e6 * row.seconds / row.evaluations:,.2f}") if row.seconds and row.evaluations else (None, None)),
+        ]
+        for row in summarize(runs)
+    ]
+    columns = ["Algorithm", "Runs", "Evaluations", "Seconds", "µs per evaluation"]
+    return Table(columns, rows, caption="Wall time, including the function's own, summed over all runs.")

@@ -1,0 +1,84 @@
+"""The outcome of a regression check: for a terminal, as Markdown, and as JUnit XML."""
+
+import re
+from xml.etree import ElementTree
+
+from harness.analysis.regression import Check, Finding, Verdict
+
+COLUMNS = ("algorithm", "runs", "score", "evaluations", "p", "result")
+
+
+def headline(check: Check) -> str:
+    failed = sum(not verdict.passed for verdict in check.verdicts)
+    settings = f"(alpha {check.alpha:g}, least effect {100 * check.min_effect:g}%)"
+    if failed:
+        return f"Failed: a regression in {failed} of {len(check.verdicts)} {settings}."
+    return f"Passed: no significant loss {settings}."
+
+
+def rows(check: Check) -> list[list[str]]:
+    return [
+        [
+            verdict.algorithm,
+            *(_figures(verdict.overall) if verdict.overall else ["0", "", "", ""]),
+            "passed" if verdict.passed else "FAILED",
+        ]
+        for verdict in check.verdicts
+    ]
+
+
+def reasons(check: Check) -> list[str]:
+    """Where each algorithm failed, and by how much."""
+    return [f"{verdict.algorithm}: {reason}" for verdict in check.verdicts for reason in _reasons(verdict)]
+
+
+def markdown(check: Check) -> str:
+    table = [COLUMNS, ["---"] * len(COLUMNS), *([_literal(cell) for cell in row] for row in rows(check))]
+    parts = [
+        f"### {headline(check)}",
+        "\n".join(f"- {_literal(reason)}" for reason in reasons(check)),
+        "\n".join(f"| {' | '.join(row)} |" for row in table),
+        *map(_literal, check.notes),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def junit(check: Check) -> str:
+    """A test suite for each algorithm, with a case for its runs, one overall and one for each function."""
+    root = ElementTree.Element("testsuites", name="dfo-harness check")
+    for verdict in check.verdicts:
+        cases = {"all runs present and none newly failing": "; ".join(verdict.faults)}
+        for finding in filter(None, (verdict.overall, *verdict.functions)):
+            cases[finding.where] = _loss(finding) if finding.lost else ""
+        label = _printable(verdict.algorithm)
+        failures = str(sum(map(bool, cases.values())))
+        suite = ElementTree.SubElement(root, "testsuite", name=label, tests=str(len(cases)), failures=failures, errors="0")
+        for name, message in cases.items():
+            case = ElementTree.SubElement(suite, "testcase", classname=label, name=_printable(name))
+            if message:
+                ElementTree.SubElement(case, "failure", message=_printable(message)).text = _printable(message)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def _reasons(verdict: Verdict) -> list[str]:
+    return [*verdict.faults, *map(_loss, verdict.losses)]
+
+
+def _figures(finding: Finding) -> list[str]:
+    before, after = finding.scores
+    return [f"{finding.runs:,}", f"{before:.3f} to {after:.3f}", f"{finding.slowdown:.2f}x", f"{finding.p:.2g}"]
+
+
+def _loss(finding: Finding) -> str:
+    runs, scores, slowdown, p = _figures(finding)
+    where = finding.where if finding.where == "overall" else f"on {finding.where}"
+    return f"worse {where}: {slowdown} the evaluations, score {scores} (p = {p}, {runs} runs)"
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|~&#$@!]|^[-+]", lambda special: f"\\{special[0]}", _printable(text))

@@ -1,0 +1,54 @@
+"""How runs belong together, and what each one costs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from harness.store.records import Run, Status
+from suites.compiled import Indices
+
+Trial = tuple[str, int, int, int, int]  # suite, function, dimension, instance, repeat
+Key = TypeVar("Key", bound=Hashable)
+
+# The budget of imported runs of which none was cut short, so that any budget would have done.
+UNLIMITED = 2**53
+
+
+def label_of(run: Run) -> str:
+    return run.algorithm
+
+
+def function_of(run: Run) -> tuple[str, int, int]:
+    """What ERT and restarts pool over: the instances and repeats of a function in one dimension."""
+    return run.suite, run.function, run.dimension
+
+
+def problem_of(run: Run) -> tuple[str, int, int, int]:
+    return run.suite, run.function, run.dimension, run.instance
+
+
+def trial_of(run: Run) -> Trial:
+    """What pairs the runs of different algorithms."""
+    return run.suite, run.function, run.dimension, run.instance, run.repeat
+
+
+def positions(keys: Iterable[Key]) -> dict[Key, Indices]:
+    """Where each distinct key occurs, in order of first appearance."""
+    found = defaultdict(list)
+    for position, key in enumerate(keys):
+        found[key].append(position)
+    return {key: np.array(where) for key, where in found.items()}
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def spent(run: Run) -> int:
+    """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
+    return run.evaluations if run.status is Status.OK else run.budget

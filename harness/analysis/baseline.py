@@ -53,7 +53,9 @@ def records_of(runs: Sequence[Run]) -> Records:
         else:
             times = run.trace.hitting_times(targets, run.f_opt)
             progress = times[np.isfinite(times)]
-        records.setdefault(run.algorithm, {})[trial_of(run)] = Record(run.name, run.status, run.budget, progress)
+        records.setdefault(run.algorithm, {})[trial_of(run)] = Record(
+            run.name, run.status, run.budget, progress
+        )
     return records
 
 
@@ -65,10 +67,14 @@ def read_records(source: Path) -> Records:
 def save_baseline(records: Records, path: Path) -> None:
     """Write JSON with a line for each algorithm on each function, so that a diff says what changed."""
     if path.is_file() and path.stat().st_size and not _is_baseline(path):
-        raise InputError(f"{path} exists and is not a baseline. The order is: check --save-baseline FILE DIR.")
+        raise InputError(
+            f"{path} exists and is not a baseline. The order is: check --save-baseline FILE DIR."
+        )
     lines: dict[tuple[Any, ...], list[list[Any]]] = {}
     for label, own in sorted(records.items()):
-        for (suite, function, dimension, instance, repeat), record in sorted(own.items(), key=lambda item: item[0]):
+        for (suite, function, dimension, instance, repeat), record in sorted(
+            own.items(), key=lambda item: item[0]
+        ):
             line = lines.setdefault((label, suite, function, record.name, dimension, record.budget), [])
             line.append([instance, repeat, record.status.value, _packed(record.progress)])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
@@ -83,7 +89,9 @@ def _packed(progress: Vector | Trace) -> object:
 
 def _unpacked(packed: Any) -> Vector | Trace:
     if isinstance(packed, dict):
-        trace = Trace(np.array(list(map(int, packed)), dtype=np.int64), np.array(list(packed.values()), dtype=float))
+        trace = Trace(
+            np.array(list(map(int, packed)), dtype=np.int64), np.array(list(packed.values()), dtype=float)
+        )
         if not (np.isfinite(trace.values).all() and (trace.evaluations >= 1).all()):
             raise ValueError("a run's values are not valid")
         return trace
@@ -121,7 +129,9 @@ def _read_baseline(path: Path) -> Records:
     try:
         content = json.loads(text)
         if content["version"] != VERSION:
-            raise InputError(f"{path} is a baseline of version {content['version']}, and this is {VERSION}. {fix}")
+            raise InputError(
+                f"{path} is a baseline of version {content['version']}, and this is {VERSION}. {fix}"
+            )
         for label, suite, function, name, dimension, budget, runs in content["functions"]:
             if budget < 1:
                 raise ValueError("a budget is below 1")

@@ -21,11 +21,13 @@ class Pairing(NamedTuple):
 def pair(runs: Sequence[Run]) -> Pairing:
     """Keep the trials that all algorithms ran, each up to the least of their budgets."""
     trials = {
-        label: {trial_of(run): run for run in group}
-        for label, group in grouped(runs, label_of).items()
+        label: {trial_of(run): run for run in group} for label, group in grouped(runs, label_of).items()
     }
     shared, apart = _shared({label: set(own) for label, own in trials.items()})
-    left_out = [f"{label}: all {len(trials.pop(label)):,} runs, as it shares no problem with the rest." for label in apart]
+    left_out = [
+        f"{label}: all {len(trials.pop(label)):,} runs, as it shares no problem with the rest."
+        for label in apart
+    ]
     order = sorted(shared)
     budgets = [_least_budget([own[trial] for own in trials.values()]) for trial in order]
     paired = {}

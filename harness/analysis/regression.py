@@ -61,13 +61,19 @@ class Check(NamedTuple):
         return all(verdict.passed for verdict in self.verdicts)
 
 
-def compare(baseline: Records, candidate: Records, alpha: float = ALPHA, min_effect: float = MIN_EFFECT) -> Check:
+def compare(
+    baseline: Records, candidate: Records, alpha: float = ALPHA, min_effect: float = MIN_EFFECT
+) -> Check:
     """With no real loss, the chance that the check fails is at most `alpha`, over all its tests together."""
     if len(baseline) == len(candidate) == 1 and baseline.keys() != candidate.keys():
         label = f"{next(iter(candidate))} (against {next(iter(baseline))})"
         baseline, candidate = ({label: next(iter(side.values()))} for side in (baseline, candidate))
     shared = {
-        label: [trial for trial, record in sorted(own.items(), key=lambda item: item[0]) if _comparable(record, candidate.get(label, {}).get(trial))]
+        label: [
+            trial
+            for trial, record in sorted(own.items(), key=lambda item: item[0])
+            if _comparable(record, candidate.get(label, {}).get(trial))
+        ]
         for label, own in baseline.items()
     }
     if not any(shared.values()):
@@ -83,7 +89,9 @@ def compare(baseline: Records, candidate: Records, alpha: float = ALPHA, min_eff
         before, after = baseline[label], candidate.get(label, {})
         pairs = [(before[trial], after[trial]) for trial in trials]
         findings = _findings(trials, pairs, corrections, alpha, min_effect) if trials else []
-        verdicts.append(Verdict(label, findings[0] if findings else None, findings[1:], _faults(before, after, trials)))
+        verdicts.append(
+            Verdict(label, findings[0] if findings else None, findings[1:], _faults(before, after, trials))
+        )
     notes = _notes(baseline, candidate, shared) + _power_notes(verdicts, corrections, alpha)
     return Check(verdicts, notes, alpha, min_effect)
 
@@ -130,12 +138,16 @@ def _findings(
         slowdown = math.exp(losses[own].sum() / max(at_stake[own].sum(), 1))
         p = min(1.0, correction * sign_flip_test(ranks[own]))
         before, after = hit[own].mean(axis=(0, 2)).tolist()
-        return Finding(where, len(own), slowdown, (before, after), p, p <= alpha and slowdown > 1 + min_effect)
+        return Finding(
+            where, len(own), slowdown, (before, after), p, p <= alpha and slowdown > 1 + min_effect
+        )
 
     findings = [finding("overall", np.arange(len(trials)), corrections[0])]
     if len(functions) > 1:
         for (suite, function), own in functions.items():
-            findings.append(finding(f"{suite} f{function} {pairs[own[0]][0].name}".strip(), own, corrections[1]))
+            findings.append(
+                finding(f"{suite} f{function} {pairs[own[0]][0].name}".strip(), own, corrections[1])
+            )
     return findings
 
 
@@ -153,7 +165,9 @@ def _notes(baseline: Records, candidate: Records, shared: dict[str, list[Trial]]
     for label, after in candidate.items():
         before = baseline.get(label, {})
         if new := after.keys() - before.keys():
-            notes.append(f"{label}: the baseline lacks {_runs(len(new))}, left unchecked: {_places(list(new))}.")
+            notes.append(
+                f"{label}: the baseline lacks {_runs(len(new))}, left unchecked: {_places(list(new))}."
+            )
         if differing := sum(before[trial].budget != after[trial].budget for trial in shared.get(label, [])):
             notes.append(f"{label}: budgets differ on {_runs(differing)}, compared up to the smaller.")
     return notes
@@ -179,11 +193,11 @@ def _runs(count: int) -> str:
 
 
 def _places(trials: Sequence[Trial]) -> str:
-    return "; ".join(
-        f"{suite} f{spell_numbers(trials[i][1] for i in own)}, n = {spell_numbers(trials[i][2] for i in own)}, "
-        f"instances {spell_numbers(trials[i][3] for i in own)}"
-        for suite, own in sorted(positions(trial[0] for trial in trials).items(), key=lambda item: item[0])
-    )
+    places = []
+    for suite in sorted({trial[0] for trial in trials}):
+        functions, dims, instances = map(spell_numbers, zip(*(t[1:4] for t in trials if t[0] == suite)))
+        places.append(f"{suite} f{functions}, n = {dims}, instances {instances}")
+    return "; ".join(places)
 
 
 def _coverage(records: Records) -> str:

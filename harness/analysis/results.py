@@ -15,6 +15,7 @@ from harness.analysis.profiles import performance_ratios, solving_times
 from harness.analysis.ranking import Standing, rank
 from harness.analysis.runtimes import Matrix, measure
 from harness.analysis.steps import Steps
+from harness.budget import Budget
 from harness.exchange.sources import read_sources
 from harness.store.grouping import grouped, label_of
 from harness.store.records import Provenance, Run
@@ -22,7 +23,6 @@ from suites.compiled import Vector
 from suites.errors import InputError, unknown
 from suites.suite import Selection, pick
 from suites.trace import TARGETS
-from harness.budget import Budget
 
 if TYPE_CHECKING:
     import pandas
@@ -43,7 +43,10 @@ class Results:
     """
 
     def __init__(
-        self, runs: Iterable[Run], provenance: Iterable[Provenance] = (), older: Mapping[str, int] | None = None
+        self,
+        runs: Iterable[Run],
+        provenance: Iterable[Provenance] = (),
+        older: Mapping[str, int] | None = None,
     ) -> None:
         self.runs = list(runs)
         self.provenance = list(provenance)
@@ -52,7 +55,9 @@ class Results:
     @classmethod
     def load(cls, sources: Source | Iterable[Source], all_versions: bool = False) -> "Results":
         """Read result folders and COCO data sets (a folder, .tgz or .zip): one, or a list."""
-        return cls(*read_sources([sources] if isinstance(sources, str | os.PathLike) else sources, all_versions))
+        return cls(
+            *read_sources([sources] if isinstance(sources, str | os.PathLike) else sources, all_versions)
+        )
 
     def __repr__(self) -> str:
         return f"<Results: {len(self.runs):,} runs of {', '.join(self.algorithms) or 'no algorithm'}>"
@@ -74,7 +79,9 @@ class Results:
         runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)
         selection = Selection.parse(functions, dimensions, instances)
         if selection.functions:
-            names = {str(run.function): run.function for run in runs} | {run.name: run.function for run in runs}
+            names = {str(run.function): run.function for run in runs} | {
+                run.name: run.function for run in runs
+            }
             numbers = set(selection.function_numbers(names))
             runs = [run for run in runs if run.function in numbers]
         for field, wanted in (("dimension", selection.dims), ("instance", selection.instances)):
@@ -85,7 +92,9 @@ class Results:
 
     def shared(self) -> "Results":
         """The runs on problems that every algorithm ran, each cut to the least budget there."""
-        return Results((run for own in self._pairing.runs.values() for run in own), self.provenance, self.older)
+        return Results(
+            (run for own in self._pairing.runs.values() for run in own), self.provenance, self.older
+        )
 
     @property
     def left_out(self) -> list[str]:

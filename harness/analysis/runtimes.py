@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from harness.budget import Budget
 from harness.store.grouping import function_of, grouped, label_of, positions, problem_of, spent
 from harness.store.records import Run
-from harness.budget import Budget
 from suites.compiled import Indices, Vector
 from suites.trace import TARGETS
 

@@ -18,9 +18,15 @@ def check(
         list[Path],
         Argument(metavar="BASELINE CANDIDATE", help="Each a baseline file, a results folder or COCO data."),
     ],
-    alpha: Annotated[str, Option(metavar="P", help="The greatest chance of a false alarm, over all tests.")] = "0.01",
-    min_effect: Annotated[str, Option(metavar="SHARE", help="The least rise in evaluations that matters.")] = "5%",
-    markdown: Annotated[Path | None, Option(metavar="FILE", help="Also write the outcome as Markdown.")] = None,
+    alpha: Annotated[
+        str, Option(metavar="P", help="The greatest chance of a false alarm, over all tests.")
+    ] = "0.01",
+    min_effect: Annotated[
+        str, Option(metavar="SHARE", help="The least rise in evaluations that matters.")
+    ] = "5%",
+    markdown: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the outcome as Markdown.")
+    ] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Also write the outcome as JUnit XML.")] = None,
     save_baseline: Annotated[
         Path | None, Option(metavar="FILE", help="Check nothing: save the one folder given as a baseline.")
@@ -43,7 +49,9 @@ def check(
         return
     for path in filter(None, (markdown, junit)):
         if path.resolve() in [source.resolve() for source in sources]:
-            raise InputError(f"Writing the outcome to {path} would destroy what is checked. Choose another file.")
+            raise InputError(
+                f"Writing the outcome to {path} would destroy what is checked. Choose another file."
+            )
     outcome = compare(read_records(sources[0]), read_records(sources[1]), level, effect)
     _show(outcome)
     for path, text_of in ((markdown, verdicts.markdown), (junit, verdicts.junit)):
@@ -88,10 +96,14 @@ def _show(outcome: "Check") -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     table = Table(box=None, pad_edge=False)
     for column in verdicts.COLUMNS:
-        table.add_column(column, justify="left" if column in ("algorithm", "result") else "right", overflow="fold")
+        table.add_column(
+            column, justify="left" if column in ("algorithm", "result") else "right", overflow="fold"
+        )
     for verdict, row in zip(outcome.verdicts, verdicts.rows(outcome)):
         table.add_row(*row, style=None if verdict.passed else "red")
     console.print(table)
     for line in ("", *outcome.notes, *verdicts.reasons(outcome)):
         console.print(line, soft_wrap=True)
-    console.print(verdicts.headline(outcome), style="bold green" if outcome.passed else "bold red", soft_wrap=True)
+    console.print(
+        verdicts.headline(outcome), style="bold green" if outcome.passed else "bold red", soft_wrap=True
+    )

@@ -15,9 +15,14 @@ def export(
     out: Annotated[Path, Option(metavar="PATH", help="The file to write, or the folder for coco.")],
     format: Annotated[
         str,
-        Option(metavar="|".join(FORMATS), help="A row for each run, a row for each kept improvement, or a COCO folder for each label."),
+        Option(
+            metavar="|".join(FORMATS),
+            help="A row for each run, a row for each kept improvement, or a COCO folder for each label.",
+        ),
     ] = "csv",
-    all_versions: Annotated[bool, Option("--all-versions", help="Also export older versions of each label.")] = False,
+    all_versions: Annotated[
+        bool, Option("--all-versions", help="Also export older versions of each label.")
+    ] = False,
 ) -> None:
     """Write results as CSV or in COCO's format."""
     from harness.exchange.coco_writer import COCO_SUITES, write_coco

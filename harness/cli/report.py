@@ -10,20 +10,36 @@ from suites.errors import InputError
 
 def report(
     sources: Annotated[
-        list[Path], Argument(metavar="SOURCE...", help="Result folders, and COCO data as a folder, .tgz or .zip.")
+        list[Path],
+        Argument(metavar="SOURCE...", help="Result folders, and COCO data as a folder, .tgz or .zip."),
     ],
     out: Annotated[
         Path | None,
-        Option(metavar="DIR", help="Where index.html goes. Default: the results folder if it is the only source, else runs/report."),
+        Option(
+            metavar="DIR",
+            help="Where index.html goes. Default: a lone results folder itself, else runs/report.",
+        ),
     ] = None,
-    budget: Annotated[str | None, Option(metavar="B", help="Rank at this budget, as in 100D. Default: the whole.")] = None,
-    only: Annotated[list[str] | None, Option(metavar="LABEL", help="Only this algorithm. Repeat it for several.")] = None,
-    functions: Annotated[str | None, Option(metavar="LIST", help="Only these functions, as in 1-5,8.")] = None,
+    budget: Annotated[
+        str | None, Option(metavar="B", help="Rank at this budget, as in 100D. Default: the whole.")
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="LABEL", help="Only this algorithm. Repeat it for several.")
+    ] = None,
+    functions: Annotated[
+        str | None, Option(metavar="LIST", help="Only these functions, as in 1-5,8.")
+    ] = None,
     dims: Annotated[str | None, Option(metavar="LIST", help="Only these dimensions, as in 2,5.")] = None,
-    paper: Annotated[bool, Option("--paper", help="Also write figures (PDF, SVG) and tables (LaTeX, CSV) to DIR/paper.")] = False,
+    paper: Annotated[
+        bool, Option("--paper", help="Also write figures (PDF, SVG) and tables (LaTeX, CSV) to DIR/paper.")
+    ] = False,
     cocopp: Annotated[bool, Option("--cocopp", help="Also write cocopp's pages.")] = False,
-    expensive: Annotated[bool, Option("--expensive", help="cocopp's pages with run-length-based targets.")] = False,
-    all_versions: Annotated[bool, Option("--all-versions", help="Also show older versions of each label.")] = False,
+    expensive: Annotated[
+        bool, Option("--expensive", help="cocopp's pages with run-length-based targets.")
+    ] = False,
+    all_versions: Annotated[
+        bool, Option("--all-versions", help="Also show older versions of each label.")
+    ] = False,
 ) -> None:
     """Compare results on one self-contained page."""
     from harness.analysis.results import Results
@@ -31,16 +47,20 @@ def report(
     from harness.report import write_report
     from harness.store import FILE_NAME
 
-    results = Results.load(sources, all_versions).select(algorithms=only or None, functions=functions, dimensions=dims)
+    results = Results.load(sources, all_versions).select(
+        algorithms=only or None, functions=functions, dimensions=dims
+    )
     if len(sources) > 1 and len(results.shared().algorithms) == 1 < len(results.algorithms):
         raise InputError(
-            "No two algorithms in these sources ran the same problem (suite, function, dimension and instance). "
+            "No two algorithms in these sources share a suite, function, dimension and instance. "
             "Run them on common problems, or report on each source alone."
         )
     if cocopp or expensive:
         by_coco_suite(results.runs)  # refuse before anything is written
     if out is None:
-        out = sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else Path("runs", "report")
+        out = (
+            sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else Path("runs", "report")
+        )
     for label, count in results.older.items():
         echo(f"{label} has {count:,} runs of older versions, which --all-versions would show.", err=True)
     for sentence in results.left_out:

@@ -38,7 +38,9 @@ def read_coco(source: Path) -> list[Run]:
     """The runs of each algorithm in a folder or an archive."""
     files = files_in(source)
     # Archives made on macOS have a hidden "._" twin of each file.
-    indexes = [name for name in files if name.endswith(".info") and not posixpath.basename(name).startswith("._")]
+    indexes = [
+        name for name in files if name.endswith(".info") and not posixpath.basename(name).startswith("._")
+    ]
     try:
         runs = [run for index in sorted(indexes) for run in _indexed_runs(files, index)]
     except _Malformed as error:
@@ -126,7 +128,9 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
     by_target = [log for stem in stems for log in _logs(files, f"{stem}.dat")]
     by_time = [log for stem in stems if f"{stem}.tdat" in files for log in _logs(files, f"{stem}.tdat")]
     if len(by_target) < (ended := sum(entry[2] is not None for entry in entries)):
-        raise _Malformed(f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated.")
+        raise _Malformed(
+            f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
+        )
     for i, (entry, log) in enumerate(zip(entries, by_target)):
         if len(by_time) == len(by_target):
             log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + by_time[i].errors)
@@ -164,7 +168,9 @@ def _logs(files: Files, name: str) -> list[_Log]:
                 logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], []))
                 fresh = False
         except (ValueError, IndexError, OverflowError):
-            raise _Malformed(f"{name}, line {number}: expected five or more numbers, not {line[:60]!r}.") from None
+            raise _Malformed(
+                f"{name}, line {number}: expected five or more numbers, not {line[:60]!r}."
+            ) from None
         logs[-1].evaluations.append(max(evaluations, 1))
         logs[-1].errors.append(error)
     return logs
@@ -184,7 +190,10 @@ def _with_one_name(runs: list[Run], name: str) -> list[Run]:
     parts = len(set(map(label_of, runs))) > 1 and all(
         len(set(map(label_of, own))) == 1 for own in grouped(runs, function_of).values()
     )
-    return [dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run for run in runs]
+    return [
+        dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run
+        for run in runs
+    ]
 
 
 def _with_repeats_and_budgets(runs: list[Run]) -> list[Run]:

@@ -72,7 +72,9 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), function_of).items():
         stem = f"bbobexp_f{function}_DIM{dimension}"
         data = f"data_f{function}/{stem}"
-        ends = "".join(f", {run.instance}:{_end(run)}|{min(run.best_f - _f_opt(run), NO_VALUE):.1e}" for run in own)
+        ends = "".join(
+            f", {run.instance}:{_end(run)}|{min(run.best_f - _f_opt(run), NO_VALUE):.1e}" for run in own
+        )
         yield (
             f"{stem}.info",
             f"suite = '{suite}', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "

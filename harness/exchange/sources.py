@@ -15,7 +15,9 @@ from suites.errors import InputError
 
 def read_sources(sources: Iterable[str | os.PathLike[str]], all_versions: bool = False) -> Contents:
     """Join the sources. Where two ran the same problem under one label, it gets its source's name."""
-    paths = list({Path(source).expanduser().resolve(): Path(source).expanduser() for source in sources}.values())
+    paths = list(
+        {Path(source).expanduser().resolve(): Path(source).expanduser() for source in sources}.values()
+    )
     parts = [read_source(path, all_versions) for path in paths]
     if len(parts) == 1:
         return parts[0]
@@ -25,7 +27,9 @@ def read_sources(sources: Iterable[str | os.PathLike[str]], all_versions: bool =
     for name, part in zip(_distinct_names(paths), parts):
         for label, runs in grouped(part.runs, label_of).items():
             shown = f"{label} ({name})" if label in clashing else label
-            joined.runs.extend(runs if shown == label else (dataclasses.replace(run, algorithm=shown) for run in runs))
+            joined.runs.extend(
+                runs if shown == label else (dataclasses.replace(run, algorithm=shown) for run in runs)
+            )
             if part.older.get(label):
                 joined.older[shown] = joined.older.get(shown, 0) + part.older[label]
         joined.provenance.extend(part.provenance)

@@ -20,7 +20,9 @@ from suites.errors import InputError
 CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
 _IMAGE = re.compile(r"""<img\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>""", re.IGNORECASE)
-_LINK = re.compile(r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL)
+_LINK = re.compile(
+    r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL
+)
 
 
 def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
@@ -47,7 +49,9 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
     if stamp.is_file() and stamp.read_text() == digest and (target / "index.html").is_file():
         return
     if target.exists() and not stamp.is_file():
-        raise InputError(f"{target} exists and was not made by this command. Move it, or choose another --out.")
+        raise InputError(
+            f"{target} exists and was not made by this command. Move it, or choose another --out."
+        )
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         write_files(files, scratch / "data")

@@ -42,7 +42,9 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
         handles = {}
         for place, plot in enumerate(plots, start=1):
             handles |= _draw(figure.add_subplot(rows, columns, place), plot, styles)
-        figure.legend(handles.values(), map(_literal, handles), loc="outside lower center", ncols=across, frameon=False)
+        figure.legend(
+            handles.values(), map(_literal, handles), loc="outside lower center", ncols=across, frameon=False
+        )
         figure.draw_without_rendering()
         figure.set_layout_engine("none")  # laying out costs more than drawing, so do it once
         stem.parent.mkdir(parents=True, exist_ok=True)
@@ -77,7 +79,9 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
     else:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_minor_locator(NullLocator())
-    marked = sorted({x for line in plot.lines if line.shape == "line+markers" for x in np.ravel(line.x).tolist()})
+    marked = sorted(
+        {x for line in plot.lines if line.shape == "line+markers" for x in np.ravel(line.x).tolist()}
+    )
     if 0 < len(marked) <= 7:
         axes.set_xticks(marked, [f"{x:g}" for x in marked])
     elif marked:

@@ -60,14 +60,22 @@ def write_report(
             more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),
             costs=_costs(results.runs),
             provenance=list({entry.command: entry for entry in results.provenance}.values()),
-            imported=list(dict.fromkeys((r.algorithm, r.notes["source"]) for r in results.runs if not r.version and "source" in r.notes)),
+            imported=list(
+                dict.fromkeys(
+                    (r.algorithm, r.notes["source"])
+                    for r in results.runs
+                    if not r.version and "source" in r.notes
+                )
+            ),
             links=links,
         )
 
     path = write([])  # first, so that there is a report even if cocopp fails or is interrupted
     if cocopp or expensive:
         pages = write_cocopp(results.runs, folder, expensive)
-        write([Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()) for suite, page in pages.items()])
+        write(
+            [Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()) for suite, page in pages.items()]
+        )
     return path
 
 
@@ -85,7 +93,9 @@ def _listed(names: list[str], kind: str) -> str:
 def _lead(shared: Results) -> str:
     runs = shared.runs
     dimensions = sorted({run.dimension for run in runs})
-    listing = ", ".join(map(str, dimensions)) if len(dimensions) <= 6 else f"{dimensions[0]} to {dimensions[-1]}"
+    listing = (
+        ", ".join(map(str, dimensions)) if len(dimensions) <= 6 else f"{dimensions[0]} to {dimensions[-1]}"
+    )
     parts = [
         _count(len({(run.suite, run.function) for run in runs}), "function"),
         f"dimension{'s' * (len(dimensions) > 1)} {listing}",
@@ -141,7 +151,11 @@ def _costs(runs: list[Run]) -> Table:
             row.algorithm,
             f"{row.runs:,}",
             f"{row.evaluations:,}",
-            *((f"{row.seconds:,.2f}", f"{1e6 * row.seconds / row.evaluations:,.2f}") if row.seconds and row.evaluations else (None, None)),
+            *(
+                (f"{row.seconds:,.2f}", f"{1e6 * row.seconds / row.evaluations:,.2f}")
+                if row.seconds and row.evaluations
+                else (None, None)
+            ),
         ]
         for row in summarize(runs)
     ]

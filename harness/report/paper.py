@@ -46,7 +46,9 @@ def _paged(name: str, plots: Sequence[Plot]) -> dict[str, Sequence[Plot]]:
     return {f"{name}-{i // PANELS + 1}": plots[i : i + PANELS] for i in range(0, len(plots), PANELS)}
 
 
-def _step_plot(curves: dict[str, Steps], title: str, x_label: str, y_label: str, reference: Steps | None = None) -> list[Plot]:
+def _step_plot(
+    curves: dict[str, Steps], title: str, x_label: str, y_label: str, reference: Steps | None = None
+) -> list[Plot]:
     reached = np.concatenate([[1.0], *(curve.x for curve in curves.values())])
     ends = [reached.min(), 1.3 * max(reached.max(), 2 * reached.min())]
 
@@ -74,7 +76,10 @@ def _ecdfs(shared: Results) -> Iterator[tuple[str, Sequence[Plot]]]:
     """For all dimensions together, and for each one if they have the same functions."""
     by_dimension = grouped(shared.runs, lambda run: run.dimension)
     parts = {"ecdf": ("", shared.runs)}
-    if len(by_dimension) > 1 and len({frozenset(function_of(r)[:2] for r in own) for own in by_dimension.values()}) == 1:
+    if (
+        len(by_dimension) > 1
+        and len({frozenset(function_of(r)[:2] for r in own) for own in by_dimension.values()}) == 1
+    ):
         parts |= {f"ecdf-{n}D": (f"n = {n}", own) for n, own in by_dimension.items()}
     for name, (title, runs) in parts.items():
         functions = set(map(function_of, runs))
@@ -90,7 +95,11 @@ def _convergence(shared: Results, titles: dict[Function, str]) -> list[Plot]:
     for function in sorted(titles, key=lambda function: function[2]):
         own = {label: curves[label, *function] for label in labels}
         lines = [Line(label, c.evaluations, c.median, (c.lower, c.upper)) for label, c in own.items()]
-        plots.append(Plot(f"{titles[function]} ({function[2]}D)", lines, "evaluations", "error", log_x=True, log_y=True))
+        plots.append(
+            Plot(
+                f"{titles[function]} ({function[2]}D)", lines, "evaluations", "error", log_x=True, log_y=True
+            )
+        )
     return plots
 
 
@@ -105,7 +114,10 @@ def _scaling(shared: Results, titles: dict[Function, str]) -> list[Plot]:
     for title, functions in sizes.items():
         if len(functions) > 1:
             n = np.array([function[2] for function in functions])
-            lines = [Line(a, n, np.concatenate([ert[a, *f] for f in functions]) / n, shape="line+markers") for a in labels]
+            lines = [
+                Line(a, n, np.concatenate([ert[a, *f] for f in functions]) / n, shape="line+markers")
+                for a in labels
+            ]
             plots.append(Plot(title, lines, "n", f"ERT / n to {_short(TARGET)}", log_x=True, log_y=True))
     return plots
 
@@ -115,17 +127,29 @@ def _write_ranking(standings: Sequence[Standing], folder: Path) -> None:
     write_csv(folder / "ranking.csv", ["algorithm", "score", "low", "high", "better_than"], rows)
     table = Table(
         ["Algorithm", "Score", "95% interval", "Significantly better than"],
-        [[s.algorithm, f"{s.score:.3f}", f"{s.low:.3f}–{s.high:.3f}", ", ".join(s.better_than)] for s in standings],
+        [
+            [s.algorithm, f"{s.score:.3f}", f"{s.low:.3f}–{s.high:.3f}", ", ".join(s.better_than)]
+            for s in standings
+        ],
         caption="The share of 51 targets hit; paired tests at 5% with Holm's correction.",
     )
     write_text(folder / "ranking.tex", latex(table, "lrrl"))
 
-    pairs = [[a.algorithm, b.algorithm, a.wins[b.algorithm], b.wins[a.algorithm], a.p_values[b.algorithm]] for a in standings for b in standings if a is not b]
+    pairs = [
+        [a.algorithm, b.algorithm, a.wins[b.algorithm], b.wins[a.algorithm], a.p_values[b.algorithm]]
+        for a in standings
+        for b in standings
+        if a is not b
+    ]
     write_csv(folder / "wins.csv", ["algorithm", "rival", "wins", "losses", "p"], pairs)
 
     def record(a: Standing, b: Standing) -> Cell | None:
         significant = b.algorithm in a.better_than or a.algorithm in b.better_than
-        return None if a is b else Cell(f"{a.wins[b.algorithm]}–{b.wins[a.algorithm]}", "strong" if significant else "muted")
+        return (
+            None
+            if a is b
+            else Cell(f"{a.wins[b.algorithm]}–{b.wins[a.algorithm]}", "strong" if significant else "muted")
+        )
 
     table = Table(
         ["", *(s.algorithm for s in standings)],
@@ -141,16 +165,24 @@ def _write_ert(measured: dict[str, Runtimes], titles: dict[Function, str], folde
         [label, *function, target, value, int(hits), len(pool)]
         for label, own in measured.items()
         for function, pool in own.pools.items()
-        for target, value, hits in zip(ERT_TARGETS, ert[label][function], np.isfinite(own.times[pool]).sum(axis=0))
+        for target, value, hits in zip(
+            ERT_TARGETS, ert[label][function], np.isfinite(own.times[pool]).sum(axis=0)
+        )
     ]
-    write_csv(folder / "ert.csv", ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"], rows)
+    write_csv(
+        folder / "ert.csv",
+        ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"],
+        rows,
+    )
     for target in TABLE_TARGETS:
         lines: list[list[str | Cell]] = []
         for function in next(iter(ert.values())):
             values = [own[function][ERT_TARGETS.index(target)] for own in ert.values()]
             cells = [Cell(_runtime(v), "strong" if v == min(values) < math.inf else "muted") for v in values]
             lines.append([titles[function], str(function[2]), *cells])
-        table = Table(["Function", "n", *ert], lines, caption=f"ERT to the target {_short(target)}; the least in bold.")
+        table = Table(
+            ["Function", "n", *ert], lines, caption=f"ERT to the target {_short(target)}; the least in bold."
+        )
         write_text(folder / f"ert-{_short(target)}.tex", latex(table, "l" + "r" * (1 + len(ert))))
 
 

@@ -12,12 +12,12 @@ from harness.analysis.ranking import ALPHA, Standing, rank
 from harness.analysis.results import Results
 from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
+from harness.budget import Budget
 from harness.exchange.best2009 import LABEL, best_2009
 from harness.report.blocks import REFERENCE_COLOUR, styles
 from harness.report.page import numbers
 from harness.store.grouping import function_of, grouped, label_of, positions
 from harness.store.records import Run
-from harness.budget import Budget
 from suites.compiled import Vector
 from suites.trace import TARGETS
 
@@ -128,8 +128,12 @@ def _views(runs: Sequence[Run], trials: Sequence[Run], budgets: Sequence[Budget 
                 curves = [shares[function] for function in scored]
                 count = min(map(len, curves))  # the reference counts only if every function has it
                 view["runs"] = len(where)
-                view["rankings"] = [_ranking(r, list(measured)) for r in rank(list(measured), hits[..., where])]
-                view["ecdf"] = np.average([c[:count] for c in curves], axis=0, weights=weights).round(4).tolist()
+                view["rankings"] = [
+                    _ranking(r, list(measured)) for r in rank(list(measured), hits[..., where])
+                ]
+                view["ecdf"] = (
+                    np.average([c[:count] for c in curves], axis=0, weights=weights).round(4).tolist()
+                )
                 view["budget"] = max(functions[f].budget / functions[f].dimension for f in scored)
             views[f"{i},{j}"] = view
     return {"dimensions": dimensions, "groups": list(groups), "grid": numbers(grid), "views": views}
@@ -152,7 +156,9 @@ def _grid(trials: Sequence[Run], restarts: bool) -> Vector:
     most = max(run.budget / run.dimension for run in trials)
     least = min(1.0, most / 10)
     end = most * 10 ** (RESTART_DECADES * restarts)
-    exponents = np.arange(math.floor(POINTS_PER_DECADE * math.log10(least)), POINTS_PER_DECADE * math.log10(end))
+    exponents = np.arange(
+        math.floor(POINTS_PER_DECADE * math.log10(least)), POINTS_PER_DECADE * math.log10(end)
+    )
     return np.unique([*10 ** (exponents / POINTS_PER_DECADE), most, end])
 
 

@@ -52,11 +52,15 @@ def junit(check: Check) -> str:
             cases[finding.where] = _loss(finding) if finding.lost else ""
         label = _printable(verdict.algorithm)
         failures = str(sum(map(bool, cases.values())))
-        suite = ElementTree.SubElement(root, "testsuite", name=label, tests=str(len(cases)), failures=failures, errors="0")
+        suite = ElementTree.SubElement(
+            root, "testsuite", name=label, tests=str(len(cases)), failures=failures, errors="0"
+        )
         for name, message in cases.items():
             case = ElementTree.SubElement(suite, "testcase", classname=label, name=_printable(name))
             if message:
-                ElementTree.SubElement(case, "failure", message=_printable(message)).text = _printable(message)
+                ElementTree.SubElement(case, "failure", message=_printable(message)).text = _printable(
+                    message
+                )
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
@@ -67,7 +71,12 @@ def _reasons(verdict: Verdict) -> list[str]:
 
 def _figures(finding: Finding) -> list[str]:
     before, after = finding.scores
-    return [f"{finding.runs:,}", f"{before:.3f} to {after:.3f}", f"{finding.slowdown:.2f}x", f"{finding.p:.2g}"]
+    return [
+        f"{finding.runs:,}",
+        f"{before:.3f} to {after:.3f}",
+        f"{finding.slowdown:.2f}x",
+        f"{finding.p:.2g}",
+    ]
 
 
 def _loss(finding: Finding) -> str:

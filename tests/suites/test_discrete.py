@@ -13,6 +13,7 @@ from suites.elimination import maximum
 from suites.errors import InputError
 from suites.nk import site_table
 from suites.objective import open_objective
+from suites.tsp import tour_length
 
 
 def nk(n, k, instance=1, memory=1024):
@@ -102,7 +103,7 @@ def test_tsp_optimum_equals_enumeration(n, instance):
     "x", [[0, 0, 0, 0], [0, 1, 2, 4], [-1, 0, 1, 2], [0, 1, 2, 3.5], [0, 1, 2, math.nan]]
 )
 def test_only_a_permutation_is_a_tour(x):
-    assert suites.get("tsp", dims=4, instances=1)[0](x) == math.inf
+    assert tour_length(np.array(x, dtype=float), np.zeros(12)) == math.inf
 
 
 def test_a_large_tsp_has_no_known_optimum():

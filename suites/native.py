@@ -13,6 +13,7 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import caching, cgutils
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
@@ -54,6 +55,7 @@ class _Cache(caching.FunctionCache):
             super().save_overload(sig, data)
 
 
+@global_compiler_lock  # so that whoever times a run sees this as compilation
 def cached_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     with contextlib.suppress(RuntimeError):  # nowhere to write: compile in every process

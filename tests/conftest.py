@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -44,3 +45,53 @@ def cli(tmp_path, environment):
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """All that a folder's runs hold but their times, for comparing two folders."""
+
+    def read_all(folder, label=None):
+        from harness.store import read
+
+        return [
+            (
+                (run.algorithm, run.function, run.dimension, run.instance, run.repeat),
+                (run.status, run.evaluations, run.best_f, run.trace, run.notes, run.seed, run.version),
+            )
+            for run in read(folder).runs
+            if label in (None, run.algorithm)
+        ]
+
+    return read_all
+
+
+@pytest.fixture
+def launch(tmp_path, environment):
+    """Start `python -m ARGUMENTS` in the background; it is killed when the test ends."""
+    processes = []
+
+    def start(*arguments, **keywords):
+        settings = {"cwd": tmp_path, "env": environment, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        command = [sys.executable, "-m", *map(str, arguments)]
+        processes.append(subprocess.Popen(command, encoding="utf-8", **settings | keywords))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    """Poll until a condition gives something true, and return that."""
+
+    def wait(condition, seconds=120):
+        deadline = time.monotonic() + seconds
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "it never happened"
+            time.sleep(0.02)
+        return found
+
+    return wait

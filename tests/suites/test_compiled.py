@@ -1,0 +1,43 @@
+"""The compilation cache, in a copy of the package that the tests may edit."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import suites
+
+HELPER = "from suites.compiled import kernel\n@kernel\ndef helper():\n    return {}\n"
+CALLER = "from suites.compiled import kernel\nfrom suites.helper import helper\n@kernel\ndef caller(x):\n    return x + helper()\n"
+REPORT = "from suites.caller import caller as c; print(c({}), len(c.dispatcher.stats.cache_hits))"
+
+
+@pytest.fixture
+def package(tmp_path):
+    shutil.copytree(
+        Path(suites.__file__).parent, tmp_path / "suites", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (tmp_path / "suites/helper.py").write_text(HELPER.format(1))
+    (tmp_path / "suites/caller.py").write_text(CALLER)
+    return tmp_path / "suites"
+
+
+def start(package, argument, **keywords):
+    command = [sys.executable, "-B", "-c", REPORT.format(argument)]
+    return subprocess.Popen(command, cwd=package.parent, stdout=subprocess.PIPE, text=True, **keywords)
+
+
+def test_workers_share_the_cache_and_an_edited_helper_renews_it(package):
+    at_once = [start(package, 1), start(package, 0.5)]
+    assert [process.communicate()[0] for process in at_once] == ["2 0\n", "1.5 0\n"]
+    assert start(package, 0.5).communicate()[0] == "1.5 1\n"
+    (package / "helper.py").write_text(HELPER.format(2))
+    assert start(package, 1).communicate()[0] == "3 0\n"
+
+
+def test_an_install_that_cannot_be_written_caches_in_the_users_folder(package, tmp_path, environment):
+    (package / "__pycache__").touch()  # blocks the folder even for root
+    home = {**environment, "XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
+    assert [start(package, 1, env=home).communicate()[0] for _ in range(2)] == ["2 0\n", "2 1\n"]

@@ -1,0 +1,66 @@
+"""`reproduce`: rerun a paper's experiments and judge its claims."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from harness.studies import Section
+
+_STYLES = {"reproduced": "green", "not reproduced": "bold red", "not tested": "dim"}
+
+
+def reproduce(
+    study: Annotated[
+        str,
+        typer.Argument(metavar="STUDY", help="fajfar2017, rojec2022, peric2016, pujol2007 or moraglio2010."),
+    ],
+    full: Annotated[
+        bool, typer.Option("--full", help="The paper's whole protocol, not a short one.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(help="The results folder.", show_default="runs/STUDY")] = None,
+    jobs: Annotated[int | None, typer.Option(help="Worker processes.", show_default="every core")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+) -> None:
+    """Rerun a paper's experiments, and write a page with its figures beside ours."""
+    from harness.studies import Lab
+    from harness.studies.catalogue import find
+    from harness.studies.page import tally, write_study
+
+    name, chosen = find(study)
+    lab = Lab((out or Path("runs", name)).expanduser(), full, {"jobs": jobs, "scheduler": scheduler})
+    sections = list(chosen.run(lab))
+    page = write_study(
+        chosen, sections, lab, shlex.join(["python", "-m", "harness", "reproduce", name, *["--full"] * full])
+    )
+
+    _print_claims(sections)
+    for cut in lab.cuts:
+        typer.echo(f"Cut: {cut}")
+    typer.echo(f"{tally(sections)}\nPage: {page}")
+    if failed := sum(run.status.failed for run in lab.runs):
+        typer.echo(
+            f"{failed:,} runs failed; the page lists them. Repeat the command to try them again.", err=True
+        )
+        raise typer.Exit(1)
+
+
+def _print_claims(sections: Sequence["Section"]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from harness.studies.page import COLUMNS, claims_of
+
+    table = Table(*COLUMNS, box=box.SIMPLE_HEAD, pad_edge=False)
+    for section in sections:
+        if claims := claims_of(section):
+            table.add_row(Text(section.title, "bold"))
+        for claim in claims:
+            cells = map(Text, (claim.text, claim.paper, claim.ours, claim.tolerance))
+            table.add_row(*cells, Text(claim.verdict, _STYLES[claim.verdict]))
+    Console().print(table)

@@ -1,0 +1,1 @@
+"""Designing solvers: evolving a tree, and tuning options."""

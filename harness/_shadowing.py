@@ -22,6 +22,7 @@ def guard() -> None:
                 f"{place} shadows the package {name!r} of dfo-harness. Rename yours, "
                 "or use the command line, where it does no harm: python -m harness.run SUITE ALGO"
             )
+        importlib.import_module(name)  # now, before a user's folder joins the path
 
 
 def _is_command() -> bool:

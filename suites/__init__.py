@@ -1,16 +1,17 @@
 """What is solved: problems, their suites, and the counted objective."""
 
-import importlib
-from typing import Any
+from typing import TYPE_CHECKING
 
-from suites.catalogue import get
-from suites.errors import InputError
-from suites.problem import Problem
+from suites.exports import on_first_use
+
+if TYPE_CHECKING:
+    from suites import mgh
+    from suites.catalogue import get
+    from suites.errors import InputError
+    from suites.problem import Problem
 
 __all__ = ["InputError", "Problem", "get", "mgh"]
 
-
-def __getattr__(name: str) -> Any:
-    if name == "mgh":
-        return importlib.import_module("suites.mgh")
-    raise AttributeError(f"module 'suites' has no attribute {name!r}")
+__getattr__ = on_first_use(
+    __name__, InputError="suites.errors", Problem="suites.problem", get="suites.catalogue", mgh="suites.mgh"
+)

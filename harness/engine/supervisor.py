@@ -22,6 +22,7 @@ from harness.store.database import Outcome
 from harness.store.records import Status
 from suites.errors import InputError
 from suites.objective import clear_progress, request_stop
+from suites.sources import ROOT
 
 GRACE_SECONDS = 0.5  # between asking a run to stop and killing it
 SET_UP_SECONDS = 300  # under a time limit, for imports and compilation
@@ -31,10 +32,17 @@ _MIN_WORDS = 1 << 16
 _KEPT_OUTPUT = 3000
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_BOOT = (
-    "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv[1]);"
-    "from harness.engine.sandbox import serve; serve(sys.argv[2], int(sys.argv[3]))"
-)
+# The path that it inherits may hold a user's `algorithms.py`, so our packages are imported first.
+_BOOT = """
+import gc, json, sys
+gc.disable()
+root, path, memory, parent = json.loads(sys.argv.pop())
+sys.path.insert(0, root)
+import harness
+sys.path[:] = path
+from harness.engine.sandbox import serve
+serve(memory, parent)
+"""
 
 
 class Sandbox:
@@ -62,9 +70,10 @@ class Sandbox:
             raise self._failure
 
     def _watch(self, started: threading.Event) -> None:
+        arguments = json.dumps([str(ROOT), list(map(str, sys.path)), str(self._path), os.getpid()])
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, json.dumps(sys.path), str(self._path), str(os.getpid())],
+                [sys.executable, "-P", "-c", _BOOT, arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,

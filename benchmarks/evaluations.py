@@ -1,0 +1,138 @@
+"""CPU time per evaluation, trace recording included, beside SciPy, NLopt and bare COCO."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import suites
+from algorithms.driver import run
+from benchmarks.timing import Row, in_turn, microseconds, ratios
+from harness.catalogue import build
+from harness.plugins.solvers import wrap
+from suites import coco
+from suites.compiled import Vector
+
+
+def extended_rosenbrock(x: Vector) -> float:
+    return float(np.sum(100 * (x[1::2] - x[::2] ** 2) ** 2 + (1 - x[::2]) ** 2))
+
+
+def ours(n: int, centroid: str, budget: int, repeats: int) -> Callable[[], int]:
+    problem = suites.mgh.problem(21, n=n)
+    solver = build("nm-gao-han", {"centroid": centroid, "tol_f": 0, "tol_x": 0})
+    return lambda: sum(run(solver, problem, budget).evaluations for _ in range(repeats))
+
+
+def scipy(n: int, budget: int) -> Callable[[], int]:
+    from scipy.optimize import minimize
+
+    x0, options = suites.mgh.problem(21, n=n).x0, {"adaptive": True, "maxfev": budget, "xatol": 0, "fatol": 0}
+    return lambda: minimize(extended_rosenbrock, x0, method="Nelder-Mead", options=options).nfev
+
+
+def nlopt(n: int, budget: int, repeats: int) -> Callable[[], int]:
+    import nlopt
+    import numba
+
+    @numba.njit
+    def compiled(x: Vector, gradient: Vector) -> float:
+        total = 0.0
+        for i in range(0, len(x), 2):
+            total += 100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2
+        return total
+
+    x0 = suites.mgh.problem(21, n=n).x0
+
+    def once() -> int:
+        optimizer = nlopt.opt(nlopt.LN_NELDERMEAD, n)
+        optimizer.set_min_objective(compiled)
+        optimizer.set_maxeval(budget)
+        with contextlib.suppress(nlopt.RoundoffLimited):
+            optimizer.optimize(x0)
+        return int(optimizer.get_numevals())
+
+    return lambda: sum(once() for _ in range(repeats))
+
+
+def simplex_rows() -> Iterator[Row]:
+    # Every side has the same budget, so that all are timed on the same stretch of the search.
+    exact, theirs, native = in_turn(ours(10, "exact", 5000, 40), scipy(10, 5000), nlopt(10, 5000, 8), repeats=7)
+    work = "Nelder-Mead, extended Rosenbrock, n=10"
+    yield Row(work, "SciPy", ratios(theirs, exact), 200, detail=microseconds(ours=exact, SciPy=theirs))
+    yield Row(work, "NLopt, compiled objective", ratios(native, exact), 15, detail=microseconds(NLopt=native))
+    exact, running, theirs = in_turn(ours(100, "exact", 20_000, 4), ours(100, "running", 20_000, 12), scipy(100, 20_000))
+    for name, costs, target in (("exact", exact, 30), ("running", running, 150)):
+        detail = microseconds(ours=costs, SciPy=theirs)
+        yield Row(f"the same at n=100, {name} centroid", "SciPy", ratios(theirs, costs), target, detail=detail)
+
+
+def coco_rows(name: str) -> Iterator[Row]:
+    """Each function gets as many bare calls as the solver made, at the points that it tried."""
+    solver, problems = build(name), suites.get("bbob", dims=10, instances=1)
+    loaded = [coco.load("bbob", problem.function, 10, 1) for problem in problems]
+    visited = [_points_visited(name, problem) for problem in problems]
+
+    def bare() -> int:
+        for (function, _), points in zip(loaded, visited):
+            for x in points:
+                function(x)
+        return sum(map(len, visited))
+
+    def solved() -> int:
+        return sum(run(solver, problem, 10_000, restarts=True).evaluations for problem in problems)
+
+    with_solver, alone = in_turn(solved, bare)
+    detail = microseconds(ours=with_solver, bare=alone)
+    yield Row(f"`{name}` on bbob 10-D", "bare COCO calls", ratios(with_solver, alone), at_most=1.3, detail=detail)
+
+
+def _points_visited(name: str, problem: suites.Problem) -> list[Vector]:
+    from dataclasses import replace
+
+    from suites.problem import Plain
+
+    function, _owner = coco.load("bbob", problem.function, 10, 1)
+    points: list[Vector] = []
+
+    def recorded(x: Vector) -> Any:
+        points.append(x)
+        return function(x)
+
+    run(build(name), replace(problem, source=Plain(recorded, 10)), 10_000, restarts=True)
+    return points
+
+
+def python_solver_rows() -> Iterator[Row]:
+    import cocoex
+
+    points = list(np.random.default_rng(0).uniform(-4, 4, (4000, 10)))
+    problems = suites.get("bbob", dims=10, instances=1)
+
+    def solve(f: Any, x0: Vector) -> None:
+        for x in points:
+            f(x)
+
+    def observed() -> int:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            observer = cocoex.Observer("bbob", "result_folder: observed")
+            for problem in cocoex.Suite("bbob", "instances:1", "dimensions:10"):
+                solve(problem.observe_with(observer), problem.initial_solution)
+                problem.free()
+        return len(problems) * len(points)
+
+    cocoex.log_level("warning")
+    solver = wrap(solve, "solve", {})
+    here, there = in_turn(lambda: sum(run(solver, p, len(points)).evaluations for p in problems), observed)
+    extra, detail = [(a - b) * 1e6 for a, b in zip(here, there)], microseconds(ours=here, observed=there)
+    work = "a user's Python solver, bbob 10-D"
+    yield Row(work, "an observed COCO problem", extra, at_most=1.5, unit="µs more", detail=detail)
+
+
+def measure() -> Iterator[Row]:
+    yield from simplex_rows()
+    yield from coco_rows("nm")
+    yield from coco_rows("de")
+    yield from python_solver_rows()

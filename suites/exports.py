@@ -1,0 +1,17 @@
+"""A package's public names, imported when first used, so that `--help` and workers load only what they need."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+
+def on_first_use(package: str, **homes: str) -> Callable[[str], Any]:
+    """A `__getattr__` for the package, given the module that holds each name, or that is it."""
+
+    def find(name: str) -> Any:
+        if name not in homes:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        module = importlib.import_module(homes[name])
+        return module if homes[name] == f"{package}.{name}" else getattr(module, name)
+
+    return find

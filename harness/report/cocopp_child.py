@@ -5,6 +5,7 @@ from one call to the next. This file imports nothing of the project.
 """
 
 import os
+import shutil
 import sys
 import urllib.error
 import urllib.request
@@ -32,6 +33,7 @@ def import_offline(scratch: Path) -> ModuleType:
     # It unpacks its reference data to a folder with this prefix, by default inside its own
     # package, which may be read-only. An absolute prefix takes the place of that location.
     cocopp.genericsettings.extraction_folder_prefix = str(scratch / ".extracted_")
+    cocopp.pproc._ignore_pickle_files = True  # a cache that it would put there too
     return cocopp
 
 
@@ -42,6 +44,8 @@ def main(scratch: str, *arguments: str) -> None:
     # Most of the time goes into saving figures: the pages show only SVG, and pyplot draws twice.
     cocopp.genericsettings.figure_file_formats = ["svg"]
     pyplot.savefig = lambda *positional, **keywords: pyplot.gcf().savefig(*positional, **keywords)
+    # It copies files of its package more than once, which fails if the first copy is read-only too.
+    shutil.copymode = lambda *positional, **keywords: None
     if isinstance(cocopp.main(["--no-interactive", *arguments]), int):
         sys.exit("cocopp found no data")
 

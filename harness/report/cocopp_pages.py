@@ -1,8 +1,6 @@
 """cocopp's own pages, made offline and kept for as long as their data is unchanged."""
 
 import hashlib
-import os
-import re
 import shutil
 import subprocess
 import sys
@@ -13,16 +11,13 @@ from pathlib import Path
 
 from harness.exchange.coco_writer import by_coco_suite, coco_files, write_files
 from harness.exchange.files import file_names, writing
+from harness.report.cocopp_mending import mend
 from harness.store.grouping import grouped, label_of
 from harness.store.records import Run
 from suites.errors import InputError
 
 CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
-_IMAGE = re.compile(r"""<img\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>""", re.IGNORECASE)
-_LINK = re.compile(
-    r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL
-)
 
 
 def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
@@ -55,8 +50,8 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         write_files(files, scratch / "data")
-        _run(scratch, [*flags, "-o", os.path.join(os.pardir, "pages"), *names.values()])  # noqa: PTH118
-        _mend(scratch / "pages")
+        _run(scratch, [*flags, "-o", "../pages", *names.values()])
+        mend(scratch / "pages")
         if target.exists():
             shutil.rmtree(target)
         target.mkdir(parents=True)
@@ -77,15 +72,3 @@ def _run(scratch: Path, arguments: list[str]) -> None:
     if done.returncode != 0:
         cause = (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[-1]
         raise InputError(f"cocopp could not process these runs ({cause}). The report works without --cocopp.")
-
-
-def _mend(pages: Path) -> None:
-    """Remove the images and links that lead nowhere: cocopp lays its pages out for a whole suite."""
-    for page in pages.rglob("*.html"):
-        text = page.read_text(encoding="utf-8", errors="replace")
-        page.write_text(_without_missing(text, page.parent), encoding="utf-8")
-
-
-def _without_missing(text: str, folder: Path) -> str:
-    text = _IMAGE.sub(lambda image: image[0] if (folder / image[1]).exists() else "", text)
-    return _LINK.sub(lambda link: link[0] if (folder / link[1]).exists() else link[2], text)

@@ -97,7 +97,10 @@ function showScaling(state) {
     const ticks = x.length <= 7 ? { tickmode: "array", tickvals: x } : {};
     return { title: sizes[0].title, lines, x_label: "n", y_label: "ERT / n", x_axis: { range, ...ticks } };
   });
-  showPanels("scaling-panels", plots);
+  // One scale for all panels, so that heights compare across functions.
+  const values = plots.flatMap((plot) => plot.lines.flatMap((line) => line.y)).filter(Boolean);
+  const y_axis = { range: [Math.log10(Math.min(1, ...values) / 1.5), Math.log10(1.5 * Math.max(100, ...values))] };
+  showPanels("scaling-panels", plots.map((plot) => ({ ...plot, y_axis })));
 }
 
 function showConvergence({ functions, shown }) {

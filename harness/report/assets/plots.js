@@ -57,17 +57,19 @@ function band(line) {
   };
 }
 
-// Plotly labels the minor ticks of a short log axis with bare digits, which read as values.
+// A short log axis gets plain numbers: Plotly's own minor labels are bare digits, which read as values.
 function logTicks(values, small) {
   const exponents = values.filter((value) => value > 0).map(Math.log10);
-  const span = exponents.reduce((a, b) => Math.max(a, b), -Infinity) - exponents.reduce((a, b) => Math.min(a, b), Infinity);
-  if (!(span >= 2)) return { dtick: span > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
-  return { dtick: Math.ceil(span / (small ? 4.5 : 9)) };
+  const low = exponents.reduce((a, b) => Math.min(a, b), Infinity);
+  const high = exponents.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (high - low >= 2) return { dtick: Math.ceil((high - low) / (small ? 4.5 : 9)) };
+  return { dtick: high - low > 0.7 ? "D2" : undefined, tickformat: ",~g" };
 }
 
 function axis(plot, name) {
   const log = plot[`log_${name}`];
-  const values = plot.lines.flatMap((line) => line[name]);
+  const range = plot[`${name}_axis`]?.range;
+  const values = range ? range.map((exponent) => 10 ** exponent) : plot.lines.flatMap((line) => line[name]);
   return {
     title: { text: plain(plot[`${name}_label`]), standoff: 8 },
     type: log ? "log" : "linear",

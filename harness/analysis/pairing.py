@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.store.grouping import UNLIMITED, Trial, grouped, label_of, trial_of
+from harness.store.grouping import UNLIMITED, Trial, counted, grouped, label_of, trial_of
 from harness.store.records import Run, Status
 from suites.suite import spell_numbers
 from suites.trace import Trace
@@ -25,7 +25,7 @@ def pair(runs: Sequence[Run]) -> Pairing:
     }
     shared, apart = _shared({label: set(own) for label, own in trials.items()})
     left_out = [
-        f"{label}: all {len(trials.pop(label)):,} runs, as it shares no problem with the rest."
+        f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
         for label in apart
     ]
     order = sorted(shared)
@@ -39,7 +39,9 @@ def pair(runs: Sequence[Run]) -> Pairing:
                 f"{_what_differs(extra, kept)}."
             )
         if longer := sum(run.evaluations > budget for run, budget in zip(kept, budgets)):
-            left_out.append(f"{label}: the end of {longer:,} runs, past the budget that all algorithms had.")
+            left_out.append(
+                f"{label}: the end of {counted(longer)}, past the budget that all algorithms had."
+            )
         paired[label] = [cut(run, budget) for run, budget in zip(kept, budgets)]
     return Pairing(paired, left_out)
 

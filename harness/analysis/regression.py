@@ -12,7 +12,7 @@ import numpy as np
 
 from harness.analysis.baseline import Record, Records, checkpoints
 from harness.analysis.statistics import sign_flip_test, signed_ranks
-from harness.store.grouping import Trial, positions
+from harness.store.grouping import Trial, counted, positions
 from harness.store.records import Status
 from suites.compiled import Vector
 from suites.errors import InputError
@@ -157,7 +157,7 @@ def _faults(before: dict[Trial, Record], after: dict[Trial, Record], shared: Seq
         old, new = before[trial].status, after[trial].status
         if (new.failed and not old.failed) or (new is Status.UNSUPPORTED and old is Status.OK):
             kinds.setdefault(f"newly failing ({new.value})", []).append(trial)
-    return [f"{_runs(len(trials))} {kind}: {_places(trials)}" for kind, trials in kinds.items() if trials]
+    return [f"{counted(len(trials))} {kind}: {_places(trials)}" for kind, trials in kinds.items() if trials]
 
 
 def _notes(baseline: Records, candidate: Records, shared: dict[str, list[Trial]]) -> list[str]:
@@ -166,10 +166,10 @@ def _notes(baseline: Records, candidate: Records, shared: dict[str, list[Trial]]
         before = baseline.get(label, {})
         if new := after.keys() - before.keys():
             notes.append(
-                f"{label}: the baseline lacks {_runs(len(new))}, left unchecked: {_places(list(new))}."
+                f"{label}: the baseline lacks {counted(len(new))}, left unchecked: {_places(list(new))}."
             )
         if differing := sum(before[trial].budget != after[trial].budget for trial in shared.get(label, [])):
-            notes.append(f"{label}: budgets differ on {_runs(differing)}, compared up to the smaller.")
+            notes.append(f"{label}: budgets differ on {counted(differing)}, compared up to the smaller.")
     return notes
 
 
@@ -186,10 +186,6 @@ def _power_notes(verdicts: Sequence[Verdict], corrections: tuple[int, int], alph
                 f"Each needs {needed}: add instances or repeats."
             )
     return notes
-
-
-def _runs(count: int) -> str:
-    return f"{count:,} run{'s' * (count != 1)}"
 
 
 def _places(trials: Sequence[Trial]) -> str:

@@ -1,6 +1,7 @@
 """COCO data sets as runs: from any observer since 2009, or from our own export."""
 
 import dataclasses
+import math
 import posixpath
 import re
 from collections import Counter
@@ -133,7 +134,9 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
         )
     for i, (entry, log) in enumerate(zip(entries, by_target)):
         if len(by_time) == len(by_target):
-            log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + by_time[i].errors)
+            # Whether a value that prints as a target has hit it is for the .dat file to say, as in cocopp.
+            between = [error * (1 + 1e-9) for error in by_time[i].errors]
+            log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + between)
             evaluations = max(log.evaluations)
         else:
             evaluations = max(*log.evaluations, int(entry[2] or 0))
@@ -162,7 +165,7 @@ def _logs(files: Files, name: str) -> list[_Log]:
                 continue
             # In every version of the format, the best error is third and the best value fifth.
             evaluations, error, value = int(float(cells[0])), float(cells[2]), cells[4]
-            if not 0 <= evaluations < UNLIMITED:
+            if not 0 <= evaluations < UNLIMITED or not math.isfinite(f_opt or 0):
                 raise ValueError
             if fresh:
                 logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], []))
@@ -179,7 +182,10 @@ def _logs(files: Files, name: str) -> list[_Log]:
 def _trace(log: _Log) -> Trace:
     errors = np.array(log.errors)
     order = np.lexsort((errors, log.evaluations))
-    values = np.where(np.abs(errors) < NO_VALUE, log.f_opt + errors, np.inf)[order]
+    values = log.f_opt + errors
+    rounded_up = values - log.f_opt > errors  # which would lose an exact hit
+    values[rounded_up] = np.nextafter(values[rounded_up], -np.inf)
+    values = np.where(np.abs(errors) < NO_VALUE, values, np.inf)[order]
     improved = values < np.minimum.accumulate(np.concatenate([[np.inf], values[:-1]]))
     return Trace(np.array(log.evaluations)[order][improved], values[improved])
 

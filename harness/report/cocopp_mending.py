@@ -4,7 +4,9 @@ import json
 import re
 from pathlib import Path
 
-_EMBEDDED = re.compile(r"""<(?:img|script)\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>(?:</script>)?""", re.IGNORECASE)
+_EMBEDDED = re.compile(
+    r"""<(?:img|script)\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>(?:</script>)?""", re.IGNORECASE
+)
 _LINK = re.compile(
     r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL
 )
@@ -42,4 +44,6 @@ def _trim_menu(path: Path) -> None:
     dimensions = [n for n in menu["dimensions"] if any(image(f, n).exists() for f in functions)]
     for gap in (image(f, n) for f in functions for n in dimensions if not image(f, n).exists()):
         gap.write_text(_NO_DATA, "utf-8")
-    path.write_text(f"const config = {json.dumps({'dimensions': dimensions, 'functions': functions})}\n", "utf-8")
+    path.write_text(
+        f"const config = {json.dumps({'dimensions': dimensions, 'functions': functions})}\n", "utf-8"
+    )

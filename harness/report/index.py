@@ -10,7 +10,7 @@ from harness.report.blocks import Link, Table
 from harness.report.cocopp_pages import write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
-from harness.store.grouping import function_of, grouped, trial_of
+from harness.store.grouping import counted, function_of, grouped, trial_of
 from harness.store.records import Run, Status
 from suites.errors import InputError
 from suites.suite import spell_numbers
@@ -97,21 +97,17 @@ def _lead(shared: Results) -> str:
         ", ".join(map(str, dimensions)) if len(dimensions) <= 6 else f"{dimensions[0]} to {dimensions[-1]}"
     )
     parts = [
-        _count(len({(run.suite, run.function) for run in runs}), "function"),
+        counted(len({(run.suite, run.function) for run in runs}), "function"),
         f"dimension{'s' * (len(dimensions) > 1)} {listing}",
-        _count(len(set(map(trial_of, runs))), "run") + " per algorithm",
-        _count(sum(run.evaluations for run in runs), "evaluation"),
+        counted(len(set(map(trial_of, runs))), "run") + " per algorithm",
+        counted(sum(run.evaluations for run in runs), "evaluation"),
     ]
     return " · ".join(parts)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _notices(results: Results, shared: Results) -> list[str]:
     notices = [
-        f"{label} has {_count(count, 'run')} of older versions, which --all-versions would show."
+        f"{label} has {counted(count, 'run')} of older versions, which --all-versions would show."
         for label, count in results.older.items()
         if count
     ]

@@ -1,4 +1,4 @@
-"""How runs belong together, and what each one costs."""
+"""How runs belong together, and how they are counted."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
@@ -52,3 +52,7 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Ru
 def spent(run: Run) -> int:
     """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
     return run.evaluations if run.status is Status.OK else run.budget
+
+
+def counted(number: int, noun: str = "run") -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

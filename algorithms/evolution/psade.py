@@ -141,7 +141,9 @@ def compete(search: Search, parent: int, rng: np.random.Generator) -> None:
     values, level_of = search.values, search.level_of
     rival = (parent + 1 + below(rng, len(values) - 1)) % len(values)
     own, other = search.levels[level_of[parent]], search.levels[level_of[rival]]
-    if rng.random() < math.exp((values[parent] - values[rival]) * (1 / own.temperature - 1 / other.temperature)):
+    if rng.random() < math.exp(
+        (values[parent] - values[rival]) * (1 / own.temperature - 1 / other.temperature)
+    ):
         level_of[parent], level_of[rival] = level_of[rival], level_of[parent]
 
 
@@ -182,7 +184,9 @@ def make_trial(
     first, second = level.weight * rng.random(), level.weight * rng.random()
     for j in range(len(trial)):
         own = members[parent, j]
-        mutant = members[a, j] + first * (members[b, j] - members[c, j]) + second * (members[d, j] - members[e, j])
+        mutant = (
+            members[a, j] + first * (members[b, j] - members[c, j]) + second * (members[d, j] - members[e, j])
+        )
         x = mutant if rng.random() < level.crossover else own
         x += level.radius * math.tan(math.pi * (rng.random() - 0.5))
         if not 0 <= x <= 1:
@@ -191,7 +195,9 @@ def make_trial(
 
 
 @kernel
-def local_point(lane: Record, origin: Vector, direction: Vector, point: Vector, rng: np.random.Generator) -> bool:
+def local_point(
+    lane: Record, origin: Vector, direction: Vector, point: Vector, rng: np.random.Generator
+) -> bool:
     """The next of three points that fit a parabola along a line; False if there is none in the cube."""
     base = 0.0
     if lane.stage == FIRST:

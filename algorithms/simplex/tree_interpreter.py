@@ -108,7 +108,9 @@ def iterate(
 
 
 @inlined
-def execute(f: Handle, instructions: NDArray[np.void], memory: Memory, holding: int, branches: Indices) -> int:
+def execute(
+    f: Handle, instructions: NDArray[np.void], memory: Memory, holding: int, branches: Indices
+) -> int:
     """One pass through the rule. `holding` is how many of `held` are in use, before and after."""
     points, values, _, row_of, _ = memory
     at = 0
@@ -172,4 +174,3 @@ def clip(points: Matrix, source: int, lower: Vector, upper: Vector, target: int)
         outside |= (x < lower[j]) | (x > upper[j])
         points[target, j] = min(max(x, lower[j]), upper[j])
     return outside
-

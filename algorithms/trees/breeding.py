@@ -108,9 +108,7 @@ def copy_nodes(source: Tree, start: int, stop: int, target: Tree, at: int) -> in
 
 
 @kernel
-def splice(
-    parent: Tree, size: int, cut: int, donor: Tree, graft: int, arity: Symbols, child: Tree
-) -> int:
+def splice(parent: Tree, size: int, cut: int, donor: Tree, graft: int, arity: Symbols, child: Tree) -> int:
     """Write `parent` with its subtree at `cut` replaced by the donor's subtree at `graft`.
 
     Returns the child's size, or 0, with nothing written, if it would not fit. `child` must not

@@ -55,9 +55,7 @@ def primitive_set(
         raise ValueError(f"a function takes 1 to {MAX_ARITY} arguments, not {list(arities)}")
     arity = np.array([*arities, *[0] * (terminals + 1)], dtype=np.int32)
     low, high = map(float, constant_range)
-    return Primitives(
-        arity, len(arities), terminals, len(arity) - 1, float(constant_share), low, high
-    )
+    return Primitives(arity, len(arities), terminals, len(arity) - 1, float(constant_share), low, high)
 
 
 @kernel

@@ -34,7 +34,9 @@ def evolve(
     leaf_share: Annotated[Text, flag("Chance of crossover at a terminal. Default: 0.1.", "SHARE")] = None,
     long: Annotated[Text, flag("Characters past which a tree is penalized. Default: 2000.", "N")] = None,
     penalty: Annotated[Text, flag("Factor on a long tree's fitness. Default: 100.", "X")] = None,
-    decimations: Annotated[Text, flag("When to replace near-equals, or none. Default: 50,150,350.", "LIST")] = None,
+    decimations: Annotated[
+        Text, flag("When to replace near-equals, or none. Default: 50,150,350.", "LIST")
+    ] = None,
     gap: Annotated[Text, flag("Fitness within this share is near-equal. Default: 0.001.", "SHARE")] = None,
     edit_every: Annotated[Text, flag("Generations between edit steps; 0 for none. Default: 30.", "N")] = None,
     prune: Annotated[Text, flag("Prune branches taken this rarely. Default: 0.02.", "SHARE")] = None,
@@ -61,7 +63,9 @@ def evolve(
     best, pruned = evolved.folder / "best.tree", evolved.folder / "pruned.tree"
     reached = len(evolved.history) - 1
     print(f"{pseudocode(evolved.pruned.rule)}\n")
-    print(f"Generation {reached} of {settings.generations}: best fitness {evolved.history[-1].best_fitness:.3g}")
+    print(
+        f"Generation {reached} of {settings.generations}: best fitness {evolved.history[-1].best_fitness:.3g}"
+    )
     if reached < settings.generations:
         print("The time limit was reached. Repeat the command to go on.")
     print(f"{best}: {describe(evolved.best)}")

@@ -123,7 +123,10 @@ def random_rule(deepest: int, rng: np.random.Generator) -> Rule:
 def crossover(mother: Tree, father: Tree, leaf_share: float, rng: np.random.Generator) -> list[Rule]:
     """Swap two subtrees. A child that a tree file could not hold gives way to a copy of its parent."""
     arity, child = PRIMITIVES.arity, empty_tree(MAX_NODES)
-    cuts = [(tree, biased_node(tree.symbols, len(tree.symbols), arity, leaf_share, rng)) for tree in (mother, father)]
+    cuts = [
+        (tree, biased_node(tree.symbols, len(tree.symbols), arity, leaf_share, rng))
+        for tree in (mother, father)
+    ]
     children = []
     for (parent, cut), (donor, graft) in (cuts, cuts[::-1]):
         size = splice(parent, len(parent.symbols), cut, donor, graft, arity, child)

@@ -33,7 +33,9 @@ class Judge:
         distinct = list({id(behaviour): behaviour for behaviour in known}.values())
         found = {rule: next((b for b in distinct if fits(rule, b.skeleton)), None) for rule in edited}
         new = [rule for rule, behaviour in found.items() if behaviour is None]
-        assessed = dict(zip(new, starmap(self._backend, _behaviour, [(self._training, rule) for rule in new])))
+        assessed = dict(
+            zip(new, starmap(self._backend, _behaviour, [(self._training, rule) for rule in new]))
+        )
         return [found[rule] or assessed[rule] for rule in edited]
 
 

@@ -51,7 +51,7 @@ def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Sect
     if lab.cuts:
         caption = "" if lab.full else "Add --full for the paper's protocol."
         content.append(
-            blocks.Table(["Cut from the paper's protocol"], [[cut] for cut in lab.cuts], "", caption)
+            blocks.Table(["Cut"], [[cut] for cut in lab.cuts], "Short of the paper's protocol", caption)
         )
     if failures := Counter(
         (run.algorithm, run.suite, run.status.value) for run in lab.runs if run.status.failed
@@ -59,7 +59,7 @@ def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Sect
         caption = (
             "They count in every figure below with the progress that they made. A rerun tries them again."
         )
-        failed = [[*where, count] for where, count in failures.items()]
+        failed: list[list[str | int]] = [[*where, count] for where, count in failures.items()]
         content.append(blocks.Table(["Algorithm", "Suite", "Status", "Runs"], failed, "Failed runs", caption))
     evaluations, seconds = sum(run.evaluations for run in lab.runs), sum(run.seconds for run in lab.runs)
     content += [

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import harness
-from harness.report.blocks import Code, Plot, Table
+from harness.report.blocks import Code, Link, Plot, Table
 from harness.store.records import Run
 from harness.studies.claims import Claim
 
@@ -16,7 +16,7 @@ class Section(NamedTuple):
     """A table or figure of the paper. Adjacent claims make one table, and adjacent plots a grid."""
 
     title: str
-    blocks: Sequence[str | Claim | Code | Table | Plot]
+    blocks: Sequence[str | Claim | Code | Link | Table | Plot]
 
 
 @dataclass

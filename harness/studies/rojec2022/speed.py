@@ -1,0 +1,147 @@
+"""Figures 3, 4 and 5: data profiles, and the figures that the paper's text reads from them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from harness.analysis.results import Results
+from harness.analysis.steps import Steps
+from harness.store.records import Run
+from harness.studies import Claim, Section, at_most, between, holds, near, within_factor
+from harness.studies.claims import Verdict
+from harness.studies.profiles import final, last_solve, profile_plot
+from harness.studies.rojec2022.protocol import ADAPTIVE, OLDER, SCHEMAS, TAU
+
+Profiles = dict[str, Steps]
+
+HOW_TO_READ = "Higher is better. Solved means within τ = 1e-7 of the least value of the six runs."
+# The least and the greatest final share over the four panels of Figure 5.
+FIGURE_5_RANGES = {
+    "NMA": (0.13, 0.36),
+    "GHS": (0.84, 0.93),
+    "KSS": (0.86, 0.91),
+    "CCS": (0.81, 0.88),
+    "CRS": (0.84, 0.93),
+    "optimized": (0.91, 0.97),
+}
+
+
+def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
+    """Without tolerances. The claims are about whole sets, so a part of them only gets its plots."""
+    gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
+    claims = [
+        *_gao_han_claims(gh, 0.3),
+        within_factor("GH: the slowest adaptive schema is done after", 2500, _slowest(gh), 1.25),
+        _share("MGH: optimized solves", 0.98, final(classic["optimized"])),
+        _share("MGH: the best older schema solves", 0.93, _best_older(classic, np.inf)),
+        _share("MGH: NMA solves", 0.59, final(classic["NMA"]), 0.04),
+        between("MGH: optimized at κ = 1600", "over 90%", float(classic["optimized"](1600)), 0.9, 1, ".0%"),
+        _share("MGH: the best older schema at κ = 1600", 0.83, _best_older(classic, 1600)),
+        _share("Both: optimized solves", 0.99, final(both["optimized"])),
+        _share("Both: the best older schema solves", 0.97, _best_older(both, np.inf)),
+        _share("Both: NMA solves", 0.44, final(both["NMA"]), 0.04),
+        *(
+            _share(f"Both: lead of optimized at κ = {kappa}", lead, _lead(both, kappa))
+            for kappa, lead in ((1000, 0.06), (2000, 0.05), (3000, 0.03))
+        ),
+    ]
+    plots = map(profile_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
+    return Section("Figure 3", [f"No tolerance stops these runs. {HOW_TO_READ}", *_if(whole, claims), *plots])
+
+
+def figure_4(gao_han: list[Run], mgh: list[Run]) -> Section:
+    gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
+    claims = [
+        *_gao_han_claims(gh, 0.2),
+        _share("MGH: optimized solves", 0.82, final(classic["optimized"])),
+        _share("MGH: KSS solves", 0.71, final(classic["KSS"])),
+        _share("MGH: GHS solves", 0.70, final(classic["GHS"])),
+        _share("MGH: NMA solves", 0.23, final(classic["NMA"]), 0.04),
+        within_factor("MGH: optimized is done after", 1660, last_solve(classic["optimized"]), 1.25),
+        _share("Both: optimized solves", 0.90, final(both["optimized"])),
+        _share("Both: KSS solves", 0.84, final(both["KSS"])),
+        _share("Both: NMA solves", 0.21, final(both["NMA"]), 0.04),
+        *(
+            within_factor(f"Both: {schema} is done after", kappa, last_solve(both[schema]), 1.25)
+            for schema, kappa in (("optimized", 2400), ("KSS", 7020), ("NMA", 1200))
+        ),
+        _all_stop(gao_han + mgh),
+    ]
+    plots = map(profile_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
+    return Section("Figure 4", [f"These runs stop at tolerances of 1e-4. {HOW_TO_READ}", *claims, *plots])
+
+
+def figure_5(free: tuple[list[Run], list[Run]], stopped: tuple[list[Run], list[Run]], whole: bool) -> Section:
+    """`free` and `stopped` each hold the runs on CUTEr, and those on GH and MGH."""
+    panels = {}
+    for ending, (cuter, others) in (("no tolerances", free), ("tolerances of 1e-4", stopped)):
+        panels[f"CUTEr, {ending}"], panels[f"All, {ending}"] = _profiles(cuter), _profiles(cuter + others)
+    claims = []
+    for schema, paper in FIGURE_5_RANGES.items():
+        shares = [final(profiles[schema]) for profiles in panels.values()]
+        ours, points = (min(shares), max(shares)), 4 if schema == "NMA" else 3
+        met = all(abs(a - b) <= points / 100 for a, b in zip(paper, ours))
+        spans = ("{:.0%} to {:.0%}".format(*paper), "{:.1%} to {:.1%}".format(*ours))
+        claims.append(
+            holds(f"{schema} solves, over the four panels", *spans, met, f"± {points}% at each end")
+        )
+    leading = sum(_lead(profiles, np.inf) >= 0 for profiles in panels.values())
+    claims.append(near("Panels in which optimized solves the most", 4, leading, 0))
+    deficit = max(
+        -_lead(p, kappa) for p in panels.values() for schema in OLDER for kappa in [0, *p[schema].x]
+    )
+    claims.append(at_most("Optimized leads at any κ: its greatest deficit", "none", deficit, 0.03, ".1%"))
+    for title, profiles in panels.items():
+        kappa = 1100 if title.endswith("no tolerances") else 400
+        text = f"{title}: lead of optimized at κ = {kappa}"
+        claims.append(between(text, "4% to 6%", _lead(profiles, kappa), 0.01, 0.09, ".1%"))
+    claims.append(_all_stop(stopped[0]))
+    text = (
+        f"{HOW_TO_READ} The paper used CUTEr's files, some of which have since been corrected, and does not "
+        "give every size: ours follow S2MPJ."
+    )
+    return Section("Figure 5", [text, *_if(whole, claims), *map(profile_plot, panels, panels.values())])
+
+
+def _profiles(runs: list[Run]) -> Profiles:
+    return Results(runs).select(algorithms=SCHEMAS).data_profile(TAU)
+
+
+def _gao_han_claims(gh: Profiles, original_below: float) -> list[Claim]:
+    first = min(ADAPTIVE, key=lambda schema: last_solve(gh[schema]))
+    return [
+        near(
+            "GH: every adaptive schema solves", 1.0, min(final(gh[schema]) for schema in ADAPTIVE), 0, ".0%"
+        ),
+        holds("GH: the first to solve them all", "CCS", first, first == "CCS"),
+        within_factor("GH: CCS is done after (simplex gradients, κ)", 2100, last_solve(gh["CCS"]), 1.25),
+        at_most(
+            "GH: NMA solves", f"under {original_below:.0%}", final(gh["NMA"]), original_below + 0.04, ".1%"
+        ),
+    ]
+
+
+def _share(text: str, paper: float, ours: float, tolerance: float = 0.03) -> Claim:
+    return near(text, paper, ours, tolerance, ".1%")
+
+
+def _slowest(profiles: Profiles) -> float:
+    return max(last_solve(profiles[schema]) for schema in ADAPTIVE)
+
+
+def _best_older(profiles: Profiles, kappa: float) -> float:
+    return max(float(profiles[schema](kappa)) for schema in OLDER)
+
+
+def _lead(profiles: Profiles, kappa: float) -> float:
+    return float(profiles["optimized"](kappa)) - _best_older(profiles, kappa)
+
+
+def _all_stop(runs: list[Run]) -> Claim:
+    spent = sum(run.evaluations >= run.budget for run in runs)
+    return near(f"Runs of {len(runs)} that no tolerance stops within the budget", 0, spent, 0)
+
+
+def _if(tested: bool, claims: Iterable[Claim]) -> list[Claim]:
+    return [claim if tested else replace(claim, ours="", verdict=Verdict.NOT_TESTED) for claim in claims]

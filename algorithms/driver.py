@@ -20,7 +20,7 @@ class NoEvaluation(Exception):
 
 def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str, Any]) -> Start:
     """The part of a problem that a solver may see."""
-    lower, upper = problem.search_box
+    lower, upper = (side.copy() for side in problem.search_box)
     rng = np.random.default_rng(seed)
     x0, has_box = problem.x0.copy(), problem.box is not None
     free = np.full(len(x0), np.inf)

@@ -59,14 +59,20 @@ def nlopt(n: int, budget: int, repeats: int) -> Callable[[], int]:
 
 def simplex_rows() -> Iterator[Row]:
     # Every side has the same budget, so that all are timed on the same stretch of the search.
-    exact, theirs, native = in_turn(ours(10, "exact", 5000, 40), scipy(10, 5000), nlopt(10, 5000, 8), repeats=7)
+    exact, theirs, native = in_turn(
+        ours(10, "exact", 5000, 40), scipy(10, 5000), nlopt(10, 5000, 8), repeats=7
+    )
     work = "Nelder-Mead, extended Rosenbrock, n=10"
     yield Row(work, "SciPy", ratios(theirs, exact), 200, detail=microseconds(ours=exact, SciPy=theirs))
     yield Row(work, "NLopt, compiled objective", ratios(native, exact), 15, detail=microseconds(NLopt=native))
-    exact, running, theirs = in_turn(ours(100, "exact", 20_000, 4), ours(100, "running", 20_000, 12), scipy(100, 20_000))
+    exact, running, theirs = in_turn(
+        ours(100, "exact", 20_000, 4), ours(100, "running", 20_000, 12), scipy(100, 20_000)
+    )
     for name, costs, target in (("exact", exact, 30), ("running", running, 150)):
         detail = microseconds(ours=costs, SciPy=theirs)
-        yield Row(f"the same at n=100, {name} centroid", "SciPy", ratios(theirs, costs), target, detail=detail)
+        yield Row(
+            f"the same at n=100, {name} centroid", "SciPy", ratios(theirs, costs), target, detail=detail
+        )
 
 
 def coco_rows(name: str) -> Iterator[Row]:
@@ -86,7 +92,9 @@ def coco_rows(name: str) -> Iterator[Row]:
 
     with_solver, alone = in_turn(solved, bare)
     detail = microseconds(ours=with_solver, bare=alone)
-    yield Row(f"`{name}` on bbob 10-D", "bare COCO calls", ratios(with_solver, alone), at_most=1.3, detail=detail)
+    yield Row(
+        f"`{name}` on bbob 10-D", "bare COCO calls", ratios(with_solver, alone), at_most=1.3, detail=detail
+    )
 
 
 def _points_visited(name: str, problem: suites.Problem) -> list[Vector]:

@@ -22,7 +22,9 @@ class _NativeModule:
         if name.startswith("__"):
             raise AttributeError(name)
         module = importlib.import_module("suites.native")
-        return module.types.Module(module) if name == "_numba_type_" else getattr(module, name)
+        value = module.types.Module(module) if name == "_numba_type_" else getattr(module, name)
+        setattr(self, name, value)
+        return value
 
 
 native: Any = _NativeModule()
@@ -62,3 +64,8 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A kernel that is pasted into its callers, which spares a hot loop the counting of references."""
     return cast(F, Kernel(function, {"inline": "always"}))
+
+
+def borrowing(function: F) -> F:
+    """A kernel that counts no references at all, and so can neither make nor return an array."""
+    return cast(F, Kernel(function, {"_nrt": False}))

@@ -59,7 +59,7 @@ def count(f: Handle, address: int) -> float:
     value = math.inf
     if counter.lower == 0 or _inside(counter, address):
         value = _function_value(f, counter, address)
-    if counter.evaluations % _SIGNAL_PERIOD == _SIGNAL_PERIOD - 1 and not counter.exception_type:
+    if (counter.evaluations + 1) % _SIGNAL_PERIOD == 0 and not counter.exception_type:
         native.handle_signals(f + _EXCEPTION)
     if counter.exception_type:
         counter.stopped = 1

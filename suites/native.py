@@ -181,3 +181,40 @@ def handle_signals(typing_context: Any, exception: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(types.int64), generate
+
+
+@intrinsic(prefer_literal=True)
+def mean_of_rows(typing_context: Any, matrix: Any, rows: Any, column: Any, width: Any, mean: Any) -> Any:
+    """Fill `mean[column : column + width]` from the first len(mean) of `rows`, added in their order.
+
+    The sums stay in vector registers, which numba cannot arrange by itself. `width` is a constant.
+    """
+    if not (isinstance(width, types.IntegerLiteral) and matrix.layout == rows.layout == mean.layout == "C"):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source, order, target = (
+            context.make_array(signature.args[i])(context, builder, values[i]) for i in (0, 1, 4)
+        )
+        lanes = ir.VectorType(ir.DoubleType(), width.literal_value)
+        row_length = builder.extract_value(source.shape, 1)
+
+        def lanes_at(array: Any, offset: Any) -> Any:
+            return builder.bitcast(
+                builder.gep(array.data, [builder.add(offset, values[2])]), lanes.as_pointer()
+            )
+
+        total = cgutils.alloca_once_value(builder, lanes(None))
+        with cgutils.for_range(builder, target.nitems) as loop:
+            row = builder.load(builder.gep(order.data, [loop.index]))
+            addend = builder.load(lanes_at(source, builder.mul(row, row_length)), align=8)
+            builder.store(builder.fadd(builder.load(total), addend), total)
+        count, divisor = builder.sitofp(target.nitems, ir.DoubleType()), lanes(None)
+        for lane in range(width.literal_value):
+            divisor = builder.insert_element(divisor, count, cgutils.int32_t(lane))
+        builder.store(
+            builder.fdiv(builder.load(total), divisor), lanes_at(target, row_length.type(0)), align=8
+        )
+        return context.get_dummy_value()
+
+    return types.void(matrix, rows, types.intp, width, mean), generate

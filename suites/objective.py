@@ -44,9 +44,17 @@ def memory_size(dimension: int, budget: int) -> int:
     return _HEADER + dimension + 2 * capacity(budget)
 
 
+def _counter_in(memory: Vector) -> Any:
+    return np.frombuffer(memory, COUNTER, 1)[0]
+
+
+def _address(array: Vector) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # quicker than `.ctypes`
+
+
 def read_progress(memory: Vector) -> Progress:
     """The progress in an Objective's memory, which may have outlived its process."""
-    counter = memory[:_HEADER].view(COUNTER)[0]
+    counter = _counter_in(memory)
     start, length = _HEADER + int(counter["dimension"]), int(counter["trace_length"])
     if not length:
         return Progress.nothing(int(counter["evaluations"]))
@@ -61,12 +69,13 @@ def clear_progress(memory: Vector) -> None:
 
 def request_stop(memory: Vector) -> None:
     """End the run at its next evaluation, from any thread or process that shares its memory."""
-    memory[:_HEADER].view(COUNTER)["stopped"] = 1
+    _counter_in(memory)["stopped"] = 1
 
 
 @cache
-def _entry_point(function: Any, *arguments: Any) -> int:
-    return int(native.entry_point(getattr(function, "dispatcher", function), *arguments))
+def _entry_point(function: Any) -> int:
+    argument = native.types.int64 if function is count else native.VECTOR
+    return int(native.entry_point(getattr(function, "dispatcher", function), argument, argument))
 
 
 class Objective:
@@ -79,21 +88,21 @@ class Objective:
         self._function = function
         self._memory = np.empty(memory_size(n, budget)) if memory is None else memory
         clear_progress(self._memory)
-        self._counter = counter = self._memory[:_HEADER].view(COUNTER)[0]
+        self._counter = counter = _counter_in(self._memory)
         self._point, self._argument = np.empty(n), np.empty(n)
         self._kept: list[Vector] = []  # the arrays that the counter points into
         self._limits = problem.limits if problem.bounded else None
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
         self._error: BaseException | None = None
         self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
-        self.handle: Handle = self._memory.ctypes.data
+        self.handle: Handle = _address(self._memory)
         # Called with the number of calls that were refused because the run is over.
         self.on_refusal: Callable[[int], None] | None = None
         self._refusals = 0
 
-        counter["entry"] = _entry_point(count, native.types.int64, native.types.int64)
+        counter["entry"] = _entry_point(count)
         counter["dimension"], counter["budget"], counter["best_f"] = n, budget, math.inf
-        counter["point"], counter["argument"] = self._point.ctypes.data, self._argument.ctypes.data
+        counter["point"], counter["argument"] = _address(self._point), _address(self._argument)
         counter["best_x"] = self.handle + 8 * _HEADER
         counter["trace"] = self.handle + 8 * (_HEADER + n)
         counter["f_opt"] = math.nan if problem.f_opt is None else problem.f_opt
@@ -101,7 +110,7 @@ class Objective:
         if function.data is None:
             counter["function"], counter["python_argument"] = id(function.call), id(self._argument)
         else:
-            counter["function"] = _entry_point(function.call, native.VECTOR, native.VECTOR)
+            counter["function"] = _entry_point(function.call)
             counter["data"], counter["data_length"] = self._keep(function.data), len(function.data)
         if self._limits is not None:
             counter["lower"], counter["upper"] = map(self._keep, self._limits)
@@ -114,7 +123,7 @@ class Objective:
 
     def _keep(self, array: Vector) -> int:
         self._kept.append(np.ascontiguousarray(array, dtype=float))
-        return self._kept[-1].ctypes.data
+        return _address(self._kept[-1])
 
     @property
     def running(self) -> bool:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -140,7 +140,7 @@ class Problem:
         lower, upper = self.box or (-math.inf, math.inf)
         return np.full(self.dimension, lower, dtype=float), np.full(self.dimension, upper, dtype=float)
 
-    @property
+    @cached_property
     def search_box(self) -> tuple[Vector, Vector]:
         """A finite box to search: the problem's own, completed around x0."""
         reach = DEFAULT_REACH * np.maximum(1.0, np.abs(self.x0))

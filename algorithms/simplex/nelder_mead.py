@@ -1,20 +1,27 @@
 """The Nelder-Mead method, as Rojec et al. (2022) state it in their section 2."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from algorithms.simplex.schemas import SCHEMAS, Coefficients, Schema
 from algorithms.simplex.simplex import SHAPE_HELP, Shape, converged, exact_centroid, first_simplex
 from algorithms.solver import Solver, Start, Unsupported
-from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.compiled import Indices, Matrix, Vector, borrowing, inlined, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 from suites.options import option
 
 STEPS = ("reflection", "expansion", "outer contraction", "inner contraction", "shrink")
 REFLECTION, EXPANSION, OUTER, INNER, SHRINK = range(len(STEPS))
+
+
+class Simplex(NamedTuple):
+    vertices: Matrix
+    values: Vector
+    order: Indices
+    moves: Indices  # how often each vertex was replaced, which breaks ties
 
 
 @dataclass(frozen=True)
@@ -69,10 +76,26 @@ def nelder_mead(
 ) -> None:
     """Move the simplex until it converges or the run stops, counting each kind of step."""
     n = vertices.shape[1]
-    values = np.empty(n + 1)
-    order = np.empty(n + 1, np.int64)
-    moves = np.empty(n + 1, np.int64)  # how often each vertex was replaced, which breaks ties
-    centroid, reflected, trial = np.empty(n), np.empty(n), np.empty(n)
+    simplex = Simplex(vertices, np.empty(n + 1), np.empty(n + 1, np.int64), np.empty(n + 1, np.int64))
+    points = (np.empty(n), np.empty(n), np.empty(n))
+    iterate(f, simplex, points, Coefficients(alpha, beta, gamma, delta), tol_f, tol_x, exact, steps)
+
+
+@borrowing
+def iterate(
+    f: Handle,
+    simplex: Simplex,
+    points: tuple[Vector, Vector, Vector],
+    coefficients: Coefficients,
+    tol_f: float,
+    tol_x: float,
+    exact: bool,
+    steps: Indices,
+) -> None:
+    vertices, values, order, moves = simplex
+    centroid, reflected, trial = points
+    alpha, beta, gamma, delta = coefficients
+    n = len(centroid)
     for i in range(n + 1):
         values[i], order[i], moves[i] = evaluate(f, vertices[i]), i, 0
         settle(order, i, values, moves)
@@ -102,12 +125,13 @@ def nelder_mead(
         steps[step] += 1
 
         if step == SHRINK:
-            if not shrink(f, vertices, values, order, moves, delta):
+            if not shrink(f, simplex, delta):
                 return
             updates_left = 0
             continue
+        accepted = reflected if step == REFLECTION else trial
         for j in range(n):
-            vertices[worst, j] = reflected[j] if step == REFLECTION else trial[j]
+            vertices[worst, j] = accepted[j]
         values[worst] = f_new
         moves[worst] += 1
         settle(order, n, values, moves)
@@ -145,9 +169,10 @@ def settle(order: Indices, rank: int, values: Vector, moves: Indices) -> None:
     order[rank] = vertex
 
 
-@kernel
-def shrink(f: Handle, vertices: Matrix, values: Vector, order: Indices, moves: Indices, delta: float) -> bool:
+@borrowing
+def shrink(f: Handle, simplex: Simplex, delta: float) -> bool:
     """Pull every vertex towards the best. False if none moved: the simplex has collapsed or overflowed."""
+    vertices, values, order, moves = simplex
     best, moved = order[0], False
     for rank in range(1, len(order)):
         i = order[rank]

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from algorithms.solver import Start
-from suites.compiled import Indices, Matrix, Vector, inlined
+from suites.compiled import Indices, Matrix, Vector, inlined, native
 
 Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
 
@@ -36,19 +36,16 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
 def exact_centroid(vertices: Matrix, order: Indices, centroid: Vector) -> None:
     """The mean of all vertices but the worst, added from best to worst as the papers did."""
     n = len(centroid)
-    for j in range(n):
-        centroid[j] = 0.0
-    # Four rows a pass give the same sums in the same order with a quarter of the stores.
-    for k in range(0, n - 3, 4):
-        a, b, c, d = order[k], order[k + 1], order[k + 2], order[k + 3]
-        for j in range(n):
-            centroid[j] = centroid[j] + vertices[a, j] + vertices[b, j] + vertices[c, j] + vertices[d, j]
-    for k in range(n - n % 4, n):
-        a = order[k]
-        for j in range(n):
-            centroid[j] += vertices[a, j]
-    for j in range(n):
-        centroid[j] /= n
+    # Many coordinates at a time. The last block may overlap the one before, and gives the same values there.
+    done = n - n % 32
+    for column in range(0, done, 32):
+        native.mean_of_rows(vertices, order, column, 32, centroid)
+    if n >= 4:
+        for column in range(done, n, 4):
+            native.mean_of_rows(vertices, order, min(column, n - 4), 4, centroid)
+    else:
+        for column in range(n):
+            native.mean_of_rows(vertices, order, column, 1, centroid)
 
 
 @inlined

@@ -54,9 +54,10 @@ def steady_state(
         values[i] = evaluate(f, members[i])
 
     while running(f):
-        first = tournament(values, settings.tournament, rng)
-        second = tournament(values, settings.tournament, rng)
         crossing = rng.random() < settings.crossover
+        first = tournament(values, settings.tournament, rng)
+        # A mutant displaces only its own parent. Many are clones, which would soon fill the population.
+        second = tournament(values, settings.tournament, rng) if crossing else first
         for j in range(n):
             child[j] = members[first, j]
             if crossing:

@@ -33,6 +33,11 @@ def test_sphere_takes_the_published_evaluations(solver, published):
     assert mean == pytest.approx(published, rel=0.12)
 
 
+def test_the_ga_keeps_enough_variety_for_corana():
+    for problem in suites.get("dejong", functions="Corana"):  # the paper has 100 hits in 100
+        assert run(Ga(crossover=0.5), problem, 10**5, problem.instance).best_f <= problem.precision
+
+
 @pytest.mark.parametrize("solver", [Pso(max_speed=5), Ga(population=20, step=1), Pma(population=10)])
 @given(lower=st.floats(-9, 9), width=st.floats(0, 3))
 def test_bounds_are_kept(solver, lower, width):

@@ -1,0 +1,181 @@
+"""Moraglio and Johnson (2010): the geometric Nelder-Mead beside a GA on NK landscapes (Figure 2)."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.report.blocks import Cell, Line, Plot, Table
+from harness.store.records import Run
+from harness.studies import Claim, Lab, Section, Study, holds
+
+NM, CLIMBER = "NM-100", "hill-climber"
+GAS = ("GA-100", "GA-500", "GA-1000")
+SOLVERS = {
+    NM: "nm-geometric:population=100",
+    "NM-10": "nm-geometric:population=10",
+    **{label: f"ga-binary:population={label.removeprefix('GA-')}" for label in GAS},
+}
+LABELS = (*SOLVERS, CLIMBER)
+BUDGET = 100_000  # a safeguard: the paper's solvers stop by themselves
+CLIMBER_BUDGET = 5000  # more than NM-100 needs; its runs are read where NM-100 stops
+LARGE = 32
+ON_COUNTING = (
+    "We evaluate each new point once. The paper does not say how it counts; evaluating the whole simplex "
+    "again at each sort would multiply NM-100's count, and leave its errors as they are."
+)
+
+
+class Protocol(NamedTuple):
+    sizes: dict[int, Sequence[int]]  # n for each k
+    instances: int
+    repeats: int
+
+
+FULL = Protocol({k: range(20, top + 1, 4) for k, top in {2: 52, 3: 48, 4: 40, 5: 36, 6: 32}.items()}, 999, 10)
+QUICK = Protocol({2: (20, 32, 44, 52), 4: (20, 26, 32, 36), 6: (20, 26, 32)}, 12, 8)
+
+
+class Summary(NamedTuple):
+    """Means over the runs of one algorithm at one size."""
+
+    error: float
+    standard_error: float  # between instances, since the repeats on one are alike
+    evaluations: float
+    hits: float
+
+
+Summaries = dict[tuple[int, int], dict[str, Summary]]  # by (k, n), then by algorithm
+
+
+def run(lab: Lab) -> Iterator[Section]:
+    protocol = FULL if lab.full else QUICK
+    lab.cut("The landscapes are our own, with random neighbours and U(0, 1) tables, not Pelikan's files.")
+    if not lab.full:
+        lab.cut(
+            f"{QUICK.repeats} runs on each of {QUICK.instances} landscapes in place of 10 on each of 999."
+        )
+        lab.cut("k is 2, 4 and 6 only, with fewer values of n.")
+    summaries = {(k, n): _measure(lab, protocol, k, n) for k, sizes in protocol.sizes.items() for n in sizes}
+    yield Section("Figure 2: the claims", [*claims(summaries), ON_COUNTING, about_the_climber(summaries)])
+    yield _measure_section(
+        summaries,
+        "Error",
+        "Mean distance from the exact optimum, ± its standard error. Lower is better.",
+        lambda s: s.error,
+        lambda s: f"{s.error:.2f} ± {s.standard_error:.2f}",
+    )
+    yield _measure_section(
+        summaries,
+        "Evaluations",
+        "Mean evaluations until the algorithm stops. The hill climber is given NM-100's.",
+        lambda s: s.evaluations,
+        lambda s: f"{s.evaluations:,.0f}",
+    )
+    yield _measure_section(
+        summaries,
+        "Exact hits",
+        "The share of runs that found the optimum. Higher is better.",
+        lambda s: s.hits,
+        lambda s: f"{s.hits:.1%}",
+    )
+
+
+def _measure(lab: Lab, protocol: Protocol, k: int, n: int) -> dict[str, Summary]:
+    settings = {"dims": n, "instances": f"1-{protocol.instances}", "repeats": protocol.repeats}
+    solvers = [f"{spec},label={label}" for label, spec in SOLVERS.items()]
+    runs = lab.run(f"nk:k={k}", solvers, budget=BUDGET, **settings)
+    runs += lab.run(f"nk:k={k}", [CLIMBER], budget=CLIMBER_BUDGET, **settings)
+    if unknown := {run.instance for run in runs if run.f_opt is None}:
+        lab.cut(f"n = {n}, k = {k}: {len(unknown)} landscapes are left out, as their optimum is unknown.")
+    by_label = {label: [run for run in runs if run.algorithm == label] for label in LABELS}
+    summaries = {label: summarize(by_label[label], BUDGET) for label in SOLVERS}
+    return summaries | {CLIMBER: summarize(by_label[CLIMBER], round(summaries[NM].evaluations))}
+
+
+def summarize(runs: Sequence[Run], limit: int) -> Summary:
+    """What the runs had reached after `limit` evaluations."""
+    errors: dict[int, list[float]] = {}
+    for run in runs:
+        if run.f_opt is not None:
+            errors.setdefault(run.instance, []).append(float(run.trace.best_at(limit)) - run.f_opt)
+    table = np.array(list(errors.values()))
+    standard_error = table.mean(axis=1).std(ddof=1) / np.sqrt(len(table))
+    evaluations = np.mean([min(run.evaluations, limit) for run in runs])
+    return Summary(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0))))
+
+
+def claims(summaries: Summaries) -> Iterator[Claim]:
+    def everywhere(
+        text: str, test: Callable[[Summary, Summary], bool], rivals: Sequence[str], least: int
+    ) -> Claim:
+        met = [all(test(at[NM], at[r]) for r in rivals) for (_, n), at in summaries.items() if n >= least]
+        return holds(text, "at every size", f"at {sum(met)} of {len(met)} sizes", all(met))
+
+    others = [label for label in SOLVERS if label != NM]
+    yield everywhere(
+        f"NM-100 has a lower mean error than all three GAs for n of {LARGE} and more",
+        lambda nm, rival: nm.error < rival.error,
+        GAS,
+        LARGE,
+    )
+    yield everywhere(
+        "NM-100 has the lowest mean error of the paper's five, or shares it",
+        lambda nm, rival: nm.error <= rival.error,
+        others,
+        0,
+    )
+    yield everywhere(
+        "NM-100 uses the most evaluations", lambda nm, rival: nm.evaluations >= rival.evaluations, others, 0
+    )
+    hits = {label: float(np.mean([at[label].hits for at in summaries.values()])) for label in SOLVERS}
+    second = max(others, key=hits.__getitem__)
+    yield holds(
+        "NM-100 finds the exact optimum most often",
+        "considerably more often",
+        f"{hits[NM]:.1%} of runs; next is {second} with {hits[second]:.1%}",
+        hits[NM] > 0 and hits[NM] >= 2 * hits[second],
+        "twice as often as the next",
+    )
+
+
+def about_the_climber(summaries: Summaries) -> str:
+    wins = sum(at[CLIMBER].error < at[NM].error for at in summaries.values())
+    verdict = "The hill climber wins." if 2 * wins > len(summaries) else "The hill climber does not win."
+    return (
+        f"{verdict} The paper has no local search among its rivals. A restarted bit-flip climber, given as "
+        f"many evaluations as NM-100 takes, has the lower mean error at {wins} of {len(summaries)} sizes."
+    )
+
+
+def _measure_section(
+    summaries: Summaries,
+    title: str,
+    caption: str,
+    figure: Callable[[Summary], float],
+    text: Callable[[Summary], str],
+) -> Section:
+    shares = title == "Exact hits"
+    plots = []
+    for k in dict.fromkeys(k for k, _ in summaries):
+        sizes = [n for other, n in summaries if other == k]
+        lines = [
+            Line(label, sizes, [figure(summaries[k, n][label]) for n in sizes], shape="line+markers")
+            for label in LABELS
+        ]
+        plots.append(
+            Plot(f"k = {k}", lines, "n", title.lower(), log_y=title == "Evaluations", percent=shares)
+        )
+    rows = []
+    for size, at in summaries.items():
+        best = (max if shares else min)(map(figure, at.values()))
+        row = [Cell(text(s), "strong") if figure(s) == best != 0 else text(s) for s in at.values()]
+        rows.append([*size, *row])
+    return Section(title, [caption, *plots, Table(["k", "n", *LABELS], rows)])
+
+
+STUDY = Study(
+    "Geometric Generalization of the Nelder-Mead Algorithm",
+    "A. Moraglio and C. G. Johnson, EvoCOP 2010",
+    run,
+)

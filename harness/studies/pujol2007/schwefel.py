@@ -1,0 +1,115 @@
+"""Tables 4 and 5: Schwefel's function by the paper's measure, and what its hits really are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from harness.report.blocks import Table
+from harness.store.records import Run
+from harness.studies import Lab, Section, at_least, holds, within_factor
+from harness.studies.pujol2007 import cells
+from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS
+from suites.schwefel import COUPLED, PLAIN, PRECISION, REACH, X_OPT
+
+F8 = 8  # the function's number in the paper
+DIMS = (10, 30, 50, 70, 100)
+FACTOR = 3.0
+NEAR = 1.0  # within the precision, no coordinate of a true hit is more than 0.3 from the optimum
+QUICK_PMA_RUNS, QUICK_PMA_BUDGET, QUICK_RIVAL_RUNS = 20, 100_000, 10
+
+
+def schwefel_table(lab: Lab, table: int) -> Section:
+    runs = _runs(lab, "schwefel:score=distance", PLAIN if table == 4 else COUPLED)
+    ours = {key: cells.outcome(cell, PRECISION) for key, cell in runs.items()}
+    paper = {key: cells.paper_outcome(table, F8, *key) for key in runs}
+    hits = {key: cells.hits(cell, PRECISION) for key, cell in runs.items()}
+    rows = [
+        [*key, *cells.comparison(paper[key], ours[key], FACTOR), outside(hits[key]), true_hits(hits[key])]
+        for key in runs
+    ]
+    pma_hits = [run for n in DIMS for run in hits[n, "PMA"]]
+    rivals = [(n, name) for n, name in runs if name != "PMA"]
+    wins = sum(ours[n, "PMA"].beats(ours[n, name]) for n, name in rivals)
+    growth = [side[DIMS[-1], "PMA"].mean / side[DIMS[0], "PMA"].mean for side in (paper, ours)]
+    fewest = [min(side[n, "PMA"].share for n in DIMS) for side in (paper, ours)]
+    return Section(
+        f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}",
+        [
+            "The paper scores |f - f(420.97, ...)| and does not keep the search in the box. "
+            + (
+                "Outside it the function falls below that level, so any crossing of the level is a hit. "
+                if table == 4
+                else "Its random matrix is no rotation, so that level is no minimum, and any crossing is a hit. "
+            )
+            + f"Of PMA's {len(pma_hits)} hits, {outside(pma_hits)} lie outside the box and "
+            f"{true_hits(pma_hits)} at (420.97, ...).",
+            at_least("PMA's share of hits, at its worst n", fewest[0], fewest[1], 0.9, ".0%"),
+            holds(
+                "PMA needs fewer evaluations than DE, PSO and the GA",
+                "in every cell",
+                f"in {wins} of {len(rivals)}",
+                wins == len(rivals),
+            ),
+            within_factor(
+                "PMA's evaluations at n = 100 over those at n = 10", growth[0], growth[1], 2, ".2f"
+            ),
+            at_least(
+                "PMA's hits that are the intended optimum",
+                "all, by implication",
+                true_hits(pma_hits) / len(pma_hits) if pma_hits else None,
+                0.5,
+                ".0%",
+            ),
+            Table(
+                ["n", "Algorithm", *cells.COLUMNS, "Hits outside the box", "True hits"],
+                rows,
+                caption=f"Evaluations to come within 0.01 of the level. A ratio is green within a factor of "
+                f"{FACTOR:g}. A true hit has every coordinate within {NEAR:g} of 420.97.",
+            ),
+        ],
+    )
+
+
+def bounded_table(lab: Lab) -> Section:
+    rows = [
+        [*key, *cells.outcome(cell, PRECISION).texts()] for key, cell in _runs(lab, "schwefel", PLAIN).items()
+    ]
+    return Section(
+        "Not in the paper: Schwefel's function within its box",
+        [
+            "The plain function is minimised with the box as a constraint, so every hit is a true one. "
+            "Its optimum has equal coordinates, which suits PMA: any constant tree gives such a point.",
+            Table(["n", "Algorithm", "Mean evaluations (deviation)", "Hits"], rows),
+        ],
+    )
+
+
+def outside(runs: Sequence[Run]) -> int:
+    return sum(run.best_x is not None and bool(np.abs(run.best_x).max() > REACH) for run in runs)
+
+
+def true_hits(runs: Sequence[Run]) -> int:
+    return sum(run.best_x is not None and bool(np.abs(run.best_x - X_OPT).max() < NEAR) for run in runs)
+
+
+def _runs(lab: Lab, suite: str, function: int) -> dict[tuple[int, str], list[Run]]:
+    """The runs of each dimension and algorithm, in the order of the paper's tables."""
+    if not lab.full:
+        lab.cut(
+            f"Schwefel: PMA has {QUICK_PMA_RUNS} runs of {QUICK_PMA_BUDGET:,} evaluations in place of 100 of "
+            f"2,000,000. DE, PSO and the GA have {QUICK_RIVAL_RUNS} runs, at n = 10 only."
+        )
+    found: dict[tuple[int, str], list[Run]] = {}
+    for name in ALGORITHMS:
+        quick = (
+            (DIMS, QUICK_PMA_RUNS, QUICK_PMA_BUDGET)
+            if name == "PMA"
+            else (DIMS[:1], QUICK_RIVAL_RUNS, BUDGET)
+        )
+        dims, count, budget = (DIMS, RUNS, BUDGET) if lab.full else quick
+        solver = cells.solver(name, F8, f"{name}-f8")
+        for run in lab.run(
+            suite, [solver], functions=function, dims=dims, instances=f"1-{count}", budget=budget
+        ):
+            found.setdefault((run.dimension, name), []).append(run)
+    return dict(sorted(found.items(), key=lambda item: item[0][0]))

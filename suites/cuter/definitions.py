@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from suites.compiled import Vector
 from suites.cuter import polynomial, transcendental
 
-# The number of residuals of ARGLINA, B and C. The paper gives none; this is the default of their SIF files.
+# The number of residuals of ARGLINA, B and C. The paper gives none; this is the default in S2MPJ.
 LINEAR_RESIDUALS = 400
 
 # The constants of Toint's chained Rosenbrock function.

@@ -18,7 +18,8 @@ def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
     >>> problem(1)([1, 1]), problem(11, n=3, m=99).name
     (0.0, 'Gulf research')
     """
-    definition = DEFINITIONS[pick("MGH function", [number], list(DEFINITIONS))[0]]
+    [number] = pick("MGH function", [_whole("The problem's number", number)], list(DEFINITIONS))
+    definition = DEFINITIONS[number]
     n = definition.n if n is None else _whole("n", n)
     m = definition.usual_m(n) if m is None else _whole("m", m)
     _check_size(number, n, m)

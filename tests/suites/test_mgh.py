@@ -131,6 +131,7 @@ def test_m_reaches_the_problems_where_it_is_free():
     ("make", "message"),
     [
         (lambda: mgh.problem(36), "Valid: 1-35"),
+        (lambda: mgh.problem("1"), "whole number"),
         (lambda: mgh.problem(1, n=3), "has n = 2, not 3"),
         (lambda: mgh.problem(21, n=7), "in steps of 2"),
         (lambda: mgh.problem(21, n=4.5), "whole number"),

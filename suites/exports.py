@@ -1,4 +1,4 @@
-"""A package's public names, imported when first used, so that `--help` and workers load only what they need."""
+"""A package's public names, imported when first used, so that a process loads only what it needs."""
 
 import importlib
 from collections.abc import Callable

@@ -41,9 +41,7 @@ def listing(
     print("Variants of the continuous suites that are not COCO's")
     _print_row("", _defaults(Variant, {}))
     print("\nGive options as NAME:key=value,key=value; every algorithm also takes label=TEXT.")
-    print(
-        "Your own: file.py:solve as an algorithm, file.py:problems as a suite. `list NAME` explains the options."
-    )
+    print("Your own: file.py:solve as an algorithm, file.py:problems as a suite. `list NAME` tells more.")
 
 
 def _remarks(cls: Any) -> str:

@@ -17,7 +17,8 @@ def merge(
 
     merged = merging.merge(folders, out)
     print(
-        f"{out}: {merged.added:,} runs added, {merged.known:,} already there, {len(merged.conflicts):,} in conflict"
+        f"{out}: {merged.added:,} runs added, {merged.known:,} already there, "
+        f"{len(merged.conflicts):,} in conflict"
     )
     for label, count in read(out).older.items():
         print(
@@ -31,8 +32,8 @@ def merge(
         typer.echo(f"Conflict: {key.algorithm} on {place} has another result in {folder}.", err=True)
     if merged.conflicts:
         typer.echo(
-            f"{out} keeps the first result of each. Results differ where a solver draws on unseeded randomness "
-            "or the clock, or where machines round differently.",
+            f"{out} keeps the first result of each. Results differ where a solver draws on unseeded "
+            "randomness or the clock, or where machines round differently.",
             err=True,
         )
         raise typer.Exit(1)

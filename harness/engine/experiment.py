@@ -95,8 +95,9 @@ class Experiment:
             for algorithm in self.algorithms:
                 if space not in algorithm.solver.spaces:
                     raise InputError(
-                        f"{algorithm.label} searches {' or '.join(algorithm.solver.spaces)} spaces, and those of "
-                        f"{self.suite} are {space}. `python -m harness list` shows the algorithms that fit."
+                        f"{algorithm.label} searches {' or '.join(algorithm.solver.spaces)} spaces, "
+                        f"and those of {self.suite} are {space}. "
+                        "`python -m harness list` shows the algorithms that fit."
                     )
         if self.budget.evaluations(max(problem.dimension for problem in self.problems)) > MAX_BUDGET:
             raise InputError(

@@ -78,7 +78,9 @@ class Sandbox:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 env={**os.environ, **dict.fromkeys(_ONE_THREAD, "1"), "PYTHONHASHSEED": "0"},
-                start_new_session=True,  # Ctrl-C is for the parent alone
+                # Ctrl-C is for the parent alone. A new session would also escape `nice` on Linux.
+                process_group=0,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             self._failure = error
@@ -231,8 +233,8 @@ def _borrow(task: Task) -> Sandbox | None:
                 sandbox = Sandbox(task.tenant, task.words)
             except OSError as error:
                 raise InputError(
-                    f"Cannot start a worker process: {error}. Free some memory, or space in the temporary folder "
-                    "(TMPDIR), and repeat the command to resume."
+                    f"Cannot start a worker process: {error}. Free some memory, or space in the temporary "
+                    "folder (TMPDIR), and repeat the command to resume."
                 ) from None
             sandbox.take(task)
         _busy[sandbox] = task.experiment

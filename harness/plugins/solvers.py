@@ -74,7 +74,8 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
         signature.bind(None, None, **dict.fromkeys(keywords), **values)
     except TypeError as error:
         raise InputError(
-            f"{name} is {error}. The harness passes only {', '.join(KEYWORDS)}; give others as {name}:key=value."
+            f"{name} is {error}. The harness passes only {', '.join(KEYWORDS)}; "
+            f"give others as {name}:key=value."
         ) from None
     return UserSolver(target, keywords, values)
 

@@ -90,7 +90,7 @@ KEY = ", ".join(Key._fields)
 _FAILED = "(" + ", ".join(f"'{status}'" for status in Status if status.failed) + ")"
 # A run that another command finished meanwhile is kept; only a failed one is replaced.
 _ADD_RUN = f"""INSERT INTO runs VALUES ({", ".join("?" * len(COLUMNS))}) ON CONFLICT ({KEY}) DO UPDATE
-    SET {", ".join(f"{column} = excluded.{column}" for column in Outcome._fields)} WHERE status IN {_FAILED}"""
+    SET {", ".join(f"{name} = excluded.{name}" for name in Outcome._fields)} WHERE status IN {_FAILED}"""
 _SET_NEWEST = """INSERT INTO newest VALUES (?, ?, ?, ?, ?) ON CONFLICT (algorithm, suite) DO UPDATE
     SET configuration = excluded.configuration, budget = excluded.budget, since = excluded.since"""
 

@@ -10,7 +10,8 @@ import pytest
 import suites
 
 HELPER = "from suites.compiled import kernel\n@kernel\ndef helper():\n    return {}\n"
-CALLER = "from suites.compiled import kernel\nfrom suites.helper import helper\n@kernel\ndef caller(x):\n    return x + helper()\n"
+CALLER = "from suites.compiled import kernel\nfrom suites.helper import helper\n"
+CALLER += "@kernel\ndef caller(x):\n    return x + helper()\n"
 REPORT = "from suites.caller import caller as c; print(c({}), len(c.dispatcher.stats.cache_hits))"
 
 

@@ -7,7 +7,8 @@ from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
 from harness.store import read
 
-TEXT = 'suite = "bbob"\nalgorithms = ["nm", "de:weight=0.8,label=σ"]\ndims = [2, 5]\nbudget = "10D"\nrepeats = 2\n'
+TEXT = 'suite = "bbob"\nalgorithms = ["nm", "de:weight=0.8,label=σ"]\ndims = [2, 5]\nbudget = "10D"\n'
+TEXT += "repeats = 2\n"
 TABLES = TEXT.replace('algorithms = ["nm", "de:weight=0.8,label=σ"]\n', "") + (
     '[[algorithms]]\nname = "nm"\n[[algorithms]]\nName = "de"\nweight = 0.8\nlabel = "σ"\n'
 )

@@ -151,7 +151,10 @@ class Objective:
                 BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
             )
         self._point[:] = points
-        value = self._count(self.handle)
+        try:
+            value = self._count(self.handle)
+        except Exception as error:  # of a compiled function
+            self._fail(error)
         if value != value:
             self._refuse()
         return value
@@ -174,7 +177,7 @@ class Objective:
             self.raise_error()
         raise Stop
 
-    def _fail(self, error: BadPoint) -> NoReturn:
+    def _fail(self, error: Exception) -> NoReturn:
         """End the run, so that a solver which swallows the error does not pass for sound."""
         if not self.running:
             self._refuse()

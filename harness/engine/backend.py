@@ -21,6 +21,11 @@ class Backend:
     _client: Any = None
     _errors: list[BaseException] = field(default_factory=list)
 
+    @property
+    def queued(self) -> int:
+        """How many tasks to keep under way. Workers may join a cluster after the start."""
+        return 4 * self.jobs if self._client is None else max(1024, 4 * sum(self._client.nthreads().values()))
+
     def parallel(self, **keywords: Any) -> Any:
         """A `joblib.Parallel` on this backend."""
         import joblib

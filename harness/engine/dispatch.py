@@ -131,9 +131,9 @@ class _Dispatch:
                 yield _numbered, (index, *task_of(run, self._name)), {}
 
         try:
-            for index, outcome in backend.parallel(return_as="generator_unordered", pre_dispatch="4*n_jobs")(
-                calls()
-            ):
+            for index, outcome in backend.parallel(
+                return_as="generator_unordered", pre_dispatch=backend.queued
+            )(calls()):
                 if outcome is not None:
                     self._arrivals.put((index, outcome))
         except BaseException as error:
@@ -145,7 +145,7 @@ class _Dispatch:
         if self._unsaved:
             self._store.add_runs(self._row(self._missing[index], outcome) for index, outcome in self._unsaved)
         saved, self._unsaved = self._unsaved, []
-        self._meter.advance([(self._missing[index].budget, outcome.status) for index, outcome in saved])
+        self._meter.advance([(self._missing[index].budget, outcome) for index, outcome in saved])
 
     def _row(self, run: Planned, outcome: Outcome) -> tuple[Any, ...]:
         experiment, label, problem = self._experiment, run.algorithm.label, run.problem

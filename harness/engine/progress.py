@@ -4,6 +4,7 @@ import time
 from datetime import timedelta
 from typing import Any, Self
 
+from harness.store.database import Outcome
 from harness.store.records import Status
 
 LOG_SECONDS = 30
@@ -18,15 +19,16 @@ class Meter:
         self._began = self._logged = time.monotonic()
         self._first: tuple[float, int] | None = None  # start-up and compilation say nothing of the pace
         self._bar: Any = None
+        self._last_failure = ""
 
     def __enter__(self) -> Self:
         if self._visible:
             from rich.console import Console
-            from rich.progress import BarColumn, Progress, SpinnerColumn
+            from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
             self._console = Console(stderr=True, highlight=False)
             if self._console.is_terminal or self._console.is_jupyter:
-                columns = (SpinnerColumn(), BarColumn(), "{task.description}")
+                columns = (SpinnerColumn(), BarColumn(24), TextColumn("{task.description}", markup=False))
                 self._bar = Progress(*columns, console=self._console, transient=True, refresh_per_second=4)
                 self._task = self._bar.add_task(self._text(), total=self._work)
                 self._bar.start()
@@ -36,16 +38,20 @@ class Meter:
         if self._bar is not None:
             self._bar.stop()
 
-    def advance(self, finished: list[tuple[int, str]]) -> None:
-        """Count runs by budget and status."""
+    def advance(self, finished: list[tuple[int, Outcome]]) -> None:
+        """Count runs, each with its budget."""
         now = time.monotonic()
         self._runs_done += len(finished)
         self._work_done += sum(budget for budget, _ in finished)
-        self._failed += sum(Status(status).failed for _, status in finished)
+        for _, outcome in finished:
+            if Status(outcome.status).failed:
+                self._failed += 1
+                self._last_failure = outcome.reason.rpartition("\n")[2][:50]
         if finished and self._first is None:
             self._first = (now, self._work_done)
         if self._bar is not None:
-            self._bar.update(self._task, completed=self._work_done, description=self._text())
+            text = f"{self._text()} ({self._last_failure})" if self._failed else self._text()
+            self._bar.update(self._task, completed=self._work_done, description=text)
         elif self._visible and now - self._logged > LOG_SECONDS:
             self._logged = now
             self._console.print(self._text())

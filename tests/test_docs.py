@@ -1,0 +1,80 @@
+"""The manual's examples run, and its links lead somewhere.
+
+`python` and `sh` blocks run, in order, in one folder for each page. A block that begins with
+`# name.ext` is that file. `shell` blocks take too long to run, so their commands are only parsed.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+from harness.cli.app import build
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"python", "sh"} & dict(blocks(page)).keys()],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, tmp_path, environment):
+    path = os.pathsep.join([str(Path(sys.executable).parent), environment["PATH"]])
+
+    def run(*command):
+        done = subprocess.run(
+            command, cwd=tmp_path, env={**environment, "PATH": path}, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{command[-1]}\n{done.stderr}"
+
+    script = ""
+    for language, code in blocks(page):
+        if file := re.match(r"# ([\w-]+\.\w+)\n", code):
+            (tmp_path / file[1]).write_text(code, encoding="utf-8")
+        elif language == "sh":
+            run("sh", "-ec", code)
+        elif language == "python":
+            script += code
+    if script:
+        run(sys.executable, "-c", script)
+
+
+def test_every_command_shown_is_valid():
+    commands, checked = typer.main.get_command(build()).commands, 0
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+        for line in re.findall(r"python -m harness[ .]([^`\n]*)", text):
+            name, *words = shlex.split(line, comments=True)
+            flags = {
+                flag for option in commands[name].params for flag in (*option.opts, *option.secondary_opts)
+            }
+            assert {word for word in words if word.startswith("--")} <= flags | {"--help"}, (
+                f"{page.name}: {line}"
+            )
+            checked += 1
+    assert checked > 20
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))):
+        file, _, anchor = target.partition("#")
+        destination = page.parent / file if file else page
+        assert destination.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", destination.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], target

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.simplex.nelder_mead import along
+from algorithms.simplex.published import EVOLVED_PRUNED
 from algorithms.simplex.replacement import ReplacingSolver, copy_point, goes_in_circles, settle
 from algorithms.simplex.simplex import converged, exact_centroid, first_simplex
+from algorithms.simplex.tree_language import Rule
 from algorithms.solver import Start
 from suites.compiled import Matrix, kernel
 from suites.handle import Handle, evaluate, running
@@ -17,6 +19,10 @@ from suites.options import option
 @dataclass(frozen=True)
 class EvolvedSimple(ReplacingSolver):
     reevaluate: bool = option(False, "evaluate an accepted reflection again, as the paper's Table 5 counts")
+
+    @property
+    def rule(self) -> Rule:
+        return EVOLVED_PRUNED
 
     def solve(self, f: Objective, start: Start) -> None:
         left = self.iterations_left(start)

@@ -40,7 +40,7 @@ class Block(NamedTuple):
 
 def reduce(rule: Rule) -> Block:
     """The rule with the points of its comparisons and branches as SymPy expressions."""
-    return _block(edit(rule), Fraction(1), 0, count(1))
+    return _Reducer({}, count(1)).block(edit(rule), Fraction(1), 0)
 
 
 def steps(rule: Rule) -> list[Fraction | None]:
@@ -54,38 +54,47 @@ def pseudocode(rule: Rule) -> str:
     return "\n".join([*lines, *_lines(reduce(rule), "v", ""), "replace w with v"])
 
 
-def _block(rule: Rule, scale: Fraction, offset: Expr | int, numbers: Iterator[int]) -> Block:
-    """The block that computes scale * rule + offset."""
-    temporaries: list[tuple[Expr, Block]] = []
-    while rule[0] != IF_ELSE:
-        if IF_ELSE not in names(rule):
-            return Block(temporaries, scale * _point(rule, temporaries, numbers) + offset)
-        # Follow an argument that branches; the other becomes part of the offset.
-        followed = 0 if IF_ELSE in names(rule[1]) else 1
-        weights = _WEIGHTS[rule[0]]
-        offset += scale * weights[1 - followed] * _point(rule[2 - followed], temporaries, numbers)
-        scale *= weights[followed]
-        rule = rule[1 + followed]
-    left, right = _point(rule[1], temporaries, numbers), _point(rule[2], temporaries, numbers)
-    then, otherwise = [_block(branch, scale, offset, numbers) for branch in rule[3:]]
-    if left == right or then == otherwise:
-        return Block(temporaries + otherwise.temporaries, otherwise.result)
-    return Block(temporaries, Choice(left, right, then, otherwise))
+class _Reducer:
+    """Builds one block. `named` has the temporaries of the blocks around it."""
 
+    def __init__(self, named: dict[Rule, Expr], numbers: Iterator[int]) -> None:
+        self.named, self.numbers = dict(named), numbers
+        self.temporaries: list[tuple[Expr, Block]] = []
 
-def _point(rule: Rule, temporaries: list[tuple[Expr, Block]], numbers: Iterator[int]) -> Expr:
-    """The rule as one expression, with a new temporary for each ifElse in it."""
-    from sympy import Symbol
+    def block(self, rule: Rule, scale: Fraction, offset: Expr | int) -> Block:
+        """The block that computes scale * rule + offset."""
+        while rule[0] != IF_ELSE or rule in self.named:
+            if rule in self.named or IF_ELSE not in names(rule):
+                return Block(self.temporaries, scale * self.point(rule) + offset)
+            # Follow an argument that branches; the other becomes part of the offset.
+            followed = 0 if IF_ELSE in names(rule[1]) else 1
+            weights = _WEIGHTS[rule[0]]
+            offset += scale * weights[1 - followed] * self.point(rule[2 - followed])
+            scale *= weights[followed]
+            rule = rule[1 + followed]
+        left, right = self.point(rule[1]), self.point(rule[2])
+        then, otherwise = [self.inner().block(branch, scale, offset) for branch in rule[3:]]
+        if left == right or then == otherwise:
+            return Block(self.temporaries + otherwise.temporaries, otherwise.result)
+        return Block(self.temporaries, Choice(left, right, then, otherwise))
 
-    if isinstance(rule, str):
-        return Symbol(rule)
-    if rule[0] == IF_ELSE:
-        block = _block(rule, Fraction(1), 0, numbers)
-        temporaries.append((Symbol(f"t{next(numbers)}"), block))
-        return temporaries[-1][0]
-    first, second = _WEIGHTS[rule[0]]
-    left, right = _point(rule[1], temporaries, numbers), _point(rule[2], temporaries, numbers)
-    return first * left + second * right
+    def point(self, rule: Rule) -> Expr:
+        """The rule as one expression, with a temporary for each ifElse in it."""
+        from sympy import Symbol
+
+        if isinstance(rule, str):
+            return Symbol(rule)
+        if rule[0] != IF_ELSE:
+            first, second = _WEIGHTS[rule[0]]
+            return first * self.point(rule[1]) + second * self.point(rule[2])
+        if rule not in self.named:
+            block = self.inner().block(rule, Fraction(1), 0)
+            self.named[rule] = Symbol(f"t{next(self.numbers)}")
+            self.temporaries.append((self.named[rule], block))
+        return self.named[rule]
+
+    def inner(self) -> _Reducer:
+        return _Reducer(self.named, self.numbers)
 
 
 def _results(block: Block) -> Iterator[Expr]:

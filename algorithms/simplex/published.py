@@ -1,4 +1,4 @@
-"""The two trees printed by Fajfar et al. (2017)."""
+"""The solvers of Fajfar et al. (2017) as trees."""
 
 from algorithms.simplex.tree_parser import parse
 
@@ -36,4 +36,11 @@ ifElse(refl(c, w), w,
         refl(c, w),                                                         # L8
         contr(c, w)),                                                       # L9
       c)))
+""")
+
+# Algorithm 3 without L2, L4, L6 and L8. Algorithm 4 takes the same steps, and rounds them differently.
+EVOLVED_PRUNED = parse("""
+ifElse(refl(c, w), w,
+  contr(contr(ifElse(exp(c, w), c, contr(refl(c, w), exp(c, w)), c), c), exp(c, w)),
+  contr(w, contr(contr(c, w), c)))
 """)

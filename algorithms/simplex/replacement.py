@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from algorithms.simplex.simplex import SHAPE_HELP, Shape
+from algorithms.simplex.tree_language import Rule
 from algorithms.solver import Solver, Start
 from suites.compiled import Indices, Matrix, Vector, inlined
 from suites.options import option
@@ -16,6 +17,11 @@ class ReplacingSolver(Solver):
     tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
     tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
     simplex: Shape = option("auto", SHAPE_HELP)
+
+    @property
+    def rule(self) -> Rule:
+        """How it finds the new vertex."""
+        raise NotImplementedError
 
     def iterations_left(self, start: Start) -> int:
         return int((self.iterations or UNLIMITED) - start.notes.setdefault("iterations", 0))

@@ -23,10 +23,6 @@ from suites.textfile import TextFile
 class RuleSolver(ReplacingSolver):
     """Its notes have `branches`: how often each ifElse of the edited rule went either way."""
 
-    @property
-    def rule(self) -> Rule:
-        raise NotImplementedError
-
     @cached_property
     def program(self) -> Program:
         return translate(edit(self.rule))

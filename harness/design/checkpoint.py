@@ -3,13 +3,17 @@
 import json
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from suites.errors import InputError
 
 FORMAT = 1
 SAVE_SECONDS = 5.0
+_FIX = "Give another --out, or delete the file to start again."
+
+T = TypeVar("T")
 
 
 class Checkpoint:
@@ -17,7 +21,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path, identity: dict[str, Any]) -> None:
         self.path = folder / "checkpoint.json"
-        self._identity = json.loads(json.dumps(identity))
+        self._identity = json.loads(json.dumps({"format": FORMAT, **identity}))
         self._saved = time.monotonic()
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -34,33 +38,26 @@ class Checkpoint:
     def due(self) -> bool:
         return time.monotonic() - self._saved >= SAVE_SECONDS
 
-    def load(self) -> Any:
-        """The saved state, or None if there is none."""
-        fix = "Give another --out, or delete the file to start again."
+    def load(self, decode: Callable[[Any], T]) -> T | None:
+        """The saved state, or None if there is none. `decode` may fail in any way on a damaged one."""
         try:
             saved = json.loads(self.path.read_text(encoding="utf-8"))
-            if saved["format"] != FORMAT:
-                raise InputError(f"{self.path} has format {saved['format']}, and not {FORMAT}. {fix}")
-            identity, state = dict(saved["identity"]), saved["state"]
+            identity = saved["identity"]
+            differences = [key for key, value in self._identity.items() if identity.get(key) != value]
+            if not differences:
+                return decode(saved["state"])
         except FileNotFoundError:
             return None
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError):
-            raise InputError(f"{self.path} cannot be read as a checkpoint. {fix}") from None
-        differences = [
-            f"{key} was {identity.get(key)} and is {value}"
-            for key, value in self._identity.items()
-            if identity.get(key) != value
-        ]
-        if differences:
-            raise InputError(f"{self.path} is of another search: {differences[0]}. {fix}")
-        return state
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            raise InputError(f"{self.path} cannot be read as a checkpoint. {_FIX}") from None
+        key = differences[0]
+        change = f"{key} was {identity.get(key)} and is {self._identity[key]}"
+        raise InputError(f"{self.path} is of another search: {change}. {_FIX}")
 
     def save(self, state: Any) -> None:
         try:
             with self._temporary.open("w", encoding="utf-8") as file:
-                file.write(json.dumps({"format": FORMAT, "identity": self._identity, "state": state}))
+                file.write(json.dumps({"identity": self._identity, "state": state}))
                 file.flush()
                 os.fsync(file.fileno())
             self._temporary.replace(self.path)

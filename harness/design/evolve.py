@@ -64,8 +64,7 @@ def evolve(settings: EvolveSettings) -> Evolved:
     training, identity = _training(settings)
     folder = settings.folder("evolve")
     checkpoint = Checkpoint(folder, {"command": "evolve", **identity, **asdict(settings.breeding)})
-    saved = checkpoint.load()
-    history = [Summary(*summary) for summary in saved["history"]] if saved else []
+    history, rules = checkpoint.load(_decoded) or ([], [])
     if len(history) - 1 > settings.generations:
         raise InputError(
             f"{folder} has already reached generation {len(history) - 1}. "
@@ -77,8 +76,8 @@ def evolve(settings: EvolveSettings) -> Evolved:
         ticker(settings.generations, "generations", settings.seconds) as tick,
     ):
         evolution = Evolution(settings.breeding, Judge(training, backend), settings.seed)
-        if saved:
-            population = evolution.assessed([parse(rule, str(checkpoint.path)) for rule in saved["rules"]])
+        if rules:
+            population = evolution.assessed(rules)
         else:
             population = evolution.first()
             history.append(summarize(population))
@@ -111,6 +110,11 @@ def branch_rates(rule: Rule) -> np.ndarray:
         run(solver, problem, PRUNING_BUDGET.evaluations(problem.dimension), notes=notes)
         rates += np.reshape(notes["branches"], rates.shape) / max(notes["iterations"], 1)
     return rates
+
+
+def _decoded(state: Any) -> tuple[list[Summary], list[Rule]]:
+    """The checkpoint holds no costs: assessing the rules again is quick, and cannot be stale."""
+    return [Summary(*summary) for summary in state["history"]], [parse(rule) for rule in state["rules"]]
 
 
 def _training(settings: EvolveSettings) -> tuple[Training, dict[str, Any]]:

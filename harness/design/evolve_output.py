@@ -35,7 +35,7 @@ def _plots(evolved: Evolved) -> list[Plot]:
             [Line("fittest", generations, best_fitness), Line("median", generations, median_fitness)],
             "generation",
             "fitness",
-            "The mean cost of the training runs, with the penalty for length. Lower is better; 0 is not drawn.",
+            "The mean training cost, with the penalty for length. Lower is better; 0 is not drawn.",
             log_y=True,
         ),
         Plot(

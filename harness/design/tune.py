@@ -41,7 +41,7 @@ def tune(tuning: Tuning) -> Tuned:
     """
     settings = tuning.settings
     checkpoint = Checkpoint(tuning.folder, tuning.identity())
-    known: dict[str, float] = checkpoint.load() or {}
+    known = checkpoint.load(lambda state: {key: float(value) for key, value in state.items()}) or {}
     with connect(settings.jobs, settings.scheduler) as backend, Bench(tuning.training, backend) as bench:
         try:
             search = _Search(tuning, bench, checkpoint, known)

@@ -9,11 +9,12 @@ from harness.design.search import SearchSettings
 from harness.engine.experiment import Experiment, Settings
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
 from suites.errors import InputError
-from suites.options import option
+from suites.options import join_spec, option, split_spec
 
-# Rojec et al., section 3.
-_STOP = "tol_f=1e-4,tol_x=1e-4"
+# Rojec et al., section 3, but for the running centroid, which makes a candidate three times cheaper.
+_SCHEMA_OPTIONS = {"tol_f": "1e-4", "tol_x": "1e-4", "centroid": "running"}
 _OLDER = ("nm", "nm-gao-han", "nm-kumar-suri", "nm-chebyshev-crude", "nm-chebyshev-refined")
+_PUBLISHED = "nm-optimized"
 _SCHEMA_BUDGET = "5000SG"
 
 TUNED = "tuned"
@@ -43,10 +44,14 @@ class TuneSettings(SearchSettings):
 class Tuning:
     def __init__(self, settings: TuneSettings) -> None:
         self.settings, self.folder = settings, settings.folder("tune")
-        if settings.algorithm is None:
-            self._spec, ranges = f"nm:{_STOP}", settings.param or SCHEMA_BOX
-            against = settings.against or [f"{name}:{_STOP},label={name}" for name in _OLDER]
-            beside = settings.beside or [f"nm-optimized:{_STOP},label=nm-optimized"]
+        name, options = split_spec(settings.algorithm or "nm")
+        if settings.algorithm is None or (name == "nm" and not settings.param):
+            options = _SCHEMA_OPTIONS | {
+                key.lower().replace("-", "_"): value for key, value in options.items()
+            }
+            self._spec, ranges = join_spec(name, options), settings.param or SCHEMA_BOX
+            against = settings.against or [join_spec(older, options | {"label": older}) for older in _OLDER]
+            beside = settings.beside or [join_spec(_PUBLISHED, options | {"label": _PUBLISHED})]
             self._budget = settings.budget or _SCHEMA_BUDGET
         elif settings.param:
             self._spec, ranges, self._budget = settings.algorithm, settings.param, settings.budget
@@ -54,8 +59,8 @@ class Tuning:
         else:
             raise InputError(f"Say which options of {settings.algorithm} to tune, as in --param sigma=0.1:3.")
 
-        self.base = resolve_algorithm(self._spec)
-        self.parameters = [parse_parameter(text, self.base.solver, self.base.label) for text in ranges]
+        self.base = self.candidate({})
+        self.parameters = [parse_parameter(text, self.base.solver, name) for text in ranges]
         if len({parameter.name for parameter in self.parameters}) < len(self.parameters):
             raise InputError("An option has two --param ranges. Keep one.")
         self.references = resolve_algorithms(against)
@@ -64,9 +69,10 @@ class Tuning:
             raise InputError(f"The label {TUNED!r} is kept for the result. Give that solver another.")
         self._check_ranges()
 
+        untuned = str(self.base.spec)
         selection = {"functions": settings.functions, "dims": settings.dims, "instances": settings.instances}
-        self.training = [self._experiment(suite, self._spec, **selection) for suite in settings.train]
-        self._check_separate(self.test(self._spec))
+        self.training = [self._experiment(suite, untuned, **selection) for suite in settings.train]
+        self._check_separate(self.test(untuned))
 
     def options(self, shares: Sequence[float]) -> dict[str, str]:
         """The options at a point of the unit cube."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from algorithms.sampling import below
 from algorithms.solver import Solver, Start
-from suites.compiled import Indices, Matrix, Vector, kernel
+from suites.compiled import Indices, Matrix, Vector, borrowing, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 from suites.options import option
@@ -92,7 +92,7 @@ def psade(f: Handle, search: Search, lower: Vector, upper: Vector, rng: np.rando
         tell(search, 0, evaluate(f, x), rng)
 
 
-@kernel
+@borrowing
 def ask(search: Search, index: int, rng: np.random.Generator) -> None:
     """Write the lane's next point into `search.points`."""
     lane, point = search.lanes[index], search.points[index]
@@ -106,7 +106,7 @@ def ask(search: Search, index: int, rng: np.random.Generator) -> None:
     make_trial(search.members, lane.parent, level, search.donors, point, rng)
 
 
-@kernel
+@borrowing
 def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> None:
     """Take the value of the lane's point."""
     lane, members, values = search.lanes[index], search.members, search.values
@@ -135,7 +135,7 @@ def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> 
             search.directions[index, j] = members[search.donors[0], j] - members[search.donors[1], j]
 
 
-@kernel
+@borrowing
 def compete(search: Search, parent: int, rng: np.random.Generator) -> None:
     """Swap levels with another member, so that better points tend to own colder ones."""
     values, level_of = search.values, search.level_of
@@ -147,7 +147,7 @@ def compete(search: Search, parent: int, rng: np.random.Generator) -> None:
         level_of[parent], level_of[rival] = level_of[rival], level_of[parent]
 
 
-@kernel
+@borrowing
 def rank_of(values: Vector, member: int) -> int:
     """0 for the best; among equals the earlier member is better."""
     rank = 0
@@ -156,7 +156,7 @@ def rank_of(values: Vector, member: int) -> int:
     return rank
 
 
-@kernel
+@borrowing
 def ranked_member(values: Vector, rng: np.random.Generator) -> int:
     """A member, drawn with probability proportional to exp(-rank)."""
     rank = int(-math.log(1 - rng.random())) % len(values)  # the remainder keeps the proportions
@@ -166,7 +166,7 @@ def ranked_member(values: Vector, rng: np.random.Generator) -> int:
     return member
 
 
-@kernel
+@borrowing
 def draw_donors(donors: Indices, count: int, rng: np.random.Generator) -> None:
     """Shuffle `count` distinct random members to the front."""
     for i in range(count):
@@ -174,7 +174,7 @@ def draw_donors(donors: Indices, count: int, rng: np.random.Generator) -> None:
         donors[i], donors[k] = donors[k], donors[i]
 
 
-@kernel
+@borrowing
 def make_trial(
     members: Matrix, parent: int, level: Record, donors: Indices, trial: Vector, rng: np.random.Generator
 ) -> None:
@@ -194,7 +194,7 @@ def make_trial(
         trial[j] = x
 
 
-@kernel
+@borrowing
 def local_point(
     lane: Record, origin: Vector, direction: Vector, point: Vector, rng: np.random.Generator
 ) -> bool:

@@ -1,7 +1,6 @@
 """The compiled loop that moves a simplex by any rule."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +20,11 @@ from algorithms.simplex.tree_program import (
     WORST,
     Program,
 )
-from suites.compiled import Indices, Kernel, Matrix, Vector, inlined
+from suites.compiled import Indices, Matrix, Vector, borrowing, inlined
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 
 UNKNOWN = math.nan  # never a value: `evaluate` turns NaN into inf
-
-
-def borrowing(function: Callable[..., int]) -> Kernel:
-    """A kernel that allocates nothing, and so can do without counting references to its arrays."""
-    return Kernel(function, {"_nrt": False})
 
 
 class Limits(NamedTuple):

@@ -39,7 +39,7 @@ def evolve(
     ] = None,
     gap: Annotated[Text, flag("Fitness within this share is near-equal. Default: 0.001.", "SHARE")] = None,
     edit_every: Annotated[Text, flag("Generations between edit steps; 0 for none. Default: 30.", "N")] = None,
-    prune: Annotated[Text, flag("Prune branches taken this rarely. Default: 0.02.", "SHARE")] = None,
+    prune: Annotated[Text, flag("Prune branches taken this rarely. Default: 0.05.", "SHARE")] = None,
     seed: Seed = None,
     time_limit: TimeLimit = None,
     jobs: Jobs = None,

@@ -36,7 +36,7 @@ class EvolveSettings(SearchSettings):
     generations: int = option(400, "after the first population", low=0)
     train: str | None = option(None, "a suite, in place of the paper's quadratics")
     iterations: int | None = option(None, "for each training run", low=1, high=10**12)
-    prune: float = option(0.02, "the share of its decisions up to which a branch is rare", low=0, high=0.5)
+    prune: float = option(0.05, "the share of its decisions up to which a branch is rare", low=0, high=0.5)
     breeding: Breeding = field(default_factory=Breeding)
 
     def __post_init__(self) -> None:
@@ -107,7 +107,9 @@ def branch_rates(rule: Rule) -> np.ndarray:
     rates = np.zeros((solver.program.branchings, 2))
     for problem in suites.get(PRUNING_SUITE):
         notes: dict[str, Any] = {}
-        run(solver, problem, PRUNING_BUDGET.evaluations(problem.dimension), notes=notes)
+        trace = run(solver, problem, PRUNING_BUDGET.evaluations(problem.dimension)).trace
+        # As in Table 4, only up to the last improvement: after it, rounding decides the branches.
+        run(solver, problem, int(trace.evaluations[-1]), notes=notes)
         rates += np.reshape(notes["branches"], rates.shape) / max(notes["iterations"], 1)
     return rates
 

@@ -54,9 +54,10 @@ def check(
             )
     outcome = compare(read_records(sources[0]), read_records(sources[1]), level, effect)
     _show(outcome)
-    for path, text_of in ((markdown, verdicts.markdown), (junit, verdicts.junit)):
-        if path:
-            write_text(path.expanduser(), text_of(outcome))
+    if markdown:
+        write_text(markdown.expanduser(), verdicts.markdown(outcome))
+    if junit:
+        write_text(junit.expanduser(), verdicts.junit(outcome))
     if not outcome.passed:
         raise typer.Exit(1)
 

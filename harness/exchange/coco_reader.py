@@ -180,14 +180,14 @@ def _logs(files: Files, name: str) -> list[_Log]:
 
 
 def _trace(log: _Log) -> Trace:
-    errors = np.array(log.errors)
-    order = np.lexsort((errors, log.evaluations))
+    evaluations, errors = np.array(log.evaluations), np.array(log.errors)
+    order = np.lexsort((errors, evaluations))
     values = log.f_opt + errors
     rounded_up = values - log.f_opt > errors  # which would lose an exact hit
     values[rounded_up] = np.nextafter(values[rounded_up], -np.inf)
     values = np.where(np.abs(errors) < NO_VALUE, values, np.inf)[order]
     improved = values < np.minimum.accumulate(np.concatenate([[np.inf], values[:-1]]))
-    return Trace(np.array(log.evaluations)[order][improved], values[improved])
+    return Trace(evaluations[order][improved], values[improved])
 
 
 def _with_one_name(runs: list[Run], name: str) -> list[Run]:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.transforms import Bbox
 
 from harness.exchange.files import writing
 from harness.report.blocks import REFERENCE_COLOUR, Plot, Style
@@ -19,7 +20,8 @@ COLUMNS = 4
 _DASHES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":"}
 _SETTINGS = {
     "font.size": 8,
-    "axes.titlesize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -34,22 +36,31 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
     """Write one plot, or a grid of them under one legend, as `stem`.pdf and `stem`.svg."""
     columns = min(len(plots), COLUMNS)
     rows = math.ceil(len(plots) / columns)
-    size = (4.4, 3.0) if len(plots) == 1 else (1.9 * columns, 1.55 * rows)
+    panel = (3.8, 2.6) if len(plots) == 1 else (1.75, 1.3)
+    across = max(3, round(columns * panel[0] / 1.3))
+    legend = 0.1 + 0.17 * math.ceil(len({line.label for plot in plots for line in plot.lines}) / across)
+    # In inches. Margins are fixed because Matplotlib's automatic layout triples the time for a grid.
+    left, right, top, bottom = 0.62, 0.18, 0.25, 0.42 + legend
+    width, height = left + columns * panel[0] + right, top + rows * panel[1] + bottom
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"), writing(stem):
-        entries = len({line.label for plot in plots for line in plot.lines})
-        across = 3 if size[0] < 5 else 5
-        figure = Figure(figsize=(size[0], size[1] + 0.2 * math.ceil(entries / across)), layout="constrained")
-        handles = {}
-        for place, plot in enumerate(plots, start=1):
-            handles |= _draw(figure.add_subplot(rows, columns, place), plot, styles)
+        figure = Figure(figsize=(width, height))
+        figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, 0.32, 0.55)
+        handles: dict[str, Line2D] = {}
+        for place, plot in enumerate(plots):
+            axes = figure.add_subplot(rows, columns, place + 1)
+            handles |= _draw(axes, plot, styles)
+            axes.set_title(_literal(plot.title), y=1, fontsize=8 if len(plots) == 1 else 6.5)
+            axes.set_xlabel(_literal(plot.x_label) if place + columns >= len(plots) else "")
+            axes.set_ylabel(_literal(plot.y_label) if place % columns == 0 else "")
         figure.legend(
-            handles.values(), map(_literal, handles), loc="outside lower center", ncols=across, frameon=False
+            handles.values(), map(_literal, handles), loc="lower center", ncols=across, frameon=False
         )
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # laying out costs more than drawing, so do it once
         stem.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
-        figure.savefig(f"{stem}.svg", metadata={"Date": None})
+        # Long labels make the legend wider than the plots.
+        extent = figure.legends[0].get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+        bounds = Bbox.union([figure.bbox_inches, extent])
+        for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
+            figure.savefig(f"{stem}.{suffix}", metadata={undated: None}, bbox_inches=bounds)
 
 
 def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]:
@@ -69,9 +80,11 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
         )
         if line.band:
             axes.fill_between(line.x, *line.band, color=colour, alpha=0.15, linewidth=0)
-    axes.set(title=_literal(plot.title), xlabel=_literal(plot.x_label), ylabel=_literal(plot.y_label))
     if any(np.isfinite(line.y).any() for line in plot.lines):  # an empty log axis cannot be drawn
         axes.set(xscale="log" if plot.log_x else "linear", yscale="log" if plot.log_y else "linear")
+        if plot.log_y:  # whole decades, so that the axis has at least two labels
+            low, high = np.log10(axes.dataLim.intervaly)
+            axes.set_ylim(10.0 ** math.floor(low) / 1.3, 10.0 ** (math.floor(high) + 1) * 1.3)
     if plot.percent:
         axes.set_ylim(0, 1.02)
         axes.margins(x=0)
@@ -84,6 +97,7 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
     )
     if 0 < len(marked) <= 7:
         axes.set_xticks(marked, [f"{x:g}" for x in marked])
+        axes.set_xlim(marked[0] / 1.1, marked[-1] * 1.1)
     elif marked:
         axes.xaxis.set_major_formatter("{x:g}")
     return handles

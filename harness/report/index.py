@@ -55,6 +55,7 @@ def write_report(
             title=_title(shared),
             lead=_lead(shared),
             notices=_notices(results, shared),
+            alone=len(shared.algorithms) == 1,
             left_out=results.left_out,
             failures=failures[:MAX_FAILURES],
             more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),

@@ -1,6 +1,7 @@
 """The report's figures as PDF and SVG, and its tables as LaTeX and CSV."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
 from harness.exchange.best2009 import LABEL, best_2009
 from harness.exchange.csv_files import write_csv
-from harness.exchange.files import write_text
+from harness.exchange.files import write_text, writing
 from harness.report.blocks import Cell, Line, Plot, Table, styles
 from harness.report.figures import save_figure
 from harness.report.latex import latex
@@ -24,6 +25,7 @@ from suites.trace import TARGETS
 PANELS = 24  # in one figure
 TARGET = 1e-3  # of the scaling figure
 TABLE_TARGETS = (1e-1, 1e-3, 1e-7)  # of the LaTeX tables; the CSV file has all
+_NUMBERED = re.compile(r"(ecdf|convergence|scaling)-\d+D?\.(pdf|svg)")
 
 
 def write_paper(results: Results, folder: Path, budget: str | int | None = None) -> Path:
@@ -37,6 +39,10 @@ def write_paper(results: Results, folder: Path, budget: str | int | None = None)
         figures |= dict(_ecdfs(shared)) | _paged("scaling", _scaling(shared, titles))
         _write_ranking(shared.ranking(budget), folder)
         _write_ert(measured, titles, folder)
+    with writing(folder):
+        for path in folder.glob("*"):
+            if _NUMBERED.fullmatch(path.name):  # it may be of runs that are no longer shown
+                path.unlink()
     for name, plots in figures.items():
         save_figure(plots, styles(shared.algorithms), folder / name)
     return folder
@@ -118,6 +124,11 @@ def _scaling(shared: Results, titles: dict[Function, str]) -> list[Plot]:
                 Line(a, n, np.concatenate([ert[a, *f] for f in functions]) / n, shape="line+markers")
                 for a in labels
             ]
+            known = {f[2]: best[0] / f[2] for f in functions if (best := best_2009(*f, [TARGET])) is not None}
+            if known:
+                lines.append(
+                    Line(LABEL, list(known), list(known.values()), shape="line+markers", reference=True)
+                )
             plots.append(Plot(title, lines, "n", f"ERT / n to {_short(TARGET)}", log_x=True, log_y=True))
     return plots
 

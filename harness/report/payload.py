@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.analysis.convergence import convergence
 from harness.analysis.profiles import TOLERANCES, solving_times
-from harness.analysis.ranking import ALPHA, Standing, rank
+from harness.analysis.ranking import Standing, rank
 from harness.analysis.results import Results
 from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
@@ -37,7 +37,6 @@ def payload(shared: Results, budget: str | int | None) -> Json:
     return {
         "algorithms": [{"label": label, **style._asdict()} for label, style in styles(paired).items()],
         "reference": {"label": LABEL, "colour": REFERENCE_COLOUR, "dash": "solid", "reference": True},
-        "alpha": ALPHA,
         "budgets": list(budgets),
         "budget": chosen,
         "tolerances": TOLERANCES,

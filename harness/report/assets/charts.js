@@ -1,7 +1,7 @@
 // The report's plots. `state` holds the filters' values: see filters.js.
 "use strict";
 
-const PANELS_AT_FIRST = 12;
+const PANELS_AT_FIRST = innerWidth < 600 ? 4 : 12;
 const unfolded = new Set();
 
 function show(id, plot) {
@@ -32,6 +32,8 @@ function showProfiles({ functions, shown, tolerance }) {
   const y_label = `problems solved, τ = ${power(DATA.tolerances[tolerance])}`;
   const over = (divisors) => times.map((own) => own.map((t, k) => t / divisors[k]));
   show("data-profile", { ...profile(over(gradients), shown, 1), x_label: "evaluations / (n + 1)", y_label });
+  byId("performance-profile").parentElement.hidden = DATA.algorithms.length === 1;
+  if (DATA.algorithms.length === 1) return;
   show("performance-profile", { ...profile(over(fewest), shown, 1), x_label: "evaluations / those of the fastest", y_label });
 }
 
@@ -42,7 +44,8 @@ function showEcdf({ view, shown }) {
   const [first, last] = [DATA.grid[0], DATA.grid.at(-1)];
   const beyond = {
     shapes: [{ type: "rect", x0: view.budget, x1: last, y0: 0, y1: 1, yref: "paper", layer: "below", fillcolor: "#14243a0a", line: { width: 0 } }],
-    annotations: [{ text: "past the budget", x: Math.log10(view.budget), y: 1, yref: "paper", xanchor: "left", yanchor: "top", xshift: 4, yshift: -6, showarrow: false }],
+    annotations: [{ text: "past the budget", x: Math.log10(view.budget), y: 1, yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false }],
+    margin: { l: 44, r: 14, t: 22, b: 36 },
   };
   show("ecdf", {
     lines,
@@ -97,9 +100,9 @@ function showScaling(state) {
     const ticks = x.length <= 7 ? { tickmode: "array", tickvals: x } : {};
     return { title: sizes[0].title, lines, x_label: "n", y_label: "ERT / n", x_axis: { range, ...ticks } };
   });
-  // One scale for all panels, so that heights compare across functions.
-  const values = plots.flatMap((plot) => plot.lines.flatMap((line) => line.y)).filter(Boolean);
-  const y_axis = { range: [Math.log10(Math.min(1, ...values) / 1.5), Math.log10(1.5 * Math.max(100, ...values))] };
+  // One scale for all panels, so that heights compare. The reference may lie far above any budget here.
+  const values = plots.flatMap((plot) => plot.lines.flatMap((line) => (line.reference ? [] : line.y))).filter(Boolean);
+  const y_axis = { range: [Math.log10(Math.min(1, ...values) / 1.5), Math.log10(3 * Math.max(100, ...values))] };
   showPanels("scaling-panels", plots.map((plot) => ({ ...plot, y_axis })));
 }
 
@@ -116,5 +119,5 @@ function showConvergence({ functions, shown }) {
       return { ...DATA.algorithms[a], x: f.evaluations, y: median, band: f.trials[1] - f.trials[0] > 1 && [lower, upper] };
     }),
   }));
-  showPanels("convergence-panels", plots);
+  showPanels("convergence-panels", plots.filter((plot) => plot.lines.some((line) => line.y.some(Boolean))));
 }

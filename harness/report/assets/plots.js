@@ -69,7 +69,8 @@ function logTicks(values, small) {
 function axis(plot, name) {
   const log = plot[`log_${name}`];
   const range = plot[`${name}_axis`]?.range;
-  const values = range ? range.map((exponent) => 10 ** exponent) : plot.lines.flatMap((line) => line[name]);
+  const drawn = (line) => [line[name], (name === "y" && line.band) || []].flat(2);
+  const values = range ? range.map((exponent) => 10 ** exponent) : plot.lines.flatMap(drawn);
   return {
     title: { text: plain(plot[`${name}_label`]), standoff: 8 },
     type: log ? "log" : "linear",

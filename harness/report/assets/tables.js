@@ -94,7 +94,7 @@ function showWins({ standings, view }) {
       const significant = row.beats.includes(column.algorithm) || column.beats.includes(row.algorithm);
       const properties = {
         className: significant ? "strong" : "muted",
-        style: `background:rgb(${won > lost ? "0 114 178" : "230 130 0"}/${0.04 + (0.45 * Math.abs(won - lost)) / view.runs})`,
+        style: `background:rgb(${won > lost ? "0 114 178" : "230 130 0"}/${(0.5 * Math.abs(won - lost)) / view.runs})`,
         title: `${view.runs - won - lost} ties; corrected p ${p < 1e-9 ? "< 1e-9" : `= ${p}`}`,
       };
       return element("td", properties, `${won}–${lost}`);

@@ -118,7 +118,7 @@ def test_one_algorithm_without_an_optimum_or_a_finite_value(tmp_path, visit):
         assert page.is_hidden("#ert")
         assert curves(page, "#data-profile")["a"][1][-1] == 0.5
         page.select_option("#group", label="tsp")
-        assert set(curves(page, "#convergence .plot")["a"][1]) == {None}
+        assert set(curves(page, "#data-profile")["a"][1]) == {0}
 
 
 def test_a_page_of_blocks(tmp_path, visit):

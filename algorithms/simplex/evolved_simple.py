@@ -51,7 +51,7 @@ def evolved_simple(
     centroid, trial = np.empty(n), points[new]
     iteration = stalled = 0
     while iteration < iterations and running(f) and not converged(points, values, order, tol_f, tol_x):
-        worst = order[n]
+        worst = int(order[n])
         exact_centroid(points, order, centroid)
         along(centroid, points, worst, 1.0, trial)
         f_reflected = evaluate(f, trial)

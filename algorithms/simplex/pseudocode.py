@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 # The weights of a function's two arguments.
-_WEIGHTS = {"refl": (2, -1), "exp": (3, -2), "contr": (Fraction(1, 2), Fraction(1, 2))}
+_WEIGHTS: dict[str, tuple[Fraction | int, Fraction | int]] = {
+    "refl": (2, -1),
+    "exp": (3, -2),
+    "contr": (Fraction(1, 2), Fraction(1, 2)),
+}
 
 
 class Choice(NamedTuple):

@@ -75,7 +75,7 @@ def iterate(
     while iteration < limits.iterations and running(f):
         if converged(points, values[: n + 1], order, limits.tol_f, limits.tol_x):
             break
-        worst = order[n]
+        worst = int(order[n])
         row_of[BEST], row_of[SECOND_BEST] = order[0], order[1]
         row_of[SECOND_WORST], row_of[WORST] = order[n - 1], worst
         holding = n + 1

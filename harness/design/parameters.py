@@ -72,7 +72,8 @@ def _option(solver: Solver, owner: str, name: str, written_whole: bool) -> tuple
         name = next((key for key in own if key.lower() == name.lower().replace("-", "_")), name)
         default = solver.options.get(name, own[name].default if name in own else None)
         return name, written_whole and type(default) is int
-    kinds = {field.name: {kind, *get_args(kind)} for field, kind in declared(type(solver))}
+    cls: type = type(solver)
+    kinds = {field.name: {kind, *get_args(kind)} for field, kind in declared(cls)}
     numeric = [key for key, kind in kinds.items() if kind & {int, float}]
     name = known_key(name, numeric, f"numeric option of {owner}")
     return name, int in kinds[name]

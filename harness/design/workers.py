@@ -1,7 +1,7 @@
 """Batches of tasks on joblib, for searches that need each batch's results before the next."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ def starmap(backend: Backend, function: Callable[..., T], tasks: Sequence[tuple[
     abandoned = threading.Event()
 
     def work() -> None:
-        calls = ((function, task, {}) for task in tasks if not abandoned.is_set())
+        calls: Iterator[Any] = ((function, task, {}) for task in tasks if not abandoned.is_set())
         try:
             results.set_result(backend.parallel(pre_dispatch="4*n_jobs")(calls))
         except BaseException as error:

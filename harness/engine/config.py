@@ -19,8 +19,12 @@ def read_config(path: str | Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(file.text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        # As a literal, which shows up characters such as a non-breaking space.
+        shown = ": " + repr(file.text.split("\n")[int(line[1]) - 1][:200]) if line else ""
         raise InputError(
-            f'{file.name} is not valid TOML: {error}. Text needs straight quotes, as in budget = "1000D".'
+            f"{file.name} is not valid TOML. {error}{shown}. "
+            'Write key = value with plain spaces, and text in straight quotes: budget = "1000D".'
         ) from None
     names = [field.name for field, _ in declared(Settings)]
     settings: dict[str, Any] = {}

@@ -52,6 +52,7 @@ def test_every_spelling_means_the_same(tmp_path, content):
         (b"budget = 10D", "line 1"),
         (b'\nout = "caf\xe9"', "line 2: this is not Unicode"),
         (b"repeats = true", "whole number"),
+        ("seed =\xa01".encode(), r"seed =\\xa01"),
         (b"[dims]\na = 1", "not a table"),
         (b"algorithms = [3]", "names in quotes"),
     ],

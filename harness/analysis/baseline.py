@@ -130,7 +130,7 @@ def _read_baseline(path: Path) -> Records:
         content = json.loads(text)
         if content["version"] != VERSION:
             raise InputError(
-                f"{path} is a baseline of version {content['version']}, and this is {VERSION}. {fix}"
+                f"{path} is a baseline of version {content['version']!r}, and this is {VERSION}. {fix}"
             )
         for label, suite, function, name, dimension, budget, runs in content["functions"]:
             if budget < 1:

@@ -43,8 +43,8 @@ def report(
 ) -> None:
     """Compare results on one self-contained page."""
     from harness.analysis.results import Results
-    from harness.exchange.coco_writer import by_coco_suite
     from harness.report import write_report
+    from harness.report.cocopp_pages import cocopp_suites
     from harness.store import FILE_NAME
 
     results = Results.load(sources, all_versions).select(
@@ -56,7 +56,7 @@ def report(
             "Run them on common problems, or report on each source alone."
         )
     if cocopp or expensive:
-        by_coco_suite(results.runs)  # refuse before anything is written
+        cocopp_suites(results.runs, expensive)  # refuse before anything is written
     if out is None:
         out = (
             sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else Path("runs", "report")

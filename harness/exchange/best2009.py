@@ -13,6 +13,7 @@ from suites.compiled import Vector
 from suites.trace import Trace
 
 LABEL = "best 2009"
+SUITES = ("bbob", "bbob-noisy")
 
 
 def best_2009(suite: str, function: int, dimension: int, targets: ArrayLike) -> Vector | None:
@@ -30,7 +31,7 @@ def best_2009(suite: str, function: int, dimension: int, targets: ArrayLike) -> 
 def _files(suite: str) -> Files:
     # The data ships with cocopp, which is not imported: that would try the network.
     spec = find_spec("cocopp")
-    if suite not in ("bbob", "bbob-noisy") or spec is None or spec.origin is None:
+    if suite not in SUITES or spec is None or spec.origin is None:
         return {}
     archive = Path(spec.origin).parent / "refalgs" / f"best2009-{suite}.tar.gz"
     files = files_in(archive) if archive.is_file() else {}

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from harness.exchange import best2009
 from harness.exchange.coco_writer import by_coco_suite, coco_files, write_files
 from harness.exchange.files import file_names, writing
 from harness.report.cocopp_mending import mend
@@ -20,10 +21,20 @@ CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
 
 
+def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
+    """The runs that cocopp can process, by suite. There must be some."""
+    suites = by_coco_suite(runs)
+    if expensive and (without := [suite for suite in suites if suite not in best2009.SUITES]):
+        raise InputError(
+            f"--expensive takes its targets from best 2009, which {without[0]} lacks. Use --cocopp."
+        )
+    return suites
+
+
 def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
     """Write pages under `folder`/cocopp for each of COCO's suites among the runs, and list them."""
     pages = {}
-    for suite, own in by_coco_suite(runs).items():
+    for suite, own in cocopp_suites(runs, expensive).items():
         target = Path(folder) / "cocopp" / (f"{suite}-expensive" if expensive else suite)
         with writing(target):
             _update(target, own, ["--expensive"] if expensive else [])

@@ -82,6 +82,7 @@ def test_check(command, stores):
         ("report GOOD --only mien", "Did you mean 'mine'"),
         ("report GOOD --out notes.txt", "Cannot write"),
         ("report GOOD elsewhere", "No two algorithms"),
+        ("report elsewhere --expensive", "which bbob-boxed lacks"),
         ("export GOOD --format cvs --out x", "Did you mean 'csv'"),
         ("export GOOD --out results.sqlite", "would destroy results"),
         ("export GOOD --out empty", "Cannot write"),
@@ -96,7 +97,7 @@ def test_check(command, stores):
 def test_bad_input(command, stores, arguments, message):
     Path("empty").mkdir()
     Path("notes.txt").write_text("notes")
-    write_coco(descending("theirs", dimensions=(40,), instances=1), Path("elsewhere"))
+    write_coco(descending("theirs", suite="bbob-boxed", instances=1), Path("elsewhere"))
     status, text = command(*(stores / "good" if word == "GOOD" else word for word in arguments.split()))
     assert status == 2 and message in text
     assert sorted(path.name for path in Path().iterdir()) == ["elsewhere", "empty", "notes.txt"]

@@ -11,7 +11,8 @@ from harness.studies.pujol2007.sweeps import sweeps
 def run(lab: Lab) -> Iterator[Section]:
     yield dejong_table(lab, 1)
     yield dejong_table(lab, 3)
-    yield sweeps(lab)
+    yield sweeps(lab, shifted=False)
+    yield sweeps(lab, shifted=True)
     yield schwefel_table(lab, 4)
     yield schwefel_table(lab, 5)
     yield bounded_table(lab)

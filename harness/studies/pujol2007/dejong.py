@@ -1,9 +1,10 @@
 """Tables 1 and 3: evaluations to reach the optimum of f1 to f7, plain and shifted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from harness.report.blocks import Table
+from harness.store.records import Run
 from harness.studies import Claim, Lab, Section, at_least, near
 from harness.studies.pujol2007 import cells
 from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS, Outcome
@@ -20,6 +21,7 @@ def dejong_table(lab: Lab, table: int) -> Section:
     suite = "dejong" if table == 1 else "dejong-shifted"
     paper: Outcomes = {}
     ours: Outcomes = {}
+    remarks = []
     for function, algorithm in product(DEFINITIONS, ALGORITHMS):
         definition, count = DEFINITIONS[function], RUNS
         if (function, algorithm) in SLOW and not lab.full:
@@ -29,6 +31,8 @@ def dejong_table(lab: Lab, table: int) -> Section:
         runs = lab.run(suite, [solver], functions=function, instances=f"1-{count}", budget=BUDGET)
         paper[function, algorithm] = cells.paper_outcome(table, function, definition.dimension, algorithm)
         ours[function, algorithm] = cells.outcome(runs, definition.precision)
+        if remark := one_long_run(runs, definition.precision, paper[function, algorithm], FACTORS[algorithm]):
+            remarks.append(f"{algorithm} on f{function} {remark}")
 
     rows = [
         [f"f{k} {DEFINITIONS[k].name}", name, *cells.comparison(paper[k, name], ours[k, name], FACTORS[name])]
@@ -41,7 +45,27 @@ def dejong_table(lab: Lab, table: int) -> Section:
     )
     return Section(
         f"Table {table}: De Jong's functions{'' if table == 1 else ', shifted'}",
-        [*_claims(paper, ours), Table(["Function", "Algorithm", *cells.COLUMNS], rows, caption=caption)],
+        [
+            *_claims(paper, ours),
+            *remarks,
+            Table(["Function", "Algorithm", *cells.COLUMNS], rows, "", caption),
+        ],
+    )
+
+
+def one_long_run(runs: Sequence[Run], precision: float, paper: Outcome, factor: float) -> str:
+    """Says so where a single run puts a mean out of tolerance. The verdict stands."""
+    hits = sorted(cells.hits(runs, precision), key=lambda run: run.evaluations)
+    rest = cells.outcome(hits[:-1], precision)
+    if (
+        not rest.hits
+        or cells.outcome(hits, precision).agrees(paper, factor)
+        or not rest.agrees(paper, factor)
+    ):
+        return ""
+    return (
+        f"is out of tolerance through one run of {hits[-1].evaluations:,} evaluations. "
+        f"The other {rest.hits} hits have {rest.mean / paper.mean:.2f} times the paper's mean."
     )
 
 

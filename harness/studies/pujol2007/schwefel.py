@@ -16,6 +16,10 @@ DIMS = (10, 30, 50, 70, 100)
 FACTOR = 3.0
 NEAR = 1.0  # within the precision, no coordinate of a true hit is more than 0.3 from the optimum
 QUICK_PMA_RUNS, QUICK_PMA_BUDGET, QUICK_RIVAL_RUNS = 20, 100_000, 10
+WHY_NO_MINIMUM = {
+    4: "Outside it the function falls below that level",
+    5: "Its random matrix is no rotation, and that point is no minimum",
+}
 
 
 def schwefel_table(lab: Lab, table: int) -> Section:
@@ -36,12 +40,8 @@ def schwefel_table(lab: Lab, table: int) -> Section:
         f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}",
         [
             "The paper scores |f - f(420.97, ...)| and does not keep the search in the box. "
-            + (
-                "Outside it the function falls below that level, so any crossing of the level is a hit. "
-                if table == 4
-                else "Its random matrix is no rotation, so that level is no minimum, and any crossing is a hit. "
-            )
-            + f"Of PMA's {len(pma_hits)} hits, {outside(pma_hits)} lie outside the box and "
+            f"{WHY_NO_MINIMUM[table]}, so any crossing of the level is a hit. "
+            f"Of PMA's {len(pma_hits)} hits, {outside(pma_hits)} lie outside the box and "
             f"{true_hits(pma_hits)} at (420.97, ...).",
             at_least("PMA's share of hits, at its worst n", fewest[0], fewest[1], 0.9, ".0%"),
             holds(

@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.report.blocks import Line, Plot
 from harness.store.records import Run
-from harness.studies import Lab, Section, at_least
+from harness.studies import Claim, Lab, Section, holds
 from harness.studies.pujol2007 import cells
 from suites.dejong import DEFINITIONS
 
@@ -21,59 +21,68 @@ class Sweep(NamedTuple):
 
 SWEEPS = {
     "constants": Sweep(6, "fraction of constants", (0.1, 0.3, 0.5, 0.7, 0.9)),
-    "tournament": Sweep(7, "tournament size / population", (0.1, 0.25, 0.5, 0.75, 1.0)),
+    "tournament": Sweep(7, "tournament's share of the population", (0.1, 0.25, 0.5, 0.75, 1.0)),
     "variables": Sweep(8, "number of variables", (1, 10, 50, 100, 200)),
 }
 QUICK_RUNS, QUICK_BUDGET = 10, 20_000
 
 
-def sweeps(lab: Lab) -> Section:
+def sweeps(lab: Lab, shifted: bool) -> Section:
+    """The paper does not say whether its figures show the plain or the shifted functions."""
+    suite = "dejong-shifted" if shifted else "dejong"
     count, budget = (cells.RUNS, cells.BUDGET) if lab.full else (QUICK_RUNS, QUICK_BUDGET)
+    options = ["variables"] if shifted and not lab.full else list(SWEEPS)
     if not lab.full:
-        lab.cut(f"Figures 6 to 8: {count} runs of {budget:,} evaluations in place of 100 of 2,000,000.")
-    costs = {option: {k: _costs(lab, option, k, count, budget) for k in DEFINITIONS} for option in SWEEPS}
-
-    def last_is_best(option: str) -> int:
-        return sum(cost[-1] == min(cost) < math.inf for cost in costs[option].values())
-
-    multivariate = sum(min(cost[1:]) < cost[0] for cost in costs["variables"].values())
-    plots = [
-        Plot(
-            f"Figure {sweep.figure}",
-            [
-                Line(f"f{k}", sweep.values, np.where(np.isinf(cost), np.nan, cost), shape="line+markers")
-                for k, cost in costs[option].items()
-            ],
-            sweep.axis,
-            "evaluations per hit",
-            "Lower is better. Runs that missed are charged for; a gap means that none hit.",
-            log_y=True,
+        lab.cut(
+            f"Figures 6 to 8: {count} runs of {budget:,} evaluations in place of 100 of 2,000,000, "
+            "and only Figure 8 on the shifted functions."
         )
-        for option, sweep in SWEEPS.items()
-    ]
+    costs = {
+        option: {k: _costs(lab, suite, option, k, count, budget) for k in DEFINITIONS} for option in options
+    }
     return Section(
-        "Figures 6 to 8: PMA's settings",
+        f"PMA's settings{', shifted' if shifted else ''}",
         [
-            "On the unshifted functions. The paper's text gives the best values but not the five that it "
-            "tried, so these are our own.",
-            at_least(
-                "Functions where a fraction of constants of 0.9 is best", "most", last_is_best("constants"), 4
-            ),
-            at_least("Functions where the largest tournament is best", "most", last_is_best("tournament"), 4),
-            at_least("Functions where one variable is not the best number", "all 7", multivariate, 7),
-            *plots,
+            "The paper's text gives the best values but not the five that it tried, so these are our own. "
+            "Nor does it say whether the functions were shifted. Unshifted, each optimum has equal "
+            "coordinates, and needs no variables at all.",
+            *(_claim(option, costs[option]) for option in options),
+            *(_plot(SWEEPS[option], costs[option]) for option in options),
         ],
     )
 
 
-def _costs(lab: Lab, option: str, function: int, count: int, budget: int) -> list[float]:
+def _claim(option: str, costs: dict[int, list[float]]) -> Claim:
+    """Judged on the functions where some setting had a hit."""
+    best = [SWEEPS[option].values[int(np.argmin(cost))] for cost in costs.values() if min(cost) < math.inf]
+    if option == "variables":
+        text, paper, count, least = "one variable is not best", "all", len(best) - best.count(1), len(best)
+    else:
+        sweep = SWEEPS[option]
+        text, paper = f"a {sweep.axis} of {sweep.values[-1]:g} is best", "most"
+        count, least = best.count(sweep.values[-1]), len(best) // 2 + 1
+    return holds(
+        f"Functions where {text}", paper, f"{count} of {len(best)}", count >= least if best else None
+    )
+
+
+def _plot(sweep: Sweep, costs: dict[int, list[float]]) -> Plot:
+    lines = [
+        Line(f"f{k}", sweep.values, np.where(np.isinf(cost), np.nan, cost), shape="line+markers")
+        for k, cost in costs.items()
+    ]
+    caption = "Lower is better. Runs that missed are charged for; a gap means that none hit."
+    return Plot(f"Figure {sweep.figure}", lines, sweep.axis, "evaluations per hit", caption, log_y=True)
+
+
+def _costs(lab: Lab, suite: str, option: str, function: int, count: int, budget: int) -> list[float]:
     population = cells.settings("PMA", function)["population"]
     values = [round(v * population) if option == "tournament" else v for v in SWEEPS[option].values]
     labels = [f"PMA-f{function}-{option}-{value:g}" for value in values]
     solvers = [
         cells.solver("PMA", function, label, **{option: value}) for label, value in zip(labels, values)
     ]
-    runs = lab.run("dejong", solvers, functions=function, instances=f"1-{count}", budget=budget)
+    runs = lab.run(suite, solvers, functions=function, instances=f"1-{count}", budget=budget)
     precision = DEFINITIONS[function].precision
     return [_per_hit([run for run in runs if run.algorithm == label], precision) for label in labels]
 

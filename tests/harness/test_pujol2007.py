@@ -1,0 +1,93 @@
+import dataclasses
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+import suites
+from algorithms import driver
+from harness.engine.resolve import resolve_algorithm
+from harness.store.records import Run
+from harness.studies import Lab
+from harness.studies.claims import Verdict
+from harness.studies.page import claims_of, write_study
+from harness.studies.pujol2007 import STUDY, cells
+from harness.studies.pujol2007.cells import Outcome
+from harness.studies.pujol2007.dejong import one_long_run
+from harness.studies.pujol2007.schwefel import outside, true_hits
+
+
+def finished(evaluations, best_f, **fields):
+    defaults = {"algorithm": "a", "suite": "s", "function": 1, "dimension": 2, "f_opt": 0.0, "budget": 10**6}
+    return Run(evaluations=evaluations, best_f=best_f, **defaults | fields)
+
+
+class Starved(Lab):
+    """Two runs a cell in this process, with so few evaluations that most cells have no hit."""
+
+    def run(self, suite, algorithms, *, budget, instances, **selection):
+        return [
+            finished(
+                end.evaluations,
+                end.best_f,
+                best_x=end.best_x,
+                algorithm=label,
+                dimension=p.dimension,
+                f_opt=p.f_opt,
+            )
+            for label, solver, *_ in map(cache(resolve_algorithm), algorithms)
+            for p in suites.get(suite, instances="1-2", **selection)
+            for end in [driver.run(solver, p, 40)]
+        ]
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_a_starved_study_writes_its_page_and_reproduces_no_hits(tmp_path, full):
+    lab = Starved(tmp_path, full)
+    sections = list(STUDY.run(lab))
+    about_hits = [
+        claim for section in sections for claim in claims_of(section) if "share of hits" in claim.text
+    ]
+    assert [claim.verdict for claim in about_hits] == [Verdict.NOT_REPRODUCED] * 4
+    assert len(sections[4].blocks[-1].rows) == (20 if full else 8)
+    assert bool(lab.cuts) != full
+    assert "True hits" in write_study(STUDY, sections, lab, "").read_text(encoding="utf-8")
+
+
+def test_solvers_have_the_settings_of_table_2():
+    def options(name, function):
+        return dataclasses.asdict(resolve_algorithm(cells.solver(name, function, "label")).solver)
+
+    assert options("DE", 2) == {"population": 6, "weight": 0.95, "crossover": 0.5, "updating": "generational"}
+    assert options("GA", 7) == {
+        "population": 2000,
+        "crossover": 0.8,
+        "mutation": 0.2,
+        "step": 0.1,
+        "tournament": 2,
+    }
+    assert options("PMA", 6).items() >= {"population": 200, "tournament": 100, "variables": 100}.items()
+    assert cells.paper_outcome(3, 4, 30, "PMA") == (100283, 50554, 100, 100)
+
+
+def test_means_are_over_the_hits():
+    ours = cells.outcome([finished(10, 0.0), finished(30, 1e-6), finished(999, 2e-6)], 1e-6)
+    assert ours == (20, pytest.approx(math.sqrt(200)), 2, 3)
+    none = Outcome(math.nan, math.nan, 0, 3)
+    assert [ours.agrees(Outcome(mean, 0, 1, 1), 2) for mean in (9, 10, 40, 41)] == [False, True, True, False]
+    assert (none.agrees(none, 2), none.agrees(ours, 2), ours.agrees(none, 2)) == (True, False, False)
+    assert (ours.beats(none), none.beats(ours), none.beats(none)) == (True, False, False)
+
+
+def test_a_mean_that_one_run_spoils_is_explained():
+    def remark(*counts):
+        return one_long_run([finished(count, 0.0) for count in counts], 1e-6, Outcome(10, 1, 100, 100), 2)
+
+    assert "one run of 900 evaluations. The other 2 hits have 1.10 times" in remark(10, 900, 12)
+    assert remark(10, 12) == remark(900, 800, 10) == remark(900) == remark() == ""
+
+
+def test_a_crossing_is_no_true_hit():
+    runs = [finished(1, 0.0, best_x=np.array(x)) for x in ([420.9, 421.1], [420.9, -560.0], [420.9, 300.0])]
+    assert (true_hits(runs), outside(runs)) == (1, 1)

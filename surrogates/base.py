@@ -1,0 +1,86 @@
+"""What the regressors share: input checks, and the route from a fitted model to SymPy."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+if TYPE_CHECKING:
+    import sympy
+
+Array = NDArray[np.float64]
+
+
+class Regressor(RegressorMixin, BaseEstimator, ABC):
+    """A scikit-learn regressor whose subclasses see only finite, contiguous float64 arrays."""
+
+    n_features_in_: int
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the model to the rows of X and their values y."""
+        self._validate_params()
+        # scikit-learn tests finiteness by summing, which may overflow on finite values.
+        with np.errstate(over="ignore", invalid="ignore"):
+            points, values = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
+        self._fit(np.array(points, order="C"), np.array(values, dtype=np.float64))
+        return self
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The model's value at each row of X."""
+        points: Any = X
+        if not self._is_clean(points):
+            check_is_fitted(self)
+            points = validate_data(self, X, dtype=np.float64, reset=False)
+        return self._predict(np.array(points, order="C"))
+
+    def _is_clean(self, X: object) -> bool:
+        """Whether scikit-learn's checks would pass X as it is.
+
+        A search predicts a few rows at a time, and those checks cost more than the prediction.
+        """
+        return (
+            type(X) is np.ndarray
+            and X.dtype == np.float64
+            and X.shape[1:] == (getattr(self, "n_features_in_", None),)
+            and X.size > 0
+            and not hasattr(self, "feature_names_in_")
+            and bool(np.isfinite(X).all())
+        )
+
+    @abstractmethod
+    def _fit(self, X: Array, y: Array) -> None: ...
+
+    @abstractmethod
+    def _predict(self, X: Array) -> Array: ...
+
+
+class SymbolicRegressor(Regressor):
+    """A regressor whose model is a formula."""
+
+    def expression(self) -> sympy.Expr:
+        """The fitted model, in real symbols x0, x1, ... or a data frame's column names."""
+        return self._expression(self.symbols())
+
+    def symbols(self) -> list[sympy.Symbol]:
+        """The variables of `expression`, in the order of X's columns."""
+        import sympy
+
+        check_is_fitted(self)
+        numbered = [f"x{i}" for i in range(self.n_features_in_)]
+        return [sympy.Symbol(n, real=True) for n in getattr(self, "feature_names_in_", numbered)]
+
+    @abstractmethod
+    def _expression(self, symbols: Sequence[sympy.Symbol]) -> sympy.Expr: ...
+
+
+def exact(value: float) -> sympy.Float:
+    """A SymPy number that prints with enough digits to give the same double back."""
+    import sympy
+
+    return sympy.Float(repr(float(value)), 17)

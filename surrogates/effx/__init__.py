@@ -1,0 +1,1 @@
+"""Extended fast function extraction: symbolic regression by regularised linear fits."""

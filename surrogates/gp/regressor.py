@@ -1,0 +1,92 @@
+"""Genetic programming as a regressor (Perić 2016, sections 4.2 and 6.3.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import Interval
+
+from algorithms.trees.fold import fold
+from algorithms.trees.tree import Forest, Tree, empty_forest, primitive_set
+from surrogates.base import Array, SymbolicRegressor, exact
+from surrogates.gp.breeding import MAX_NODES, breed, populate
+from surrogates.gp.evaluation import merge, predictions, squared_errors
+from surrogates.gp.functions import ARITIES, Function, apply_symbolic
+
+if TYPE_CHECKING:
+    import sympy
+
+
+class GPRegressor(SymbolicRegressor):
+    """A formula evolved to minimise mean squared error + `parsimony` * nodes.
+
+    The defaults are the thesis's. Trees are made of + - * /, max, min, sqrt, log, abs, negation,
+    inverse, the variables and constants from [-1, 1]. The model is the most accurate tree of any
+    generation; `error_` is its mean squared error on the training data.
+    """
+
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "population_size": [Interval(Integral, 1, None, closed="left")],
+        "generations": [Interval(Integral, 1, None, closed="left")],
+        "tournament_size": [Interval(Integral, 1, None, closed="left")],
+        "parsimony": [Interval(Real, 0, None, closed="left")],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        population_size: int = 1000,
+        generations: int = 20,
+        tournament_size: int = 20,
+        parsimony: float = 0.001,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.population_size = population_size
+        self.generations = generations
+        self.tournament_size = tournament_size
+        self.parsimony = parsimony
+        self.random_state = random_state
+
+    def _fit(self, X: Array, y: Array) -> None:
+        rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31))
+        n = X.shape[1]
+        primitives = self.primitives_ = primitive_set(ARITIES, n, constant_share=1 / (n + 1))
+        trees, spare = (empty_forest(self.population_size, MAX_NODES) for _ in range(2))
+        populate(trees, primitives, rng)
+        for generation in range(self.generations):
+            errors = squared_errors(merge(trees, primitives), primitives, X, y)
+            fitness = errors + self.parsimony * trees.sizes
+            best = int(np.lexsort((trees.sizes, errors))[0])
+            if generation == 0 or errors[best] < self.error_:
+                self._keep(trees, best, float(errors[best]))
+            if self.error_ == 0 or generation == self.generations - 1:
+                break
+            breed(trees, fitness, self.tournament_size, spare, primitives, rng)
+            trees, spare = spare, trees
+
+    def _keep(self, trees: Forest, index: int, error: float) -> None:
+        row, nodes = slice(index, index + 1), slice(trees.sizes[index])
+        alone = Forest(
+            trees.symbols[row, nodes].copy(), trees.constants[row, nodes].copy(), trees.sizes[row]
+        )
+        self.tree_ = Tree(alone.symbols[0], alone.constants[0])
+        self.program_ = merge(alone, self.primitives_)
+        self.error_: float = error
+
+    def _predict(self, X: Array) -> Array:
+        return predictions(self.program_, self.primitives_, X)
+
+    def _expression(self, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+        def visit(node: int, arguments: list[sympy.Expr]) -> sympy.Expr:
+            symbol = self.tree_.symbols[node]
+            if arguments:
+                return apply_symbolic(Function(symbol), arguments[0], arguments[-1])
+            if symbol == self.primitives_.constant:
+                return exact(self.tree_.constants[node])
+            return symbols[symbol - self.primitives_.functions]
+
+        return fold(self.tree_.symbols, self.primitives_.arity, visit)

@@ -9,9 +9,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from algorithms.evolution.de import clip, evolve, make_trial
+from algorithms.evolution.de import clip, evolve, make_trial, populate
 from algorithms.evolution.kendall import kendall_tau
-from algorithms.sampling import sample_box
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector, kernel
 from suites.errors import InputError
@@ -32,7 +31,8 @@ class ManagedDE(Solver):
     """DE/rand/1/bin under the thesis's model management. A subclass supplies the model.
 
     A run's notes have an entry for each generation that used the model: `evaluations` at its end,
-    its `kmax`, and its `tau` (None if undefined). `dropped` says why the model was given up.
+    its `kmax`, and its `tau` (None if undefined). `dropped` lists when and why a model was given
+    up: at most once, unless the run was restarted.
     """
 
     population: int | None = option(None, "members; by default 10 n", low=4, high=1_000_000)
@@ -45,18 +45,15 @@ class ManagedDE(Solver):
     def solve(self, f: Objective, start: Start) -> None:
         n, rng = len(start.x0), start.rng
         members = np.empty((min(self.population or 10 * n, max(start.budget, 4)), n))
-        for member in members:
-            sample_box(rng, start.lower, start.upper, member)
-        values = f(members)
+        values = populate(f.handle, members, start.lower, start.upper, rng)
         # The model's seed leaves the search's own random numbers as they are in plain DE.
         model = self.new_model(int(rng.spawn(1)[0].integers(2**31)))
-        start.notes["dropped"] = self._assisted(f, start, model, members, values)
-        box = (start.lower, start.upper, start.bounded)
-        evolve(f.handle, members, values, *box, self.weight, self.crossover, True, rng)
+        reason = self._assisted(f, start, model, members, values)
+        start.notes.setdefault("dropped", []).append({"evaluations": f.evaluations, "reason": reason})
+        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, True, rng)
 
     def _assisted(self, f: Objective, start: Start, model: Model, members: Matrix, values: Vector) -> str:
         """Run generations until the model has to go, and return the reason."""
-        box = (start.lower, start.upper, start.bounded)
         seen_x, seen_f, kmax = members.copy(), values.copy(), FIRST_KMAX
         while f.running:
             points, actual, predicted = np.empty_like(members), np.empty_like(values), np.empty_like(values)
@@ -64,7 +61,7 @@ class ManagedDE(Solver):
             try:
                 _train(model, seen_x, seen_f)
                 for i in range(len(members)):
-                    _draw(members, i, *box, self.weight, self.crossover, start.rng, candidates)
+                    _draw(members, i, *start.limits, self.weight, self.crossover, start.rng, candidates)
                     points[i], predicted[i] = _most_promising(model, candidates)
                     actual[i] = f(points[i])
                     if actual[i] <= values[i]:
@@ -149,9 +146,8 @@ def _call(method: Callable[..., Any], *data: Any) -> Any:
 def _draw(
     members: Matrix,
     parent: int,
-    lower: Vector,
-    upper: Vector,
-    bounded: bool,
+    lowest: Vector,
+    highest: Vector,
     weight: float,
     crossover: float,
     rng: np.random.Generator,
@@ -159,5 +155,4 @@ def _draw(
 ) -> None:
     for k in range(len(candidates)):
         make_trial(members, parent, weight, crossover, rng, candidates[k])
-        if bounded:
-            clip(candidates[k], lower, upper)
+        clip(candidates[k], lowest, highest)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.cholesky import solve, solve_transposed
 from suites.compiled import kernel
 from surrogates.base import Array
 from surrogates.effx.design import Design, Indices
@@ -116,8 +117,8 @@ def _minimise(gram: Array, target: Array, weights: Array, l1: float, l2: float) 
         goal = np.empty(size)
         for k in range(size):
             goal[k] = target[active[k]] - l1 * signs[active[k]]
-        _solve_transposed(factor, goal)
-        _solve(factor, goal)
+        solve_transposed(factor, goal)
+        solve(factor, goal)
         blocked = _advance(weights, active, signs, goal)
         if blocked >= 0:
             size = _remove(factor, active, size, blocked)
@@ -155,7 +156,7 @@ def _append(factor: Array, active: Indices, size: int, base: int, gram: Array, l
     column = np.empty(size)
     for k in range(size):
         column[k] = gram[base, active[k]]
-    _solve_transposed(factor, column)
+    solve_transposed(factor, column)
     pivot = gram[base, base] + l2
     for k in range(size):
         factor[k, size] = column[k]
@@ -180,21 +181,3 @@ def _remove(factor: Array, active: Indices, size: int, position: int) -> int:
         for j in range(len(upper)):
             upper[j], lower[j] = cos * upper[j] + sin * lower[j], cos * lower[j] - sin * upper[j]
     return size - 1
-
-
-@kernel
-def _solve_transposed(factor: Array, b: Array) -> None:
-    for k in range(len(b)):
-        b[k] /= factor[k, k]
-        solved, row, rest = b[k], factor[k, k + 1 :], b[k + 1 :]
-        for j in range(len(rest)):
-            rest[j] -= solved * row[j]
-
-
-@kernel
-def _solve(factor: Array, b: Array) -> None:
-    for k in range(len(b) - 1, -1, -1):
-        row, rest, total = factor[k, k + 1 :], b[k + 1 :], b[k]
-        for j in range(len(rest)):
-            total -= row[j] * rest[j]
-        b[k] = total / factor[k, k]

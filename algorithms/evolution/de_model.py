@@ -1,0 +1,204 @@
+"""`de-model`: differential evolution steered by a local quadratic model.
+
+It keeps the thesis's idea, that a model picks one of several trials and Kendall's tau says among
+how many. But the model is fitted to a window of the best points, it is never given up, and its
+minimiser is tried too. Restarts alternate between a small, fast population and a broad one.
+The settings were tuned on bbob's instances 1 to 5.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.evolution.de import clip
+from algorithms.evolution.kendall import kendall_tau
+from algorithms.evolution.local_model import (
+    LocalModel,
+    Window,
+    coefficients,
+    displace,
+    empty_model,
+    fit,
+    minimising_step,
+    predict,
+    remember,
+)
+from algorithms.sampling import below, sample_box
+from algorithms.solver import Solver, Start, Unsupported
+from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.handle import Handle, evaluate, running
+from suites.objective import Objective
+from suites.options import option
+
+MAX_DIMENSION = 50  # a fit costs n^6
+_MARGIN = 0.1  # the share of the box, on each side, that a new population leaves empty
+_USELESS_TAU = -0.4  # below 0, because trials that were all picked as good are hard to rank
+_MAX_DOUBLINGS = 5
+
+
+class Regime(NamedTuple):
+    """The settings of one search."""
+
+    members: float  # per variable
+    window: float  # points per coefficient of the model
+    fits: int  # per generation
+    radius: float  # of the minimiser's step, in root-mean-square distances of the window
+    candidates: int  # per trial, at tau = 1
+    elite: float  # the share of members that a trial may be pulled towards
+    pull: float  # that pull, as a multiple of F
+    least_weight: float  # F is uniform between these two
+    most_weight: float
+    jitter: float  # normal noise on a trial, in the model's coordinates
+    axial: float  # the share of trials that change one coordinate only
+    greed: float  # the chance that a trial competes with the worst member, not with its parent
+    patience: int  # generations without progress before the search ends
+    outlook: float  # it also ends when it lags the record by this many times its own spread
+
+
+FAST = Regime(3.0, 1.7, 6, 0.6, 60, 0.25, 1.5, 0.3, 0.6, 0.42, 0.08, 0.4, 10, 1.0)
+BROAD = Regime(8.0, 7.0, 1, 0.8, 40, 0.6, 1.3, 0.55, 0.8, 0.0, 0.35, 0.75, 11, 5.0)
+
+
+class Population(NamedTuple):
+    members: Matrix
+    values: Vector
+    lowest: Vector  # the constraints
+    highest: Vector
+
+
+@dataclass(frozen=True)
+class ModelDE(Solver):
+    """A run's notes hold the number of `starts`, and the `record`: the best value of those that ended."""
+
+    scale: float = option(1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100)
+
+    def solve(self, f: Objective, start: Start) -> None:
+        n = len(start.x0)
+        if n > MAX_DIMENSION:
+            raise Unsupported(f"Its full quadratic model is too costly above {MAX_DIMENSION} variables.")
+        starts = start.notes["starts"] = start.notes.get("starts", 0) + 1
+        regime = FAST if starts % 2 else BROAD
+        growth = self.scale * (1 if starts % 2 else 2 ** min((starts // 2 - 1) / 2, _MAX_DOUBLINGS))
+        size = max(min(int(growth * regime.members * n), start.budget), 8)
+        places = max(int(max(growth, 1) * regime.window * coefficients(n)), size)
+        window = Window(np.empty((places, n)), np.full(places, np.inf))
+
+        population = Population(np.empty((size, n)), np.empty(size), *start.limits)
+        margin = _MARGIN * (start.upper - start.lower)
+        population.members[0] = start.x0
+        for member in population.members[1:]:
+            sample_box(start.rng, start.lower + margin, start.upper - margin, member)
+        record = start.notes.get("record", math.inf)
+        search(f.handle, population, window, regime, record, start.rng)
+        if window.values[0] < record:
+            start.notes["record"] = float(window.values[0])
+
+
+@kernel
+def search(
+    f: Handle, population: Population, window: Window, regime: Regime, record: float, rng: np.random.Generator
+) -> None:
+    """Evolve the population until it has converged, has stalled, or cannot hope to beat the record."""
+    members, values = population.members, population.values
+    size, n = members.shape
+    for i in range(size):
+        values[i] = evaluate(f, members[i])
+        remember(window, members[i], values[i])
+    model, trial, predicted, actual = empty_model(n), np.empty(n), np.empty(size), np.empty(size)
+    ranking, fitted, trust = np.arange(size), False, 0.5
+    milestone, idle = np.inf, 0
+
+    while running(f) and idle < regime.patience:
+        for i in range(size):
+            if i % math.ceil(size / regime.fits) == 0:
+                fitted = _descend(f, population, window, model, regime.radius * np.sqrt(n))
+                ranking = np.argsort(values)
+            k = 1 + int((regime.candidates - 1) * trust) if fitted else 1
+            predicted[i] = _best_of(k, population, ranking, i, model, fitted, regime, rng, trial)
+            actual[i] = evaluate(f, trial)
+            remember(window, trial, actual[i])
+            rival = np.argmax(values) if rng.random() < regime.greed else i
+            if actual[i] <= values[rival]:
+                _replace(population, rival, trial, actual[i])
+        # A poor model gets no say, but is still fitted and judged, so it can come back.
+        tau = kendall_tau(predicted, actual)
+        trust = (tau - _USELESS_TAU) / (1 - _USELESS_TAU) if tau > _USELESS_TAU else 0.0
+
+        best, median = window.values[0], values[np.argsort(values)[size // 2]]
+        spread = median - best
+        if spread <= 1e-14 * abs(best) or best - record > regime.outlook * spread:
+            return
+        idle += 1
+        if median < milestone - 0.05 * spread:
+            milestone, idle = median, 0
+
+
+@kernel
+def _descend(f: Handle, population: Population, window: Window, model: LocalModel, radius: float) -> bool:
+    """Fit the model and try its minimiser, again while that sets records. Returns whether it is fitted."""
+    for attempt in range(4 * len(model.centre)):
+        if not (running(f) and fit(model, window)):
+            return False
+        step, x, best = minimising_step(model, radius), model.centre.copy(), window.values[0]
+        if not step @ step > 1e-14:
+            break
+        displace(model, step, x)
+        clip(x, population.lowest, population.highest)
+        value = evaluate(f, x)
+        remember(window, x, value)
+        # A streak takes up one place, so that it cannot crowd the population into a point.
+        rival = np.argmin(population.values) if attempt else np.argmax(population.values)
+        if value < population.values[rival]:
+            _replace(population, rival, x, value)
+        if not value < best:
+            break
+    return True
+
+
+@kernel
+def _best_of(
+    k: int,
+    population: Population,
+    ranking: Indices,
+    parent: int,
+    model: LocalModel,
+    fitted: bool,
+    regime: Regime,
+    rng: np.random.Generator,
+    trial: Vector,
+) -> float:
+    """Make `trial` the one of k current-to-pbest/1 trials that the model likes best; returns its prediction."""
+    members = population.members
+    size, n = members.shape
+    candidate, z = np.empty(n), np.empty(n)
+    axial, elite = rng.random() < regime.axial, max(int(regime.elite * size), 2)
+    least = np.inf
+    for attempt in range(k):
+        leader, a = ranking[below(rng, elite)], below(rng, size)
+        b = (a + 1 + below(rng, size - 1)) % size
+        weight = regime.least_weight + (regime.most_weight - regime.least_weight) * rng.random()
+        axis = below(rng, n)
+        for j in range(n):
+            x = members[parent, j]
+            step = regime.pull * (members[leader, j] - x) + members[a, j] - members[b, j]
+            candidate[j] = x if axial and j != axis else x + weight * step
+        if fitted and regime.jitter > 0:
+            for j in range(n):
+                z[j] = regime.jitter * rng.standard_normal()
+            displace(model, z, candidate)
+        clip(candidate, population.lowest, population.highest)
+        prediction = predict(model, candidate, z) if fitted else 0.0
+        if attempt == 0 or prediction < least:
+            least = prediction
+            for j in range(n):
+                trial[j] = candidate[j]
+    return least
+
+
+@inlined
+def _replace(population: Population, index: int, x: Vector, value: float) -> None:
+    population.values[index] = value
+    for j in range(len(x)):
+        population.members[index, j] = x[j]

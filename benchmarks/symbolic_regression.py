@@ -45,7 +45,6 @@ def _compare(
 ) -> Iterator[Row]:
     ours(0).fit(*sample(1, 2, 20))  # loads the compiled code
     results = np.array([[_fit(make(f), f) for make in (ours, theirs)] for f in FUNCTIONS])
-    print(results)
     (our_seconds, their_seconds), (our_errors, their_errors) = results.T.tolist()
     median = statistics.median
     yield Row(

@@ -137,6 +137,6 @@ class BbobNoisy(Bbob):
             source=NoisySource(function, dimension, instance),
             box=(-5.0, 5.0),
             f_opt=_optimum(function, instance),
-            # The noise keeps a value above this target until the true one is within it.
+            # COCO adds 1.01e-8 to every noisy value, so no lucky draw can end a run at this target.
             precision=FINAL_TARGET,
         )

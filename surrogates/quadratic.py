@@ -41,9 +41,7 @@ class QuadraticRegressor(SymbolicRegressor):
         i, j = np.triu_indices(z.shape[1])
         monomials = np.column_stack([z, z[:, i] * z[:, j]])
         means, values = monomials.mean(axis=0), self.outputs_.apply(y)
-        weights = lstsq(
-            monomials - means, values - values.mean(), _RANK_TOLERANCE, lapack_driver="gelsy"
-        )[0]
+        weights = lstsq(monomials - means, values - values.mean(), _RANK_TOLERANCE, lapack_driver="gelsy")[0]
         self.constant_ = values.mean() - means @ weights
         self.linear_, products = np.split(weights, [z.shape[1]])
         self.quadratic_ = np.zeros((z.shape[1], z.shape[1]))
@@ -55,9 +53,7 @@ class QuadraticRegressor(SymbolicRegressor):
 
     def _predict(self, X: Array) -> Array:
         z = self._coordinates(X)
-        return self.outputs_.undo(
-            self.constant_ + ((z @ self.quadratic_ + self.linear_) * z).sum(axis=1)
-        )
+        return self.outputs_.undo(self.constant_ + ((z @ self.quadratic_ + self.linear_) * z).sum(axis=1))
 
     def _expression(self, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
         import sympy

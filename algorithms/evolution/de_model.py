@@ -72,7 +72,9 @@ class Population(NamedTuple):
 class ModelDE(Solver):
     """A run's notes hold the number of `starts`, and the `record`: the best value of those that ended."""
 
-    scale: float = option(1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100)
+    scale: float = option(
+        1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100
+    )
 
     def solve(self, f: Objective, start: Start) -> None:
         n = len(start.x0)

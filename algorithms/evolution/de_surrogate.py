@@ -94,7 +94,9 @@ class SurrogateDE(ManagedDE):
         if isinstance(self.model, type):
             raise InputError(f"model must be a regressor, not its class: write {self.model.__name__}().")
         if not all(callable(getattr(self.model, method, None)) for method in ("fit", "predict")):
-            raise InputError(f"model must have the methods fit(X, y) and predict(X); {self.model!r} does not.")
+            raise InputError(
+                f"model must have the methods fit(X, y) and predict(X); {self.model!r} does not."
+            )
 
     def new_model(self, seed: int) -> Model:
         model: Any = copy.deepcopy(self.model)

@@ -75,9 +75,7 @@ class EFFXRegressor(SymbolicRegressor):
         "l1_ratio": [Interval(Real, 0, 1, closed="right")],
     }
 
-    def __init__(
-        self, target_error: float = 0.01, max_bases: int = 250, l1_ratio: float = 0.95
-    ) -> None:
+    def __init__(self, target_error: float = 0.01, max_bases: int = 250, l1_ratio: float = 0.95) -> None:
         self.target_error = target_error
         self.max_bases = max_bases
         self.l1_ratio = l1_ratio
@@ -109,9 +107,7 @@ class EFFXRegressor(SymbolicRegressor):
                 return
             errors.append(error := step.error * unit)
             yield step._replace(error=error)
-            stagnant = len(errors) > _PATIENCE and (
-                errors[-1 - _PATIENCE] - error < _STAGNATION * error
-            )
+            stagnant = len(errors) > _PATIENCE and (errors[-1 - _PATIENCE] - error < _STAGNATION * error)
             if error < self.target_error or stagnant:
                 return
 

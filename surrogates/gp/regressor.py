@@ -15,7 +15,7 @@ from algorithms.trees.tree import Forest, Tree, empty_forest, primitive_set
 from surrogates.base import Array, SymbolicRegressor, exact
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, predictions, squared_errors
-from surrogates.gp.functions import ARITIES, Function, apply_symbolic
+from surrogates.gp.functions import ARITIES, Function
 
 if TYPE_CHECKING:
     import sympy
@@ -26,7 +26,8 @@ class GPRegressor(SymbolicRegressor):
 
     The defaults are the thesis's. Trees are made of + - * /, max, min, sqrt, log, abs, negation,
     inverse, the variables and constants from [-1, 1]. The model is the most accurate tree of any
-    generation; `error_` is its mean squared error on the training data.
+    generation; `error_` is its mean squared error on the training data. Of trees with the same
+    error, only the smallest competes in selection.
     """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {
@@ -59,20 +60,21 @@ class GPRegressor(SymbolicRegressor):
         populate(trees, primitives, rng)
         for generation in range(self.generations):
             errors = squared_errors(merge(trees, primitives), primitives, X, y)
-            fitness = errors + self.parsimony * trees.sizes
-            best = int(np.lexsort((trees.sizes, errors))[0])
+            order = np.lexsort((trees.sizes, errors))
+            best = int(order[0])
             if generation == 0 or errors[best] < self.error_:
                 self._keep(trees, best, float(errors[best]))
             if self.error_ == 0 or generation == self.generations - 1:
                 break
+            fitness = errors + self.parsimony * trees.sizes
+            # Otherwise tournaments of 20 fill the population with one formula in a few generations.
+            fitness[order[1:][np.isclose(errors[order[1:]], errors[order[:-1]], 1e-12, 0)]] = np.inf
             breed(trees, fitness, self.tournament_size, spare, primitives, rng)
             trees, spare = spare, trees
 
     def _keep(self, trees: Forest, index: int, error: float) -> None:
         row, nodes = slice(index, index + 1), slice(trees.sizes[index])
-        alone = Forest(
-            trees.symbols[row, nodes].copy(), trees.constants[row, nodes].copy(), trees.sizes[row]
-        )
+        alone = Forest(trees.symbols[row, nodes].copy(), trees.constants[row, nodes].copy(), trees.sizes[row])
         self.tree_ = Tree(alone.symbols[0], alone.constants[0])
         self.program_ = merge(alone, self.primitives_)
         self.error_: float = error
@@ -81,10 +83,12 @@ class GPRegressor(SymbolicRegressor):
         return predictions(self.program_, self.primitives_, X)
 
     def _expression(self, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+        from surrogates.gp.symbolic import SYMBOLIC
+
         def visit(node: int, arguments: list[sympy.Expr]) -> sympy.Expr:
             symbol = self.tree_.symbols[node]
             if arguments:
-                return apply_symbolic(Function(symbol), arguments[0], arguments[-1])
+                return SYMBOLIC[Function(symbol)](*arguments)
             if symbol == self.primitives_.constant:
                 return exact(self.tree_.constants[node])
             return symbols[symbol - self.primitives_.functions]

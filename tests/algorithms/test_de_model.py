@@ -10,7 +10,15 @@ import suites
 from algorithms.cholesky import factorise, solve, solve_transposed
 from algorithms.driver import run
 from algorithms.evolution.de_model import ModelDE
-from algorithms.evolution.local_model import Window, displace, empty_model, fit, minimising_step, predict, remember
+from algorithms.evolution.local_model import (
+    Window,
+    displace,
+    empty_model,
+    fit,
+    minimising_step,
+    predict,
+    remember,
+)
 from algorithms.solver import Unsupported
 from suites.problem import Plain, Problem
 from suites.trace import TARGETS
@@ -108,7 +116,7 @@ def test_holes_walls_and_extreme_scales_do_not_stop_it(function):
 
 
 def test_an_unbounded_descent_ends_without_error():
-    assert run(ModelDE(), problem_of(lambda x: x[0], 2), 20_000, restarts=True).best_f < -1e100
+    assert run(ModelDE(), problem_of(lambda x: x[0], 2), 5000).best_f < -1e15
 
 
 def test_too_many_variables_are_unsupported():

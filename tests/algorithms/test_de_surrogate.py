@@ -143,7 +143,9 @@ def test_hostile_values_never_end_a_run(name, function, population):
 
 def test_the_quadratic_model_solves_the_sphere_as_fast_as_in_the_thesis():
     problems = suites.get("bbob", functions=1, dims=5, instances="1-5")
-    evaluations = [run(build("de-quadratic"), problem, 5000, problem.instance).evaluations for problem in problems]
+    evaluations = [
+        run(build("de-quadratic"), problem, 5000, problem.instance).evaluations for problem in problems
+    ]
     assert np.mean(evaluations) == pytest.approx(960, rel=0.1)  # Appendix B
 
 

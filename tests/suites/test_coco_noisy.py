@@ -66,10 +66,12 @@ def test_a_run_is_scored_on_the_noise_free_sphere(function):
     assert 1000 < len(outcome.trace) <= capacity(size)
 
 
-def test_a_run_stops_when_the_true_value_reaches_the_final_target():
-    problem = noisy(101)
-    found = run(build("de"), problem, 10_000)
-    assert found.trace.hitting_times(1e-8, problem.f_opt) == found.evaluations < 10_000
+@pytest.mark.parametrize("function", [107, 108, 109])
+def test_no_lucky_draw_ends_a_run(function):
+    near = cocoex.BareProblem("bbob", 1, 2, 1).best_parameter() + 8e-5  # 1.3e-8 above the optimum
+    with open_objective(noisy(function), 2001) as f:
+        f(np.tile(near, (2000, 1)))
+    assert f.evaluations == 2000
 
 
 def test_the_observer_is_silent_and_leaves_nothing_in_an_awkward_folder(tmp_path, monkeypatch, capfd):

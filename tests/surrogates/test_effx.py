@@ -73,7 +73,9 @@ def test_every_step_is_optimal_where_coordinate_descent_would_crawl(approach, si
     matrix = written_out(design, X)
     for step in islice(path(design, y, 0.95), 0, 90, 9):
         gradient = matrix @ (y - step.weights @ matrix[step.bases]) / size / step.alpha
-        assert gradient[step.bases] == pytest.approx(0.95 * np.sign(step.weights) + 0.05 * step.weights, abs=1e-4)
+        assert gradient[step.bases] == pytest.approx(
+            0.95 * np.sign(step.weights) + 0.05 * step.weights, abs=1e-4
+        )
         assert np.abs(np.delete(gradient, step.bases)).max(initial=0) <= 0.95 + 1e-4
 
 

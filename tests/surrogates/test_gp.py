@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 import sympy
@@ -9,7 +11,8 @@ from algorithms.trees.tree import empty_forest, primitive_set, subtree_end
 from surrogates import GPRegressor
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, squared_errors
-from surrogates.gp.functions import ARITIES, Function, apply_symbolic
+from surrogates.gp.functions import ARITIES, Function
+from surrogates.gp.symbolic import SYMBOLIC
 
 PRIMITIVES = primitive_set(ARITIES, 2, constant_share=1 / 3)
 NUMPY = {
@@ -65,13 +68,13 @@ def test_copies_of_a_tree_add_no_instructions():
 
 @pytest.mark.parametrize("function", Function, ids=lambda function: function.name)
 def test_symbolic_functions_are_protected_like_the_numeric_ones(function):
-    x, y = sympy.symbols("x y", real=True)
-    grid = [0.0, 0.001, -0.0011, 0.5, -3.0]
-    for a, b in np.array([(a, b) for a in grid for b in grid]):
+    symbols = sympy.symbols("x y", real=True)[: ARITIES[function]]
+    formula = SYMBOLIC[function](*symbols)
+    forms = [sympy.lambdify(symbols, form) for form in (formula, formula.rewrite(sympy.Piecewise))]
+    for point in np.array(list(product([0.0, 0.001, -0.0011, -3.0], repeat=len(symbols)))):
         with np.errstate(all="ignore"):
-            expected = pytest.approx(float(NUMPY[function](*(a, b)[: ARITIES[function]])))
-        assert float(apply_symbolic(function, x, y).subs({x: a, y: b})) == expected
-        assert float(apply_symbolic(function, sympy.Float(a), sympy.Float(b))) == expected
+            values = [formula.subs(zip(symbols, point)), *(form(*point) for form in forms)]
+            assert list(map(float, values)) == pytest.approx([float(NUMPY[function](*point))] * 3)
 
 
 @pytest.mark.parametrize("formula", ["x0*x1 + x2", "x0**2 - x1**2", "x0*x1*x2 - x0"])
@@ -80,6 +83,6 @@ def test_it_recovers_a_formula(formula):
     truth = sympy.sympify(formula, {symbol.name: symbol for symbol in symbols})
     X = np.random.default_rng(0).uniform(-2, 2, (100, 3))
     y = sympy.lambdify(symbols, truth)(*X.T)
-    fits = [GPRegressor(random_state=seed).fit(X, y) for seed in range(5)]
-    best = min(fits, key=lambda fit: (fit.error_ > 1e-20, len(fit.tree_.symbols)))
-    assert sympy.simplify(best.expression() - truth) == 0
+    # About every second fit is exact, and some of those say it in a roundabout way.
+    fits = (GPRegressor(random_state=seed).fit(X, y) for seed in range(8))
+    assert any(fit.error_ < 1e-20 and sympy.expand(fit.expression()) == truth for fit in fits)

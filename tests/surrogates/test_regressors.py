@@ -64,7 +64,10 @@ def test_awkward_data_gives_a_model_no_worse_than_twice_the_mean(model, data):
     assert np.isfinite(predictions).all()
     if not isinstance(model, GPRegressor):  # it has to evolve even a constant, from those in [-1, 1]
         size = np.abs(y).max()
-        assert np.linalg.norm((predictions - y) / size) <= 2 * np.linalg.norm(y / size - np.mean(y / size)) + 1e-12
+        assert (
+            np.linalg.norm((predictions - y) / size)
+            <= 2 * np.linalg.norm(y / size - np.mean(y / size)) + 1e-12
+        )
 
 
 @pytest.mark.parametrize("model", ALL, ids=name)

@@ -1,0 +1,78 @@
+"""The function set in SymPy.
+
+The protected functions keep names of their own: written out as cases, each would double the size of
+all that it contains. They evaluate, pass through `lambdify`, and expand by `.rewrite(Piecewise)`.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy
+
+from surrogates.gp.functions import NEAR_ZERO, Function
+
+
+class _Protected(sympy.Function):
+    """`plain`, or `fallback` where the last argument is near zero."""
+
+    is_real = True
+    fallback: int
+
+    @staticmethod
+    def plain(maths: Any, *arguments: Any) -> Any:
+        raise NotImplementedError
+
+    @classmethod
+    def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
+        if not arguments[-1].is_number:
+            return None
+        return cls.plain(sympy, *arguments) if abs(arguments[-1]) > NEAR_ZERO else sympy.Integer(cls.fallback)
+
+    @classmethod
+    def _imp_(cls, *arguments: Any) -> Any:
+        safe = np.abs(arguments[-1]) > NEAR_ZERO
+        return np.where(
+            safe, cls.plain(np, *arguments[:-1], np.where(safe, arguments[-1], 1.0)), cls.fallback
+        )
+
+    def _eval_rewrite_as_Piecewise(self, *arguments: sympy.Expr, **_: Any) -> sympy.Expr:
+        safe = abs(arguments[-1]) > NEAR_ZERO
+        return sympy.Piecewise((self.plain(sympy, *arguments), safe), (self.fallback, True))
+
+
+class pdiv(_Protected):
+    fallback = 1
+    plain = staticmethod(lambda _, x, y: x / y)
+
+
+class pinv(_Protected):
+    fallback = 0
+    plain = staticmethod(lambda _, x: 1 / x)
+
+
+class plog(_Protected):
+    fallback = 0
+    plain = staticmethod(lambda maths, x: maths.log(abs(x)))
+
+
+def _magnitude(x: sympy.Expr) -> sympy.Expr:
+    return sympy.Abs(x, evaluate=x.is_Atom)
+
+
+# Abs, Max and Min are left as they are: SymPy's attempts to simplify them are very slow on deep trees.
+SYMBOLIC: dict[Function, Callable[..., sympy.Expr]] = {
+    Function.ADD: operator.add,
+    Function.SUB: operator.sub,
+    Function.MUL: operator.mul,
+    Function.DIV: pdiv,
+    Function.MAX: partial(sympy.Max, evaluate=False),
+    Function.MIN: partial(sympy.Min, evaluate=False),
+    Function.SQRT: lambda x: sympy.sqrt(_magnitude(x), evaluate=False),
+    Function.LOG: plog,
+    Function.ABS: _magnitude,
+    Function.NEG: operator.neg,
+    Function.INV: pinv,
+}

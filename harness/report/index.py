@@ -61,13 +61,7 @@ def write_report(
             more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),
             costs=_costs(results.runs),
             provenance=list({entry.command: entry for entry in results.provenance}.values()),
-            imported=list(
-                dict.fromkeys(
-                    (r.algorithm, r.notes["source"])
-                    for r in results.runs
-                    if not r.version and "source" in r.notes
-                )
-            ),
+            imported=_imported(results.runs),
             links=links,
         )
 
@@ -123,6 +117,14 @@ def _notices(results: Results, shared: Results) -> list[str]:
             )
         )
     return notices
+
+
+def _imported(runs: list[Run]) -> list[tuple[str, str]]:
+    """Each label from COCO data, with its source. Only runs from a store have a version."""
+    pairs = (
+        (run.algorithm, run.notes["source"]) for run in runs if not run.version and "source" in run.notes
+    )
+    return list(dict.fromkeys(pairs))
 
 
 def _failures(runs: list[Run]) -> list[Failure]:

@@ -121,7 +121,7 @@ def evolve(
             copy_nodes(child, 0, forest.sizes[i], parent, 0)
             fitness[i], owners[slot] = value, -1
 
-    best = np.argmin(fitness)
+    best = int(np.argmin(fitness))
     tree = empty_tree(forest.sizes[best])
     copy_nodes(member(forest, best), 0, forest.sizes[best], tree, 0)
     return tree

@@ -71,7 +71,7 @@ def schwefel_table(lab: Lab, table: int) -> Section:
 
 
 def bounded_table(lab: Lab) -> Section:
-    rows = [
+    rows: list[list[str | float]] = [
         [*key, *cells.outcome(cell, PRECISION).texts()] for key, cell in _runs(lab, "schwefel", PLAIN).items()
     ]
     return Section(

@@ -17,12 +17,15 @@ class Sweep(NamedTuple):
     figure: int
     axis: str
     values: tuple[float, ...]
+    claim: str
 
 
 SWEEPS = {
-    "constants": Sweep(6, "fraction of constants", (0.1, 0.3, 0.5, 0.7, 0.9)),
-    "tournament": Sweep(7, "tournament's share of the population", (0.1, 0.25, 0.5, 0.75, 1.0)),
-    "variables": Sweep(8, "number of variables", (1, 10, 50, 100, 200)),
+    "constants": Sweep(6, "fraction of constants", (0.1, 0.3, 0.5, 0.7, 0.9), "90% constants are best"),
+    "tournament": Sweep(
+        7, "tournament / population", (0.1, 0.25, 0.5, 0.75, 1), "the largest tournament is best"
+    ),
+    "variables": Sweep(8, "variables", (1, 10, 50, 100, 200), "several variables beat one"),
 }
 QUICK_RUNS, QUICK_BUDGET = 10, 20_000
 
@@ -54,16 +57,13 @@ def sweeps(lab: Lab, shifted: bool) -> Section:
 
 def _claim(option: str, costs: dict[int, list[float]]) -> Claim:
     """Judged on the functions where some setting had a hit."""
-    best = [SWEEPS[option].values[int(np.argmin(cost))] for cost in costs.values() if min(cost) < math.inf]
+    solved = [cost for cost in costs.values() if min(cost) < math.inf]
     if option == "variables":
-        text, paper, count, least = "one variable is not best", "all", len(best) - best.count(1), len(best)
+        paper, least, count = "all", len(solved), sum(cost[0] > min(cost) for cost in solved)
     else:
-        sweep = SWEEPS[option]
-        text, paper = f"a {sweep.axis} of {sweep.values[-1]:g} is best", "most"
-        count, least = best.count(sweep.values[-1]), len(best) // 2 + 1
-    return holds(
-        f"Functions where {text}", paper, f"{count} of {len(best)}", count >= least if best else None
-    )
+        paper, least, count = "most", len(solved) // 2 + 1, sum(cost[-1] == min(cost) for cost in solved)
+    met = count >= least if solved else None
+    return holds(f"Functions where {SWEEPS[option].claim}", paper, f"{count} of {len(solved)}", met)
 
 
 def _plot(sweep: Sweep, costs: dict[int, list[float]]) -> Plot:

@@ -4,8 +4,9 @@ Names are imported on first use: scikit-learn takes a second to load, and listin
 must not pay for it.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from suites.exports import on_first_use
 
 if TYPE_CHECKING:
     from algorithms.evolution.de_surrogate import SurrogateDE
@@ -24,21 +25,12 @@ __all__ = [
     "SurrogateDE",
 ]
 
-_MODULES = {
-    "EFFXRegressor": "surrogates.effx.regressor",
-    "ForestRegressor": "surrogates.forest",
-    "GPRegressor": "surrogates.gp.regressor",
-    "KNNRegressor": "surrogates.knn",
-    "QuadraticRegressor": "surrogates.quadratic",
-    "SurrogateDE": "algorithms.evolution.de_surrogate",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'surrogates' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = on_first_use(
+    __name__,
+    EFFXRegressor="surrogates.effx.regressor",
+    ForestRegressor="surrogates.forest",
+    GPRegressor="surrogates.gp.regressor",
+    KNNRegressor="surrogates.knn",
+    QuadraticRegressor="surrogates.quadratic",
+    SurrogateDE="algorithms.evolution.de_surrogate",
+)

@@ -171,7 +171,7 @@ def _best_of(
     rng: np.random.Generator,
     trial: Vector,
 ) -> float:
-    """Make `trial` the one of k current-to-pbest/1 trials that the model likes best; returns its prediction."""
+    """Make `trial` the most promising of k current-to-pbest/1 trials, and return its prediction."""
     members = population.members
     size, n = members.shape
     candidate, z = np.empty(n), np.empty(n)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from algorithms.sampling import below
 from algorithms.trees.breeding import (
-    below,
     biased_node,
     copy_nodes,
     half_and_half,
@@ -70,7 +70,7 @@ def _mutate_points(tree: Tree, size: int, primitives: Primitives, rng: np.random
         if arity == 0:
             random_leaf(tree, node, primitives, rng)
             continue
-        symbol = below(primitives.functions, rng)
+        symbol = below(rng, primitives.functions)
         while primitives.arity[symbol] != arity:
-            symbol = below(primitives.functions, rng)
+            symbol = below(rng, primitives.functions)
         tree.symbols[node] = symbol

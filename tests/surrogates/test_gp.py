@@ -81,8 +81,8 @@ def test_symbolic_functions_are_protected_like_the_numeric_ones(function):
 def test_it_recovers_a_formula(formula):
     symbols = sympy.symbols("x0:3", real=True)
     truth = sympy.sympify(formula, {symbol.name: symbol for symbol in symbols})
-    X = np.random.default_rng(0).uniform(-2, 2, (100, 3))
+    X, far = np.random.default_rng(0).uniform(-2, 2, (2, 100, 3))
     y = sympy.lambdify(symbols, truth)(*X.T)
-    # About every second fit is exact, and some of those say it in a roundabout way.
-    fits = (GPRegressor(random_state=seed).fit(X, y) for seed in range(8))
-    assert any(fit.error_ < 1e-20 and sympy.expand(fit.expression()) == truth for fit in fits)
+    # About every second fit is exact, perhaps in a roundabout form: so compare far outside the data.
+    exact = next(fit for seed in range(6) if (fit := GPRegressor(random_state=seed).fit(X, y)).error_ < 1e-20)
+    assert sympy.lambdify(symbols, exact.expression() - truth)(*50 * far.T) == pytest.approx(0, abs=1e-8)

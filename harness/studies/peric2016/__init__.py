@@ -1,0 +1,48 @@
+"""Perić (2016): differential evolution with five surrogate models, on bbob and bbob-noisy."""
+
+from collections.abc import Iterator
+
+from harness.report.blocks import Link
+from harness.report.cocopp_pages import write_cocopp
+from harness.store.records import Run
+from harness.studies import Lab, Section, Study
+from harness.studies.peric2016.appendix import appendix_section
+from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section
+
+SUITES = ("bbob", "bbob-noisy")
+DIMENSIONS = "2,3,5,10,20"
+
+
+def run(lab: Lab) -> Iterator[Section]:
+    if lab.full:
+        runs = {suite: lab.run(suite, SOLVERS, dims=DIMENSIONS, budget="1000D") for suite in SUITES}
+        tabulated = runs["bbob"]
+    else:
+        lab.cut(f"5-D only, in place of dimensions {DIMENSIONS}.")
+        lab.cut("Appendix B is compared for de and de-quadratic only, on 5 instances in place of 15.")
+        lab.cut("The other sections have a budget of 100D in place of 1000D, and 1 instance in place of 15.")
+        tabulated = lab.run("bbob", SOLVERS[:2], functions="1-19", dims=5, instances="1-5", budget="1000D")
+        runs = {suite: lab.run(suite, SOLVERS, dims=5, instances=1, budget="100D") for suite in SUITES}
+    yield appendix_section(tabulated)
+    yield comparison_section("Figures 7.1 and 7.3: noiseless functions", runs["bbob"])
+    yield comparison_section("Figure 7.6: noisy functions", runs["bbob-noisy"])
+    yield management_section(runs["bbob"])
+    yield _cocopp_section(lab, [run for own in runs.values() for run in own])
+
+
+def _cocopp_section(lab: Lab, runs: list[Run]) -> Section:
+    pages = write_cocopp(runs, lab.out, expensive=True)
+    links = [
+        Link(f"cocopp's pages for {s}", page.relative_to(lab.out).as_posix()) for s, page in pages.items()
+    ]
+    text = (
+        "The thesis's figures are cocopp's, with run-length-based targets. These are the same for our runs."
+    )
+    return Section("cocopp's plots", [text, *links])
+
+
+STUDY = Study(
+    "Symbolic regression as a surrogate model in evolutionary algorithms",
+    "V. Perić, master's thesis, Czech Technical University in Prague, 2016",
+    run,
+)

@@ -1,0 +1,89 @@
+"""Our expected runtimes beside those of the thesis's Appendix B."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.analysis.results import Results
+from harness.report.blocks import Table
+from harness.store.grouping import grouped
+from harness.store.records import Run
+from harness.studies import Claim, Section, between, published
+from harness.studies.cells import BESIDE, beside
+
+COLUMNS = (0.5, 1.2, 3.0, 10.0, 50.0)  # the budgets, times n, that set the targets
+LABELS = ("de", "de-quadratic", "de-forest", "de-gp", "de-effx")
+ABOUT = (
+    "A column's target is the first that the best algorithm of 2009 misses within that many evaluations per "
+    "dimension. Our copy of the appendix is legible for f1 to f19, less the columns whose header disagrees "
+    "with the 2009 data; some cells are still misread, so the claims take medians. The first three columns "
+    "are often settled by the initial population, so the last two are also judged alone."
+)
+
+
+class Entry(NamedTuple):
+    """A cell of the appendix: two ERTs, in evaluations."""
+
+    dimension: int
+    function: int
+    algorithm: str
+    column: float
+    paper: float
+    ours: float
+
+
+def entries(runs: Sequence[Run]) -> list[Entry]:
+    """The legible cells that the runs cover."""
+    rows = published("peric2016_appendix_b")
+    targets = sorted({float(row["target"]) for row in rows}, reverse=True)
+    ert = Results(runs).ert(targets)
+    found = []
+    for row in rows:
+        dimension, function, algorithm = int(row["dimension"]), int(row["function"]), row["algorithm"]
+        if (ours := ert.get((algorithm, "bbob", function, dimension))) is not None:
+            paper = float(row["ert_ratio"]) * float(row["best2009_ert"])
+            at_target = float(ours[targets.index(float(row["target"]))])
+            found.append(Entry(dimension, function, algorithm, float(row["column"]), paper, at_target))
+    return found
+
+
+def median_ratio(cells: Sequence[Entry]) -> float | None:
+    """Of ours to the paper's. A target that only one side reached is a ratio of 0 or infinity."""
+    ratios = [c.ours / c.paper for c in cells if math.isfinite(min(c.ours, c.paper))]
+    return float(np.median(ratios)) if ratios else None
+
+
+def appendix_section(runs: Sequence[Run]) -> Section:
+    cells = grouped(entries(runs), lambda cell: cell.dimension)
+    claims = [claim for n, own in cells.items() for claim in _claims(n, own)]
+    return Section("Appendix B: expected runtimes", [ABOUT, *claims, *map(_table, cells.values())])
+
+
+def _claims(dimension: int, cells: Sequence[Entry]) -> Iterator[Claim]:
+    for label in LABELS:
+        own = [cell for cell in cells if cell.algorithm == label]
+        text = f"{label}, {dimension}-D: median of our ERT over the thesis's"
+        yield between(text, 1, median_ratio(own), 0.8, 1.25, ".2f")
+        if hard := [cell for cell in own if cell.column in COLUMNS[-2:]]:
+            yield between(f"{text}, last two columns", 1, median_ratio(hard), 0.8, 1.25, ".2f")
+
+
+def _table(cells: Sequence[Entry]) -> Table:
+    rows = []
+    for (function, label), own in grouped(cells, lambda cell: (cell.function, cell.algorithm)).items():
+        shown = {
+            c.column: beside(_show(c.paper), _show(c.ours), c.paper / 2 <= c.ours <= 2 * c.paper) for c in own
+        }
+        rows.append([f"f{function}", label, *map(shown.get, COLUMNS)])
+    return Table(
+        ["Function", "Algorithm", *(f"{column:g}D" for column in COLUMNS)],
+        rows,
+        f"ERT in {cells[0].dimension}-D, in evaluations",
+        f"{BESIDE} Green is within a factor of 2; a dash is illegible.",
+    )
+
+
+def _show(ert: float) -> str:
+    return f"{ert:,.0f}" if math.isfinite(ert) else "∞"

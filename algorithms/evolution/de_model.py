@@ -121,7 +121,7 @@ def search(
             predicted[i] = _best_of(k, population, ranking, i, model, fitted, regime, rng, trial)
             actual[i] = evaluate(f, trial)
             remember(window, trial, actual[i])
-            rival = np.argmax(values) if rng.random() < regime.greed else i
+            rival = int(np.argmax(values)) if rng.random() < regime.greed else i
             if actual[i] <= values[rival]:
                 _replace(population, rival, trial, actual[i])
         # A poor model gets no say, but is still fitted and judged, so it can come back.
@@ -151,7 +151,7 @@ def _descend(f: Handle, population: Population, window: Window, model: LocalMode
         value = evaluate(f, x)
         remember(window, x, value)
         # A streak takes up one place, so that it cannot crowd the population into a point.
-        rival = np.argmin(population.values) if attempt else np.argmax(population.values)
+        rival = int(np.argmin(population.values) if attempt else np.argmax(population.values))
         if value < population.values[rival]:
             _replace(population, rival, x, value)
         if not value < best:

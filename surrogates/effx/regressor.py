@@ -94,7 +94,7 @@ class EFFXRegressor(SymbolicRegressor):
                 if not (len(step.bases) and step.error < self.front_[-1].error):
                     continue
                 coefficients = step.weights * spread * outputs.radius / design.spreads[step.bases]
-                intercept = mean - coefficients @ design.means[step.bases]
+                intercept = mean - float(coefficients @ design.means[step.bases])
                 if np.isfinite(intercept):
                     bases = tuple(design.bases[index] for index in step.bases)
                     self.front_.append(Formula(intercept, coefficients, bases, step.error))

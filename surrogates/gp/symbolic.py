@@ -20,10 +20,7 @@ class _Protected(sympy.Function):
 
     is_real = True
     fallback: int
-
-    @staticmethod
-    def plain(maths: Any, *arguments: Any) -> Any:
-        raise NotImplementedError
+    plain: Callable[..., Any]  # of SymPy or NumPy, and then the arguments
 
     @classmethod
     def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from harness.exchange.best2009 import best_2009
+from harness.report.surrogate_page import write_surrogate_page
 from harness.store.records import Run
 from harness.studies import published
 from harness.studies.claims import Verdict
@@ -80,3 +81,9 @@ def test_the_management_plots_follow_the_notes():
     tau, kmax, in_use = (list(plot.lines[-1].y) for plot in section.blocks[1:])
     assert (tau, kmax, in_use) == ([0.5, 0.7], [2, 4], [1, 0.5])
     assert (verdicts(section), verdicts(management_section(runs))) == ([YES], [NO])
+
+
+def test_a_report_gets_a_page_of_those_plots_only_if_a_run_had_a_model(tmp_path):
+    assert write_surrogate_page([made_up("de", 1, 1.0)], tmp_path) == list(tmp_path.iterdir()) == []
+    (link,) = write_surrogate_page([made_up("mine", 1, 1.0, tau=[0.4375], kmax=[2])], tmp_path)
+    assert "[0.4375]" in (tmp_path / link.href).read_text(encoding="utf-8")

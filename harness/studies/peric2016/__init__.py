@@ -19,9 +19,9 @@ def run(lab: Lab) -> Iterator[Section]:
         tabulated = runs["bbob"]
     else:
         lab.cut(f"5-D only, in place of dimensions {DIMENSIONS}.")
-        lab.cut("Appendix B is compared for de and de-quadratic only, on 5 instances in place of 15.")
+        lab.cut("Appendix B is compared for de and de-quadratic only.")
         lab.cut("The other sections have a budget of 100D in place of 1000D, and 1 instance in place of 15.")
-        tabulated = lab.run("bbob", SOLVERS[:2], functions="1-19", dims=5, instances="1-5", budget="1000D")
+        tabulated = lab.run("bbob", SOLVERS[:2], functions="1-19", dims=5, budget="1000D")
         runs = {suite: lab.run(suite, SOLVERS, dims=5, instances=1, budget="100D") for suite in SUITES}
     yield appendix_section(tabulated)
     yield comparison_section("Figures 7.1 and 7.3: noiseless functions", runs["bbob"])

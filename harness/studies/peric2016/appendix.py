@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from harness.analysis.results import Results
 from harness.report.blocks import Table
-from harness.store.grouping import grouped
 from harness.store.records import Run
 from harness.studies import Claim, Section, between, published
 from harness.studies.cells import BESIDE, beside
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
 
 
 def entries(runs: Sequence[Run]) -> list[Entry]:
-    """The legible cells that the runs cover."""
+    """The legible cells that the runs cover, in order."""
     rows = published("peric2016_appendix_b")
     targets = sorted({float(row["target"]) for row in rows}, reverse=True)
     ert = Results(runs).ert(targets)
@@ -46,7 +46,7 @@ def entries(runs: Sequence[Run]) -> list[Entry]:
             paper = float(row["ert_ratio"]) * float(row["best2009_ert"])
             at_target = float(ours[targets.index(float(row["target"]))])
             found.append(Entry(dimension, function, algorithm, float(row["column"]), paper, at_target))
-    return found
+    return sorted(found)
 
 
 def median_ratio(cells: Sequence[Entry]) -> float | None:
@@ -56,7 +56,7 @@ def median_ratio(cells: Sequence[Entry]) -> float | None:
 
 
 def appendix_section(runs: Sequence[Run]) -> Section:
-    cells = grouped(entries(runs), lambda cell: cell.dimension)
+    cells = {n: list(own) for n, own in groupby(entries(runs), lambda cell: cell.dimension)}
     claims = [claim for n, own in cells.items() for claim in _claims(n, own)]
     return Section("Appendix B: expected runtimes", [ABOUT, *claims, *map(_table, cells.values())])
 
@@ -72,7 +72,7 @@ def _claims(dimension: int, cells: Sequence[Entry]) -> Iterator[Claim]:
 
 def _table(cells: Sequence[Entry]) -> Table:
     rows = []
-    for (function, label), own in grouped(cells, lambda cell: (cell.function, cell.algorithm)).items():
+    for (function, label), own in groupby(cells, lambda cell: (cell.function, cell.algorithm)):
         shown = {
             c.column: beside(_show(c.paper), _show(c.ours), c.paper / 2 <= c.ours <= 2 * c.paper) for c in own
         }

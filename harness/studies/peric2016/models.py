@@ -6,6 +6,7 @@ import numpy as np
 
 from harness.analysis.results import Results
 from harness.report.blocks import Line, Plot, Table
+from harness.report.surrogate_page import assisted, management_plots
 from harness.store.grouping import grouped, label_of
 from harness.store.records import Run
 from harness.studies import Section, at_least, holds
@@ -42,37 +43,12 @@ def _ecdf(dimension: int, results: Results) -> Plot:
 
 
 def management_section(runs: Sequence[Run]) -> Section:
-    """Tau, kmax and the survival of the model against the generation, from the runs' notes."""
-    assisted = grouped([run for run in runs if "tau" in run.notes], label_of)
-    dropped = {label: float(np.mean(["dropped" in r.notes for r in own])) for label, own in assisted.items()}
+    by_label = grouped(runs, label_of)
+    dropped = {label: float(np.mean(["dropped" in r.notes for r in own])) for label, own in by_label.items()}
     claim = holds(
         "GP and EFFX are dropped more often than the quadratic model and the forest",
         "quickly disabled",
         ", ".join(f"{label} {dropped[label]:.0%}" for label in (*SYMBOLIC, *STRONG)),
         min(dropped[label] for label in SYMBOLIC) > max(dropped[label] for label in STRONG),
     )
-    taus, kmaxes = ({label: _series(own, key) for label, own in assisted.items()} for key in ("tau", "kmax"))
-    in_use = [
-        Line(label, np.arange(1, k.shape[1] + 1), np.isfinite(k).mean(axis=0)) for label, k in kmaxes.items()
-    ]
-    caption = "Median and quartiles over the runs that still use their model."
-    plots = [
-        Plot("Kendall's tau", [_quartiles(*pair) for pair in taus.items()], "generation", "tau", caption),
-        Plot("Candidates", [_quartiles(*pair) for pair in kmaxes.items()], "generation", "kmax", caption),
-        Plot("Models in use", in_use, "generation", "runs", "Solved runs leave too.", percent=True),
-    ]
-    return Section("Section 6.2: the model management", [claim, *plots])
-
-
-def _series(runs: Sequence[Run], key: str) -> np.ndarray:
-    """A row for each run, NaN after its last generation with a model."""
-    table = np.full((len(runs), max(len(run.notes[key]) for run in runs)), np.nan)
-    for row, run in zip(table, runs):
-        row[: len(run.notes[key])] = np.array(run.notes[key], dtype=float)
-    return table
-
-
-def _quartiles(label: str, table: np.ndarray) -> Line:
-    (known,) = np.nonzero(np.isfinite(table).any(axis=0))
-    low, median, high = np.nanquantile(table[:, known], [0.25, 0.5, 0.75], axis=0)
-    return Line(label, known + 1, median, (low, high))
+    return Section("Section 6.2: the model management", [claim, *management_plots(assisted(runs))])

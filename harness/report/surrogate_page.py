@@ -1,0 +1,58 @@
+"""What became of the surrogate models, from the notes of the runs that had one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from harness.report.blocks import Line, Link, Plot, Section
+from harness.report.page import write_page
+from harness.store.grouping import grouped, label_of
+from harness.store.records import Run
+from suites.compiled import Matrix
+
+
+def write_surrogate_page(runs: Sequence[Run], folder: Path) -> list[Link]:
+    """Write `folder`/surrogates.html and return its link, or nothing if no run had a model."""
+    sections = [
+        Section(f"{suite}, {dimension}-D", management_plots(own))
+        for (suite, dimension), own in grouped(assisted(runs), lambda run: (run.suite, run.dimension)).items()
+    ]
+    if not sections:
+        return []
+    lead = "How well each model ranked a generation's trials, and among how many it was allowed to choose."
+    page = write_page(folder / "surrogates.html", "Surrogate models", lead, sections)
+    return [Link("Surrogate models: tau and kmax by generation", page.name)]
+
+
+def assisted(runs: Sequence[Run]) -> list[Run]:
+    return [run for run in runs if "tau" in run.notes and "kmax" in run.notes]
+
+
+def management_plots(runs: Sequence[Run]) -> list[Plot]:
+    """Tau, kmax and the share of models still in use, against the generation."""
+    by_label = grouped(runs, label_of)
+    taus, kmaxes = ({label: _series(own, key) for label, own in by_label.items()} for key in ("tau", "kmax"))
+    in_use = [
+        Line(label, np.arange(1, k.shape[1] + 1), np.isfinite(k).mean(axis=0)) for label, k in kmaxes.items()
+    ]
+    caption = "Median and quartiles over the runs that still use their model."
+    return [
+        Plot("Kendall's tau", [_quartiles(*pair) for pair in taus.items()], "generation", "tau", caption),
+        Plot("Candidates", [_quartiles(*pair) for pair in kmaxes.items()], "generation", "kmax", caption),
+        Plot("Models in use", in_use, "generation", "runs", "Solved runs leave too.", percent=True),
+    ]
+
+
+def _series(runs: Sequence[Run], key: str) -> Matrix:
+    """A row for each run, NaN after its last generation with a model."""
+    table = np.full((len(runs), max(len(run.notes[key]) for run in runs)), np.nan)
+    for row, run in zip(table, runs):
+        row[: len(run.notes[key])] = np.array(run.notes[key], dtype=float)
+    return table
+
+
+def _quartiles(label: str, table: Matrix) -> Line:
+    (known,) = np.nonzero(np.isfinite(table).any(axis=0))
+    low, median, high = np.nanquantile(table[:, known], [0.25, 0.5, 0.75], axis=0)
+    return Line(label, known + 1, median, (low, high))

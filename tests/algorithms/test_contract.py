@@ -18,7 +18,13 @@ def bowl(x):
     return float(np.sum((x - TARGET) ** 2 * np.arange(1, N + 1)))
 
 
-@pytest.fixture(params=[(name, space) for name in ALGORITHMS for space in build(name).spaces], ids="-".join)
+CASES = [(name, space) for name in ALGORITHMS for space in build(name).spaces]
+continuous_only = pytest.mark.parametrize(
+    "case", [case for case in CASES if case[1] is Space.CONTINUOUS], indirect=True, ids="-".join
+)
+
+
+@pytest.fixture(params=CASES, ids="-".join)
 def case(request):
     name, space = request.param
     solver = build(name)
@@ -75,10 +81,9 @@ def test_the_same_seed_gives_the_same_points_even_if_f_alters_and_keeps_its_argu
     assert np.isnan(kept).all()  # none was written to again
 
 
+@continuous_only
 @pytest.mark.parametrize("start", [0.5, 0.0, 2.0])
 def test_bounds_hold(case, start):
-    if case[1] is not Space.CONTINUOUS:
-        pytest.skip("bounds are for continuous spaces")
     f, points = recording()
     found = solve(case, f, x0=np.full(N, start), box=(0.0, 2.0), bounded=True)
     assert np.min(points) >= 0 and np.max(points) <= 2
@@ -109,8 +114,7 @@ def test_a_flat_search_ends(case, value):
     assert found.best_f == (7.0 if value == 7.0 else math.inf)
 
 
+@continuous_only
 def test_a_collapsed_search_ends(case):
-    if case[1] is not Space.CONTINUOUS:
-        pytest.skip("bounds are for continuous spaces")
     found = solve(case, bowl, box=(0.5, 0.5), bounded=True)
     assert found.best_f == bowl(np.full(N, 0.5))

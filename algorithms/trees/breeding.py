@@ -3,18 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from algorithms.sampling import below
 from algorithms.trees.tree import MAX_ARITY, Primitives, Symbols, Tree, subtree_end
 from suites.compiled import kernel
 
 # `grow` keeps its stack in one integer, as digits in this base; 20 of them fit.
 _BASE = MAX_ARITY + 1
 MAX_GROWN_DEPTH = 20
-
-
-@kernel
-def below(count: int, rng: np.random.Generator) -> int:
-    """A uniform integer in [0, count), several times cheaper than `rng.integers`."""
-    return int(rng.random() * count)
 
 
 @kernel
@@ -27,7 +22,7 @@ def random_leaf(tree: Tree, node: int, primitives: Primitives, rng: np.random.Ge
         tree.symbols[node] = primitives.constant
         tree.constants[node] = primitives.lowest_constant + width * draw / primitives.constant_share
     else:
-        tree.symbols[node] = primitives.functions + below(primitives.terminals, rng)
+        tree.symbols[node] = primitives.functions + below(rng, primitives.terminals)
         tree.constants[node] = 0.0
 
 
@@ -52,7 +47,7 @@ def grow(
     siblings = 0  # a digit for each level: how many nodes are yet to follow there
     for node in range(tree.symbols.size):
         if level < max_depth and (level < min_depth or rng.random() < function_share):
-            symbol = below(primitives.functions, rng)
+            symbol = below(rng, primitives.functions)
             tree.symbols[node] = symbol
             tree.constants[node] = 0.0
             siblings = siblings * _BASE + primitives.arity[symbol] - 1
@@ -77,7 +72,7 @@ def half_and_half(
     The depth limit is uniform in the given range. Half the trees are full; the others draw each
     node under the root from all primitives alike.
     """
-    limit = shallowest + below(deepest - shallowest + 1, rng)
+    limit = shallowest + below(rng, deepest - shallowest + 1)
     kinds = primitives.functions + primitives.terminals + (primitives.constant_share > 0)
     min_depth = limit if rng.random() < 0.5 else 1
     return grow(tree, primitives, min_depth, limit, primitives.functions / kinds, rng)
@@ -90,7 +85,7 @@ def biased_node(
     """A random leaf with probability `leaf_share`, otherwise a random function node."""
     wants_leaf = size == 1 or rng.random() < leaf_share
     while True:
-        node = below(size, rng)
+        node = below(rng, size)
         if (arity[symbols[node]] == 0) == wants_leaf:
             return node
 
@@ -126,9 +121,9 @@ def splice(parent: Tree, size: int, cut: int, donor: Tree, graft: int, arity: Sy
 @kernel
 def tournament(fitness: NDArray[np.float64], entrants: int, rng: np.random.Generator) -> int:
     """The index of the lowest fitness among `entrants` drawn with replacement. NaN loses."""
-    winner = below(fitness.size, rng)
+    winner = below(rng, fitness.size)
     for _ in range(entrants - 1):
-        rival = below(fitness.size, rng)
+        rival = below(rng, fitness.size)
         if fitness[rival] < fitness[winner] or np.isnan(fitness[winner]):
             winner = rival
     return winner

@@ -15,6 +15,13 @@ test: $(VENV)/.has-dev
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
+# Fail if a built-in algorithm has become worse than in runs/baseline.
+gate: $(VENV)/.has-dev
+	$(BIN)/python .ci/gate.py $(FLAGS)
+
+baseline: $(VENV)/.has-dev
+	$(BIN)/python .ci/gate.py --refresh
+
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 

@@ -1,9 +1,10 @@
 """`benchmark` and `load`: experiments from Python."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
-from harness.analysis.results import Results
+from harness.analysis.results import Results, Source
 from harness.engine.dispatch import conduct
 from harness.engine.experiment import Experiment, Settings
 
@@ -61,6 +62,9 @@ def benchmark(
     return results
 
 
-def load(folder: str | os.PathLike[str], all_versions: bool = False) -> Results:
-    """The results in a folder: each label's newest version, or with `all_versions` the older ones too."""
+def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Results:
+    """The results in a folder or COCO data set, or in a list of them.
+
+    These are each label's newest version, and with `all_versions` the older ones too.
+    """
     return Results.load(folder, all_versions=all_versions)

@@ -36,6 +36,7 @@ MAX_DIMENSION = 50  # a fit costs n^6
 _MARGIN = 0.1  # the share of the box, on each side, that a new population leaves empty
 _USELESS_TAU = -0.4  # below 0, because trials that were all picked as good are hard to rank
 _MAX_DOUBLINGS = 5
+_MAX_WINDOW_GROWTH = 4  # keeps the fit under 400 MB in 50 variables
 
 
 class Regime(NamedTuple):
@@ -84,7 +85,7 @@ class ModelDE(Solver):
         regime = FAST if starts % 2 else BROAD
         growth = self.scale * (1 if starts % 2 else 2 ** min((starts // 2 - 1) / 2, _MAX_DOUBLINGS))
         size = max(min(int(growth * regime.members * n), start.budget), 8)
-        places = max(int(max(growth, 1) * regime.window * coefficients(n)), size)
+        places = max(int(min(max(growth, 1), _MAX_WINDOW_GROWTH) * regime.window * coefficients(n)), size)
         window = Window(np.empty((places, n)), np.full(places, np.inf))
 
         population = Population(np.empty((size, n)), np.empty(size), *start.limits)

@@ -10,6 +10,7 @@ from harness.report.blocks import Link, Table
 from harness.report.cocopp_pages import write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
+from harness.report.surrogate_page import write_surrogate_page
 from harness.store.grouping import counted, function_of, grouped, trial_of
 from harness.store.records import Run, Status
 from suites.errors import InputError
@@ -65,12 +66,12 @@ def write_report(
             links=links,
         )
 
-    path = write([])  # first, so that there is a report even if cocopp fails or is interrupted
+    links = write_surrogate_page(results.runs, folder)
+    path = write(links)  # now, so that there is a report even if cocopp fails or is interrupted
     if cocopp or expensive:
-        pages = write_cocopp(results.runs, folder, expensive)
-        write(
-            [Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()) for suite, page in pages.items()]
-        )
+        for suite, page in write_cocopp(results.runs, folder, expensive).items():
+            links.append(Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()))
+        write(links)
     return path
 
 

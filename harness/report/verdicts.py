@@ -4,6 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from harness.analysis.regression import Check, Finding, Verdict
+from harness.store.grouping import counted
 
 COLUMNS = ("algorithm", "runs", "score", "evaluations", "p", "result")
 
@@ -12,7 +13,7 @@ def headline(check: Check) -> str:
     failed = sum(not verdict.passed for verdict in check.verdicts)
     settings = f"(alpha {check.alpha:g}, least effect {100 * check.min_effect:g}%)"
     if failed:
-        return f"Failed: a regression in {failed} of {len(check.verdicts)} {settings}."
+        return f"Failed: a regression in {failed} of {counted(len(check.verdicts), 'algorithm')} {settings}."
     return f"Passed: no significant loss {settings}."
 
 

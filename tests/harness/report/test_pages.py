@@ -121,6 +121,12 @@ def test_one_algorithm_without_an_optimum_or_a_finite_value(tmp_path, visit):
         assert set(curves(page, "#data-profile")["a"][1]) == {0}
 
 
+def test_the_report_links_the_page_on_surrogates(tmp_path):
+    runs = descending("a", instances=2, notes={"tau": [0.5, 0.2], "kmax": [3, 2]})
+    assert 'href="surrogates.html"' in write_report(Results(runs), tmp_path).read_text("utf-8")
+    assert "Kendall" in (tmp_path / "surrogates.html").read_text("utf-8")
+
+
 def test_a_page_of_blocks(tmp_path, visit):
     label = AWKWARD_LABELS[0]
     plot = Plot(label, [Line("a", [1, 2], [3, np.inf], band=([1, 1], [4, 4]))], "x", "y", log_y=True)

@@ -20,7 +20,10 @@ def run(lab: Lab) -> Iterator[Section]:
     else:
         lab.cut(f"5-D only, in place of dimensions {DIMENSIONS}.")
         lab.cut("Appendix B is compared for de and de-quadratic only.")
-        lab.cut("The other sections have a budget of 100D in place of 1000D, and 1 instance in place of 15.")
+        lab.cut(
+            "The other sections have 100D in place of 1000D, and 1 instance in place of 15: too little "
+            "to order the models that are close."
+        )
         tabulated = lab.run("bbob", SOLVERS[:2], functions="1-19", dims=5, budget="1000D")
         runs = {suite: lab.run(suite, SOLVERS, dims=5, instances=1, budget="100D") for suite in SUITES}
     yield appendix_section(tabulated)

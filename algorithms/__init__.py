@@ -1,1 +1,18 @@
-"""What solves it: one file per algorithm, each a `Solver`."""
+"""What solves it: one file per algorithm, each a `Solver`. Most are reached by their names in `harness`."""
+
+from typing import TYPE_CHECKING
+
+from suites.exports import on_first_use
+
+if TYPE_CHECKING:
+    from algorithms.evolution.mapping import EvolvedMapping
+    from algorithms.geometric import GeometricNelderMead, Geometry
+
+__all__ = ["EvolvedMapping", "GeometricNelderMead", "Geometry"]
+
+__getattr__ = on_first_use(
+    __name__,
+    EvolvedMapping="algorithms.evolution.mapping",
+    GeometricNelderMead="algorithms.geometric",
+    Geometry="algorithms.geometric",
+)

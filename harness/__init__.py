@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from harness.analysis.results import Results
     from harness.api import benchmark, load
     from harness.minimizer import minimize, scipy_method
+    from harness.report import write_report
     from suites.errors import InputError
 
-__all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_method"]
+__all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_method", "write_report"]
 
 __getattr__ = on_first_use(
     __name__,
@@ -24,4 +25,5 @@ __getattr__ = on_first_use(
     load="harness.api",
     minimize="harness.minimizer",
     scipy_method="harness.minimizer",
+    write_report="harness.report",
 )

@@ -1,6 +1,7 @@
 """The solvers on a single function, in this process, with SciPy's conventions."""
 
 import dataclasses
+import inspect
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from algorithms.driver import drive, first_start, random_point
-from algorithms.solver import Solver, Start, Unsupported
+from algorithms.simplex.simplex import SimplexSolver
+from algorithms.solver import Start, Unsupported
 from harness.budget import Budget
 from harness.engine.resolve import resolve_algorithm
 from suites.compiled import Vector
@@ -55,7 +57,7 @@ def minimize(
     with open_objective(problem, evaluations) as objective:
         start = first_start(problem, evaluations, seed, {})
         try:
-            if hasattr(solver, "simplex"):
+            if isinstance(solver, SimplexSolver):
                 _search_until_confirmed(solver, objective, start)
             else:
                 drive(solver, objective, start, restarts=False)
@@ -78,9 +80,9 @@ def minimize(
     )
 
 
-def _search_until_confirmed(solver: Any, f: Objective, start: Start) -> None:
+def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> None:
     """A simplex can flatten far from any minimum; only a fresh one at the same point tells."""
-    wide: Solver = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
+    wide = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
     best = math.inf
     while f.running:
         with suppress(Stop):
@@ -139,8 +141,6 @@ class _Watched:
     """A function that reports each improvement to one of SciPy's two kinds of callback."""
 
     def __init__(self, f: Callable[[Vector], float], callback: Callable[..., Any]) -> None:
-        import inspect
-
         from scipy.optimize import OptimizeResult
 
         self._f, self._callback = f, callback

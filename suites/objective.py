@@ -48,7 +48,7 @@ def _counter_in(memory: Vector) -> Any:
     return np.frombuffer(memory, COUNTER, 1)[0]
 
 
-def _address(array: Vector) -> int:
+def _address(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # quicker than `.ctypes`
 
 

@@ -7,7 +7,7 @@ import os
 import re
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, Literal, TypeVar
 
@@ -40,10 +40,12 @@ class Configurable:
             object.__setattr__(self, field.name, _checked(field, kind, getattr(self, field.name)))
 
 
-@cache
+_type_hints: Callable[[Any], dict[str, Any]] = cache(typing.get_type_hints)
+
+
 def declared(cls: type) -> list[tuple[dataclasses.Field[Any], Any]]:
     """The fields of `cls` that are options, with their types."""
-    hints = typing.get_type_hints(cls)
+    hints = _type_hints(cls)
     return [(field, hints[field.name]) for field in dataclasses.fields(cls) if "help" in field.metadata]
 
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.peer import Function, Peer, first_steps
-from algorithms.simplex.simplex import SHAPE_HELP, Shape, first_simplex
+from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Start
 from suites.options import option
 
@@ -28,11 +28,8 @@ def _minimize(f: Function, start: Start, method: str, **options: Any) -> None:
 
 
 @dataclass(frozen=True)
-class ScipyNelderMead(_Scipy):
+class ScipyNelderMead(_Scipy, SimplexSolver):
     adaptive: bool = option(False, "use Gao and Han's coefficients")
-    tol_f: float = option(1e-11, "SciPy's fatol", low=0)
-    tol_x: float = option(1e-11, "SciPy's xatol", low=0)
-    simplex: Shape = option("auto", SHAPE_HELP)
 
     def search(self, f: Function, start: Start) -> None:
         vertices = first_simplex(start.x0, start, self.simplex)

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from algorithms.simplex.schemas import SCHEMAS, Coefficients, Schema
-from algorithms.simplex.simplex import SHAPE_HELP, Shape, converged, exact_centroid, first_simplex
-from algorithms.solver import Solver, Start, Unsupported
+from algorithms.simplex.simplex import SimplexSolver, converged, exact_centroid, first_simplex
+from algorithms.solver import Start, Unsupported
 from suites.compiled import Indices, Matrix, Vector, borrowing, inlined, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
@@ -25,7 +25,7 @@ class Simplex(NamedTuple):
 
 
 @dataclass(frozen=True)
-class NelderMead(Solver):
+class NelderMead(SimplexSolver):
     schema: Schema = option("original", "the coefficients as functions of the dimension n")
     alpha: float | None = option(None, "reflection, in place of the schema's")
     beta: float | None = option(None, "expansion, in place of the schema's")
@@ -35,9 +35,6 @@ class NelderMead(Solver):
     beta_n: float = option(0.0, "adds beta_n / n to beta")
     gamma_n: float = option(0.0, "adds gamma_n / n to gamma")
     delta_n: float = option(0.0, "adds delta_n / n to delta")
-    tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
-    tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
-    simplex: Shape = option("auto", SHAPE_HELP)
     centroid: Literal["exact", "running"] = option("exact", "add it up in every iteration, or update it")
 
     def coefficients(self, n: int) -> Coefficients:

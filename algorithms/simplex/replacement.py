@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from algorithms.simplex.simplex import SHAPE_HELP, Shape
+from algorithms.simplex.simplex import SimplexSolver
 from algorithms.simplex.tree_language import Rule
-from algorithms.solver import Solver, Start
+from algorithms.solver import Start
 from suites.compiled import Indices, Matrix, Vector, inlined
 from suites.options import option
 
@@ -12,11 +12,8 @@ UNLIMITED = 2**62
 
 
 @dataclass(frozen=True)
-class ReplacingSolver(Solver):
+class ReplacingSolver(SimplexSolver):
     iterations: int | None = option(None, "stop after this many, restarts included", low=1, high=UNLIMITED)
-    tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
-    tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
-    simplex: Shape = option("auto", SHAPE_HELP)
 
     @property
     def rule(self) -> Rule:

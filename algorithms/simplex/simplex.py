@@ -3,16 +3,23 @@
 Vertices stay in their rows of a matrix, and `order` lists the rows from best to worst.
 """
 
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from algorithms.solver import Start
+from algorithms.solver import Solver, Start
 from suites.compiled import Indices, Matrix, Vector, inlined, native
+from suites.options import option
 
 Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
 
-SHAPE_HELP = "the first simplex: pfeffer, box, wide, or auto (box where the problem has one, else pfeffer)"
+
+@dataclass(frozen=True)
+class SimplexSolver(Solver):
+    tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
+    tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
+    simplex: Shape = option("auto", "the first simplex; auto is box where the problem has one, else pfeffer")
 
 
 def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:

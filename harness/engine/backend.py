@@ -104,7 +104,7 @@ def _dask_backend(client: Any, errors: list[BaseException]) -> Any:
     class Watched(DaskDistributedBackend):
         def submit(self, *arguments: Any, **keywords: Any) -> Any:
             future = super().submit(*arguments, **keywords)
-            future.add_done_callback(lambda done: done.exception() and errors.append(done.exception()))
+            future.add_done_callback(lambda done: errors.extend(filter(None, [done.exception()])))
             return future
 
         def effective_n_jobs(self, n_jobs: int) -> int:

@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 
 # Compare three solvers on COCO's bbob suite, and print the path of the report.
 demo: $(VENV)/.has-base
-	$(BIN)/python -m harness.run bbob nm de de-model --dims 2,5 --instances 1-5 --budget 500D --out runs/demo
+	$(BIN)/python -m harness.run bbob nm de de-model --dims 2,5 --instances 71-75 --budget 500D --out runs/demo
 
 test: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -25,7 +25,10 @@ FIXTURES = Path(__file__).parent / "fixtures"
 
 
 def parameters(function):
-    return [f"*{p.name}" if p.kind is p.KEYWORD_ONLY else p.name for p in inspect.signature(function).parameters.values()]
+    return [
+        f"*{p.name}" if p.kind is p.KEYWORD_ONLY else p.name
+        for p in inspect.signature(function).parameters.values()
+    ]
 
 
 def surface():
@@ -70,7 +73,9 @@ def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path):
     assert described(results) == expected
     assert {run.status for run in results.runs} == {"ok", "error", "unsupported"}
     assert len(results.provenance) == 3
-    for run in results.select(suites="bbob", algorithms="nm").runs:  # the stored points still have the stored values
+    for run in results.select(
+        suites="bbob", algorithms="nm"
+    ).runs:  # the stored points still have the stored values
         (problem,) = suites.get("bbob", functions=run.function, dims=run.dimension, instances=run.instance)
         assert problem(run.best_x) == pytest.approx(run.best_f, rel=1e-12)
 

@@ -8,6 +8,8 @@ from harness.store.database import Outcome
 from harness.store.records import Status
 
 LOG_SECONDS = 30
+# The share of the work before which compilation makes any estimate wild.
+ESTIMATE_AFTER = 0.005
 
 
 class Meter:
@@ -59,7 +61,7 @@ class Meter:
     def _text(self) -> str:
         now = time.monotonic()
         parts = [f"{self._runs_done:,} of {self._runs:,} runs", f"{_clock(now - self._began)} so far"]
-        if self._first is not None and self._work_done > self._first[1]:
+        if self._first is not None and self._work_done - self._first[1] > ESTIMATE_AFTER * self._work:
             pace = (now - self._first[0]) / (self._work_done - self._first[1])
             parts.append(f"about {_clock(pace * (self._work - self._work_done))} left")
         if self._failed:

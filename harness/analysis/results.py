@@ -72,12 +72,12 @@ class Results:
         algorithms: str | Iterable[str] | None = None,
         suites: str | Iterable[str] | None = None,
         functions: Any = None,
-        dimensions: Any = None,
+        dims: Any = None,
         instances: Any = None,
     ) -> "Results":
         """A part of the runs. Numbers are given as for `run`; algorithms keep the order given."""
         runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)
-        selection = Selection.parse(functions, dimensions, instances)
+        selection = Selection.parse(functions, dims, instances)
         if selection.functions:
             names = {str(run.function): run.function for run in runs} | {
                 run.name: run.function for run in runs

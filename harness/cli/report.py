@@ -48,7 +48,7 @@ def report(
     from harness.store import FILE_NAME
 
     results = Results.load(sources, all_versions).select(
-        algorithms=only or None, functions=functions, dimensions=dims
+        algorithms=only or None, functions=functions, dims=dims
     )
     if len(sources) > 1 and len(results.shared().algorithms) == 1 < len(results.algorithms):
         raise InputError(

@@ -90,7 +90,7 @@ def test_convergence_has_the_quartiles_of_the_error():
 def test_selection_and_frame():
     results = Results(descending("a", dimensions=(2, 5)) + descending("b", known=False))
     assert len(results.ert()["a", "bbob", 8, 5]) == len(TARGETS)
-    chosen = results.select(algorithms=["b", "a"], functions="1-2", dimensions=2, instances=[1, 2, 3])
+    chosen = results.select(algorithms=["b", "a"], functions="1-2", dims=2, instances=[1, 2, 3])
     assert chosen.algorithms == ["b", "a"]
     frame = chosen.frame()
     assert frame.groupby("algorithm").f_opt.count().to_dict() == {"a": 6, "b": 0}
@@ -98,7 +98,7 @@ def test_selection_and_frame():
     with pytest.raises(InputError, match="Valid: a, b"):
         results.select(algorithms="c")
     with pytest.raises(InputError, match="no dimension 3"):
-        results.select(dimensions=3)
+        results.select(dims=3)
 
 
 def test_no_runs():

@@ -67,7 +67,7 @@ def test_the_filters_show_what_results_computes(tmp_path, visit):
             ("target", "1"),
         ):
             page.select_option(f"#{control}", label=choice)
-        part = results.select(dimensions=5, functions="1,2")
+        part = results.select(dims=5, functions="1,2")
         assert_shows(page, part, 1e-7, "100D")
         ert = part.ert([1])
         assert column(page, "ert-table", 3) == [

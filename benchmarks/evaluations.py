@@ -58,9 +58,9 @@ def nlopt(n: int, budget: int, repeats: int) -> Callable[[], int]:
 
 
 def simplex_rows() -> Iterator[Row]:
-    # Every side has the same budget, so that all are timed on the same stretch of the search.
+    # Every side has the same budget: at n=10 about what the search needs to reach the last digit.
     exact, theirs, native = in_turn(
-        ours(10, "exact", 5000, 40), scipy(10, 5000), nlopt(10, 5000, 8), repeats=7
+        ours(10, "exact", 8000, 40), scipy(10, 8000), nlopt(10, 8000, 8), repeats=7
     )
     work = "Nelder-Mead, extended Rosenbrock, n=10"
     yield Row(work, "SciPy", ratios(theirs, exact), 200, detail=microseconds(ours=exact, SciPy=theirs))

@@ -185,9 +185,10 @@ def handle_signals(typing_context: Any, exception: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def mean_of_rows(typing_context: Any, matrix: Any, rows: Any, column: Any, width: Any, mean: Any) -> Any:
-    """Fill `mean[column : column + width]` from the first len(mean) of `rows`, added in their order.
+    """Fill `mean` from `column` on, in whole blocks of `width`, and return the first column left.
 
-    The sums stay in vector registers, which numba cannot arrange by itself. `width` is a constant.
+    The mean is of the first len(mean) of `rows`, added in their order. A block's sums stay in vector
+    registers, which numba cannot arrange by itself. `width` must be a constant.
     """
     if not (isinstance(width, types.IntegerLiteral) and matrix.layout == rows.layout == mean.layout == "C"):
         return None
@@ -196,25 +197,25 @@ def mean_of_rows(typing_context: Any, matrix: Any, rows: Any, column: Any, width
         source, order, target = (
             context.make_array(signature.args[i])(context, builder, values[i]) for i in (0, 1, 4)
         )
-        lanes = ir.VectorType(ir.DoubleType(), width.literal_value)
-        row_length = builder.extract_value(source.shape, 1)
-
-        def lanes_at(array: Any, offset: Any) -> Any:
-            return builder.bitcast(
-                builder.gep(array.data, [builder.add(offset, values[2])]), lanes.as_pointer()
-            )
-
-        total = cgutils.alloca_once_value(builder, lanes(None))
-        with cgutils.for_range(builder, target.nitems) as loop:
-            row = builder.load(builder.gep(order.data, [loop.index]))
-            addend = builder.load(lanes_at(source, builder.mul(row, row_length)), align=8)
-            builder.store(builder.fadd(builder.load(total), addend), total)
-        count, divisor = builder.sitofp(target.nitems, ir.DoubleType()), lanes(None)
+        lanes, step = ir.VectorType(ir.DoubleType(), width.literal_value), values[2].type(width.literal_value)
+        row_length, n = builder.extract_value(source.shape, 1), target.nitems
+        count, divisor = builder.sitofp(n, ir.DoubleType()), lanes(None)
         for lane in range(width.literal_value):
             divisor = builder.insert_element(divisor, count, cgutils.int32_t(lane))
-        builder.store(
-            builder.fdiv(builder.load(total), divisor), lanes_at(target, row_length.type(0)), align=8
-        )
-        return context.get_dummy_value()
 
-    return types.void(matrix, rows, types.intp, width, mean), generate
+        def lanes_at(array: Any, offset: Any) -> Any:
+            return builder.bitcast(builder.gep(array.data, [offset]), lanes.as_pointer())
+
+        end = builder.sub(n, builder.urem(builder.sub(n, values[2]), step))
+        with cgutils.for_range_slice(builder, values[2], end, step) as (first, _):
+            total = cgutils.alloca_once_value(builder, lanes(None))
+            with cgutils.for_range(builder, n) as loop:
+                row = builder.load(builder.gep(order.data, [loop.index]))
+                addend = builder.load(
+                    lanes_at(source, builder.add(builder.mul(row, row_length), first)), align=8
+                )
+                builder.store(builder.fadd(builder.load(total), addend), total)
+            builder.store(builder.fdiv(builder.load(total), divisor), lanes_at(target, first), align=8)
+        return end
+
+    return types.intp(matrix, rows, types.intp, width, mean), generate

@@ -15,6 +15,7 @@ from suites.options import option
 
 STEPS = ("reflection", "expansion", "outer contraction", "inner contraction", "shrink")
 REFLECTION, EXPANSION, OUTER, INNER, SHRINK = range(len(STEPS))
+STRIDE = 8  # ranks that a new vertex skips at a time on its way up
 
 
 class Simplex(NamedTuple):
@@ -157,13 +158,18 @@ def settle(order: Indices, rank: int, values: Vector, moves: Indices) -> None:
     """Move the vertex at `rank` up to its place. Among equal values the more often moved is better."""
     vertex = order[rank]
     value, count = values[vertex], moves[vertex]
-    while rank > 0:
-        other = order[rank - 1]
+    place = rank
+    while place >= STRIDE and values[order[place - STRIDE]] > value:
+        place -= STRIDE
+    while place > 0:
+        other = order[place - 1]
         if values[other] < value or (values[other] == value and moves[other] >= count):
             break
-        order[rank] = other
-        rank -= 1
-    order[rank] = vertex
+        place -= 1
+    behind = order[place : rank + 1]  # a slice has no negative indices, so this becomes one move of memory
+    for k in range(rank - place, 0, -1):
+        behind[k] = behind[k - 1]
+    behind[0] = vertex
 
 
 @borrowing

@@ -42,17 +42,12 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
 @inlined
 def exact_centroid(vertices: Matrix, order: Indices, centroid: Vector) -> None:
     """The mean of all vertices but the worst, added from best to worst as the papers did."""
-    n = len(centroid)
-    # Many coordinates at a time. The last block may overlap the one before, and gives the same values there.
-    done = n - n % 32
-    for column in range(0, done, 32):
-        native.mean_of_rows(vertices, order, column, 32, centroid)
-    if n >= 4:
-        for column in range(done, n, 4):
-            native.mean_of_rows(vertices, order, min(column, n - 4), 4, centroid)
-    else:
-        for column in range(n):
-            native.mean_of_rows(vertices, order, column, 1, centroid)
+    # In ever narrower blocks of coordinates, each of which is summed in vector registers.
+    done = native.mean_of_rows(vertices, order, 0, 32, centroid)
+    done = native.mean_of_rows(vertices, order, done, 8, centroid)
+    done = native.mean_of_rows(vertices, order, done, 4, centroid)
+    done = native.mean_of_rows(vertices, order, done, 2, centroid)
+    native.mean_of_rows(vertices, order, done, 1, centroid)
 
 
 @inlined

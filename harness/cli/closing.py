@@ -56,7 +56,7 @@ def _table(runs: Sequence[Run]) -> Table:
             f"{row.evaluations:,}",
             f"{row.seconds:,.2f}",
         )
-    table.caption = "score: share of 51 targets, f - f_opt from 1e2 to 1e-8, that were hit"
+    table.caption = "score: share of targets hit, f - f_opt from 1e2 to 1e-8"
     if any(run.f_opt is None for run in runs):
         table.caption += "; where f_opt is unknown, the best value of any algorithm stands in"
     table.caption_justify = "left"

@@ -4,6 +4,7 @@ import ctypes
 import faulthandler
 import functools
 import gc
+import importlib
 import json
 import math
 import os
@@ -47,6 +48,8 @@ def serve(memory_path: str, parent: int) -> None:
         Path(memory_path).unlink()
     event.register("numba:compiler_lock", _PauseWhileCompiling(shared))
     np.seterr(all="ignore")
+    for slow in ("suites.native", "numpy.random"):  # now, or the first run's clock would show them
+        importlib.import_module(slow)
     gc.freeze()
     gc.enable()
     folder, process = Path.cwd(), os.getpid()

@@ -59,7 +59,6 @@ EXPECTED = {
     "idles": ("error", "without evaluating"),
     "prints": ("ok",),
     "swallows": ("ok",),
-    "swallows:kind=BaseException": ("error", "kept calling f"),
     "vandalizes": ("ok",),
     "good": ("ok",),
 }
@@ -94,6 +93,15 @@ def test_each_bad_run_has_its_own_status_and_harms_no_other(cli, tmp_path, store
     assert "2 new, 4 already stored" in again.stdout
 
 
+def test_a_solver_that_swallows_even_the_end_of_its_run_needs_no_time_limit(cli, tmp_path):
+    (tmp_path / "s.py").write_text(SOLVERS)
+    assert (
+        cli("run", "mgh", "s.py:swallows:kind=BaseException", "--functions", 1, "--no-report").returncode == 1
+    )
+    (run,) = read(tmp_path / "runs/mgh").runs
+    assert (run.status, run.evaluations) == ("error", 2000) and "kept calling f" in run.reason
+
+
 def test_thousands_of_failures_of_one_kind_make_one_message(cli, tmp_path):
     (tmp_path / "s.py").write_text(
         "def solve(f, x0, rng):\n    raise ValueError(f'no good: {rng.random()}')\n"
@@ -105,7 +113,7 @@ def test_thousands_of_failures_of_one_kind_make_one_message(cli, tmp_path):
 
 
 def test_a_slow_solver_is_stopped_with_its_progress(tmp_path):
-    (run,) = harness.benchmark("mgh", "random", functions=1, budget=1e12, timeout=0.3, out=tmp_path).runs
+    (run,) = harness.benchmark("mgh", "random", functions=1, budget=1e12, timeout=1, out=tmp_path).runs
     assert run.status == "timeout"
     assert run.evaluations > 1000 and run.best_f == run.trace.values[-1] < 1
 

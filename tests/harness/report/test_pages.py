@@ -135,7 +135,7 @@ def test_a_page_of_blocks(tmp_path, visit):
     with visit(write_page(tmp_path / "page.html", label, label, [Section(label, blocks)])) as page:
         assert page.locator("td").all_text_contents() == ["0.3333", "–", label]
         assert page.inner_text("body").count(label) == 10
-        assert page.get_attribute("main a", "href") == "a%20b/c.html"
+        assert page.get_attribute("main a[href]", "href") == "a%20b/c.html"
         assert curves(page, "figure:last-child .plot") == {"a": ([1, 2], [3, None])}
 
 

@@ -8,8 +8,8 @@ from harness.store.database import Outcome
 from harness.store.records import Status
 
 LOG_SECONDS = 30
-# The share of the work before which compilation makes any estimate wild.
-ESTIMATE_AFTER = 0.005
+# Before each algorithm has had a run, compilation makes any estimate wild.
+WARM_UP_RUNS = 20
 
 
 class Meter:
@@ -49,7 +49,7 @@ class Meter:
             if Status(outcome.status).failed:
                 self._failed += 1
                 self._last_failure = outcome.reason.rpartition("\n")[2][:50]
-        if finished and self._first is None:
+        if finished and self._first is None and self._runs_done >= min(WARM_UP_RUNS, self._runs / 20):
             self._first = (now, self._work_done)
         if self._bar is not None:
             text = f"{self._text()} ({self._last_failure})" if self._failed else self._text()
@@ -61,7 +61,7 @@ class Meter:
     def _text(self) -> str:
         now = time.monotonic()
         parts = [f"{self._runs_done:,} of {self._runs:,} runs", f"{_clock(now - self._began)} so far"]
-        if self._first is not None and self._work_done - self._first[1] > ESTIMATE_AFTER * self._work:
+        if self._first is not None and self._work_done > self._first[1]:
             pace = (now - self._first[0]) / (self._work_done - self._first[1])
             parts.append(f"about {_clock(pace * (self._work - self._work_done))} left")
         if self._failed:

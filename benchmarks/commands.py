@@ -51,6 +51,7 @@ class Shell:
 
     def python(self, *arguments: str, watch: bool = False, **variables: str) -> None:
         environment = {**os.environ, "PYTHONPATH": str(ROOT), **variables}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an install has its bytecode
         process = psutil.Popen(
             [sys.executable, *arguments], cwd=self._folder, env=environment, stdout=subprocess.DEVNULL
         )
@@ -96,8 +97,10 @@ def start_up(shell: Shell) -> Iterator[Row]:
 
 
 def whole_experiment(shell: Shell) -> Iterator[Row]:
-    (ours,) = wall(shell.harness("run bbob nm --dims 2,3,5,10 --budget 1000D --jobs 2"), repeats=3)
-    ((theirs,),) = wall(lambda: shell.python("-c", SERIAL_SCRIPT), repeats=1)
+    command = shell.harness("run bbob nm --dims 2,3,5,10 --budget 1000D --jobs 2")
+    # The script takes minutes, so it runs once, with ours on both sides in case the machine's speed drifts.
+    times = wall(command, lambda: shell.python("-c", SERIAL_SCRIPT), command, command, repeats=1)
+    (theirs,), ours = times.pop(1), [own for (own,) in times]
     work = "`nm`, bbob 2- to 10-D, 15 instances, 1000D, two jobs, with report"
     detail = f"ours {sorted(ours)[1]:.1f} s, script {theirs:.0f} s"
     yield Row(work, "serial cocoex script with SciPy", [theirs / own for own in ours], 10, detail=detail)

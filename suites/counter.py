@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from suites.compiled import Vector, inlined, kernel, native
+from suites.compiled import Vector, inlined, kernel, locking, native
 from suites.folding import fold
 from suites.handle import HANDLE, Handle
 from suites.trace import LEVELS, RESOLUTION
@@ -78,7 +78,7 @@ def count(f: Handle, address: int) -> float:
     return value
 
 
-@kernel
+@locking
 def count_from_python(f: Handle) -> float:
     """Evaluate the counter's own point. NaN tells Python to look at why there is no value."""
     counter = native.record_at(f, COUNTER)

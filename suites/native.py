@@ -57,7 +57,9 @@ class _Cache(caching.FunctionCache):
 
 @global_compiler_lock  # so that whoever times a run sees this as compilation
 def cached_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **{"nogil": True, **options})(
+        function
+    )
     with contextlib.suppress(RuntimeError):  # nowhere to write: compile in every process
         dispatcher._cache = _Cache(function)
     return dispatcher

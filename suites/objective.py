@@ -90,6 +90,7 @@ class Objective:
         clear_progress(self._memory)
         self._counter = counter = _counter_in(self._memory)
         self._point, self._argument = np.empty(n), np.empty(n)
+        self._shape = (n,)
         self._kept: list[Vector] = []  # the arrays that the counter points into
         self._limits = problem.limits if problem.bounded else None
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
@@ -144,13 +145,13 @@ class Objective:
             points = np.asarray(x, float)
         except (TypeError, ValueError) as error:
             self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
-        if points.shape != self._point.shape:
+        if points.shape != self._shape:
             return self._batch(points)
         if self._space is not None and not self._space.holds(points):
             self._fail(
                 BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
             )
-        self._point[:] = points
+        self._point[...] = points
         try:
             value = self._count(self.handle)
         except Exception as error:  # of a compiled function

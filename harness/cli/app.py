@@ -1,5 +1,6 @@
 """The commands, and how they end: 0 done, 1 failed runs or a regression, 2 bad input, 130 interrupted."""
 
+import gc
 import importlib
 import signal
 import sys
@@ -44,6 +45,7 @@ def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    gc.set_threshold(100_000)  # imports and loaded runs are many objects and no garbage
     for stream in (sys.stdout, sys.stderr):  # a label may not fit the terminal's encoding
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

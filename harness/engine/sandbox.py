@@ -51,6 +51,7 @@ def serve(memory_path: str, parent: int) -> None:
     for slow in ("suites.native", "numpy.random"):  # now, or the first run's clock would show them
         importlib.import_module(slow)
     gc.freeze()
+    gc.set_threshold(20_000)  # loading a kernel makes many objects and no garbage
     gc.enable()
     folder, process = Path.cwd(), os.getpid()
     while (message := receive(tasks)) is not None:

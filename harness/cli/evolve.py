@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from harness.cli.flags import Text, flag, given
 from harness.cli.searching import (
     Dims,
     Functions,
@@ -9,10 +10,7 @@ from harness.cli.searching import (
     Jobs,
     Scheduler,
     Seed,
-    Text,
     TimeLimit,
-    flag,
-    given,
     resumable,
     run_command,
 )

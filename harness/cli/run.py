@@ -1,15 +1,11 @@
 """The `run` command."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-Text = str | None
-
-
-def _flag(help: str, metavar: str) -> Any:
-    return Option(help=help, metavar=metavar, show_default=False)
+from harness.cli.flags import Text, flag, given
 
 
 def run(
@@ -20,14 +16,14 @@ def run(
         list[str] | None,
         Argument(metavar="ALGO...", help="nm, nm:centroid=running,label=fast, or file.py:solve:sigma=2."),
     ] = None,
-    functions: Annotated[Text, _flag("Functions by number or name, as in 1-5,8.", "LIST")] = None,
-    dims: Annotated[Text, _flag("Dimensions, as in 2,5.", "LIST")] = None,
-    instances: Annotated[Text, _flag("Instances, as in 1-15.", "LIST")] = None,
-    repeats: Annotated[Text, _flag("Runs on each problem. Default: 1.", "N")] = None,
-    seed: Annotated[Text, _flag("The base seed. Default: 0.", "N")] = None,
+    functions: Annotated[Text, flag("Functions by number or name, as in 1-5,8.", "LIST")] = None,
+    dims: Annotated[Text, flag("Dimensions, as in 2,5.", "LIST")] = None,
+    instances: Annotated[Text, flag("Instances, as in 1-15.", "LIST")] = None,
+    repeats: Annotated[Text, flag("Runs on each problem. Default: 1.", "N")] = None,
+    seed: Annotated[Text, flag("The base seed. Default: 0.", "N")] = None,
     budget: Annotated[
         Text,
-        _flag("Evaluations a run: 5000, 1000D (times n) or 25000SG (times n+1). Default: the suite's.", "B"),
+        flag("Evaluations a run: 5000, 1000D (times n) or 25000SG (times n+1). Default: the suite's.", "B"),
     ] = None,
     restarts: Annotated[
         bool | None,
@@ -35,14 +31,14 @@ def run(
             "--restarts/--no-restarts", help="Restart a solver that stops early. Default: on COCO's suites."
         ),
     ] = None,
-    jobs: Annotated[Text, _flag("Worker processes. Default: one for each core.", "N")] = None,
-    out: Annotated[Text, _flag("The results folder. Default: runs/SUITE.", "DIR")] = None,
-    timeout: Annotated[Text, _flag("A hard time limit for each run.", "SECONDS")] = None,
-    scheduler: Annotated[Text, _flag("Run on the workers of this Dask scheduler.", "ADDRESS")] = None,
-    shard: Annotated[Text, _flag("Do part I of N, counted from 1, for `merge` to join.", "I/N")] = None,
+    jobs: Annotated[Text, flag("Worker processes. Default: one for each core.", "N")] = None,
+    out: Annotated[Text, flag("The results folder. Default: runs/SUITE.", "DIR")] = None,
+    timeout: Annotated[Text, flag("A hard time limit for each run.", "SECONDS")] = None,
+    scheduler: Annotated[Text, flag("Run on the workers of this Dask scheduler.", "ADDRESS")] = None,
+    shard: Annotated[Text, flag("Do part I of N, counted from 1, for `merge` to join.", "I/N")] = None,
     cocopp: Annotated[bool, Option("--cocopp", help="Also write cocopp's pages.")] = False,
     no_report: Annotated[bool, Option("--no-report", help="Write no report.")] = False,
-    config: Annotated[Text, _flag("An experiment file. Flags override it.", "FILE.toml")] = None,
+    config: Annotated[Text, flag("An experiment file. Flags override it.", "FILE.toml")] = None,
 ) -> None:
     """Run algorithms on a suite, and write a report. Repeating a command does only what is missing."""
     from harness.cli import closing
@@ -68,8 +64,7 @@ def run(
         "cocopp": cocopp or None,
         "report": False if no_report else None,
     }
-    given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
-    settings = Settings(**(read_config(config) if config else {}) | given)
+    settings = Settings(**(read_config(config) if config else {}) | given(flags))
     experiment = Experiment(settings)
     try:
         finished = conduct(experiment, progress=True)

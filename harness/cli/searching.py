@@ -4,18 +4,12 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from harness.cli.flags import Text, flag
 from suites.errors import InputError
-
-Text = str | None
-
-
-def flag(help: str, metavar: str) -> Any:
-    return typer.Option(help=help, metavar=metavar, show_default=False)
-
 
 Functions = Annotated[Text, flag("Training functions, as in 1-5,8.", "LIST")]
 Dims = Annotated[Text, flag("Training dimensions, as in 10,20.", "LIST")]
@@ -24,10 +18,6 @@ Seed = Annotated[Text, flag("The seed of the search. Default: 0.", "N")]
 TimeLimit = Annotated[Text, flag("Stop after this long, as in 90, 20m or 1h. Repeat to go on.", "TIME")]
 Jobs = Annotated[Text, flag("Workers. Default: one for each core.", "N")]
 Scheduler = Annotated[Text, flag("Work on the workers of this Dask scheduler.", "ADDRESS")]
-
-
-def given(flags: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if value is not None}
 
 
 def run_command(*words: object) -> str:

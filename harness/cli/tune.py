@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
+from harness.cli.flags import Text, flag, given
 from harness.cli.searching import (
     Dims,
     Functions,
@@ -12,10 +13,7 @@ from harness.cli.searching import (
     Jobs,
     Scheduler,
     Seed,
-    Text,
     TimeLimit,
-    flag,
-    given,
     resumable,
     run_command,
 )

@@ -66,13 +66,6 @@ def connect(jobs: int | None = None, scheduler: str | None = None) -> Iterator[B
             client.close(timeout=1)
 
 
-@contextmanager
-def parallel(jobs: int | None = None, scheduler: str | None = None, **keywords: Any) -> Iterator[Any]:
-    """A `joblib.Parallel` that stays open for many calls."""
-    with connect(jobs, scheduler) as backend, backend.parallel(**keywords) as pool:
-        yield pool
-
-
 def _client(address: str) -> Any:
     try:
         import distributed

@@ -1,14 +1,14 @@
 """One run of a solver on a problem, with restarts."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from algorithms.solver import Solver, Start
+from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
-from suites.objective import Objective, Progress, Stop, open_objective
+from suites.objective import Objective, Progress, open_objective
 from suites.problem import Problem, Space
+from suites.sharing import Stop
 
 # Restarts keep this share of the box's width away from each side: [-4, 4] in COCO's [-5, 5].
 RESTART_MARGIN = 0.1
@@ -38,19 +38,24 @@ def random_point(start: Start) -> Vector:
     return start.lower + share * (start.upper - start.lower)
 
 
-def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> None:
-    """Run the solver, and with `restarts` again from random points until the run stops."""
+def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending | None:
+    """Run the solver, and with `restarts` again from random points until the run stops.
+
+    Returns what the solver said of its last search, if it returned with budget left.
+    """
     budget = start.budget
     while True:
         before = f.evaluations
-        with suppress(Stop):
-            solver.solve(f, start)
+        try:
+            ending = solver.solve(f, start)
+        except Stop:
+            return None
         if not f.running:
-            return
+            return None
         if f.evaluations == 0:
             raise NoEvaluation("The solver returned without evaluating f.")
         if not restarts or f.evaluations == before:
-            return
+            return ending if isinstance(ending, Ending) else None
         start = start._replace(x0=random_point(start), budget=budget - f.evaluations)
 
 

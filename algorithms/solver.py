@@ -1,5 +1,6 @@
 """What a solver is, and all that it is told about a problem."""
 
+import enum
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,6 +14,15 @@ from suites.problem import Space
 
 class Unsupported(Exception):
     """The solver is not defined for this problem. The message says why."""
+
+
+class Ending(enum.StrEnum):
+    """Why a solver returned while it still had budget."""
+
+    CONVERGED = "converged"  # it met its own tolerances
+    STALLED = "stalled"  # it can make no progress, which may or may not be at a minimum
+    LIMIT = "limit"  # one of its own options, such as a number of iterations, ended it
+    DIVERGED = "diverged"  # its points overflowed
 
 
 class Start(NamedTuple):
@@ -35,12 +45,14 @@ class Solver(Configurable):
     spaces: ClassVar[tuple[Space, ...]] = (Space.CONTINUOUS,)
     # Third-party distributions that do the solving. They must be installed, and identify a run.
     packages: ClassVar[tuple[str, ...]] = ()
+    # Whether its first evaluation is at x0. A population that is drawn from the box ignores x0.
+    starts_at_x0: ClassVar[bool] = False
 
     def prepare(self) -> None:
         """Import what is slow to import, before the clock of a run starts."""
 
-    def solve(self, f: Objective, start: Start) -> None:
-        """Search until converged or stopped. The Objective keeps the best point.
+    def solve(self, f: Objective, start: Start) -> Ending | None:
+        """Search until converged or stopped, and say why if it can. The Objective keeps the best point.
 
         Raises Unsupported before any evaluation where the algorithm is not defined.
         """

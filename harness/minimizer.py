@@ -10,19 +10,33 @@ from typing import Any
 import numpy as np
 
 from algorithms.driver import drive, first_start, random_point
+from algorithms.peers.peer import Peer
 from algorithms.simplex.simplex import SimplexSolver
-from algorithms.solver import Start, Unsupported
+from algorithms.solver import Ending, Solver, Start, Unsupported
 from harness.budget import Budget
 from harness.engine.resolve import resolve_algorithm
 from suites.compiled import Vector
 from suites.custom import define
 from suites.errors import InputError
-from suites.objective import Objective, Stop, open_objective
-from suites.problem import Space
+from suites.objective import Objective, open_objective
+from suites.problem import Space, real_number
+from suites.sharing import Stop
 
 DEFAULT_BUDGET = "5000D"
 # A restart that gains less than this, relative to max(1, |f|), confirms the minimum.
 _CONFIRMED = 1e-12
+# In widths of the search box: how far a search has run away, and the step that tests a doubtful minimum.
+_FAR = 1e15
+_POLL = 1e-4
+
+_NO_VALUE = (2, "No point with a finite value was found.")
+_OUTCOMES = {
+    Ending.CONVERGED: (0, "The search converged."),
+    None: (1, "The budget was spent."),
+    Ending.LIMIT: (3, "The solver reached a limit of its own before it converged."),
+    Ending.DIVERGED: (4, "The search ran off to infinity. f may have no minimum: give bounds."),
+    Ending.STALLED: (5, "The solver stopped at a point that is no minimum. Start again from x."),
+}
 
 
 def minimize(
@@ -40,7 +54,8 @@ def minimize(
     options. `bounds` are SciPy's: a (low, high) pair for each variable, with None for no bound.
     `budget` is a number of evaluations or text such as "1000D", and by default 5000 for each variable.
 
-    NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method starts with
+    The result is never worse than x0. `success` means that the solver converged, and `message` says
+    what happened otherwise. NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method starts with
     a wide simplex, and is restarted at its best point until that gains nothing.
     """
     from scipy.optimize import OptimizeResult
@@ -57,19 +72,11 @@ def minimize(
     with open_objective(problem, evaluations) as objective:
         start = first_start(problem, evaluations, seed, {})
         try:
-            if isinstance(solver, SimplexSolver):
-                _search_until_confirmed(solver, objective, start)
-            else:
-                drive(solver, objective, start, restarts=False)
+            ending = _search(solver, objective, start)
         except Unsupported as error:
             raise InputError(f"{algorithm.label} cannot solve this problem. {error}") from None
-        converged, found = objective.running, objective.outcome()
-    if found.best_x is None:
-        status, message = 2, "No point with a finite value was found."
-    elif converged:
-        status, message = 0, "The search converged."
-    else:
-        status, message = 1, "The budget was spent."
+    found = objective.outcome()
+    status, message = _NO_VALUE if found.best_x is None else _OUTCOMES[ending]
     return OptimizeResult(
         x=problem.x0 if found.best_x is None else found.best_x,
         fun=found.best_f,
@@ -80,18 +87,60 @@ def minimize(
     )
 
 
-def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> None:
+def _search(solver: Solver, f: Objective, start: Start) -> Ending | None:
+    """Run the solver, and judge how it ended. None stands for a spent budget."""
+    simplex = isinstance(solver, SimplexSolver)
+    with suppress(Stop):
+        # Folding into the bounds may round a simplex's first vertex away from x0.
+        if not solver.starts_at_x0 or (simplex and start.bounded):
+            f.evaluate_ahead(start.x0)
+        if isinstance(solver, SimplexSolver):
+            ending = _search_until_confirmed(solver, f, start)
+        else:
+            ending = drive(solver, f, start, restarts=False)
+        best = f.progress()
+        if best.best_x is None:
+            return None
+        if (np.abs(best.best_x - start.x0) > _FAR * (start.upper - start.lower)).any():
+            return Ending.DIVERGED
+        if not f.running:
+            return None
+        # Peers claim convergence on slopes too, so their word is tested like a stall.
+        if ending in (None, Ending.STALLED) or (ending is Ending.CONVERGED and isinstance(solver, Peer)):
+            return Ending.STALLED if _slopes(solver, f, start) else Ending.CONVERGED
+        return ending
+    return None
+
+
+def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> Ending | None:
     """A simplex can flatten far from any minimum; only a fresh one at the same point tells."""
     wide = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
     best = math.inf
     while f.running:
-        with suppress(Stop):
-            wide.solve(f, start)
+        ending = wide.solve(f, start)
         found = f.progress()
-        if found.best_x is not None and best - found.best_f <= _CONFIRMED * max(1.0, abs(found.best_f)):
-            return
+        confirmed = found.best_x is not None and best - found.best_f <= _CONFIRMED * max(
+            1.0, abs(found.best_f)
+        )
+        if confirmed or ending is Ending.LIMIT:
+            return ending
         best = found.best_f
         start = start._replace(x0=random_point(start) if found.best_x is None else found.best_x)
+    return None
+
+
+def _slopes(solver: Solver, f: Objective, start: Start) -> bool:
+    """Whether a step along some axis leads down from the best point, beyond the solver's tolerances."""
+    _, value, x, _ = f.progress()
+    assert x is not None
+    widths = np.maximum(start.upper - start.lower, np.abs(x - start.x0))
+    steps = np.maximum(_POLL * widths, 10 * getattr(solver, "tol_x", 0.0))
+    lower_value = value - max(_CONFIRMED * abs(value), getattr(solver, "tol_f", 0.0))
+    for step in (*np.diag(steps), *np.diag(-steps)):
+        neighbour = np.clip(x + step, *start.limits)
+        if not np.array_equal(neighbour, x) and f(neighbour) < lower_value:
+            return True
+    return False
 
 
 def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
@@ -151,7 +200,7 @@ class _Watched:
         self.best = OptimizeResult(fun=math.inf, nfev=0, success=False, status=99, message=message)
 
     def __call__(self, x: Vector) -> float:
-        value = self._f(x.copy())
+        value = real_number(self._f(x.copy()))
         self.best.nfev += 1
         if np.isfinite(value) and value < self.best.fun:
             self.best.update(x=x, fun=value)

@@ -7,17 +7,21 @@ import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from suites.compiled import Vector
 from suites.errors import InputError
+from suites.options import option
 from suites.problem import Function, Problem
 from suites.suite import Selection, Suite, pick
 
 FINAL_TARGET = 1e-8
 # COCO seeds an instance with 10,000 times its number, which must fit in 32 bits on Windows.
 MAX_INSTANCE = 100_000
+# Random starts lie where most of the optima do.
+START_RANGE = (-4.0, 4.0)
 
 GROUPS = {
     "separable": ("Sphere", "Ellipsoid separable", "Rastrigin separable", "Bueche-Rastrigin", "Linear slope"),
@@ -83,6 +87,8 @@ class Bbob(Suite):
     default_instances: ClassVar[tuple[int, ...]] = (*range(1, 6), *range(71, 81))
     bounded: ClassVar[bool] = False
 
+    start: Literal["origin", "random"] = option("origin", "x0: the origin, or a uniform point of [-4, 4]^n")
+
     def problems(self, selection: Selection) -> list[Problem]:
         functions = selection.function_numbers({name: number for number, (name, _) in self.functions.items()})
         dims = pick("dimension", selection.dims or self.default_dims, self.dims)
@@ -91,6 +97,12 @@ class Bbob(Suite):
             raise InputError(f"There is no instance {max(instances)} here. Valid: 1-{MAX_INSTANCE}.")
         return [self.problem(f, n, instance) for n in dims for f in functions for instance in instances]
 
+    def x0(self, function: int, dimension: int, instance: int) -> Vector:
+        """A random start belongs to the problem, so it is the same for every solver and repeat."""
+        if self.start == "origin":
+            return np.zeros(dimension)
+        return np.random.default_rng([function, dimension, instance]).uniform(*START_RANGE, dimension)
+
     def problem(self, function: int, dimension: int, instance: int) -> Problem:
         name, group = self.functions[function]
         return Problem(
@@ -98,7 +110,7 @@ class Bbob(Suite):
             name=name,
             group=group,
             instance=instance,
-            x0=np.zeros(dimension),
+            x0=self.x0(function, dimension, instance),
             source=CocoSource(self.name, function, dimension, instance),
             box=(-5.0, 5.0),
             bounded=self.bounded,

@@ -133,7 +133,7 @@ class BbobNoisy(Bbob):
             name=name,
             group=group,
             instance=instance,
-            x0=np.zeros(dimension),
+            x0=self.x0(function, dimension, instance),
             source=NoisySource(function, dimension, instance),
             box=(-5.0, 5.0),
             f_opt=_optimum(function, instance),

@@ -34,7 +34,7 @@ _COUNTS = [
     "span_end",
     "level",
 ]
-_VALUES = ["best_f", "f_opt", "precision", "relative_noise", "absolute_noise", "failures"]
+_VALUES = ["best_f", "f_opt", "unit", "precision", "relative_noise", "absolute_noise", "failures"]
 
 COUNTER = np.dtype(
     HANDLE.descr
@@ -114,7 +114,7 @@ def _improve(counter: Counter, x: Vector, value: float) -> None:
     trace[2 * length - 1] = value
     counter.trace_length = length  # last, so that a killed run leaves a whole trace
     distance = value - counter.f_opt
-    while counter.level < len(LEVELS) and distance <= LEVELS[counter.level]:
+    while counter.level < len(LEVELS) and distance <= counter.unit * LEVELS[counter.level]:
         counter.level += 1
         counter.span_end = 0  # keep this entry
     if distance <= counter.precision:

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -15,13 +16,10 @@ from suites.counter import COUNTER, count, count_from_python
 from suites.folding import unfold
 from suites.handle import Handle
 from suites.problem import Function, Problem, Space
+from suites.sharing import OtherProcess, Shared, Stop, stop_for_this_thread
 from suites.trace import EMPTY, Trace, capacity
 
 _HEADER = COUNTER.itemsize // 8
-
-
-class Stop(BaseException):
-    """The run is over. Not an Exception, so that a solver's `except Exception` lets it through."""
 
 
 class BadPoint(ValueError):
@@ -78,8 +76,11 @@ def _entry_point(function: Any) -> int:
     return int(native.entry_point(getattr(function, "dispatcher", function), argument, argument))
 
 
-class Objective:
-    """Python calls `f(x)`; a kernel takes `f.handle`. Get one from `open_objective`."""
+class Objective(Shared):
+    """Python calls `f(x)`, from any thread; one kernel at a time takes `f.handle`.
+
+    Get one from `open_objective`.
+    """
 
     def __init__(
         self, problem: Problem, function: Function, budget: int, seed: int, memory: Vector | None
@@ -96,6 +97,8 @@ class Objective:
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
         self._error: BaseException | None = None
         self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
+        self._lock = threading.RLock()  # threads take turns, since there is one point and one count
+        self._closed = False
         self.handle: Handle = _address(self._memory)
         # Called with the number of calls that were refused because the run is over.
         self.on_refusal: Callable[[int], None] | None = None
@@ -107,6 +110,7 @@ class Objective:
         counter["best_x"] = self.handle + 8 * _HEADER
         counter["trace"] = self.handle + 8 * (_HEADER + n)
         counter["f_opt"] = math.nan if problem.f_opt is None else problem.f_opt
+        counter["unit"] = 1.0
         counter["precision"] = math.nan if problem.precision is None else problem.precision
         if function.data is None:
             counter["function"], counter["python_argument"] = id(function.call), id(self._argument)
@@ -128,7 +132,7 @@ class Objective:
 
     @property
     def running(self) -> bool:
-        return not self._counter["stopped"]
+        return not (self._closed or self._counter["stopped"])
 
     @property
     def noisy(self) -> bool:
@@ -139,51 +143,87 @@ class Objective:
     def evaluations(self) -> int:
         return int(self._counter["evaluations"])
 
+    def scale_levels(self, unit: float) -> None:
+        """Keep exact hitting times at these multiples of the usual levels."""
+        self._counter["unit"] = unit
+
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
         try:
             points = np.asarray(x, float)
         except (TypeError, ValueError) as error:
             self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
+        if points is not x and hasattr(x, "filled"):  # a masked entry is no number
+            points = np.ma.filled(x.astype(float), math.nan)  # type: ignore[union-attr]
         if points.shape != self._shape:
             return self._batch(points)
         if self._space is not None and not self._space.holds(points):
             self._fail(
                 BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
             )
-        self._point[...] = points
-        try:
-            value = self._count(self.handle)
-        except Exception as error:  # of a compiled function
-            self._fail(error)
-        if value != value:
-            self._refuse()
+        with self._lock:
+            self._point[...] = points
+            try:
+                value = self._count(self.handle)
+            except Exception as error:  # of a compiled function
+                self._fail(error)
+            if value != value:
+                self._refuse()
         return value
 
+    def evaluate_ahead(self, x: Vector) -> float:
+        """Evaluate x now. If the next call from Python asks for x, it gets this value for free."""
+        value, known, count = self(x), x.copy(), self._count
+
+        def once(handle: Handle) -> float:
+            self._count = count
+            return float(value if self.running and np.array_equal(self._point, known) else count(handle))
+
+        self._count = once
+        return float(value)
+
     def _batch(self, points: Any) -> Any:
-        if points.ndim == 0 and len(self._point) == 1:
+        n = len(self._point)
+        if points.ndim == 0 and n == 1:
             return self(points[None])
-        if points.ndim != 2 or points.shape[1] != len(self._point):
-            n = len(self._point)
-            self._fail(BadPoint(f"x has shape {points.shape}: pass {n} numbers, or rows of {n} numbers."))
+        if points.ndim != 2 or points.shape[1] != n:
+            in_columns = points.ndim == 2 and len(points) == n
+            hint = " For points in columns, as with SciPy's vectorized=True, call f(x.T)." * in_columns
+            self._fail(
+                BadPoint(f"x has shape {points.shape}: pass {n} numbers, or a batch of rows of {n}.{hint}")
+            )
         return np.array([self(row) for row in points])
 
     def _refuse(self) -> NoReturn:
         if self.running:
             self._fail(BadPoint(f"x holds NaN or inf: {np.array2string(self._point, threshold=12)}"))
-        self._refusals += 1
-        if self.on_refusal is not None:
-            self.on_refusal(self._refusals)
-        if self._refusals == 1:  # a solver that swallows the function's error gets Stop next
-            self.raise_error()
-        raise Stop
+        if not self._closed:
+            self._refusals += 1
+            if self.on_refusal is not None:
+                self.on_refusal(self._refusals)
+            if self._refusals == 1:  # a solver that swallows the function's error gets Stop next
+                self.raise_error()
+        raise stop_for_this_thread()
 
     def _fail(self, error: Exception) -> NoReturn:
         """End the run, so that a solver which swallows the error does not pass for sound."""
-        if not self.running:
-            self._refuse()
-        self._counter["stopped"], self._error, self._refusals = 1, error, 1
+        with self._lock:
+            if isinstance(error, OtherProcess):  # a child leaves its parent's counter alone
+                raise error
+            if not self.running:
+                self._refuse()
+            self._counter["stopped"], self._error, self._refusals = 1, error, 1
         raise error from None
+
+    def _after_fork(self) -> None:
+        self._lock, self._count = threading.RLock(), self._refuse_child
+
+    def close(self) -> None:
+        """Refuse all further calls. A thread that outlives its run must not count in the next one."""
+        with self._lock:
+            if not self._closed:
+                self._counter["stopped"] = 1
+            self._closed, self._count = True, lambda handle: math.nan
 
     def raise_error(self) -> None:
         """Raise, unchanged, the exception that ended the run, if one did."""
@@ -200,6 +240,7 @@ class Objective:
                 raise
         if self._error is not None:
             raise self._error
+        self._check_children()
 
     @contextmanager
     def unbounded(self, x0: Vector) -> Iterator[Vector]:
@@ -237,10 +278,22 @@ def open_objective(
     """The Objective of one run. Stop ends the block quietly; the function's exceptions come out."""
     with problem.source.open(seed) as function:
         f = Objective(problem, function, budget, seed, memory)
+        f._register()
         try:
             yield f
         except Stop:
             pass
+        except (Exception, BaseExceptionGroup) as error:
+            # A library may wrap the exception that ended the run, even Stop, in one of its own.
+            if f._error is None and not _caused_by_stop(error):
+                raise
         finally:
-            f._counter["stopped"] = 1  # the function is about to be closed
+            f.close()
+            f._unregister()
         f.raise_error()
+
+
+def _caused_by_stop(error: BaseException) -> bool:
+    if isinstance(error, BaseExceptionGroup):
+        return all(isinstance(part, Stop) or _caused_by_stop(part) for part in error.exceptions)
+    return isinstance(error.__cause__, Stop)

@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Protocol
@@ -81,11 +81,22 @@ class Plain:
 
     def _value(self, x: Vector) -> float:
         value = self.function(x.copy())
-        if isinstance(value, float):
-            return value
-        if value is None or isinstance(value, str | bytes) or np.size(value) != 1 or np.iscomplexobj(value):
-            raise TypeError(f"The objective must return one real number, not {value!r:.200}.")
-        return float(np.asarray(value).item())
+        return value if isinstance(value, float) else real_number(value)
+
+
+def real_number(value: Any) -> float:
+    """What a user's function returned, as a float. A masked or missing value becomes NaN."""
+    if isinstance(value, tuple) and len(value) > 1:
+        fix = " If it returns (value, gradient) or the like, give lambda x: f(x)[0]."
+    else:
+        fix = ""
+        with suppress(TypeError, ValueError, OverflowError):
+            array = np.asanyarray(value)
+            if array.size == 1 and array.dtype.kind in "biufO":
+                number = array.item()
+                missing = np.ma.is_masked(array) or type(number).__name__ == "NAType"  # pandas.NA
+                return math.nan if missing else float(number)
+    raise TypeError(f"The objective must return one real number, not {value!r:.200}.{fix}")
 
 
 @cache

@@ -8,7 +8,7 @@ The settings were tuned on bbob's instances 1 to 5.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -72,6 +72,8 @@ class Population(NamedTuple):
 @dataclass(frozen=True)
 class ModelDE(Solver):
     """A run's notes hold the number of `starts`, and the `record`: the best value of those that ended."""
+
+    starts_at_x0: ClassVar[bool] = True
 
     scale: float = option(
         1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100

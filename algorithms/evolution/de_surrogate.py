@@ -14,8 +14,9 @@ from algorithms.evolution.kendall import kendall_tau
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector, kernel
 from suites.errors import InputError
-from suites.objective import Objective, Stop
+from suites.objective import Objective
 from suites.options import option
+from suites.sharing import Stop
 
 FIRST_KMAX = 2
 

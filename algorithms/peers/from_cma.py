@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.peer import Function, Peer, first_steps
-from algorithms.solver import Start
+from algorithms.solver import Ending, Start
 from suites.compiled import Vector
 from suites.options import option
 
@@ -22,17 +22,15 @@ class Cma(Peer):
 
     sigma: float = option(1.0, "the first step size, in fifths of the box (2 on bbob)", low=1e-300)
 
-    def search(self, f: Function, start: Start) -> None:
+    def search(self, f: Function, start: Start) -> Ending:
         import cma
 
-        # cma searches the free variables in units of their steps, and wants at least two.
-        free = np.flatnonzero(start.lower < start.upper)
-        steps, n = first_steps(start)[free], max(2, len(free))
+        # cma searches in units of the first steps, and wants at least two variables.
+        steps = first_steps(start)
+        n = max(2, len(steps))
 
         def scaled(y: Vector) -> float:
-            x = start.x0.copy()
-            x[free] += steps * y[: len(free)]
-            return min(f(x), _WORST)
+            return min(f(start.x0 + steps * y[: len(steps)]), _WORST)
 
         starts = start.notes["starts"] = start.notes.get("starts", 0) + 1
         options: dict[str, Any] = {
@@ -43,11 +41,13 @@ class Cma(Peer):
             "signals_filename": "",
         }
         if start.bounded:
-            sides = [((limit - start.x0)[free] / steps).tolist() for limit in start.limits]
+            sides = [((limit - start.x0) / steps).tolist() for limit in start.limits]
             options["bounds"] = [
-                side + [end] * (n - len(free)) for side, end in zip(sides, (-np.inf, np.inf))
+                side + [end] * (n - len(steps)) for side, end in zip(sides, (-np.inf, np.inf))
             ]
-        self.optimize(cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options), scaled)
+        strategy = cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options)
+        self.optimize(strategy, scaled)
+        return Ending.CONVERGED if "tolx" in strategy.stop() else Ending.STALLED
 
     def optimize(self, strategy: Any, f: Function) -> None:
         while not strategy.stop():
@@ -58,6 +58,8 @@ class Cma(Peer):
 @dataclass(frozen=True)
 class LqCma(Cma):
     """Hansen (2019): a global linear-quadratic model decides how many points to evaluate."""
+
+    needs_values: ClassVar[bool] = True
 
     def optimize(self, strategy: Any, f: Function) -> None:
         from cma.fitness_models import SurrogatePopulation

@@ -1,13 +1,15 @@
 """NLopt's local derivative-free solvers."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from algorithms.peers.peer import Function, Peer, first_steps
-from algorithms.solver import Start, Unsupported
+from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Vector
+from suites.objective import Objective
 from suites.options import option
 
 
@@ -16,10 +18,13 @@ class _Nlopt(Peer):
     packages: ClassVar[tuple[str, ...]] = ("nlopt",)
     module: ClassVar[str] = "nlopt"
     algorithm: ClassVar[str]
+    needs_values: ClassVar[bool] = True
 
-    tol_x: float = option(1e-11, "NLopt's absolute tolerance on x", low=0)
+    tol_x: float = option(
+        1e-11, "NLopt's absolute tolerance on x, in tenths of the box if there is one", low=0
+    )
 
-    def search(self, f: Function, start: Start) -> None:
+    def search(self, f: Function, start: Start) -> Ending:
         import nlopt
 
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(start.x0))
@@ -41,10 +46,14 @@ class _Nlopt(Peer):
             optimizer.set_upper_bounds(start.limits[1])
         optimizer.set_initial_step(first_steps(start))
         optimizer.set_xtol_abs(self.tol_x)
-        with suppress(nlopt.ForcedStop, nlopt.RoundoffLimited):
+        ending = Ending.CONVERGED
+        try:
             optimizer.optimize(start.x0)
+        except (nlopt.ForcedStop, nlopt.RoundoffLimited):
+            ending = Ending.STALLED
         if raised:
             raise raised[0]
+        return ending
 
 
 @dataclass(frozen=True)
@@ -53,10 +62,10 @@ class Newuoa(_Nlopt):
 
     algorithm: ClassVar[str] = "LN_NEWUOA"
 
-    def search(self, f: Function, start: Start) -> None:
-        if len(start.x0) < 2:
+    def solve(self, f: Objective, start: Start) -> Ending:
+        if np.count_nonzero(start.lower < start.upper) == 1:
             raise Unsupported("NEWUOA needs at least two variables.")
-        super().search(f, start)
+        return super().solve(f, start)
 
 
 @dataclass(frozen=True)
@@ -67,3 +76,4 @@ class Bobyqa(_Nlopt):
 @dataclass(frozen=True)
 class Subplex(_Nlopt):
     algorithm: ClassVar[str] = "LN_SBPLX"
+    needs_values: ClassVar[bool] = False

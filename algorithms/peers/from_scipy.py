@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.peers.peer import Function, Peer, first_steps
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
-from algorithms.solver import Start
+from algorithms.solver import Ending, Start
 from suites.options import option
 
 _NO_LIMIT = 2**31 - 1  # the Objective ends the run
@@ -19,40 +19,49 @@ class _Scipy(Peer):
     module: ClassVar[str] = "scipy.optimize"
 
 
-def _minimize(f: Function, start: Start, method: str, **options: Any) -> None:
+def _minimize(f: Function, start: Start, method: str, **options: Any) -> Ending:
     from scipy.optimize import Bounds, minimize
 
-    minimize(
-        f, start.x0, method=method, bounds=Bounds(*start.limits) if start.bounded else None, options=options
-    )
+    bounds = Bounds(*start.limits) if start.bounded else None
+    return _ending(minimize(f, start.x0, method=method, bounds=bounds, options=options))
+
+
+def _ending(result: Any) -> Ending:
+    return Ending.CONVERGED if result.success else Ending.STALLED
 
 
 @dataclass(frozen=True)
 class ScipyNelderMead(_Scipy, SimplexSolver):
+    rescaled: ClassVar[bool] = False  # its first simplex has the box's scale
+
     adaptive: bool = option(False, "use Gao and Han's coefficients")
 
-    def search(self, f: Function, start: Start) -> None:
+    def search(self, f: Function, start: Start) -> Ending:
         vertices = first_simplex(start.x0, start, self.simplex)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
-        _minimize(f, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
+        return _minimize(f, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
 
 
 @dataclass(frozen=True)
 class ScipyCobyqa(_Scipy):
-    tol_x: float = option(1e-10, "the final trust-region radius", low=0)
+    needs_values: ClassVar[bool] = True
 
-    def search(self, f: Function, start: Start) -> None:
+    tol_x: float = option(1e-10, "the final trust-region radius, in tenths of the box if there is one", low=0)
+
+    def search(self, f: Function, start: Start) -> Ending:
         radius = float(first_steps(start).min())
         radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
-        _minimize(f, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
+        return _minimize(f, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
 
 
 @dataclass(frozen=True)
 class ScipySlsqp(_Scipy):
+    needs_values: ClassVar[bool] = True
+
     tol_f: float = option(1e-15, "SciPy's ftol", low=0)
 
-    def search(self, f: Function, start: Start) -> None:
-        _minimize(f, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
+    def search(self, f: Function, start: Start) -> Ending:
+        return _minimize(f, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,7 @@ class ScipyDe(_Scipy):
     popsize: int = option(15, "members for each variable", low=1, high=10_000)
     tol_f: float = option(1e-11, "SciPy's atol; its relative tolerance is off", low=0)
 
-    def search(self, f: Function, start: Start) -> None:
+    def search(self, f: Function, start: Start) -> Ending:
         from scipy.optimize import Bounds, differential_evolution
 
         def unwrapped(x: Any) -> float:
@@ -72,9 +81,9 @@ class ScipyDe(_Scipy):
         box, seed = Bounds(start.lower, start.upper), int(start.rng.integers(2**32))
         options = {"popsize": self.popsize, "tol": 0, "atol": self.tol_f, "polish": False, "seed": seed}
         try:
-            differential_evolution(unwrapped, box, maxiter=start.budget, **options)
+            return _ending(differential_evolution(unwrapped, box, maxiter=start.budget, **options))
         except _Carried:
-            return  # the Objective raises the function's error at the end of the run
+            return Ending.STALLED  # the Objective raises the function's error at the end of the run
 
 
 class _Carried(Exception):

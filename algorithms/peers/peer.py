@@ -1,6 +1,7 @@
-"""What the peers have in common."""
+"""What the peers have in common: they start at x0, see a well-scaled problem, and survive failures."""
 
 import importlib
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +9,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from algorithms.solver import Solver, Start
+from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
 from suites.objective import Objective
 
 Function = Callable[[Vector], float]
+
+# A peer sees the box centred on 0 and this wide, like COCO's [-5, 5].
+WIDTH = 10.0
+# Evaluations of one point before it counts as having no value.
+ATTEMPTS = 3
 
 
 class _Diverged(Exception):
@@ -21,32 +27,102 @@ class _Diverged(Exception):
 
 @dataclass(frozen=True)
 class Peer(Solver):
+    starts_at_x0: ClassVar[bool] = True
+
     module: ClassVar[str]
+    rescaled: ClassVar[bool] = True
+    # Whether it fits a model or takes differences, which one infinite value would ruin.
+    needs_values: ClassVar[bool] = False
 
     def prepare(self) -> None:
         with warnings.catch_warnings(action="ignore"):
             importlib.import_module(self.module)
 
-    def solve(self, f: Objective, start: Start) -> None:
-        def function(x: Vector) -> float:
-            if not np.isfinite(x).all():
-                raise _Diverged
-            return float(f(np.clip(x, *start.limits) if start.bounded else x))  # peers round past bounds
-
+    def solve(self, f: Objective, start: Start) -> Ending:
+        values = _Repaired(f) if self.needs_values else f
+        best = f.evaluate_ahead(start.x0)
         if np.array_equal(start.lower, start.upper):
-            f(start.x0)
-            return
+            return Ending.CONVERGED
+        while True:
+            ending = self._search_rescaled(values, start)
+            found = f.progress()
+            if not (isinstance(values, _Repaired) and values.invented):
+                return ending
+            if found.best_x is None or not found.best_f < best:
+                return Ending.STALLED
+            # Invented values mislead a model into stopping early, so a new one goes on from the best point.
+            best, values.invented = found.best_f, False
+            start = start._replace(x0=found.best_x)
+
+    def _search_rescaled(self, f: Function, start: Start) -> Ending:
+        view = _View(start, self.rescaled)
+
+        def function(y: Vector) -> float:
+            if not np.isfinite(y).all():
+                raise _Diverged
+            return float(f(view.point(y)))
+
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                self.search(function, start)
+                return self.search(function, view.start)
         except _Diverged:
-            return
+            return Ending.DIVERGED
 
-    def search(self, f: Function, start: Start) -> None:
+    def search(self, f: Function, start: Start) -> Ending:
         raise NotImplementedError
+
+
+class _View:
+    """The variables that are not fixed by their bounds, on the scale of the box if there is one."""
+
+    def __init__(self, start: Start, rescaled: bool) -> None:
+        self._original, self._free = start, start.lower < start.upper
+        self._centre, self._scale = np.zeros(len(start.x0)), np.ones(len(start.x0))
+        if rescaled and start.has_box:
+            self._centre, self._scale = (start.lower + start.upper) / 2, (start.upper - start.lower) / WIDTH
+        self._centre, self._scale = self._centre[self._free], self._scale[self._free]
+        self._unchanged = self._free.all() and not self._centre.any() and (self._scale == 1).all()
+        x0, lower, upper, least, most = (
+            (x[self._free] - self._centre) / self._scale
+            for x in (start.x0, start.lower, start.upper, *start.limits)
+        )
+        self.start = start._replace(x0=x0, lower=lower, upper=upper, limits=(least, most))
+
+    def point(self, y: Vector) -> Vector:
+        x = y
+        if not self._unchanged:
+            x = self._original.x0.copy()
+            if not np.array_equal(y, self.start.x0):  # x0 itself comes back without rounding
+                x[self._free] = self._centre + self._scale * y
+        return np.clip(x, *self._original.limits) if self._original.bounded else x  # peers round past bounds
+
+
+class _Repaired:
+    """f with a finite value everywhere: a failed point is tried again, or else ranks below all others."""
+
+    def __init__(self, f: Objective) -> None:
+        self._f = f
+        self._least, self._most = math.inf, -math.inf
+        self._retries_helped, self._retries_failed = 0, 0
+        self.invented = False  # whether it has made up a value
+
+    def __call__(self, x: Vector) -> float:
+        value = self._f(x)
+        # Where failures belong to the point and not to chance, trying again soon stops.
+        if value == math.inf and self._retries_failed <= self._retries_helped + 1:
+            retries = (self._f(x) for _ in range(ATTEMPTS - 1))
+            value = next((retry for retry in retries if retry < math.inf), math.inf)
+            self._retries_helped += value < math.inf
+            self._retries_failed += value == math.inf
+        if value < math.inf:
+            self._least, self._most = min(self._least, value), max(self._most, value)
+            return float(value)
+        self.invented = True
+        if self._least == math.inf:
+            return 1e30  # no value has been seen that could give a scale
+        return self._most + (self._most - self._least or abs(self._most) or 1.0)
 
 
 def first_steps(start: Start) -> Vector:
     """A step for each variable: a fifth of the problem's box, which is 2 on bbob, or else by x0."""
-    steps = (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))
-    return np.where(steps > 0, steps, 1.0)
+    return (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))

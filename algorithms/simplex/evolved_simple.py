@@ -9,7 +9,7 @@ from algorithms.simplex.published import EVOLVED_PRUNED
 from algorithms.simplex.replacement import ReplacingSolver, copy_point, goes_in_circles, settle
 from algorithms.simplex.simplex import converged, exact_centroid, first_simplex
 from algorithms.simplex.tree_language import Rule
-from algorithms.solver import Start
+from algorithms.solver import Ending, Start
 from suites.compiled import Matrix, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
@@ -24,21 +24,24 @@ class EvolvedSimple(ReplacingSolver):
     def rule(self) -> Rule:
         return EVOLVED_PRUNED
 
-    def solve(self, f: Objective, start: Start) -> None:
+    def solve(self, f: Objective, start: Start) -> Ending:
         left = self.iterations_left(start)
         if left == 0:
-            return
+            return Ending.LIMIT
         with f.unbounded(start.x0) as x0:
             vertices = first_simplex(x0, start, self.simplex)
-            iterations = evolved_simple(f.handle, vertices, left, self.tol_f, self.tol_x, self.reevaluate)
+            iterations, met = evolved_simple(
+                f.handle, vertices, left, self.tol_f, self.tol_x, self.reevaluate
+            )
         start.notes["iterations"] += iterations
+        return self.ending(start, met)
 
 
 @kernel
 def evolved_simple(
     f: Handle, vertices: Matrix, iterations: int, tol_f: float, tol_x: float, reevaluate: bool
-) -> int:
-    """Move the simplex; return the number of iterations."""
+) -> tuple[int, bool]:
+    """Move the simplex; return the number of iterations, and whether it met the tolerances."""
     n = vertices.shape[1]
     new, landmark = n + 1, n + 2  # two rows after the vertices
     points, values, order = np.empty((n + 3, n)), np.empty(n + 1), np.empty(n + 1, np.int64)
@@ -68,4 +71,4 @@ def evolved_simple(
         stalled = stalled + 1 if settle(order, n, values) == n else 0
         if goes_in_circles(points, worst, landmark, stalled):
             break
-    return iteration
+    return iteration, converged(points, values, order, tol_f, tol_x)

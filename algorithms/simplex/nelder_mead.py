@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.simplex.schemas import SCHEMAS, Coefficients, Schema
 from algorithms.simplex.simplex import SimplexSolver, converged, exact_centroid, first_simplex
-from algorithms.solver import Start, Unsupported
+from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Indices, Matrix, Vector, borrowing, inlined, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
@@ -44,7 +44,7 @@ class NelderMead(SimplexSolver):
         parts = zip(SCHEMAS[self.schema](n), given, slopes)
         return Coefficients(*((usual if own is None else own) + slope / n for usual, own, slope in parts))
 
-    def solve(self, f: Objective, start: Start) -> None:
+    def solve(self, f: Objective, start: Start) -> Ending:
         n = len(start.x0)
         coefficients = self.coefficients(n)
         if fault := coefficients.fault():
@@ -53,10 +53,11 @@ class NelderMead(SimplexSolver):
         with f.unbounded(start.x0) as x0:
             vertices = first_simplex(x0, start, self.simplex)
             exact = self.centroid == "exact"
-            nelder_mead(f.handle, vertices, *coefficients, self.tol_f, self.tol_x, exact, steps)
+            met = nelder_mead(f.handle, vertices, *coefficients, self.tol_f, self.tol_x, exact, steps)
         taken = start.notes.setdefault("steps", dict.fromkeys(STEPS, 0))
         for name, count in zip(STEPS, steps.tolist()):
             taken[name] += count
+        return Ending.CONVERGED if met else Ending.STALLED
 
 
 @kernel
@@ -71,12 +72,13 @@ def nelder_mead(
     tol_x: float,
     exact: bool,
     steps: Indices,
-) -> None:
-    """Move the simplex until it converges or the run stops, counting each kind of step."""
+) -> bool:
+    """Move the simplex, counting each kind of step. Returns whether it met the tolerances."""
     n = vertices.shape[1]
     simplex = Simplex(vertices, np.empty(n + 1), np.empty(n + 1, np.int64), np.empty(n + 1, np.int64))
     points = (np.empty(n), np.empty(n), np.empty(n))
     iterate(f, simplex, points, Coefficients(alpha, beta, gamma, delta), tol_f, tol_x, exact, steps)
+    return converged(vertices, simplex.values, simplex.order, tol_f, tol_x)
 
 
 @borrowing

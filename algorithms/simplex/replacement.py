@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from algorithms.simplex.simplex import SimplexSolver
 from algorithms.simplex.tree_language import Rule
-from algorithms.solver import Start
+from algorithms.solver import Ending, Start
 from suites.compiled import Indices, Matrix, Vector, inlined
 from suites.options import option
 
@@ -22,6 +22,11 @@ class ReplacingSolver(SimplexSolver):
 
     def iterations_left(self, start: Start) -> int:
         return int((self.iterations or UNLIMITED) - start.notes.setdefault("iterations", 0))
+
+    def ending(self, start: Start, converged: bool) -> Ending:
+        if converged:
+            return Ending.CONVERGED
+        return Ending.STALLED if self.iterations_left(start) else Ending.LIMIT
 
 
 @inlined

@@ -4,7 +4,7 @@ Vertices stay in their rows of a matrix, and `order` lists the rows from best to
 """
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
 
 @dataclass(frozen=True)
 class SimplexSolver(Solver):
+    starts_at_x0: ClassVar[bool] = True
+
     tol_f: float = option(1e-11, "stop when the values differ by less than this, and tol_x holds", low=0)
     tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
     simplex: Shape = option("auto", "the first simplex; auto is box where the problem has one, else pfeffer")

@@ -46,6 +46,7 @@ class Memory(NamedTuple):
 class Outcome(NamedTuple):
     iterations: int
     branches: Indices  # for each ifElse, how often it went either way
+    converged: bool
 
 
 def interpret(f: Objective, vertices: Matrix, program: Program, limits: Limits) -> Outcome:
@@ -56,14 +57,14 @@ def interpret(f: Objective, vertices: Matrix, program: Program, limits: Limits) 
     points[:count] = vertices
     memory = Memory(points, values, np.arange(count), count + np.arange(program.registers), np.arange(rows))
     branches = np.zeros((program.branchings, 2), np.int64)
-    iterations = iterate(f.handle, program.instructions, program.result, limits, memory, branches)
-    return Outcome(iterations, branches)
+    iterations, met = iterate(f.handle, program.instructions, program.result, limits, memory, branches)
+    return Outcome(iterations, branches, met)
 
 
 @borrowing
 def iterate(
     f: Handle, instructions: NDArray[np.void], result: int, limits: Limits, memory: Memory, branches: Indices
-) -> int:
+) -> tuple[int, bool]:
     points, values, order, row_of, held = memory
     n = points.shape[1]
     centroid, clipped, landmark = row_of[CENTROID], len(points) - 2, len(points) - 1
@@ -98,7 +99,7 @@ def iterate(
         stalled = stalled + 1 if settle(order, n, values) == n else 0
         if goes_in_circles(points, worst, landmark, stalled):
             break
-    return iteration
+    return iteration, converged(points, values[: n + 1], order, limits.tol_f, limits.tol_x)
 
 
 @inlined

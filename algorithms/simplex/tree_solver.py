@@ -13,7 +13,7 @@ from algorithms.simplex.tree_interpreter import Limits, interpret
 from algorithms.simplex.tree_language import Rule
 from algorithms.simplex.tree_parser import parse
 from algorithms.simplex.tree_program import Program, translate
-from algorithms.solver import Start
+from algorithms.solver import Ending, Start
 from suites.objective import Objective
 from suites.options import option
 from suites.textfile import TextFile
@@ -27,16 +27,17 @@ class RuleSolver(ReplacingSolver):
     def program(self) -> Program:
         return translate(edit(self.rule))
 
-    def solve(self, f: Objective, start: Start) -> None:
+    def solve(self, f: Objective, start: Start) -> Ending:
         left = self.iterations_left(start)
         if left == 0:
-            return
+            return Ending.LIMIT
         everywhere = np.full(len(start.x0), np.inf)
         limits = Limits(left, self.tol_f, self.tol_x, -everywhere, everywhere)
         with f.unbounded(start.x0) as x0:
             outcome = interpret(f, first_simplex(x0, start, self.simplex), self.program, limits)
         start.notes["iterations"] += outcome.iterations
         start.notes["branches"] = (outcome.branches + (start.notes.get("branches") or 0)).tolist()
+        return self.ending(start, outcome.converged)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ def export(
     ] = False,
 ) -> None:
     """Write results as CSV or in COCO's format."""
-    from harness.exchange.coco_writer import COCO_SUITES, write_coco
+    from harness.exchange.coco_writer import coco_name, write_coco
     from harness.exchange.csv_files import write_runs, write_traces
     from harness.exchange.sources import read_sources
     from harness.store import FILE_NAME
@@ -40,7 +40,7 @@ def export(
         echo(f"{label} has {count:,} runs of older versions, which --all-versions would export.", err=True)
     if format == "coco":
         written = write_coco(runs, out)
-        if skipped := sorted({run.suite for run in runs}.difference(COCO_SUITES)):
+        if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):
             echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
     else:
         (write_runs if format == "csv" else write_traces)(runs, out)

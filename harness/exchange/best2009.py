@@ -18,7 +18,7 @@ SUITES = ("bbob", "bbob-noisy")
 
 def best_2009(suite: str, function: int, dimension: int, targets: ArrayLike) -> Vector | None:
     """The reference's ERT at each target, or None where it has no data."""
-    read = _files(suite).get(f"f{function:02d}_d{dimension:02d}.dat")
+    read = _files(suite.partition(":")[0]).get(f"f{function:02d}_d{dimension:02d}.dat")
     if read is None:
         return None
     rows = [line.split()[:2] for line in read().decode().splitlines() if line[:1].isdigit()]

@@ -15,13 +15,14 @@ import numpy as np
 from harness.exchange.archives import Files, files_in, normalised
 from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
 from harness.store.grouping import UNLIMITED, function_of, grouped, label_of, problem_of
-from harness.store.records import Run
+from harness.store.records import CONTRADICTED, Run
 from suites.catalogue import SUITES
 from suites.coco import FINAL_TARGET
 from suites.errors import InputError
 from suites.textfile import decode
-from suites.trace import Trace
+from suites.trace import TARGETS, Trace
 
+ARCHIVE = re.compile(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", re.IGNORECASE)
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
 _ENTRY = re.compile(r"(\d+)(?::(\d+)\|\S+)?")  # an instance, and its evaluations if the run ended
 _F_OPT = re.compile(r"Fopt \(\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*\)", re.IGNORECASE)
@@ -35,13 +36,15 @@ class _Log(NamedTuple):
     errors: list[float]  # the best noise-free f - f_opt so far
 
 
+def is_index(name: str) -> bool:
+    # Archives made on macOS have a hidden "._" twin of each file.
+    return name.endswith(".info") and not posixpath.basename(name).startswith("._")
+
+
 def read_coco(source: Path) -> list[Run]:
     """The runs of each algorithm in a folder or an archive."""
     files = files_in(source)
-    # Archives made on macOS have a hidden "._" twin of each file.
-    indexes = [
-        name for name in files if name.endswith(".info") and not posixpath.basename(name).startswith("._")
-    ]
+    indexes = list(filter(is_index, files))
     try:
         runs = [run for index in sorted(indexes) for run in _indexed_runs(files, index)]
     except _Malformed as error:
@@ -49,11 +52,15 @@ def read_coco(source: Path) -> list[Run]:
     if not runs:
         raise InputError(f"{source} holds no results: neither a store made by `run` nor COCO's .info files.")
     runs = _with_repeats_and_budgets(_with_one_name(runs, source_name(source)))
-    return [dataclasses.replace(run, notes={"source": source.resolve().name}) for run in runs]
+    notes = {"source": source.resolve().name}
+    return [
+        dataclasses.replace(run, notes=notes | ({CONTRADICTED: True} if CONTRADICTED in run.notes else {}))
+        for run in runs
+    ]
 
 
 def source_name(source: Path) -> str:
-    return re.sub(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", "", source.resolve().name, flags=re.IGNORECASE)
+    return ARCHIVE.sub("", source.resolve().name)
 
 
 class _Malformed(Exception):
@@ -133,14 +140,18 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
         )
     for i, (entry, log) in enumerate(zip(entries, by_target)):
+        trace, notes = _trace(log), template.notes
         if len(by_time) == len(by_target):
             # Whether a value that prints as a target has hit it is for the .dat file to say, as in cocopp.
             between = [error * (1 + 1e-9) for error in by_time[i].errors]
             log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + between)
-            evaluations = max(log.evaluations)
+            evaluations, finer = max(log.evaluations), _trace(log)
+            if np.array_equal(*(own.hitting_times(TARGETS, log.f_opt) for own in (trace, finer))):
+                trace = finer
+            else:
+                notes = {**notes, CONTRADICTED: True}
         else:
             evaluations = max(*log.evaluations, int(entry[2] or 0))
-        trace = _trace(log)
         yield dataclasses.replace(
             template,
             instance=int(entry[1]),
@@ -148,6 +159,7 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             f_opt=log.f_opt,
             best_f=float(trace.best_at(evaluations)),
             trace=trace,
+            notes=notes,
         )
 
 

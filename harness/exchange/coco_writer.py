@@ -13,6 +13,7 @@ from harness.store.grouping import function_of, grouped, label_of, spent, trial_
 from harness.store.records import Run
 from suites.compiled import Indices
 from suites.errors import InputError
+from suites.options import split_spec
 from suites.trace import LEVELS
 
 COCO_SUITES = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-noisy")
@@ -28,15 +29,25 @@ _RUN_HEADER = (
 _OUR_FILE = re.compile(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)")
 
 
+def coco_name(suite: str) -> str | None:
+    """COCO's name for a suite, which leaves out our options; None if the suite is not COCO's."""
+    name = split_spec(suite)[0]
+    return name if name in COCO_SUITES else None
+
+
+def suite_folder(suite: str) -> str:
+    return suite.replace(":", "_")  # Windows allows no colon
+
+
 def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
     """The runs on each of COCO's suites. There must be some."""
     suites = grouped(runs, lambda run: run.suite)
-    if not any(suite in COCO_SUITES for suite in suites):
+    if not any(map(coco_name, suites)):
         raise InputError(
             f"COCO's format and cocopp are only for {', '.join(COCO_SUITES)}, "
             f"and these runs are on {', '.join(suites) or 'no suite'}."
         )
-    return {suite: own for suite, own in suites.items() if suite in COCO_SUITES}
+    return {suite: own for suite, own in suites.items() if coco_name(suite)}
 
 
 def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
@@ -44,7 +55,7 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
     suites = by_coco_suite(runs)
     names = file_names(map(label_of, runs))
     exports = {
-        (folder / suite if len(suites) > 1 else folder) / names[label]: own
+        (folder / suite_folder(suite) if len(suites) > 1 else folder) / names[label]: own
         for suite, on_suite in suites.items()
         for label, own in grouped(on_suite, label_of).items()
     }
@@ -77,7 +88,7 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
         )
         yield (
             f"{stem}.info",
-            f"suite = '{suite}', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
+            f"suite = '{coco_name(suite)}', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
             f"algId = '{name}', coco_version = '2.8.2', logger = 'bbob', data_format = 'bbob-new2'\n"
             f"{COMMENT}{quote(label, safe='', errors='backslashreplace')}\n{data}.dat{ends}\n",
         )

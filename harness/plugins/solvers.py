@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from algorithms.solver import Solver, Start
+from algorithms.solver import Ending, Solver, Start
 from harness.plugins.modules import Reference
 from suites.errors import InputError
 from suites.objective import Objective
@@ -35,7 +35,7 @@ class UserSolver(Solver):
     def prepare(self) -> None:
         _ = self.function
 
-    def solve(self, f: Objective, start: Start) -> None:
+    def solve(self, f: Objective, start: Start) -> Ending:
         offered = {
             "lower": start.lower.copy(),
             "upper": start.upper.copy(),
@@ -43,6 +43,7 @@ class UserSolver(Solver):
             "rng": start.rng,
         }
         self.function(f.__call__, start.x0, **{key: offered[key] for key in self.keywords}, **self.options)
+        return Ending.CONVERGED  # a function that returns has met whatever test it has
 
 
 def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str, Any]) -> UserSolver:

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from harness.exchange import best2009
-from harness.exchange.coco_writer import by_coco_suite, coco_files, write_files
+from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, suite_folder, write_files
 from harness.exchange.files import file_names, writing
 from harness.report.cocopp_mending import mend
 from harness.store.grouping import grouped, label_of
@@ -24,7 +24,7 @@ _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the 
 def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
     """The runs that cocopp can process, by suite. There must be some."""
     suites = by_coco_suite(runs)
-    if expensive and (without := [suite for suite in suites if suite not in best2009.SUITES]):
+    if expensive and (without := [suite for suite in suites if coco_name(suite) not in best2009.SUITES]):
         raise InputError(
             f"--expensive takes its targets from best 2009, which {without[0]} lacks. Use --cocopp."
         )
@@ -35,7 +35,7 @@ def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> 
     """Write pages under `folder`/cocopp for each of COCO's suites among the runs, and list them."""
     pages = {}
     for suite, own in cocopp_suites(runs, expensive).items():
-        target = Path(folder) / "cocopp" / (f"{suite}-expensive" if expensive else suite)
+        target = Path(folder) / "cocopp" / (suite_folder(suite) + "-expensive" * expensive)
         with writing(target):
             _update(target, own, ["--expensive"] if expensive else [])
         pages[suite] = target / "index.html"

@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 from suites.compiled import Vector
 from suites.trace import EMPTY, Trace
 
+# A note on an imported run whose .tdat file hits a target sooner than its .dat file, and was ignored.
+CONTRADICTED = "contradicted"
+
 
 class Status(enum.StrEnum):
     OK = "ok"

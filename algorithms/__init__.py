@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from suites.exports import on_first_use
+from suites.tools.exports import on_first_use
 
 if TYPE_CHECKING:
     from algorithms.evolution.mapping import EvolvedMapping

@@ -6,20 +6,20 @@ from harness import _shadowing
 
 _shadowing.guard()
 
-from suites.exports import on_first_use  # noqa: E402 (only now is `suites` known to be ours)
+from suites.tools.exports import on_first_use  # noqa: E402 (only now is `suites` known to be ours)
 
 if TYPE_CHECKING:
     from harness.analysis.results import Results
     from harness.api import benchmark, load
     from harness.minimizer import minimize, scipy_method
     from harness.report import write_report
-    from suites.errors import InputError
+    from suites.tools.errors import InputError
 
 __all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_method", "write_report"]
 
 __getattr__ = on_first_use(
     __name__,
-    InputError="suites.errors",
+    InputError="suites.tools.errors",
     Results="harness.analysis.results",
     benchmark="harness.api",
     load="harness.api",

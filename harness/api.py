@@ -1,11 +1,14 @@
 """`benchmark` and `load`: experiments from Python."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
+from harness.analysis.failures import failure_messages
+from harness.analysis.notices import wrong_optima
 from harness.analysis.results import Results, Source
-from harness.engine.dispatch import conduct
+from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment, Settings
 
 
@@ -22,18 +25,20 @@ def benchmark(
     restarts: bool | None = None,
     jobs: int | None = None,
     out: str | os.PathLike[str] | None = None,
-    timeout: float | None = None,
+    timeout: float | str | None = None,
     scheduler: str | None = None,
     shard: str | None = None,
     cocopp: bool = False,
     report: bool = False,
     progress: bool = True,
+    fresh: bool = False,
+    paper: bool = False,
 ) -> Results:
     """Run what is missing of an experiment, and return all its runs. The keywords are `run`'s flags.
 
     `suite` is a name, `file.py:problems` or a list of problems. `algorithms` is a list, or a dict by
-    label, of names and functions `solve(f, x0, *, lower, upper, budget, rng)`. A failed run does not
-    raise: it has its status and reason. Bad input raises InputError.
+    label, of names and functions `solve(f, x0, *, lower, upper, budget, rng)`. A failed run warns but
+    does not raise: it has its status and reason. Bad input raises InputError.
     """
     settings = Settings(
         suite=suite,
@@ -52,13 +57,21 @@ def benchmark(
         shard=shard,
         cocopp=cocopp,
         report=report,
+        fresh=fresh,
+        paper=paper,
     )
     experiment = Experiment(settings)
-    results = Results(*conduct(experiment, progress=progress).contents)
-    if report or cocopp:
+    finished = run_experiment(experiment, progress=progress)
+    results = Results(*finished.contents)
+    if report or cocopp or paper:
         from harness.report import write_report
 
-        write_report(load(experiment.out), experiment.out, cocopp=cocopp)
+        write_report(whole := Results.load(experiment.out), experiment.out, cocopp=cocopp)
+        if paper:
+            from harness.report.paper import write_paper
+
+            write_paper(whole, experiment.out / "paper")
+    _warn(results, [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms])
     return results
 
 
@@ -67,4 +80,13 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
 
     These are each label's newest version, and with `all_versions` the older ones too.
     """
-    return Results.load(folder, all_versions=all_versions)
+    results = Results.load(folder, all_versions=all_versions)
+    _warn(results, [])
+    return results
+
+
+def _warn(results: Results, more: list[str]) -> None:
+    """Of all that would make a score misleading."""
+    failed = [run for run in results.runs if run.status.failed]
+    for message in (*failure_messages(failed), *wrong_optima(results.runs), *more):
+        warnings.warn(message, stacklevel=3)

@@ -4,7 +4,8 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from suites.errors import InputError
+from suites.options import plain_digits
+from suites.tools.errors import InputError
 
 MAX_BUDGET = 10**12
 
@@ -17,15 +18,19 @@ class Budget(NamedTuple):
     def parse(cls, given: object) -> "Budget":
         if isinstance(given, Budget):
             return given
+        found = re.fullmatch(r"(?is)(.*?)\s*[*x×]?\s*(dim|d|n|sg|\(n\s*\+\s*1\))", text := str(given).strip())
+        count, unit = found.groups() if found else (text, "")
+        unit = "" if not unit else "SG" if unit[0] in "sS(" else "D"
+        if isinstance(given, str):
+            count = plain_digits("The budget", count)
         number = r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:E[+-]?\d{1,3})?"
-        found = re.fullmatch(rf"({number})\s*\*?\s*(D|SG|)", str(given).strip().upper())
-        amount = float(found[1]) if found else 0.0
-        if not found or not 1 <= amount <= MAX_BUDGET or not (found[2] or amount.is_integer()):
+        amount = float(count) if re.fullmatch(number, count.upper()) else 0.0
+        if not 1 <= amount <= MAX_BUDGET or not (unit or amount.is_integer()):
             raise InputError(
                 f"The budget {given!r} is not valid. Give 1 to {MAX_BUDGET:.0e} evaluations as 5000 or 1e4, "
                 "as 1000D (times the dimension n), or as 25000SG (times n + 1)."
             )
-        return cls(amount, found[2])
+        return cls(amount, unit)
 
     def evaluations(self, dimension: int) -> int:
         # Decimal, so that 1.15D in 100 dimensions is 115 and not 114.

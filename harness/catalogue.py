@@ -1,5 +1,6 @@
 """The built-in algorithms by name. A new algorithm is one file and one line here."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -53,9 +54,32 @@ ALGORITHMS = {
 }
 
 
+# The names by which the field, or SciPy, knows them.
+_ALIASES = {
+    "nelder-mead": "nm",
+    "neldermead": "nm",
+    "differential-evolution": "de",
+    "random-search": "random",
+    "cmaes": "cma",
+    "lq-cma-es": "lq-cma",
+    "cobyqa": "scipy-cobyqa",
+    "slsqp": "scipy-slsqp",
+    "newuoa": "nlopt-newuoa",
+    "bobyqa": "nlopt-bobyqa",
+    "subplex": "nlopt-subplex",
+}
+
+
+def proper_name(name: str) -> str:
+    """The catalogue's own name for what a user typed."""
+    return known_key(
+        _ALIASES.get(re.sub(r"[\s_–]+", "-", name.strip().lower()), name), ALGORITHMS, "algorithm"
+    )
+
+
 def build(name: str, options: Mapping[str, Any] | None = None) -> Solver:
     """The built-in solver of this name, with a user's options."""
-    name = known_key(name, ALGORITHMS, "algorithm")
+    name = proper_name(name)
     entry = ALGORITHMS[name]
     solver: Solver = configure(entry.load(), name, options or {}, **entry.options)
     return solver

@@ -17,10 +17,10 @@ from harness.budget import Budget
 from harness.engine.resolve import resolve_algorithm
 from suites.compiled import Vector
 from suites.custom import define
-from suites.errors import InputError
 from suites.objective import Objective, open_objective
 from suites.problem import Space, real_number
 from suites.sharing import Stop
+from suites.tools.errors import InputError
 
 DEFAULT_BUDGET = "5000D"
 # A restart that gains less than this, relative to max(1, |f|), confirms the minimum.
@@ -54,9 +54,9 @@ def minimize(
     options. `bounds` are SciPy's: a (low, high) pair for each variable, with None for no bound.
     `budget` is a number of evaluations or text such as "1000D", and by default 5000 for each variable.
 
-    The result is never worse than x0. `success` means that the solver converged, and `message` says
-    what happened otherwise. NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method starts with
-    a wide simplex, and is restarted at its best point until that gains nothing.
+    The result is never worse than x0. `success` means that the solver converged, and `message` says what
+    happened otherwise. NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method
+    starts with a wide simplex, and is restarted at its best point until that gains nothing.
     """
     from scipy.optimize import OptimizeResult
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from suites.errors import InputError
 from suites.options import changed, configure, declared, join_spec, known_key, split_spec
 from suites.problem import Problem
 from suites.suite import Selection, Suite
+from suites.tools.errors import InputError
 from suites.variants import Variant
 
 

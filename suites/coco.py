@@ -12,10 +12,11 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from suites.compiled import Vector
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.options import option
 from suites.problem import Function, Problem
 from suites.suite import Selection, Suite, pick
+from suites.tools.errors import InputError
 
 FINAL_TARGET = 1e-8
 # COCO seeds an instance with 10,000 times its number, which must fit in 32 bits on Windows.
@@ -90,7 +91,8 @@ class Bbob(Suite):
     start: Literal["origin", "random"] = option("origin", "x0: the origin, or a uniform point of [-4, 4]^n")
 
     def problems(self, selection: Selection) -> list[Problem]:
-        functions = selection.function_numbers({name: number for number, (name, _) in self.functions.items()})
+        names = {name: number for number, (name, _) in self.functions.items()}
+        functions = selection.function_numbers(names, {n: group for n, (_, group) in self.functions.items()})
         dims = pick("dimension", selection.dims or self.default_dims, self.dims)
         instances = selection.instances or self.default_instances
         if max(instances) > MAX_INSTANCE:
@@ -107,6 +109,7 @@ class Bbob(Suite):
         name, group = self.functions[function]
         return Problem(
             function=function,
+            indicator=Indicator.ERROR,
             name=name,
             group=group,
             instance=instance,

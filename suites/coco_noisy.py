@@ -4,6 +4,7 @@ Only COCO's observer knows those, so each run is observed into a private folder 
 """
 
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,9 +15,10 @@ from typing import ClassVar
 import numpy as np
 
 from suites.coco import FINAL_TARGET, Bbob, load, optimum
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.problem import Function, Problem
-from suites.suite import Selection
+from suites.suite import Selection, numbers_of_f
+from suites.tools.errors import InputError
 from suites.trace import EMPTY, LEVELS, RESOLUTION, Trace
 
 _FIRST = 101
@@ -82,10 +84,11 @@ class NoisySource:
 
 def _observer_options(folder: str) -> bytes:
     """As bytes and in quotes, the path may hold spaces and any letters."""
-    path = os.fsencode(folder)
-    if len(path) > _MAX_PATH or b'"' in path:
+    # On Windows, COCO opens files through the system's code page, which lacks most letters.
+    path = folder.encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(folder)
+    if len(path) > _MAX_PATH or b'"' in path or path.count(b"?") > folder.count("?"):
         raise InputError(
-            f"COCO's observer cannot write to {folder}. Set TMPDIR to a shorter path without quotes."
+            f"COCO's observer cannot write to {folder}. Set TMPDIR to a short path of plain letters."
         )
     # So many triggers in a decade that it logs, in effect, every improvement.
     return b'number_target_triggers: 100000 result_folder: run outer_folder: "%s"' % path
@@ -121,15 +124,17 @@ class BbobNoisy(Bbob):
 
     def problems(self, selection: Selection) -> list[Problem]:
         # cocoex selects these functions as 1 to 30, so its users will too.
-        functions = selection.functions and tuple(
-            f + _FIRST - 1 if isinstance(f, int) and f <= len(FUNCTIONS) else f for f in selection.functions
+        given = (
+            n for f in selection.functions or () for n in (isinstance(f, str) and numbers_of_f(f)) or [f]
         )
-        return super().problems(Selection(functions, selection.dims, selection.instances))
+        functions = tuple(f + _FIRST - 1 if isinstance(f, int) and f <= len(FUNCTIONS) else f for f in given)
+        return super().problems(Selection(functions or None, selection.dims, selection.instances))
 
     def problem(self, function: int, dimension: int, instance: int) -> Problem:
         name, group = self.functions[function]
         return Problem(
             function=function,
+            indicator=Indicator.ERROR,
             name=name,
             group=group,
             instance=instance,

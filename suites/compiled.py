@@ -16,12 +16,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _NativeModule:
-    """Stands for `suites.native`, whose import brings in numba."""
+    """Stands for `suites.tools.native`, whose import brings in numba."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
-        module = importlib.import_module("suites.native")
+        module = importlib.import_module("suites.tools.native")
         value = module.types.Module(module) if name == "_numba_type_" else getattr(module, name)
         setattr(self, name, value)
         return value

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from suites.compiled import Vector
-from suites.errors import InputError
 from suites.options import convert, known_key
 from suites.problem import Plain, Problem
+from suites.tools.errors import InputError
 
 KEYS = ("f", "x0", "bounds", "f_opt", "name")
 _SYNONYMS = {"function": "f", "fun": "f", "optimum": "f_opt"}

@@ -13,6 +13,7 @@ import numpy as np
 
 from suites.compiled import Vector, kernel
 from suites.hashing import GOLDEN, uniform
+from suites.indicator import Indicator
 from suites.problem import Function, Problem
 from suites.suite import Selection, Suite, pick
 
@@ -143,6 +144,7 @@ class DeJong(Suite):
         lower, upper = -reach - (shift < 0), reach + (shift > 0)
         return Problem(
             function=number,
+            indicator=Indicator.ERROR,
             name=definition.name,
             instance=instance,
             x0=rng.uniform(lower, upper),

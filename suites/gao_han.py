@@ -6,9 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from suites.compiled import Vector, kernel
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite, pick
+from suites.tools.errors import InputError
 
 # (epsilon, sigma) by function: epsilon sets the conditioning, sigma the weight of the quartic term.
 PARAMETERS = {1: (0.0, 0.0), 2: (0.05, 0.0), 3: (0.0, 1e-4), 4: (0.05, 1e-4)}
@@ -34,7 +35,13 @@ def problem(number: int, n: int) -> Problem:
     diagonal = [(1 + epsilon) ** i for i in range(1, n + 1)]
     source = Compiled(modified_quadratic, [*diagonal, sigma])
     return Problem(
-        function=number, name=NAMES[number], x0=np.ones(n), source=source, f_opt=0.0, precision=0.0
+        function=number,
+        indicator=Indicator.ERROR,
+        name=NAMES[number],
+        x0=np.ones(n),
+        source=source,
+        f_opt=0.0,
+        precision=0.0,
     )
 
 

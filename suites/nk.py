@@ -12,11 +12,12 @@ import numpy as np
 
 from suites.compiled import Indices, Vector, kernel
 from suites.elimination import Table, maximum
-from suites.errors import InputError
 from suites.hashing import GOLDEN, uniform, uniforms
+from suites.indicator import Indicator
 from suites.options import option
 from suites.problem import Compiled, Problem, Space
 from suites.suite import Selection, Suite
+from suites.tools.errors import InputError
 
 MAX_LINKS = 1_000_000  # n (k + 1)
 
@@ -81,6 +82,7 @@ def _problem(n: int, k: int, instance: int, memory: int) -> Problem:
     keys, scopes, x0 = _draw(n, k, instance)
     return Problem(
         function=1,
+        indicator=Indicator.ERROR,
         name="NK",
         instance=instance,
         x0=x0.astype(float),

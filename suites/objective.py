@@ -135,6 +135,11 @@ class Objective(Shared):
         return not (self._closed or self._counter["stopped"])
 
     @property
+    def error(self) -> BaseException | None:
+        """The exception that ended the run, once it has been raised."""
+        return self._error
+
+    @property
     def noisy(self) -> bool:
         """Whether `progress` holds noisy values, and only `outcome` the true ones."""
         return self._function.true_trace is not None
@@ -285,7 +290,7 @@ def open_objective(
             pass
         except (Exception, BaseExceptionGroup) as error:
             # A library may wrap the exception that ended the run, even Stop, in one of its own.
-            if f._error is None and not _caused_by_stop(error):
+            if f.error is None and not _caused_by_stop(error):
                 raise
         finally:
             f.close()

@@ -11,13 +11,19 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, Literal, TypeVar
 
-from suites.errors import InputError, unknown
-from suites.textfile import TextFile
+from suites.tools.errors import InputError, unknown
+from suites.tools.textfile import TextFile
 
 T = TypeVar("T")
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_TIME_UNITS = {
+    "ms": 0.001,
+    "|s|sec|secs|second|seconds": 1,
+    "m|min|mins|minute|minutes": 60,
+    "h|hr|hour|hours": 3600,
+}
 
 
 def option(default: Any, help: str, *, low: float | None = None, high: float | None = None) -> Any:
@@ -134,7 +140,35 @@ def convert(name: str, kind: Any, value: Any) -> Any:
     return value
 
 
+def seconds(name: str, value: Any) -> float | None:
+    """A time such as 90, 30s, 20m or 1.5h."""
+    if value is None or str(value).lower() == "none":
+        return None
+    found = re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*([a-z]*)", str(value).strip().lower())
+    unit = found and next((size for words, size in _TIME_UNITS.items() if found[3] in words.split("|")), None)
+    if not found or not unit or (time := float(found[1] + (found[2] or "")) * unit) < 0.001:
+        raise InputError(
+            f"{name} takes a time of at least 0.001 s, such as 90, 30s, 20m or 1.5h, not {value!r}."
+        )
+    return time
+
+
+def plain_digits(name: str, text: str) -> str:
+    """A count without its marks for thousands, and with k or M spelt out: 10,000 or 10k."""
+    text = text.strip()
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0|[1-9]\d{0,2}(\.\d{3}){2,}", text):
+        raise InputError(
+            f"{name} {text} is ambiguous: the dot may mark thousands. Write {text.replace('.', '')}."
+        )
+    if re.fullmatch(r"[1-9]\d{0,2}([,'’\s]\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    found = re.fullmatch(r"(\d+\.?\d*)\s*([kKM])", text)
+    return f"{found[1]}e{6 if found[2] == 'M' else 3}" if found else text
+
+
 def _number(name: str, kind: type, value: Any) -> int | float:
+    if kind is int and isinstance(value, str):
+        value = plain_digits(name, value)
     if kind is int and isinstance(value, str | numbers.Integral) and re.fullmatch(r"-?\d{1,30}", str(value)):
         return int(str(value))  # exact beyond 2**53, for seeds
     try:

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from suites.compiled import Matrix, Vector, native
-from suites.errors import InputError
+from suites.indicator import Indicator
+from suites.tools.errors import InputError
 from suites.trace import Trace
 
 # A problem with no box is searched within this many times max(1, |x0|) of its start.
@@ -119,6 +120,10 @@ class Distortion:
     failures: float = 0.0
     rotation: Matrix | None = None  # about x0
 
+    @property
+    def is_random(self) -> bool:
+        return bool(self.relative_noise or self.absolute_noise or self.failures)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
@@ -134,6 +139,7 @@ class Problem:
     bounded: bool = False
     f_opt: float | None = None
     precision: float | None = None  # a run ends at f_opt + precision
+    indicator: Indicator = Indicator.SHARE
     space: Space = Space.CONTINUOUS
     group: str = ""
     distortion: Distortion = field(default=Distortion(), repr=False)
@@ -162,6 +168,11 @@ class Problem:
             np.where(np.isfinite(lower), lower, self.x0 - reach),
             np.where(np.isfinite(upper), upper, self.x0 + reach),
         )
+
+    @property
+    def place(self) -> tuple[int, int, int]:
+        """What identifies it within its suite."""
+        return self.function, self.dimension, self.instance
 
     def __call__(self, x: ArrayLike) -> float:
         """The value at x, outside any run; for bbob-noisy without its noise."""

@@ -9,10 +9,11 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from suites.compiled import Vector, inlined, kernel
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.options import option
 from suites.problem import Function, Problem
 from suites.suite import Selection, Suite
+from suites.tools.errors import InputError
 
 PLAIN, COUPLED = 1, 2
 NAMES = {PLAIN: "plain", COUPLED: "coupled"}
@@ -103,6 +104,7 @@ class Schwefel(Suite):
         f_opt = 0.0 if distance else minimum
         return Problem(
             function=number,
+            indicator=Indicator.ERROR,
             name=NAMES[number],
             instance=instance,
             x0=np.random.default_rng([number, n, instance]).uniform(-REACH, REACH, n),

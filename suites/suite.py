@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-from suites.errors import InputError, unknown
 from suites.options import Configurable
 from suites.problem import Problem
+from suites.tools.errors import InputError, unknown
 
 T = TypeVar("T")
 
@@ -33,24 +33,39 @@ class Selection:
         """Filter a fixed list of problems. Asking for what the list lacks is an error."""
         chosen = list(problems)
         if self.functions is not None:
-            numbers = set(self.function_numbers({p.name: p.function for p in chosen}))
+            names, groups = {p.name: p.function for p in chosen}, {p.function: p.group for p in chosen}
+            numbers = set(self.function_numbers(names, groups))
             chosen = [p for p in chosen if p.function in numbers]
         dims = set(pick("dimension", self.dims, sorted({p.dimension for p in chosen})))
         chosen = [p for p in chosen if p.dimension in dims]
         instances = set(pick("instance", self.instances, sorted({p.instance for p in chosen})))
         return [p for p in chosen if p.instance in instances]
 
-    def function_numbers(self, numbers: dict[str, int]) -> list[int]:
-        """The selected functions, from the suite's number for each name."""
+    def function_numbers(self, numbers: dict[str, int], groups: dict[int, str] | None = None) -> list[int]:
+        """The selected functions, from the suite's number for each name, and each number's group."""
         valid = sorted(set(numbers.values()))
         if self.functions is None:
             return valid
-        folded = {_fold_name(name): number for name, number in numbers.items()}
+        chosen: set[int] = set()
         for wanted in self.functions:
-            if isinstance(wanted, str) and _fold_name(wanted) not in folded:
-                raise unknown("function", wanted, numbers)
-        wanted_numbers = {folded[_fold_name(w)] if isinstance(w, str) else w for w in self.functions}
-        return pick("function", sorted(wanted_numbers), valid)
+            chosen.update(_named(wanted, numbers, groups or {}) if isinstance(wanted, str) else [wanted])
+        return pick("function", sorted(chosen), valid)
+
+
+def _named(word: str, numbers: dict[str, int], groups: dict[int, str]) -> Iterable[int]:
+    """A name comes before a group, and both before the reports' way of writing numbers: f1 or f1-f5."""
+    for pairs in (numbers.items(), ((group, number) for number, group in groups.items())):
+        if found := [number for name, number in pairs if _fold_name(name) == _fold_name(word)]:
+            return found
+    if spelt := numbers_of_f(word):
+        return spelt
+    raise unknown("function", word, filter(None, dict.fromkeys((*numbers, *groups.values()))))
+
+
+def numbers_of_f(word: str) -> tuple[int, ...]:
+    """The numbers of f3 or f1-f5; none for any other word."""
+    is_numbers = re.fullmatch(r"(?i)f\d+(\s*[-–]\s*f?\d+)?", word)
+    return _parse("functions", word.lower().replace("f", "")) if is_numbers else ()
 
 
 @dataclass(frozen=True)
@@ -96,7 +111,11 @@ def _parse(flag: str, given: Any, names: bool = False) -> Any:
     items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
     numbers: set[int] = set()
     words: list[str] = []
-    for part in (part.strip() for item in items for part in str(item).split(",")):
+    # A space separates two numbers, but not the words of a name.
+    for part in (
+        part.strip() for item in items for part in re.split(r"[,;]|(?<=\d)\s+(?=[fF]?\d)", str(item))
+    ):
+        part = part if flag != "dims" else re.sub(r"(?<=\d)-?[dD]$", "", part)
         if span := re.fullmatch(r"(\d{1,15})(?:\s*[-–]\s*(\d{1,15}))?", part):
             first, last = int(span[1]), int(span[2] or span[1])
             if not 1 <= first <= last:

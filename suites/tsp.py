@@ -7,9 +7,10 @@ from typing import ClassVar
 import numpy as np
 
 from suites.compiled import Matrix, Vector, kernel
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.problem import Compiled, Problem, Space
 from suites.suite import Selection, Suite
+from suites.tools.errors import InputError
 
 MAX_SOLVED = 20  # cities; Held and Karp's table then takes 80 MB
 MAX_CITIES = 1_000_000
@@ -80,6 +81,7 @@ def _problem(n: int, instance: int) -> Problem:
     cities = np.column_stack([rng.random((n, 2)), np.zeros(n)])
     return Problem(
         function=1,
+        indicator=Indicator.ERROR,
         name="TSP",
         instance=instance,
         x0=rng.permutation(n).astype(float),

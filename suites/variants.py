@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from suites.errors import InputError
 from suites.options import Configurable, option
 from suites.problem import Distortion, Problem, Space
+from suites.tools.errors import InputError
 
 
 @dataclass(frozen=True)

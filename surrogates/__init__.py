@@ -6,7 +6,7 @@ must not pay for it.
 
 from typing import TYPE_CHECKING
 
-from suites.exports import on_first_use
+from suites.tools.exports import on_first_use
 
 if TYPE_CHECKING:
     from algorithms.evolution.de_surrogate import SurrogateDE

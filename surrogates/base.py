@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils import check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 if TYPE_CHECKING:
@@ -17,14 +19,33 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 
 
+class Range(NamedTuple):
+    """The values that a parameter may have, as `check_scalar` takes them."""
+
+    target_type: type
+    min_val: float
+    max_val: float | None = None
+    include_boundaries: str = "left"
+
+
+WHOLE = Range(Integral, 1)
+
+
 class Regressor(RegressorMixin, BaseEstimator, ABC):
     """A scikit-learn regressor whose subclasses see only finite, contiguous float64 arrays."""
 
     n_features_in_: int
+    _ranges: ClassVar[dict[str, Range]] = {}
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the model to the rows of X and their values y."""
-        self._validate_params()
+        for name, allowed in self._ranges.items():
+            value = getattr(self, name)
+            if not isinstance(value, allowed.target_type) or value != value:
+                raise ValueError(
+                    f"{name} must be a number of type {allowed.target_type.__name__}, not {value!r}."
+                )
+            check_scalar(value, name, **allowed._asdict())
         # scikit-learn tests finiteness by summing, which may overflow on finite values.
         with np.errstate(over="ignore", invalid="ignore"):
             points, values = validate_data(self, X, y, dtype=np.float64, y_numeric=True)

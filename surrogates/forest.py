@@ -1,16 +1,14 @@
 """Random forest (Perić 2016, section 6.3.5)."""
 
-from numbers import Integral
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import config_context
 from sklearn.tree import DecisionTreeRegressor
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval
 
-from surrogates.base import Array, Regressor
+from surrogates.base import WHOLE, Array, Range, Regressor
 from surrogates.scaling import Scaling
 
 
@@ -24,10 +22,7 @@ class ForestRegressor(Regressor):
     them to a converged population. So points and values are scaled to [-1, 1] first.
     """
 
-    _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "n_estimators": [Interval(Integral, 1, None, closed="left")],
-        "random_state": ["random_state"],
-    }
+    _ranges: ClassVar[dict[str, Range]] = {"n_estimators": WHOLE}
 
     def __init__(
         self, n_estimators: int = 10, random_state: int | np.random.RandomState | None = None

@@ -1,13 +1,11 @@
 """k-nearest neighbours (Perić 2016, section 6.3.4)."""
 
-from numbers import Integral
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from sklearn.neighbors import KDTree
-from sklearn.utils._param_validation import Interval
 
-from surrogates.base import Array, Regressor
+from surrogates.base import WHOLE, Array, Range, Regressor
 from surrogates.scaling import Scaling
 
 
@@ -18,9 +16,7 @@ class KNNRegressor(Regressor):
     that class's cost per call.
     """
 
-    _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "n_neighbors": [Interval(Integral, 1, None, closed="left")]
-    }
+    _ranges: ClassVar[dict[str, Range]] = {"n_neighbors": WHOLE}
 
     def __init__(self, n_neighbors: int = 5) -> None:
         self.n_neighbors = n_neighbors

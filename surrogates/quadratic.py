@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import lstsq
@@ -25,8 +25,6 @@ class QuadraticRegressor(SymbolicRegressor):
     made in the principal axes of the points, each scaled to unit spread. With fewer points than
     coefficients it is the interpolant of least norm in those axes.
     """
-
-    _parameter_constraints: ClassVar[dict[str, Any]] = {}
 
     def _fit(self, X: Array, y: Array) -> None:
         inputs, self.outputs_ = Scaling.of(X), Scaling.of(y)

@@ -13,10 +13,10 @@ from algorithms.evolution.de import clip, evolve, make_trial, populate
 from algorithms.evolution.kendall import kendall_tau
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector, kernel
-from suites.errors import InputError
 from suites.objective import Objective
 from suites.options import option
 from suites.sharing import Stop
+from suites.tools.errors import InputError
 
 FIRST_KMAX = 2
 

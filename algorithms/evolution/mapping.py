@@ -9,7 +9,7 @@ import numpy as np
 from algorithms.trees.fold import fold
 from algorithms.trees.tree import Primitives, Tree, primitive_set
 from suites.compiled import Matrix
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 # Of four arguments: ab + cd, ab - cd, (a + b)(c + d), (a + b)/(c + d).
 OPERATORS = ("sum", "sub", "mul", "pdv")

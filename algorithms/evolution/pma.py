@@ -18,10 +18,10 @@ from algorithms.solver import Solver, Start
 from algorithms.trees.breeding import MAX_GROWN_DEPTH, copy_nodes, grow, splice, tournament
 from algorithms.trees.tree import Primitives, Tree, empty_forest, empty_tree, member
 from suites.compiled import Matrix, Vector, inlined, kernel
-from suites.errors import InputError
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 from suites.options import option
+from suites.tools.errors import InputError
 
 KEPT_VALUES = 2**24  # the node values of recent parents take at most 128 MB, or two trees' worth
 

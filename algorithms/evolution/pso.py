@@ -8,10 +8,10 @@ import numpy as np
 from algorithms.sampling import sample_box
 from algorithms.solver import Solver, Start
 from suites.compiled import Vector, kernel
-from suites.errors import InputError
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 from suites.options import option
+from suites.tools.errors import InputError
 
 DEFAULT_SPEED = 0.01  # of the box's width
 

@@ -11,11 +11,11 @@ from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector, kernel
-from suites.errors import InputError
 from suites.handle import Handle, evaluate, running
 from suites.objective import Objective
 from suites.options import known_key, option
 from suites.problem import Space
+from suites.tools.errors import InputError
 
 DISCRETE_POPULATION = 100  # the paper's NM-100
 TOLERANCE = 1e-12  # points this close, relative to their size, are equal

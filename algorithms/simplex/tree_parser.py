@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from algorithms.simplex.tree_language import FUNCTIONS, MAX_DEPTH, MAX_NODES, NAMES, Rule
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 _TOKEN = re.compile(r"#[^\r\n]*|\w+|\S")
 _LINE_BREAK = re.compile(r"\r\n?|\n")

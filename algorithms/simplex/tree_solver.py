@@ -16,7 +16,7 @@ from algorithms.simplex.tree_program import Program, translate
 from algorithms.solver import Ending, Start
 from suites.objective import Objective
 from suites.options import option
-from suites.textfile import TextFile
+from suites.tools.textfile import TextFile
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the regression gate needs of each run, and the small file that holds it."""
 
+import hashlib
 import json
 import math
 from collections.abc import Sequence
@@ -8,18 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness.analysis.runtimes import attainable
+from harness.analysis.evidence import history
+from harness.analysis.scales import distances
 from harness.exchange.files import write_text
 from harness.exchange.sources import read_sources
 from harness.store.grouping import Trial, trial_of
 from harness.store.records import Run, Status
 from suites.compiled import Indices, Vector
-from suites.errors import InputError
-from suites.textfile import TextFile
+from suites.indicator import Indicator
+from suites.tools.errors import InputError
+from suites.tools.textfile import TextFile
 from suites.trace import TARGETS, Trace
 
 FORMAT = "dfo-harness baseline"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 200_000_000
 
 
@@ -30,6 +33,19 @@ class Record(NamedTuple):
     # With a known optimum, the evaluations to each target that was hit. Without one, targets
     # depend on the other side, so the best values at checkpoints are kept.
     progress: Vector | Trace
+    # A baseline of version 1 has none of the rest.
+    indicator: Indicator = Indicator.ERROR
+    history: str = ""  # a digest, equal for copies of a run
+    seed: int | None = None  # its last digits
+    used_seed: bool | None = None
+    f_start: float | None = None  # only of a user's problem
+    run: Run | None = None  # unless this was read from a baseline file
+
+    def measured_like(self, other: "Record") -> "Record":
+        """This record with the other's targets, if its run is at hand."""
+        if self.run is None or self.indicator is other.indicator:
+            return self
+        return _record(self.run, other.indicator) if self.indicator.relative else self
 
 
 Records = dict[str, dict[Trial, Record]]  # by label
@@ -43,25 +59,37 @@ def checkpoints(budget: int) -> Indices:
 
 def records_of(runs: Sequence[Run]) -> Records:
     records: Records = {}
-    for run, targets in zip(runs, attainable(runs, TARGETS)):
-        progress: Vector | Trace
-        if run.f_opt is None:
-            counts = np.union1d(checkpoints(run.budget), run.budget)
-            values = run.trace.best_at(counts)
-            improved = values < np.append(np.inf, values[:-1])
-            progress = Trace(counts[improved], values[improved])
-        else:
-            times = run.trace.hitting_times(targets, run.f_opt)
-            progress = times[np.isfinite(times)]
-        records.setdefault(run.algorithm, {})[trial_of(run)] = Record(
-            run.name, run.status, run.budget, progress
-        )
+    for run in runs:
+        records.setdefault(run.algorithm, {})[trial_of(run)] = _record(run, run.indicator)
     return records
 
 
+def _record(run: Run, indicator: Indicator) -> Record:
+    unit = 1.0
+    if indicator.relative and run.f_opt is not None:
+        unit = math.nan if run.f_start is None else run.f_start - run.f_opt
+    progress: Vector | Trace
+    if run.f_opt is not None and unit > 0:
+        times = run.trace.hitting_times(distances(indicator, unit, run.precision, None), run.f_opt)
+        progress = times[np.isfinite(times)]
+    else:
+        counts = np.union1d(checkpoints(run.budget), run.budget)
+        values = run.trace.best_at(counts)
+        improved = values < np.append(np.inf, values[:-1])
+        progress = Trace(counts[improved], values[improved])
+        indicator = run.indicator
+    digest = hashlib.blake2b(repr(history(run)).encode(), digest_size=5).hexdigest()
+    seed, f_start = run.seed % 10**6, run.f_start if run.indicator.relative else None
+    return Record(
+        run.name, run.status, run.budget, progress, indicator, digest, seed, run.used_seed, f_start, run
+    )
+
+
 def read_records(source: Path) -> Records:
-    """From a baseline file, a results folder or COCO data."""
-    return _read_baseline(source) if _is_text(source) else records_of(read_sources([source]).runs)
+    """From a baseline file, a results folder or COCO data. Of a folder, always the latest code's runs."""
+    if _is_text(source):
+        return _read_baseline(source)
+    return records_of(read_sources([source], latest_code=True).runs)
 
 
 def save_baseline(records: Records, path: Path) -> None:
@@ -76,7 +104,8 @@ def save_baseline(records: Records, path: Path) -> None:
             own.items(), key=lambda item: item[0]
         ):
             line = lines.setdefault((label, suite, function, record.name, dimension, record.budget), [])
-            line.append([instance, repeat, record.status.value, _packed(record.progress)])
+            facts = (record.indicator, record.history, record.seed, record.used_seed, record.f_start)
+            line.append([instance, repeat, record.status.value, _packed(record.progress), *facts])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
     write_text(path, f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]}}\n')
 
@@ -99,6 +128,13 @@ def _unpacked(packed: Any) -> Vector | Trace:
     if steps.ndim != 1 or len(steps) > len(TARGETS) or not ((steps >= 0) & (np.cumsum(steps) >= 1)).all():
         raise ValueError("a run's evaluations are not valid")
     return np.cumsum(steps)
+
+
+def _checked(facts: list[Any]) -> tuple[Any, ...]:
+    if not facts:
+        return ()
+    indicator, digest, seed, used_seed, f_start = facts
+    return Indicator(indicator), str(digest), seed, used_seed, None if f_start is None else float(f_start)
 
 
 def _start(path: Path) -> bytes:
@@ -128,16 +164,17 @@ def _read_baseline(path: Path) -> Records:
     records: Records = {}
     try:
         content = json.loads(text)
-        if content["version"] != VERSION:
+        if (version := int(content["version"])) > VERSION:
             raise InputError(
-                f"{path} is a baseline of version {content['version']!r}, and this is {VERSION}. {fix}"
+                f"{path} is a baseline of version {version}, and this release reads up to {VERSION}. "
+                "Upgrade dfo-harness."
             )
         for label, suite, function, name, dimension, budget, runs in content["functions"]:
             if budget < 1:
                 raise ValueError("a budget is below 1")
-            for instance, repeat, status, packed in runs:
+            for instance, repeat, status, packed, *facts in runs:
                 trial = (str(suite), int(function), int(dimension), int(instance), int(repeat))
-                record = Record(str(name), Status(status), int(budget), _unpacked(packed))
+                record = Record(str(name), Status(status), int(budget), _unpacked(packed), *_checked(facts))
                 records.setdefault(str(label), {})[trial] = record
     except InputError:
         raise

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.store.grouping import function_of, grouped, label_of, problem_of
+from harness.analysis.scales import scales
+from harness.store.grouping import function_of, label_of, positions
 from harness.store.records import Run
 from suites.compiled import Indices, Vector
 
 POINTS = 60
-FLOOR = 1e-8  # the last target: runs end there, and a log axis needs a positive error
 
 
 class Convergence(NamedTuple):
@@ -24,15 +24,18 @@ class Convergence(NamedTuple):
 
 def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
     """A curve for each algorithm, suite, function and dimension."""
+    origins, units = scales(runs, alone=True)
+    origins = np.where(np.isnan(origins), [run.f_start or 0.0 for run in runs], origins)
+    # Errors end at the last target: a log axis needs them positive.
+    floors = units * [run.indicator.targets[-1] for run in runs]
     curves = {}
-    for function, rivals in grouped(runs, function_of).items():
-        least = {key: min(run.best_f for run in own) for key, own in grouped(rivals, problem_of).items()}
-        longest = max(1, *(run.evaluations for run in rivals))
+    for function, rivals in positions(map(function_of, runs)).items():
+        longest = max(1, *(runs[i].evaluations for i in rivals))
         evaluations = np.unique(np.geomspace(1, longest, POINTS).round().astype(np.int64))
-        for label, own in grouped(rivals, label_of).items():
-            values = np.array([run.trace.best_at(evaluations) for run in own])
-            origins = np.array([least[problem_of(run)] if run.f_opt is None else run.f_opt for run in own])
-            errors = np.maximum(values - np.nan_to_num(origins, posinf=0)[:, None], FLOOR)
+        for label, where in positions(label_of(runs[i]) for i in rivals).items():
+            own = rivals[where]
+            values = np.array([runs[i].trace.best_at(evaluations) for i in own])
+            errors = np.maximum(values - origins[own, None], floors[own, None])
             # Order statistics, because an error may be infinite.
             quartiles = np.quantile(errors, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
             curves[label, *function] = Convergence(evaluations, *quartiles)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.store.grouping import UNLIMITED, Trial, counted, grouped, label_of, trial_of
+from harness.store.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
 from harness.store.records import Run, Status
 from suites.suite import spell_numbers
 from suites.trace import Trace
@@ -28,7 +28,13 @@ def pair(runs: Sequence[Run]) -> Pairing:
         f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
         for label in apart
     ]
-    order = sorted(shared)
+    changed = {trial for trial in shared if _other_problems([own[trial] for own in trials.values()])}
+    if changed:
+        left_out.append(
+            f"{counted(len(changed))} of each algorithm, on f{spell_numbers(trial[1] for trial in changed)}: "
+            "f(x0) differs between them, so the problem was changed. Run them again together."
+        )
+    order = sorted(shared - changed)
     budgets = [_least_budget([own[trial] for own in trials.values()]) for trial in order]
     paired = {}
     for label, own in trials.items():
@@ -74,6 +80,14 @@ def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:
         by_holders.setdefault(tuple(labels), set()).add(trial)
     kept = max(by_holders, key=lambda labels: (len(labels), len(by_holders[labels])), default=())
     return by_holders.get(kept, set()), [label for label in trials if label not in kept]
+
+
+def _other_problems(rivals: Sequence[Run]) -> bool:
+    """Whether runs on one of a user's problems show that it was not the same for all of them."""
+    if not rivals[0].indicator.relative:
+        return False
+    exact = next((run.f_start for run in rivals if run.start_is_exact), None)
+    return not all(same_start(exact, run.f_start) for run in rivals)
 
 
 def _least_budget(runs: Sequence[Run]) -> int:

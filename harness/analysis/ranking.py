@@ -1,14 +1,16 @@
 """Which algorithm is better, and whether the data can tell."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from harness.analysis.evidence import contrasts, history, numbered, trial_weights
+from harness.analysis.runtimes import Runtimes
 from harness.analysis.statistics import bootstrap_interval, holm, sign_flip_test
-from suites.compiled import Indices
-from suites.trace import TARGETS
+from harness.budget import Budget
+from suites.compiled import Indices, Matrix, Vector
 
 ALPHA = 0.05
 
@@ -25,32 +27,93 @@ class Standing(NamedTuple):
     p_values: dict[str, float]  # two-sided, paired, with Holm's correction over all pairs
 
 
-def rank(labels: Sequence[str], hits: Indices) -> list[list[Standing]]:
-    """A ranking, best first, for each budget. `hits` counts targets by budget, algorithm and trial."""
-    shares = hits / len(TARGETS)
-    low, high = bootstrap_interval(shares)
-    scores = hits.sum(axis=-1) / (len(TARGETS) * hits.shape[-1])  # so that equal counts tie exactly
-    return [_standings(labels, *at_budget) for at_budget in zip(hits, scores, low, high)]
+class Ranking(NamedTuple):
+    standings: list[Standing]  # best first; a test covers the functions that were run
+    # For each algorithm, the rivals that it also beats with functions as the units of the test.
+    across_functions: dict[str, tuple[str, ...]]
 
 
-def _standings(
-    labels: Sequence[str], hits: Indices, scores: np.ndarray, low: np.ndarray, high: np.ndarray
-) -> list[Standing]:
-    order = np.argsort(-scores, kind="stable").tolist()
-    pairs = list(combinations(order, 2))  # the first of each has the higher score
-    p = np.ones((len(labels), len(labels)))
-    for (a, b), adjusted in zip(pairs, holm([2 * sign_flip_test(hits[a] - hits[b]) for a, b in pairs])):
-        p[a, b] = p[b, a] = adjusted
-    wins = (hits[:, None] > hits[None]).sum(axis=-1)
-    return [
-        Standing(
-            algorithm=labels[a],
-            score=float(scores[a]),
-            low=float(low[a]),
-            high=float(high[a]),
-            better_than=tuple(labels[b] for b in order if scores[a] > scores[b] and p[a, b] <= ALPHA),
-            wins={labels[b]: int(wins[a, b]) for b in order if b != a},
-            p_values={labels[b]: float(p[a, b]) for b in order if b != a},
+class Contest:
+    """Algorithms that ran the same trials in the same order, ready to be ranked on any part of them."""
+
+    def __init__(self, measured: Mapping[str, Runtimes], budgets: Sequence[Budget | None]) -> None:
+        self._labels = sorted(measured)  # so that the order in which they were given changes nothing
+        entrants = [measured[label] for label in self._labels]
+        self._targets = entrants[0].times.shape[1]
+        # By budget, algorithm and trial.
+        self._hits = np.array([[own.hits(budget) for own in entrants] for budget in budgets], dtype=float)
+        self._histories = np.array(
+            [[numbered(history(run, budget) for run in own.runs) for own in entrants] for budget in budgets]
         )
-        for a in order
-    ]
+        self._weights = trial_weights([own.runs for own in entrants])
+        self._functions = numbered((run.suite, run.function) for run in entrants[0].runs)
+
+    def rank(self, trials: Indices | None = None) -> list[Ranking]:
+        """A ranking for each budget."""
+        where = np.flatnonzero(self._weights) if trials is None else trials[self._weights[trials] > 0]
+        hits, histories, weights = self._hits[..., where], self._histories[..., where], self._weights[where]
+        low, high = _intervals(hits / self._targets, histories, weights)
+        return [
+            self._ranking(*at_budget, weights, self._functions[where])
+            for at_budget in zip(hits, histories, low, high)
+        ]
+
+    def _ranking(
+        self, hits: Matrix, histories: Indices, low: Vector, high: Vector, weights: Vector, functions: Indices
+    ) -> Ranking:
+        labels = self._labels
+        scores = (hits * weights).sum(axis=1).round(6) / (self._targets * weights.sum())  # ties stay exact
+        order = np.argsort(-scores, kind="stable").tolist()
+        pairs = list(combinations(order, 2))  # the first of each has the higher score
+        tests = (contrasts((hits[a], hits[b]), (histories[a], histories[b]), weights) for a, b in pairs)
+        p = dict(zip(pairs, holm([2 * sign_flip_test(*test) for test in tests]).tolist()))
+        beats = [(a, b) for a, b in pairs if scores[a] > scores[b] and p[a, b] <= ALPHA]
+
+        means = _function_means(hits, weights, functions)
+        by_function = holm(
+            [2 * sign_flip_test(means[a] - means[b]) if (a, b) in beats else 1 for a, b in pairs]
+        )
+        holds = [pair for pair, adjusted in zip(pairs, by_function) if adjusted <= ALPHA]
+
+        def wins(a: int, b: int) -> int:
+            won = hits[a] > hits[b]
+            return len(set(zip(histories[a, won].tolist(), histories[b, won].tolist())))
+
+        standings = [
+            Standing(
+                algorithm=labels[a],
+                score=float(scores[a]),
+                low=float(low[a]),
+                high=float(high[a]),
+                better_than=tuple(labels[b] for first, b in beats if first == a),
+                wins={labels[b]: wins(a, b) for b in order if b != a},
+                p_values={labels[b]: p[(a, b) if (a, b) in p else (b, a)] for b in order if b != a},
+            )
+            for a in order
+        ]
+        return Ranking(standings, {labels[a]: tuple(labels[b] for i, b in holds if i == a) for a in order})
+
+
+def _function_means(hits: Matrix, weights: Vector, functions: Indices) -> Matrix:
+    totals = np.bincount(functions, weights)
+    return np.array([np.bincount(functions, weights * own)[totals > 0] for own in hits]) / totals[totals > 0]
+
+
+def _intervals(shares: Matrix, histories: Indices, weights: Vector) -> Matrix:
+    """The bootstrap interval by budget and algorithm, in which copies of a run are drawn as one."""
+    alike: dict[
+        bytes, list[tuple[tuple[int, ...], Vector]]
+    ] = {}  # by weights, so that they share their draws
+    for place in np.ndindex(shares.shape[:2]):
+        _, copy_of = np.unique(histories[place], return_inverse=True)
+        merged = np.bincount(copy_of, weights)
+        values = np.bincount(copy_of, weights * shares[place]) / merged
+        alike.setdefault((merged / merged.min()).tobytes(), []).append((place, values))
+    bounds = np.empty((2, *shares.shape[:2]))
+    for merged_bytes, members in alike.items():
+        intervals = bootstrap_interval(
+            np.array([values for _, values in members]), np.frombuffer(merged_bytes)
+        )
+        for ((budget, algorithm), _), interval in zip(members, intervals.T):
+            bounds[:, budget, algorithm] = interval
+    return bounds

@@ -1,8 +1,4 @@
-"""The regression gate: has a candidate lost ground to its baseline, beyond chance?
-
-A pair of runs gives one number, the log of their ratio of evaluations summed over the targets.
-It grows both when targets are hit later and when they are no longer hit.
-"""
+"""The regression gate: has a candidate lost ground to its baseline, beyond chance?"""
 
 import math
 from collections.abc import Sequence
@@ -10,25 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.baseline import Record, Records, checkpoints
+from harness.analysis.baseline import Record, Records
+from harness.analysis.evidence import Contrasts
+from harness.analysis.losses import Pairs
 from harness.analysis.statistics import sign_flip_test, signed_ranks
-from harness.store.grouping import Trial, counted, positions
+from harness.store.grouping import Trial, counted, positions, same_start
 from harness.store.records import Status
-from suites.compiled import Vector
-from suites.errors import InputError
+from suites.compiled import Indices
 from suites.suite import spell_numbers
-from suites.trace import TARGETS, Trace
+from suites.tools.errors import InputError
+from suites.trace import Trace
 
 ALPHA = 0.01
 MIN_EFFECT = 0.05
-MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
+# A function with fewer runs is ranked together with others, or its ranks would be mere signs.
+RANKED_ALONE = 5
 
 
 class Finding(NamedTuple):
     """The comparison on all shared runs, or on one function."""
 
     where: str
-    runs: int
+    runs: int  # without copies
     slowdown: float  # the geometric mean of the candidate's evaluations over the baseline's
     scores: tuple[float, float]  # of the baseline and the candidate
     p: float  # one-sided, and corrected, so that it is to be compared with alpha itself
@@ -39,7 +38,7 @@ class Verdict(NamedTuple):
     algorithm: str
     overall: Finding | None  # None without a shared run
     functions: list[Finding]
-    faults: list[str]  # runs that are missing or newly fail
+    faults: list[str]  # runs that are missing, newly fail, or no longer solve their problem
 
     @property
     def losses(self) -> list[Finding]:
@@ -68,99 +67,130 @@ def compare(
     if len(baseline) == len(candidate) == 1 and baseline.keys() != candidate.keys():
         label = f"{next(iter(candidate))} (against {next(iter(baseline))})"
         baseline, candidate = ({label: next(iter(side.values()))} for side in (baseline, candidate))
-    shared = {
-        label: [
-            trial
-            for trial, record in sorted(own.items(), key=lambda item: item[0])
-            if _comparable(record, candidate.get(label, {}).get(trial))
-        ]
-        for label, own in baseline.items()
-    }
+    shared = {label: _paired(own, candidate.get(label, {})) for label, own in baseline.items()}
     if not any(shared.values()):
+        if any(_changed(own, candidate.get(label, {})) for label, own in baseline.items()):
+            raise InputError(f"The two sides ran other problems: f(x0) differs. {_SAVE_AGAIN}")
         raise InputError(
             f"The two sides have no run in common. The baseline has {_coverage(baseline)}; "
             f"the candidate has {_coverage(candidate)}. Run the same labels on the same problems."
         )
-    # Half of alpha goes to the overall tests and half to those of single functions, in equal shares.
-    functions = [len({trial[:2] for trial in trials}) for trials in shared.values()]
-    corrections = 2 * sum(map(bool, functions)), 2 * sum(count for count in functions if count > 1)
+    pairs = {label: Pairs(list(own), list(own.values())) for label, own in shared.items() if own}
+    tests = {label: _Tests(own) for label, own in pairs.items()}
+    corrections = _corrections(list(tests.values()), alpha)
     verdicts = []
-    for label, trials in shared.items():
-        before, after = baseline[label], candidate.get(label, {})
-        pairs = [(before[trial], after[trial]) for trial in trials]
-        findings = _findings(trials, pairs, corrections, alpha, min_effect) if trials else []
-        verdicts.append(
-            Verdict(label, findings[0] if findings else None, findings[1:], _faults(before, after, trials))
-        )
-    notes = _notes(baseline, candidate, shared) + _power_notes(verdicts, corrections, alpha)
+    for label, before in baseline.items():
+        faults = _faults(before, candidate.get(label, {}), pairs.get(label))
+        findings = tests[label].findings(corrections, alpha, min_effect) if label in tests else []
+        verdicts.append(Verdict(label, findings[0] if findings else None, findings[1:], faults))
+    notes = _notes(baseline, candidate, shared) + _power_notes(list(tests.values()), corrections, alpha)
     return Check(verdicts, notes, alpha, min_effect)
 
 
-def _comparable(before: Record, after: Record | None) -> bool:
-    return after is not None and isinstance(before.progress, Trace) == isinstance(after.progress, Trace)
+_SAVE_AGAIN = "If the problems were changed on purpose, save the baseline again."
+_Shared = dict[Trial, tuple[Record, Record]]
 
 
-def _runtimes(before: Record, after: Record) -> tuple[list[Vector], int]:
-    """Each side's evaluations to the targets within the budget that both had, and that budget."""
-    budget = min(before.budget, after.budget)
-    sides = before.progress, after.progress
-    if traces := [side for side in sides if isinstance(side, Trace)]:
-        if before.budget != after.budget:
-            budget = int(checkpoints(budget)[-1])  # the last count at which both were recorded
-        least = min(float(trace.best_at(budget)) for trace in traces)
-        times = [trace.hitting_times(TARGETS, least if least < math.inf else 0.0) for trace in traces]
-    else:
-        times = [np.append(side, np.full(len(TARGETS) - len(side), np.inf)) for side in sides]  # type: ignore[arg-type]
-    return [np.where(own <= budget, own, np.inf) for own in times], budget
+def _paired(before: dict[Trial, Record], after: dict[Trial, Record]) -> _Shared:
+    paired = {}
+    for trial in sorted((before.keys() & after.keys()) - _changed(before, after)):
+        old, new = before[trial].measured_like(after[trial]), after[trial].measured_like(before[trial])
+        traced = [isinstance(record.progress, Trace) for record in (old, new)]
+        if all(traced) or (not any(traced) and old.indicator is new.indicator):
+            paired[trial] = old, new
+    return paired
 
 
-def _findings(
-    trials: Sequence[Trial],
-    pairs: Sequence[tuple[Record, Record]],
-    corrections: tuple[int, int],
-    alpha: float,
-    min_effect: float,
-) -> list[Finding]:
-    """The overall finding, then one for each function if there are several."""
-    times, budgets = (np.array(column) for column in zip(*(_runtimes(*pair) for pair in pairs)))
-    hit = np.isfinite(times)  # by pair, side and target
-    logs = np.log(np.where(hit, times, MISS_PENALTY * budgets[:, None, None]))
-    losses = (logs[:, 1] - logs[:, 0]).sum(axis=1).round(9)  # so that rounding breaks no tie
-    # Targets that neither side hits, or that the start point already does, would dilute the effect.
-    at_stake = (hit.any(axis=1) & (times > 1).any(axis=1)).sum(axis=1)
-    # Ranks within a function keep erratic functions from drowning out the steady ones.
-    functions = positions(trial[:2] for trial in trials)
-    ranks = np.zeros(len(trials), dtype=np.int64)
-    for own in functions.values():
-        ranks[own] = signed_ranks(losses[own])
-
-    def finding(where: str, own: np.ndarray, correction: int) -> Finding:
-        slowdown = math.exp(losses[own].sum() / max(at_stake[own].sum(), 1))
-        p = min(1.0, correction * sign_flip_test(ranks[own]))
-        before, after = hit[own].mean(axis=(0, 2)).tolist()
-        return Finding(
-            where, len(own), slowdown, (before, after), p, p <= alpha and slowdown > 1 + min_effect
-        )
-
-    findings = [finding("overall", np.arange(len(trials)), corrections[0])]
-    if len(functions) > 1:
-        for (suite, function), own in functions.items():
-            findings.append(
-                finding(f"{suite} f{function} {pairs[own[0]][0].name}".strip(), own, corrections[1])
-            )
-    return findings
+def _changed(before: dict[Trial, Record], after: dict[Trial, Record]) -> set[Trial]:
+    """The trials on which the two sides ran different problems under one number."""
+    return {
+        trial
+        for trial in before.keys() & after.keys()
+        if not same_start(before[trial].f_start, after[trial].f_start)
+        and any(side[trial].run is not None and side[trial].run.start_is_exact for side in (before, after))  # type: ignore[union-attr]
+    }
 
 
-def _faults(before: dict[Trial, Record], after: dict[Trial, Record], shared: Sequence[Trial]) -> list[str]:
-    kinds = {"missing": sorted(before.keys() - set(shared))}
+class _Tests:
+    """The tests of one algorithm: over all its runs, and on each function if there are several."""
+
+    def __init__(self, pairs: Pairs) -> None:
+        self.pairs, self._all = pairs, np.arange(len(pairs.trials))
+        self._functions = positions(trial[:2] for trial in pairs.trials)
+        self._losses = {function: pairs.losses(own) for function, own in self._functions.items()}
+        self.overall = _joined(list(self._losses.values()))
+        self.single = self._losses if len(self._functions) > 1 else {}
+
+    def findings(self, corrections: tuple[int, int], alpha: float, min_effect: float) -> list[Finding]:
+        def finding(where: str, own: Indices, p: float) -> Finding:
+            distinct = own[self.pairs.distinct[own]]
+            own = distinct if len(distinct) else own
+            slowdown = self.pairs.slowdown(own)
+            before, after = self.pairs.hit[own].mean(axis=(0, 2)).tolist()
+            lost = p <= alpha and slowdown > 1 + min_effect
+            return Finding(where, len(own), slowdown, (before, after), min(p, 1.0), lost)
+
+        # Ranks within a function keep erratic functions from drowning out the steady ones. The losses
+        # themselves keep many slight gains from outvoting a few ruined problems.
+        losses = self._losses.values()
+        few = _joined([own for own in losses if own.size < RANKED_ALONE])
+        ranks = _joined([_ranked(own) for own in (few, *(own for own in losses if own.size >= RANKED_ALONE))])
+        p = min(sign_flip_test(*ranks), sign_flip_test(*self.overall))
+        findings = [finding("overall", self._all, corrections[0] * p)]
+        for (suite, function), own in self.single.items():
+            trials = self._functions[suite, function]
+            where = f"{suite} f{function} {self.pairs.records[trials[0]][0].name}".strip()
+            findings.append(finding(where, trials, corrections[1] * sign_flip_test(*_ranked(own))))
+        return findings
+
+
+def _joined(parts: Sequence[Contrasts]) -> Contrasts:
+    differences = np.concatenate([np.empty(0), *(part.differences for part in parts)])
+    return Contrasts(differences, [choice for part in parts for choice in part.choices])
+
+
+def _ranked(losses: Contrasts) -> Contrasts:
+    """Each piece of evidence, resized to the rank of its size. For pairs, that is Wilcoxon's test."""
+    sizes = [float(np.sqrt(np.mean(choice**2))) for choice in losses.choices]
+    ranks = signed_ranks(np.append(losses.differences, sizes)).astype(float)
+    count = len(losses.differences)
+    resized = zip(losses.choices, ranks[count:], sizes)
+    return Contrasts(ranks[:count], [choice * rank / size for choice, rank, size in resized if size])
+
+
+def _least_p(losses: Contrasts) -> float:
+    """The p-value if every run were worse."""
+    return 0.5 ** len(losses.differences) / math.prod(float(len(choice)) for choice in losses.choices)
+
+
+def _corrections(tests: Sequence[_Tests], alpha: float) -> tuple[int, int]:
+    """The factors on the p-values of overall tests, of which each algorithm has two, and of the others.
+
+    Half of alpha goes to each kind, unless no test on a single function has the runs to fail.
+    """
+    single = [losses for own in tests for losses in own.single.values()]
+    halved = any(2 * len(single) * _least_p(losses) <= alpha for losses in single)
+    return 2 * len(tests) * (1 + halved), 2 * len(single)
+
+
+def _faults(before: dict[Trial, Record], after: dict[Trial, Record], pairs: Pairs | None) -> list[str]:
+    shared, changed = pairs.trials if pairs else [], _changed(before, after)
+    kinds = {
+        "missing": sorted(before.keys() - set(shared) - changed),
+        "on another problem than the baseline's, as f(x0) shows": sorted(changed),
+    }
+    failing = set()
     for trial in shared:
         old, new = before[trial].status, after[trial].status
         if (new.failed and not old.failed) or (new is Status.UNSUPPORTED and old is Status.OK):
             kinds.setdefault(f"newly failing ({new.value})", []).append(trial)
+            failing.add(trial)
+    lost = [trial for trial in pairs.lost_for_certain() if trial not in failing] if pairs else []
+    kinds["no longer solving the problem, and not by chance"] = lost
     return [f"{counted(len(trials))} {kind}: {_places(trials)}" for kind, trials in kinds.items() if trials]
 
 
-def _notes(baseline: Records, candidate: Records, shared: dict[str, list[Trial]]) -> list[str]:
+def _notes(baseline: Records, candidate: Records, shared: dict[str, _Shared]) -> list[str]:
     notes = []
     for label, after in candidate.items():
         before = baseline.get(label, {})
@@ -168,22 +198,27 @@ def _notes(baseline: Records, candidate: Records, shared: dict[str, list[Trial]]
             notes.append(
                 f"{label}: the baseline lacks {counted(len(new))}, left unchecked: {_places(list(new))}."
             )
-        if differing := sum(before[trial].budget != after[trial].budget for trial in shared.get(label, [])):
+        if differing := sum(before[trial].budget != after[trial].budget for trial in shared.get(label, {})):
             notes.append(f"{label}: budgets differ on {counted(differing)}, compared up to the smaller.")
     return notes
 
 
-def _power_notes(verdicts: Sequence[Verdict], corrections: tuple[int, int], alpha: float) -> list[str]:
+def _power_notes(tests: Sequence[_Tests], corrections: tuple[int, int], alpha: float) -> list[str]:
     """Say so where a test could not fail even if every run were worse."""
-    overall = [verdict.overall for verdict in verdicts if verdict.overall]
-    functions = [finding for verdict in verdicts for finding in verdict.functions]
+    overall = [(own, own.overall) for own in tests]
+    single = [(own, losses) for own in tests for losses in own.single.values()]
     notes = []
-    for kind, findings, correction in zip(("overall", "on one function"), (overall, functions), corrections):
-        needed = math.ceil(math.log2(max(correction, 1) / alpha))
-        if few := sum(finding.runs < needed for finding in findings):
+    for kind, family, correction in zip(("overall", "on one function"), (overall, single), corrections):
+        if weak := [own for own, losses in family if correction * _least_p(losses) > alpha]:
+            advice = "add instances or repeats."
+            if all(own.pairs.deterministic for own in set(weak)):
+                advice = (
+                    "add instances or problems, since repeats would be copies. A problem that is no longer "
+                    "solved still fails the check while the other runs stay as they were."
+                )
             notes.append(
-                f"{few} of {len(findings)} tests for a loss {kind} cannot fail, for too few runs. "
-                f"Each needs {needed}: add instances or repeats."
+                f"{len(weak)} of {len(family)} tests for a loss {kind} cannot fail, for too few runs. "
+                f"Each needs {math.ceil(math.log2(correction / alpha))}: {advice}"
             )
     return notes
 

@@ -10,19 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.convergence import Convergence, convergence
+from harness.analysis.evidence import trial_weights
 from harness.analysis.pairing import Pairing, pair
-from harness.analysis.profiles import performance_ratios, solving_times
-from harness.analysis.ranking import Standing, rank
-from harness.analysis.runtimes import Matrix, measure
+from harness.analysis.profiles import performance_ratios, profile_weights, solving_times
+from harness.analysis.ranking import Contest, Standing
+from harness.analysis.runtimes import measure
 from harness.analysis.steps import Steps
 from harness.budget import Budget
 from harness.exchange.sources import read_sources
 from harness.store.grouping import grouped, label_of
-from harness.store.records import Provenance, Run
-from suites.compiled import Vector
-from suites.errors import InputError, unknown
+from harness.store.records import Aside, Provenance, Run
+from suites.compiled import Matrix, Vector
 from suites.suite import Selection, pick
-from suites.trace import TARGETS
+from suites.tools.errors import InputError, unknown
 
 if TYPE_CHECKING:
     import pandas
@@ -47,10 +47,12 @@ class Results:
         runs: Iterable[Run],
         provenance: Iterable[Provenance] = (),
         older: Mapping[str, int] | None = None,
+        aside: Iterable[Aside] = (),
     ) -> None:
         self.runs = list(runs)
         self.provenance = list(provenance)
         self.older = dict(older or {})  # for each label, the runs of older versions that are not here
+        self._aside = list(aside)
 
     @classmethod
     def load(cls, sources: Source | Iterable[Source], all_versions: bool = False) -> "Results":
@@ -82,13 +84,16 @@ class Results:
             names = {str(run.function): run.function for run in runs} | {
                 run.name: run.function for run in runs
             }
-            numbers = set(selection.function_numbers(names))
+            numbers = set(selection.function_numbers(names, {run.function: run.group for run in runs}))
             runs = [run for run in runs if run.function in numbers]
         for field, wanted in (("dimension", selection.dims), ("instance", selection.instances)):
             numbers = set(pick(field, wanted, sorted({getattr(run, field) for run in runs})))
             runs = [run for run in runs if getattr(run, field) in numbers]
         labels = set(map(label_of, runs))
-        return Results(runs, self.provenance, {k: n for k, n in self.older.items() if k in labels})
+        older = {label: count for label, count in self.older.items() if label in labels}
+        # A trial that is asked for by name is no longer set aside.
+        aside = (a for a in self._aside if a.algorithm in labels and (a.version or algorithms is None))
+        return Results(runs, self.provenance, older, aside)
 
     def shared(self) -> "Results":
         """The runs on problems that every algorithm ran, each cut to the least budget there."""
@@ -99,29 +104,39 @@ class Results:
     @property
     def left_out(self) -> list[str]:
         """What `shared` leaves out, in sentences."""
-        return self._pairing.left_out
+        return [aside.sentence for aside in self._aside] + self._pairing.left_out
 
     def score(self, budget: str | int | None = None) -> dict[str, float]:
-        """The share of COCO's 51 targets, 1e2 to 1e-8, hit within a budget such as "100D".
+        """The share of each problem's 51 targets that is hit within a budget such as "100D".
 
         It is NaN where no optimum is known and no other algorithm offers a best value.
         """
-        hits = {label: own.hits(_budget(budget)) for label, own in measure(self.runs).items()}
-        return {label: float(n.mean()) / len(TARGETS) if len(n) else math.nan for label, n in hits.items()}
+        return {
+            label: float(np.average(own.hits(_budget(budget)), weights=trial_weights([own.runs])))
+            / own.times.shape[1]
+            if own.runs
+            else math.nan
+            for label, own in measure(self.runs).items()
+        }
 
     def ranking(self, budget: str | int | None = None) -> list[Standing]:
         """The algorithms by score, best first, with intervals, wins and significance."""
         measured = measure(self.shared().runs)
-        hits = np.array([own.hits(_budget(budget)) for own in measured.values()])
-        if hits.size == 0:
-            raise InputError("A ranking needs a known optimum, or two algorithms on the same problems.")
-        return rank(list(measured), hits[None])[0]
+        if not any(own.runs for own in measured.values()):
+            raise InputError(
+                "A ranking needs a known optimum, or two algorithms on the same problems "
+                "of which one improves on the start."
+            )
+        return Contest(measured, [_budget(budget)]).rank()[0].standings
 
-    def ert(self, targets: ArrayLike = TARGETS) -> dict[tuple[str, str, int, int], Vector]:
-        """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension."""
+    def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
+        """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.
+
+        Without `targets` it is to the 51 that the problem's score counts.
+        """
         return {
             (label, *function): ert
-            for label, own in measure(self.runs, targets).items()
+            for label, own in measure(self.runs, targets, in_f=targets is not None).items()
             for function, ert in own.expected().items()
         }
 
@@ -134,15 +149,17 @@ class Results:
 
     def data_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
         """The share of problems solved to the tolerance `tau`, against evaluations over n + 1."""
-        paired = self._pairing.runs
+        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
         return {
-            label: Steps.of(times / np.array([run.dimension + 1 for run in own]))
+            label: Steps.of(times / np.array([run.dimension + 1 for run in own]), weights)
             for (label, own), times in zip(paired.items(), self._solving_times(tau))
         }
 
     def performance_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
         """The share of problems solved to `tau`, against evaluations over the fastest algorithm's."""
-        return dict(zip(self._pairing.runs, map(Steps.of, performance_ratios(self._solving_times(tau)))))
+        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
+        ratios = performance_ratios(self._solving_times(tau))
+        return {label: Steps.of(own, weights) for label, own in zip(paired, ratios)}
 
     def convergence(self) -> dict[tuple[str, str, int, int], Convergence]:
         """Quartiles of the error against evaluations, by algorithm, suite, function and dimension."""
@@ -157,7 +174,8 @@ class Results:
 
     @cached_property
     def _pairing(self) -> Pairing:
-        return pair(self.runs)
+        trials = {aside.algorithm for aside in self._aside if not aside.version}
+        return pair([run for run in self.runs if run.algorithm not in trials] or self.runs)
 
     def _solving_times(self, tau: float) -> Matrix:
         if not 0 <= tau < 1:

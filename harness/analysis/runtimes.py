@@ -1,51 +1,27 @@
 """COCO's measures: the evaluations that a run needs to come within a target of the optimum."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from harness.analysis.scales import distances_by_run, scales
 from harness.budget import Budget
-from harness.store.grouping import function_of, grouped, label_of, positions, problem_of, spent
+from harness.store.grouping import function_of, label_of, positions, spent
 from harness.store.records import Run
-from suites.compiled import Indices, Vector
-from suites.trace import TARGETS
-
-Matrix = NDArray[np.float64]
+from suites.compiled import Indices, Matrix, Vector
 
 RESTART_SAMPLES = 60  # simulated runtimes for each function, dimension and target
-
-
-def optima(runs: Sequence[Run]) -> Vector:
-    """The value that each run's targets are measured from, or NaN if the run cannot be scored.
-
-    The best value found stands in for an unknown optimum, but only where algorithms compete:
-    on its own, any algorithm would hit every target.
-    """
-    unknown = {problem_of(run) for run in runs if run.f_opt is None}
-    stand_ins = {}
-    for problem, rivals in grouped((run for run in runs if problem_of(run) in unknown), problem_of).items():
-        best = min(run.best_f if run.f_opt is None else run.f_opt for run in rivals)
-        competing = len(set(map(label_of, rivals))) > 1
-        stand_ins[problem] = math.nan if not competing else best if best < math.inf else 0.0
-    return np.array([stand_ins[problem_of(run)] if run.f_opt is None else run.f_opt for run in runs])
-
-
-def attainable(runs: Sequence[Run], targets: ArrayLike) -> Matrix:
-    """The targets of each run. One that stopped at its problem's precision has hit all harder ones."""
-    precisions = np.array([run.precision or 0.0 for run in runs])
-    return np.maximum(np.atleast_1d(targets), precisions[:, None])
 
 
 class Runtimes:
     """The runs of one algorithm, and the evaluation at which each hit each target: inf for a miss."""
 
-    def __init__(self, runs: Sequence[Run], f_opts: Vector, targets: ArrayLike) -> None:
+    def __init__(self, runs: Sequence[Run], origins: Vector, distances: Matrix) -> None:
         self.runs = runs
-        self.times = attainable(runs, targets)
-        for row, run, f_opt in zip(self.times, runs, f_opts.tolist()):
-            row[:] = run.trace.hitting_times(row, f_opt)
+        self.times = np.empty_like(distances)
+        for row, run, origin, levels in zip(self.times, runs, origins.tolist(), distances):
+            row[:] = run.trace.hitting_times(levels, origin)
         self.costs = np.array([spent(run) for run in runs], dtype=float)
         self.dimensions = np.array([run.dimension for run in runs], dtype=np.int64)
         self.pools = positions(map(function_of, runs))
@@ -69,9 +45,14 @@ class Runtimes:
             }
 
     def with_restarts(self) -> Matrix:
-        """Simulated runtimes, a row for each run: after a miss, runs of its pool are drawn until one hits."""
+        """Simulated runtimes, a row for each run: after a miss, runs of its pool are drawn until one hits.
+
+        A miss costs its whole budget, so that within the budget every runtime is a measured one.
+        Imported runs state no budget, and cost what they spent, as in cocopp.
+        """
         if all(len(pool) == 1 for pool in self.pools.values()):
             return self.times
+        costs = np.array([spent(run) if run.imported else run.budget for run in self.runs], dtype=float)
         sizes = np.array([len(pool) for pool in self.pools.values()])
         starts = np.cumsum(sizes) - sizes
         members = np.concatenate(list(self.pools.values()))
@@ -81,18 +62,29 @@ class Runtimes:
         copies = max(1, RESTART_SAMPLES // int(sizes.max()))
         simulated = np.repeat(self.times[:, :, None], copies, axis=2)
         run, target, copy = np.nonzero(np.isinf(simulated) & solvable[:, :, None])
-        simulated[run, target, copy] = self.costs[run]
+        simulated[run, target, copy] = costs[run]
         rng = np.random.default_rng(0)
         while len(run):
             drawn = members[starts[pool_of[run]] + rng.integers(sizes[pool_of[run]])]
             missed = np.isinf(self.times[drawn, target])
-            simulated[run, target, copy] += np.where(missed, self.costs[drawn], self.times[drawn, target])
+            simulated[run, target, copy] += np.where(missed, costs[drawn], self.times[drawn, target])
             run, target, copy = run[missed], target[missed], copy[missed]
         return simulated.reshape(len(self.times), -1)
 
 
-def measure(runs: Sequence[Run], targets: ArrayLike = TARGETS) -> dict[str, Runtimes]:
-    """The runtimes of each algorithm, on those of its runs that can be scored."""
-    f_opts = optima(runs)
-    scored = {label: own[np.isfinite(f_opts[own])] for label, own in positions(map(label_of, runs)).items()}
-    return {label: Runtimes([runs[i] for i in own], f_opts[own], targets) for label, own in scored.items()}
+def measure(runs: Sequence[Run], targets: ArrayLike | None = None, in_f: bool = False) -> dict[str, Runtimes]:
+    """The runtimes of each algorithm, on those of its runs that can be scored.
+
+    `targets` are values of each problem's indicator, and by default its own. With `in_f` they are
+    distances from the optimum in f's unit, whatever the indicator.
+    """
+    origins, units = scales(runs)
+    if in_f:
+        precisions = np.array([run.precision or 0.0 for run in runs])
+        distances = np.maximum(np.atleast_1d(np.asarray(targets, dtype=float)), precisions[:, None])
+    else:
+        distances = distances_by_run(runs, units, targets)
+    scored = {label: own[np.isfinite(origins[own])] for label, own in positions(map(label_of, runs)).items()}
+    return {
+        label: Runtimes([runs[i] for i in own], origins[own], distances[own]) for label, own in scored.items()
+    }

@@ -14,10 +14,12 @@ class Steps:
     y: NDArray[np.float64]
 
     @classmethod
-    def of(cls, samples: NDArray[np.float64]) -> "Steps":
+    def of(cls, samples: NDArray[np.float64], weights: NDArray[np.float64] | None = None) -> "Steps":
         """The share of samples at or below x. An infinite sample counts only in the denominator."""
-        x, counts = np.unique(samples[np.isfinite(samples)], return_counts=True)
-        return cls(x, np.cumsum(counts) / max(samples.size, 1))
+        weights = np.ones(samples.shape) if weights is None else weights
+        reached = np.isfinite(samples) & (weights > 0)
+        x, which = np.unique(samples[reached], return_inverse=True)
+        return cls(x, np.cumsum(np.bincount(which, weights[reached])) / (weights.sum() or 1))
 
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
         return np.concatenate([[0.0], self.y])[np.searchsorted(self.x, np.asarray(x), "right")]

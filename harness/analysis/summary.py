@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.runtimes import attainable, optima
+from harness.analysis.evidence import trial_weights
+from harness.analysis.scales import distances_by_run, scales
 from harness.store.grouping import positions
 from harness.store.records import Run, Status
-from suites.trace import TARGETS
 
 
 class Summary(NamedTuple):
@@ -25,15 +25,15 @@ class Summary(NamedTuple):
 
 def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
-    f_opts = optima(runs)
-    errors = np.array([run.best_f for run in runs]) - f_opts
-    hit = errors[:, None] <= attainable(runs, TARGETS)
+    origins, units = scales(runs)
+    hit = (np.array([run.best_f for run in runs]) - origins)[:, None] <= distances_by_run(runs, units)
     groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
     labels = list(dict.fromkeys(label for label, _ in groups))
     rows = []
     for (label, dimension), where in groups.items():
         group = [runs[i] for i in where.tolist()]
-        scored = hit[where[np.isfinite(f_opts[where])]]
+        scored = where[np.isfinite(origins[where])]
+        weights = trial_weights([[runs[i] for i in scored.tolist()]])
         rows.append(
             Summary(
                 algorithm=label,
@@ -41,8 +41,8 @@ def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
                 runs=len(group),
                 failed=sum(run.status.failed for run in group),
                 unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
-                score=float(scored.mean()) if len(scored) else None,
-                solved=int(scored[:, -1].sum()),
+                score=float(np.average(hit[scored].mean(axis=1), weights=weights)) if len(scored) else None,
+                solved=int(hit[scored, -1].sum()),
                 evaluations=sum(run.evaluations for run in group),
                 seconds=sum(run.seconds for run in group),
             )

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 import typer
 
-from suites.errors import InputError, unknown
+from harness.cli.words import tidied
+from suites.tools.errors import InputError, unknown
 
 # Each command is the function of this name in the module of this name.
 COMMANDS = {
@@ -56,6 +57,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if words and not words[0].startswith("-") and words[0] not in COMMANDS:
             raise unknown("command", words[0], COMMANDS)
         app = build(words[:1]) if words and words[0] in COMMANDS else build()
+        if words and words[0] in COMMANDS:
+            words[1:] = tidied(words[1:], typer.main.get_command(app).commands[words[0]])  # type: ignore[attr-defined]
         app(words, prog_name="python -m harness")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

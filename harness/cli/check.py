@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option, echo
 
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 if TYPE_CHECKING:
     from harness.analysis.regression import Check
@@ -43,6 +43,11 @@ def check(
     level, effect = _share("--alpha", alpha), _share("--min-effect", min_effect)
     if not 0 < level <= 0.5:
         raise InputError(f"--alpha must be above 0 and at most 0.5, such as 0.01, not {alpha}.")
+    if effect >= 1 and "%" not in min_effect:
+        echo(
+            f"Note: --min-effect {min_effect} means {effect:.0%}. For {effect:g}%, write {effect:g}%.",
+            err=True,
+        )
     sources = [source.expanduser() for source in sources]
     if save_baseline:
         _save(sources[0], save_baseline.expanduser())

@@ -19,9 +19,9 @@ def explain(
     from algorithms.simplex.tree_solver import TreeSolver
     from algorithms.solver import Solver
     from harness import catalogue
-    from suites.errors import InputError
     from suites.options import split_spec
-    from suites.textfile import TextFile
+    from suites.tools.errors import InputError
+    from suites.tools.textfile import TextFile
 
     name, options = split_spec(solver)
     chosen: Solver

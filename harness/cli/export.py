@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option, echo
 
-from suites.errors import InputError, unknown
+from suites.tools.errors import InputError, unknown
 
 FORMATS = ("csv", "trace", "coco")
 
@@ -35,9 +35,15 @@ def export(
         raise unknown("format", format, FORMATS)
     if out.name.startswith(FILE_NAME) or (out.is_file() and out.resolve() == folder.resolve()):
         raise InputError(f"Writing to {out} would destroy results. Choose another --out.")
-    runs, _, older = read_sources([folder], all_versions)
+    runs, _, older, aside = read_sources([folder], all_versions)
     for label, count in older.items():
         echo(f"{label} has {count:,} runs of older versions, which --all-versions would export.", err=True)
+    for trial in aside:
+        if trial.version:
+            echo(
+                f"{trial.algorithm}'s newest version is a small trial, which --all-versions would export.",
+                err=True,
+            )
     if format == "coco":
         written = write_coco(runs, out)
         if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):

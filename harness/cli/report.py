@@ -1,17 +1,23 @@
 """The `report` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
-from suites.errors import InputError
+from suites.tools.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.analysis.results import Results
 
 
 def report(
     sources: Annotated[
         list[Path],
-        Argument(metavar="SOURCE...", help="Result folders, and COCO data as a folder, .tgz or .zip."),
+        Argument(
+            metavar="SOURCE...",
+            help="Result folders, and COCO data as a folder, .tgz or .zip, or a folder of those.",
+        ),
     ],
     out: Annotated[
         Path | None,
@@ -42,8 +48,9 @@ def report(
     ] = False,
 ) -> None:
     """Compare results on one self-contained page."""
+    from harness.analysis.notices import notices
     from harness.analysis.results import Results
-    from harness.report import write_report
+    from harness.budget import Budget
     from harness.report.cocopp_pages import cocopp_suites
     from harness.store import FILE_NAME
 
@@ -65,9 +72,29 @@ def report(
         echo(f"{label} has {count:,} runs of older versions, which --all-versions would show.", err=True)
     for sentence in results.left_out:
         echo(f"Left out of the comparison: {sentence}", err=True)
+    shared = results.shared().runs
+    for sentence in notices(shared):
+        echo(sentence, err=True)
+    if budget is not None and all(Budget.parse(budget).evaluations(r.dimension) > r.budget for r in shared):
+        echo(
+            f"Note: --budget {budget} is more than these runs had, so the ranking is at their own.", err=True
+        )
     if cocopp or expensive:
         echo("cocopp takes about a minute, unless its pages are up to date.", err=True)
-    path = write_report(results, out.expanduser(), cocopp, expensive=expensive, budget=budget)
+    write_outputs(results, out.expanduser(), paper, cocopp, expensive, budget)
+
+
+def write_outputs(
+    results: "Results",
+    out: Path,
+    paper: bool,
+    cocopp: bool,
+    expensive: bool = False,
+    budget: str | None = None,
+) -> None:
+    from harness.report import write_report
+
+    path = write_report(results, out, cocopp, expensive=expensive, budget=budget)
     if paper:
         from harness.report.paper import write_paper
 

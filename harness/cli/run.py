@@ -16,7 +16,7 @@ def run(
         list[str] | None,
         Argument(metavar="ALGO...", help="nm, nm:centroid=running,label=fast, or file.py:solve:sigma=2."),
     ] = None,
-    functions: Annotated[Text, flag("Functions by number or name, as in 1-5,8.", "LIST")] = None,
+    functions: Annotated[Text, flag("Functions by number, name or group, as in 1-5,8.", "LIST")] = None,
     dims: Annotated[Text, flag("Dimensions, as in 2,5.", "LIST")] = None,
     instances: Annotated[Text, flag("Instances, as in 1-15.", "LIST")] = None,
     repeats: Annotated[Text, flag("Runs on each problem. Default: 1.", "N")] = None,
@@ -33,17 +33,21 @@ def run(
     ] = None,
     jobs: Annotated[Text, flag("Worker processes. Default: one for each core.", "N")] = None,
     out: Annotated[Text, flag("The results folder. Default: runs/SUITE.", "DIR")] = None,
-    timeout: Annotated[Text, flag("A hard time limit for each run.", "SECONDS")] = None,
+    timeout: Annotated[Text, flag("A hard time limit for each run, as in 30 or 2m.", "TIME")] = None,
     scheduler: Annotated[Text, flag("Run on the workers of this Dask scheduler.", "ADDRESS")] = None,
     shard: Annotated[Text, flag("Do part I of N, counted from 1, for `merge` to join.", "I/N")] = None,
     cocopp: Annotated[bool, Option("--cocopp", help="Also write cocopp's pages.")] = False,
+    paper: Annotated[bool, Option("--paper", help="Also write figures and tables to DIR/paper.")] = False,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Make the runs again. The stored ones are kept as an older version.")
+    ] = False,
     no_report: Annotated[bool, Option("--no-report", help="Write no report.")] = False,
     config: Annotated[Text, flag("An experiment file. Flags override it.", "FILE.toml")] = None,
 ) -> None:
     """Run algorithms on a suite, and write a report. Repeating a command does only what is missing."""
     from harness.cli import closing
     from harness.engine.config import read_config
-    from harness.engine.dispatch import conduct
+    from harness.engine.dispatch import run_experiment
     from harness.engine.experiment import Experiment, Settings
 
     flags = {
@@ -62,21 +66,24 @@ def run(
         "scheduler": scheduler,
         "shard": shard,
         "cocopp": cocopp or None,
+        "paper": paper or None,
+        "fresh": fresh or None,
         "report": False if no_report else None,
     }
     settings = Settings(**(read_config(config) if config else {}) | given(flags))
     experiment = Experiment(settings)
     try:
-        finished = conduct(experiment, progress=True)
+        finished = run_experiment(experiment, progress=True)
         closing.show(experiment, finished)
-        if settings.report or settings.cocopp:
-            from harness.api import load
-            from harness.report import write_report
+        if settings.report or settings.cocopp or settings.paper:
+            from harness.analysis.results import Results
+            from harness.cli.report import write_outputs
 
-            print(f"Report: {write_report(load(experiment.out), experiment.out, cocopp=settings.cocopp)}")
+            write_outputs(Results.load(experiment.out), experiment.out, settings.paper, settings.cocopp)
     except KeyboardInterrupt:
         typer.echo(
-            f"\nInterrupted. The finished runs are in {experiment.out}. Repeat the same command to resume.",
+            f"\nInterrupted. The finished runs are in {experiment.out}. Repeat the same command"
+            f"{' without --fresh' * settings.fresh} to resume.",
             err=True,
         )
         raise typer.Exit(130) from None

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from harness.cli.flags import Text, flag
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 Functions = Annotated[Text, flag("Training functions, as in 1-5,8.", "LIST")]
 Dims = Annotated[Text, flag("Training dimensions, as in 10,20.", "LIST")]

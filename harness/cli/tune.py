@@ -44,7 +44,7 @@ def tune(
         Text, flag("Evaluations a run. Default: the suite's; 5000SG for the schema.", "B")
     ] = None,
     repeats: Annotated[Text, flag("Runs on each problem. Default: 1.", "N")] = None,
-    timeout: Annotated[Text, flag("A hard time limit for each run.", "SECONDS")] = None,
+    timeout: Annotated[Text, flag("A hard time limit for each run, as in 30 or 2m.", "TIME")] = None,
     tau: Annotated[Text, flag("The tolerance of the data profiles. Default: 1e-7.", "X")] = None,
     behind: Annotated[Text, flag("The weight of being behind the references. Default: 10.", "X")] = None,
     ahead: Annotated[Text, flag("The weight of being ahead of them. Default: 1.", "X")] = None,
@@ -66,8 +66,8 @@ def tune(
     from rich.console import Console
     from rich.table import Column, Table
 
-    from harness.api import load
-    from harness.cli.closing import failure_messages
+    from harness.analysis.failures import failure_messages
+    from harness.analysis.results import Results
     from harness.design import tune as design
     from harness.design.tune_output import comparison, write_experiment, write_summary
     from harness.design.tuning import TuneSettings, Tuning
@@ -76,13 +76,13 @@ def tune(
     tuning = Tuning(TuneSettings(**flags))
     with resumable(tuning.folder):
         tuned = design.tune(tuning)
-        print(f"The best of {len(tuned.objectives):,} candidates. {tuned.ending}".rstrip())
+        print(f"The best of {len(tuned.objectives):,} candidates.", *tuned.remarks)
         print(tuned.spec, flush=True)
         experiment = tuning.test(tuned.spec)
         config = write_experiment(tuning, tuned, experiment or tuning.training[0])
-        gaps, runs = design.judge(tuning, experiment) if experiment else ({}, [])
+        gaps, runs = design.run_test(tuning, experiment) if experiment else ({}, [])
         if experiment:
-            write_report(load(experiment.out), experiment.out)
+            write_report(Results.load(experiment.out), experiment.out)
         page = write_summary(tuning, tuned, gaps)
 
     compared = comparison(tuned, gaps)

@@ -1,15 +1,18 @@
 """A search's state on disk: one JSON file, replaced whole, so that a kill at any moment leaves a good one."""
 
 import json
-import os
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from suites.errors import InputError
+from harness.exchange.files import replacing
+from harness.plugins.loaded import digest_now
+from suites.tools.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
+CODE = "the code's digest"  # a key of the identity
 SAVE_SECONDS = 5.0
 _FIX = "Give another --out, or delete the file to start again."
 
@@ -17,22 +20,23 @@ T = TypeVar("T")
 
 
 class Checkpoint:
-    """`identity` holds the settings that decide the results; a file made with others is refused."""
+    """`identity` holds the settings that decide the results; a file made with others is refused.
 
-    def __init__(self, folder: Path, identity: dict[str, Any]) -> None:
+    Format 1 digested code in another way, so there `same_code` judges what it saved under CODE.
+    """
+
+    def __init__(
+        self, folder: Path, identity: dict[str, Any], same_code: Callable[[Any], bool] = lambda saved: True
+    ) -> None:
         self.path = folder / "checkpoint.json"
-        self._identity = json.loads(json.dumps({"format": FORMAT, **identity}))
+        self.files: dict[str, str] = {}  # digests of the user's files that the search's runs loaded
+        self._identity, self._same_code = json.loads(json.dumps({"format": FORMAT, **identity})), same_code
         self._saved = time.monotonic()
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._temporary.touch()
-            self._temporary.unlink(missing_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
         except OSError as error:
             raise InputError(f"Cannot write in {folder}: {error.strerror}. Give another --out.") from None
-
-    @property
-    def _temporary(self) -> Path:
-        return self.path.with_suffix(f".{os.getpid()}.tmp")
 
     @property
     def due(self) -> bool:
@@ -43,11 +47,22 @@ class Checkpoint:
         try:
             saved = json.loads(self.path.read_text(encoding="utf-8"))
             identity = saved["identity"]
+            if identity["format"] == 1:
+                identity["format"] = FORMAT
+                if CODE in identity and self._same_code(identity[CODE]):
+                    identity[CODE] = self._identity.get(CODE)
+            self.files = dict(saved.get("files", {}))
+            if edited := [
+                path for path, digest in self.files.items() if digest_now(path) not in (digest, None)
+            ]:
+                raise InputError(f"{self.path} is of another search: {edited[0]} was edited since. {_FIX}")
             differences = [key for key, value in self._identity.items() if identity.get(key) != value]
             if not differences:
                 return decode(saved["state"])
         except FileNotFoundError:
             return None
+        except InputError:
+            raise
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             raise InputError(f"{self.path} cannot be read as a checkpoint. {_FIX}") from None
         key = differences[0]
@@ -55,14 +70,6 @@ class Checkpoint:
         raise InputError(f"{self.path} is of another search: {change}. {_FIX}")
 
     def save(self, state: Any) -> None:
-        try:
-            with self._temporary.open("w", encoding="utf-8") as file:
-                file.write(json.dumps({"identity": self._identity, "state": state}))
-                file.flush()
-                os.fsync(file.fileno())
-            self._temporary.replace(self.path)
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {self.path}: {error.strerror}. Make room, and repeat the command to resume."
-            ) from None
+        with replacing(self.path, "Make room, and repeat the command to resume.", durable=True) as file:
+            file.write(json.dumps({"identity": self._identity, "files": self.files, "state": state}))
         self._saved = time.monotonic()

@@ -20,8 +20,8 @@ from algorithms.simplex.tree_language import (
 from algorithms.trees.breeding import biased_node, half_and_half, splice, tournament
 from algorithms.trees.tree import Tree, depth, empty_tree
 from harness.design.fitness import Behaviour, Judge
-from suites.errors import InputError
 from suites.options import Configurable, convert, option
+from suites.tools.errors import InputError
 
 SHALLOWEST = 2  # where Koza's ramp begins
 # A symbol's characters in the text form: its name, and a function's brackets and commas.

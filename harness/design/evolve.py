@@ -17,14 +17,14 @@ from harness.design.checkpoint import Checkpoint
 from harness.design.evolution import Breeding, Evolution, Summary, summarize
 from harness.design.fitness import Judge
 from harness.design.search import SearchSettings
-from harness.design.ticker import ticker
 from harness.design.training import Training, quadratics, suite_cases
 from harness.engine.backend import connect
+from harness.engine.progress import Bar
 from harness.engine.resolve import resolve_suite
-from suites.errors import InputError
 from suites.options import option
 from suites.suite import Selection
-from suites.textfile import TextFile
+from suites.tools.errors import InputError
+from suites.tools.textfile import TextFile
 
 ITERATIONS = 5000
 # Where branches are counted for pruning: the problems of the paper's Table 4.
@@ -73,7 +73,7 @@ def evolve(settings: EvolveSettings) -> Evolved:
 
     with (
         connect(settings.jobs, settings.scheduler) as backend,
-        ticker(settings.generations, "generations", settings.seconds) as tick,
+        Bar(settings.generations) as bar,
     ):
         evolution = Evolution(settings.breeding, Judge(training, backend), settings.seed)
         if rules:
@@ -87,7 +87,9 @@ def evolve(settings: EvolveSettings) -> Evolved:
 
         try:
             while len(history) <= settings.generations:
-                if not tick(len(history) - 1, f"best fitness {population[0].fitness:.3g}"):
+                done, best = len(history) - 1, f"best fitness {population[0].fitness:.3g}"
+                bar.show(done, f"{done:,} of {settings.generations:,} generations", best)
+                if bar.seconds >= settings.seconds:
                     break
                 following = evolution.next(population, len(history))
                 population, history = following, [*history, summarize(following)]
@@ -96,9 +98,9 @@ def evolve(settings: EvolveSettings) -> Evolved:
         finally:
             save()
 
-    best = edit(population[0].rule)
-    pruned = prune(best, branch_rates(best).tolist(), settings.prune)
-    return Evolved(folder, history, *(Bred(rule, training.assess(rule).cost) for rule in (best, pruned)))
+    fittest = edit(population[0].rule)
+    pruned = prune(fittest, branch_rates(fittest).tolist(), settings.prune)
+    return Evolved(folder, history, *(Bred(rule, training.assess(rule).cost) for rule in (fittest, pruned)))
 
 
 def branch_rates(rule: Rule) -> np.ndarray:
@@ -127,7 +129,7 @@ def _training(settings: EvolveSettings) -> tuple[Training, dict[str, Any]]:
     if settings.train is None:
         label, cases = "the quadratics", quadratics(np.random.default_rng([settings.seed, 0]))
     else:
-        choice, _ = resolve_suite(settings.train)
+        choice = resolve_suite(settings.train)
         label, cases = choice.label, suite_cases(choice.problems(selection), choice.label)
         if not cases:
             raise InputError(f"The selection leaves no problem of {label}.")

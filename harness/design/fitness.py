@@ -1,16 +1,14 @@
 """Individuals, and the bookkeeping that spares most of them a run."""
 
 import functools
-import pickle
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from algorithms.simplex.tree_editing import edit
 from algorithms.simplex.tree_language import IF_ELSE, Rule
 from harness.design.training import Training
-from harness.design.workers import starmap
 from harness.engine.backend import Backend
-from harness.plugins.objects import Shipper
+from harness.plugins.shipping import Shipper, unpack
 
 
 class Behaviour(NamedTuple):
@@ -33,9 +31,7 @@ class Judge:
         distinct = list({id(behaviour): behaviour for behaviour in known}.values())
         found = {rule: next((b for b in distinct if fits(rule, b.skeleton)), None) for rule in edited}
         new = [rule for rule, behaviour in found.items() if behaviour is None]
-        assessed = dict(
-            zip(new, starmap(self._backend, _behaviour, [(self._training, rule) for rule in new]))
-        )
+        assessed = dict(zip(new, self._backend.map(functools.partial(_behaviour, self._training), new)))
         return [found[rule] or assessed[rule] for rule in edited]
 
 
@@ -58,7 +54,7 @@ def skeleton_of(rule: Rule, counts: Iterator[Sequence[int]]) -> Any:
 
 @functools.lru_cache(maxsize=1)
 def _unpickled(training: bytes) -> Training:
-    loaded: Training = pickle.loads(training)
+    loaded: Training = unpack(training)
     return loaded
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, get_args
 
 from algorithms.solver import Solver
 from harness.plugins.solvers import UserSolver
-from suites.errors import InputError
 from suites.options import convert, declared, known_key
+from suites.tools.errors import InputError
 
 # Rojec et al., section 3: each coefficient is c0 + c1 / n.
 SCHEMA_BOX = (

@@ -1,14 +1,12 @@
 """The settings that `evolve` and `tune` share."""
 
-import re
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from suites.errors import InputError
-from suites.options import Configurable, option
-
-_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
+from suites.options import Configurable, option, seconds
+from suites.tools.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +28,8 @@ class SearchSettings(Configurable):
         _ = self.seconds
 
     @property
-    def seconds(self) -> float | None:
-        if self.time_limit is None:
-            return None
-        found = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(s|m|min|h|)", str(self.time_limit).strip().lower())
-        if not found or not float(found[1]):
-            raise InputError(f"--time-limit takes a time such as 90, 20m or 1.5h, not {self.time_limit!r}.")
-        return float(found[1]) * _SECONDS[found[2]]
+    def seconds(self) -> float:
+        return seconds("--time-limit", self.time_limit) or math.inf
 
     def folder(self, command: str) -> Path:
         return Path(self.out).expanduser() if self.out else Path("runs", f"{command}-{self.seed}")

@@ -15,9 +15,9 @@ from algorithms.simplex.tree_program import translate
 from algorithms.simplex.tree_solver import EvolvedSolver
 from harness.budget import Budget
 from suites.compiled import Indices, Vector, kernel
-from suites.errors import InputError
 from suites.objective import open_objective
 from suites.problem import Compiled, Problem, Space
+from suites.tools.errors import InputError
 
 # Fajfar et al., section 4.
 QUADRATICS, DIMENSION, REACH = 10, 10, 100.0

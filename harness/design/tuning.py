@@ -4,18 +4,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from harness.design.checkpoint import CODE
 from harness.design.parameters import SCHEMA_BOX, parse_parameter
 from harness.design.search import SearchSettings
+from harness.engine import format_1
 from harness.engine.experiment import Experiment, Settings
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
-from suites.errors import InputError
+from harness.identity.code import Identity
 from suites.options import join_spec, option, split_spec
+from suites.suite import spell_numbers
+from suites.tools.errors import InputError
 
 # Rojec et al., section 3, but for the running centroid, which makes a candidate three times cheaper.
 _SCHEMA_OPTIONS = {"tol_f": "1e-4", "tol_x": "1e-4", "centroid": "running"}
 _OLDER = ("nm", "nm-gao-han", "nm-kumar-suri", "nm-chebyshev-crude", "nm-chebyshev-refined")
 _PUBLISHED = "nm-optimized"
 _SCHEMA_BUDGET = "5000SG"
+
+_SEPARATE = (
+    "Give another --test suite, separate them as in --instances 1-5 --test-instances 6-10, "
+    "or give --test none."
+)
 
 TUNED = "tuned"
 
@@ -32,7 +41,7 @@ class TuneSettings(SearchSettings):
     test_dims: Any = option(None, "the test dimensions")
     test_instances: Any = option(None, "the test instances")
     repeats: int = option(1, "runs on each problem", low=1)
-    timeout: float | None = option(None, "seconds for each run", low=0.001)
+    timeout: Any = option(None, "the time for each run")
     tau: float = option(1e-7, "the tolerance of the data profiles", low=0, high=0.5)
     behind: float = option(10.0, "the weight where the candidate is behind the references", low=0)
     ahead: float = option(1.0, "the weight where it is ahead", low=0)
@@ -72,6 +81,7 @@ class Tuning:
         untuned = str(self.base.spec)
         selection = {"functions": settings.functions, "dims": settings.dims, "instances": settings.instances}
         self.training = [self._experiment(suite, untuned, **selection) for suite in settings.train]
+        self._test_functions = settings.test_functions
         self._check_separate(self.test(untuned))
 
     def options(self, shares: Sequence[float]) -> dict[str, str]:
@@ -87,19 +97,41 @@ class Tuning:
         if settings.test.lower() == "none":
             return None
         selection = {
-            "functions": settings.test_functions,
+            "functions": self._test_functions,
             "dims": settings.test_dims,
             "instances": settings.test_instances,
         }
         return self._experiment(settings.test, spec, **selection)
 
+    def leave_out_of_test(self, test: Experiment, functions: dict[int, str]) -> list[str]:
+        """Drop these functions, given with their names, and say so."""
+        if not functions:
+            return []
+        kept = {problem.function for problem in test.problems} - functions.keys()
+        if not kept:
+            raise InputError(f"The test problems are training problems too, under other names. {_SEPARATE}")
+        self._test_functions = spell_numbers(kept)
+        return [
+            f"Left out of the test, since training has the same functions: {', '.join(functions.values())}."
+        ]
+
+    def same_code_in_format_1(self, saved: Any) -> bool:
+        """Whether a checkpoint of the first format was made with code that gives today's results."""
+        pairs = [(own, algorithm) for own in self.training for algorithm in (self.base, *self.references)]
+        if all(format_1.unchanged(*pair) for pair in pairs):
+            return True
+        return bool(
+            saved == [own.version(format_1.configuration(own, algorithm) or "") for own, algorithm in pairs]
+        )
+
     def identity(self) -> dict[str, Any]:
         """All that decides which candidates are tried, and their objective."""
         settings = self.settings
-        names = ("seed", "repeats", "timeout", "tau", "behind", "ahead", "population", "batch")
+        names = ("seed", "repeats", "tau", "behind", "ahead", "population", "batch")
         return {
             "command": "tune",
             **{name: getattr(settings, name) for name in names},
+            "timeout": self.training[0].settings.timeout,
             "the solver": self.base.spec,
             "param": [f"{p.name}={p.low}:{p.high}:{p.step or 'log'}" for p in self.parameters],
             "against": [reference.spec for reference in self.references],
@@ -108,8 +140,10 @@ class Tuning:
                 name: [experiment.described()[name] for experiment in self.training]
                 for name in ("functions", "dims", "instances", "budget")
             },
-            "the code's digest": [
-                experiment.version(algorithm.label)
+            CODE: [
+                Identity()(
+                    (experiment.recipes[algorithm.label], [] if experiment.built_in else experiment.problems)
+                )
                 for experiment in self.training
                 for algorithm in (self.base, *self.references)
             ],
@@ -141,7 +175,4 @@ class Tuning:
             return {(experiment.suite, p.function, p.dimension, p.instance) for p in experiment.problems}
 
         if test and (shared := problems(test) & set().union(*map(problems, self.training))):
-            raise InputError(
-                f"{len(shared):,} test problems are training problems too. Give another --test suite, "
-                "separate them as in --instances 1-5 --test-instances 6-10, or give --test none."
-            )
+            raise InputError(f"{len(shared):,} test problems are training problems too. {_SEPARATE}")

@@ -1,107 +1,111 @@
-"""Where joblib runs things: in threads here, or on the workers of a Dask scheduler."""
+"""Where tasks run: in threads here, or on the workers of a Dask scheduler."""
 
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from typing import Any
+import queue
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
 
-from suites.errors import InputError
-
-CONNECT_SECONDS = 8
-WORKER_SECONDS = 600  # a batch system may take a while to start the first worker
+POLL_SECONDS = 0.05
 
 
-@dataclass
+class Done(NamedTuple):
+    number: int  # of the task, from 0
+    result: Any
+    worker: str = ""  # of a cluster
+
+
+Arrivals = queue.SimpleQueue[Done | BaseException]
+
+
 class Backend:
     """Threads suffice locally: kernels release the interpreter lock, and runs have their own processes."""
 
-    jobs: int
-    _joblib: Any = "threading"
-    _client: Any = None
-    _errors: list[BaseException] = field(default_factory=list)
+    remote = False
 
-    @property
-    def queued(self) -> int:
-        """How many tasks to keep under way. Workers may join a cluster after the start."""
-        return 4 * self.jobs if self._client is None else max(1024, 4 * sum(self._client.nthreads().values()))
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
 
-    def parallel(self, **keywords: Any) -> Any:
-        """A `joblib.Parallel` on this backend."""
-        import joblib
+    def batches(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+    ) -> Generator[list[Done], None, None]:
+        """Yield what has finished, at short intervals and even if that is nothing, until all has.
 
-        return joblib.Parallel(n_jobs=self.jobs, backend=self._joblib, **keywords)
+        The caller's thread does none of the work, so it is free to store results and to see Ctrl-C.
+        """
+        arrivals: Arrivals = queue.SimpleQueue()
+        abandoned, finished = threading.Event(), threading.Event()
+        self._start(function, enumerate(tasks), arrivals, abandoned, finished)
+        try:
+            over = False
+            while not over:
+                try:
+                    over = finished.wait(POLL_SECONDS)
+                except KeyboardInterrupt as interruption:  # first hand over what has finished
+                    arrivals.put(interruption)
+                batch = [arrivals.get() for _ in range(arrivals.qsize())]
+                yield [done for done in batch if isinstance(done, Done)]
+                if error := next((item for item in batch if isinstance(item, BaseException)), None):
+                    raise error
+                self.check()
+        finally:
+            abandoned.set()
+
+    def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> list[Any]:
+        """The results in the order of the tasks."""
+        with closing(self.batches(function, tasks)) as batches:
+            return [done.result for done in sorted((d for b in batches for d in b), key=lambda d: d.number)]
 
     def check(self) -> None:
-        """Raise if the cluster has failed, in which case joblib would wait for ever."""
-        if self._client is not None and (self._errors or self._client.status != "running"):
-            cause = self._errors[0] if self._errors else "the scheduler is gone"
-            raise InputError(
-                f"The cluster failed: {cause}. Finished runs are stored; repeat the command to resume."
-            )
+        """Raise if no more results can come."""
 
     def everywhere(self, function: Callable[..., None], *arguments: Any) -> None:
         """Call a function in each process that runs tasks, as far as it can still be reached."""
-        if self._client is None:
-            function(*arguments)
-            return
-        with suppress(Exception):
-            self._client.sync(self._client._run, function, *arguments, on_error="ignore", callback_timeout=1)
+        function(*arguments)
+
+    def _start(
+        self,
+        function: Callable[[Any], Any],
+        tasks: Iterator[tuple[int, Any]],
+        arrivals: Arrivals,
+        abandoned: threading.Event,
+        finished: threading.Event,
+    ) -> None:
+        turn, left = threading.Lock(), threading.Semaphore(self._jobs - 1)
+
+        def work() -> None:
+            try:
+                while not abandoned.is_set():
+                    with turn:
+                        numbered = next(tasks, None)
+                    if numbered is None:
+                        break
+                    arrivals.put(Done(numbered[0], function(numbered[1])))
+            except BaseException as error:
+                arrivals.put(error)
+            if not left.acquire(blocking=False):  # this is the last thread to end
+                finished.set()
+
+        for _ in range(self._jobs):
+            threading.Thread(target=work, daemon=True).start()
 
 
 @contextmanager
-def connect(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Backend]:
-    """The backend for `--jobs` and `--scheduler`. By default it uses every core."""
-    import joblib
+def connect(
+    jobs: int | None = None, scheduler: str | None = None, packages: Iterable[str] = ()
+) -> Iterator[Backend]:
+    """The backend for `--jobs` and `--scheduler`. By default it uses every core.
 
-    if scheduler is None:
-        yield Backend(joblib.cpu_count() if jobs in (None, -1) else jobs)  # type: ignore[arg-type]
-        return
-    client = _client(scheduler)
-    try:
-        errors: list[BaseException] = []
-        yield Backend(-1, _dask_backend(client, errors), client, errors)
-    finally:
-        with suppress(Exception):
-            client.close(timeout=1)
+    A cluster's workers must have this process's versions of our code and of `packages`.
+    """
+    if scheduler is not None:
+        from harness.engine.cluster import Cluster
 
+        with closing(Cluster(scheduler, packages)) as cluster:
+            yield cluster
+    elif jobs is None or jobs == -1:
+        import joblib
 
-def _client(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "dfo-harness[cluster]"'
-        ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks repeat our messages
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address} ({error}). "
-            "Start one with `dask scheduler`, and give the address that it prints."
-        ) from None
-    try:
-        client.wait_for_workers(1, timeout=WORKER_SECONDS)
-    except TimeoutError:
-        client.close()
-        raise InputError(
-            f"The scheduler at {address} has no workers. Start some: dask worker {address}"
-        ) from None
-    return client
-
-
-def _dask_backend(client: Any, errors: list[BaseException]) -> Any:
-    from joblib._dask import DaskDistributedBackend
-
-    class Watched(DaskDistributedBackend):
-        def submit(self, *arguments: Any, **keywords: Any) -> Any:
-            future = super().submit(*arguments, **keywords)
-            future.add_done_callback(lambda done: errors.extend(filter(None, [done.exception()])))
-            return future
-
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            # With one job joblib would run the tasks here and not on the cluster.
-            return max(2, int(super().effective_n_jobs(n_jobs)))
-
-    return Watched(client=client)
+        yield Backend(joblib.cpu_count())  # unlike the standard library, it heeds a container's limit
+    else:
+        yield Backend(jobs)

@@ -6,16 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from harness.engine.experiment import Settings
-from suites.errors import InputError
 from suites.options import declared, join_spec, known_key
-from suites.textfile import TextFile
+from suites.tools.errors import InputError
+from suites.tools.textfile import TextFile
 
 _SYNONYMS = {"algorithm": "algorithms", "dimensions": "dims"}
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 
 
 def read_config(path: str | Path) -> dict[str, Any]:
     """The keywords for Settings that a file holds."""
     file = TextFile.read(path)
+    # Python's parser takes minutes over a key of thousands of parts.
+    if re.search(r"\.{20}", re.sub(r"[^.=,\n]", "", _STRING_OR_COMMENT.sub("", file.text))):
+        raise InputError(f"{file.name} has a key with many dots. Keys are plain names, as in budget = 500.")
     try:
         table = tomllib.loads(file.text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -1,6 +1,5 @@
 """An experiment: everything that `run` is told, checked before any run starts."""
 
-import hashlib
 import re
 import shlex
 from collections.abc import Iterator
@@ -10,12 +9,13 @@ from typing import Any, NamedTuple
 
 from harness.budget import MAX_BUDGET, Budget
 from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.identity.code import Identity
 from harness.plugins.problems import UserSuite
-from suites.errors import InputError
-from suites.options import Configurable, option
+from suites.options import Configurable, option, seconds
 from suites.problem import Problem
-from suites.sources import project_digest
 from suites.suite import Selection, spell_numbers
+from suites.tools.errors import InputError
+from suites.tools.syntax import digest
 
 MAX_RUNS = 1_000_000
 
@@ -35,12 +35,18 @@ class Settings(Configurable):
     restarts: bool | None = option(None, "restart a solver that stops early")
     jobs: int | None = option(None, "worker processes", low=-1, high=1024)
     out: Any = option(None, "the results folder")
-    timeout: float | None = option(None, "seconds for each run", low=0.001)
+    timeout: Any = option(None, "the time for each run, as in 30 or 2m")
     scheduler: str | None = option(None, "the address of a Dask scheduler")
     shard: Any = option(None, "the part of the runs to do")
     cocopp: bool = option(False, "also write cocopp's pages")
     report: bool = option(True, "write the report")
+    paper: bool = option(False, "also write figures and tables")
+    fresh: bool = option(False, "make the runs again even if they are stored")
     folder: Path | None = None  # of the experiment file, where the files that it names are looked for
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "timeout", seconds("timeout", self.timeout))
 
 
 class Planned(NamedTuple):
@@ -57,26 +63,32 @@ class Experiment:
         if settings.jobs == 0:
             raise InputError("jobs must be at least 1, or -1 for every core.")
         self.settings = settings
-        self._choice, definition = resolve_suite(settings.suite, settings.folder)
-        self.suite = self._choice.label
-        self.built_in = not isinstance(self._choice.suite, UserSuite)
+        self.choice = resolve_suite(settings.suite, settings.folder)
+        self.suite = self.choice.label
+        # A list of problems has no identity as a whole: each problem has its own.
+        identity, listed = Identity(), isinstance(self.choice.suite, UserSuite)
+        suite_identity = "" if listed else identity(self.choice.suite)
+        self.built_in = not (listed or identity.met_users_code)
         self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
-        self.budget = Budget.parse(self._choice.suite.budget if settings.budget is None else settings.budget)
-        self.restarts = self._choice.suite.restarts if settings.restarts is None else settings.restarts
+        self.budget = Budget.parse(self.choice.suite.budget if settings.budget is None else settings.budget)
+        self.restarts = self.choice.suite.restarts if settings.restarts is None else settings.restarts
         self.shard = _parse_shard(settings.shard)
         self.out = Path(settings.out).expanduser() if settings.out else Path("runs", _folder_name(self.suite))
         self.selection = Selection.parse(settings.functions, settings.dims, settings.instances)
         self.problems = self._select()
         self._check()
-        shared = (definition, self.restarts, settings.seed, project_digest("algorithms.driver"))
-        self.configurations = {a.label: _digest(a.identity, *shared) for a in self.algorithms}
+        # All that is known, before any run, to decide a label's results.
+        self.recipes = {
+            a.label: digest(a.identity, self.suite, suite_identity, self.restarts, settings.seed)
+            for a in self.algorithms
+        }
 
     def _select(self) -> list[Problem]:
         instances = self.selection.instances or ()
         if len(instances) > 100:  # count before building them all
-            sample = self._choice.problems(replace(self.selection, instances=instances[:1]))
+            sample = self.choice.problems(replace(self.selection, instances=instances[:1]))
             self._check_size(len(sample) * len(instances))
-        problems = self._choice.problems(self.selection)
+        problems = self.choice.problems(self.selection)
         self._check_size(len(problems))
         return problems
 
@@ -112,7 +124,7 @@ class Experiment:
         """This shard's runs of some algorithms: the large problems first, so that workers end together."""
         index, count = self.shard
         # By rank of label, so that shards agree whatever the order of their algorithms.
-        rank = {label: i for i, label in enumerate(sorted(self.configurations))}
+        rank = {label: i for i, label in enumerate(sorted(self.recipes))}
         repeats = self.settings.repeats
         for place, problem in enumerate(sorted(self.problems, key=lambda problem: -problem.dimension)):
             budget = self.budget.evaluations(problem.dimension)
@@ -123,11 +135,11 @@ class Experiment:
 
     def seed(self, problem: Problem, repeat: int) -> int:
         """A run's seed: the same for every algorithm, and independent of order and scheduling."""
-        digest = _digest(self.settings.seed, problem.function, problem.dimension, problem.instance, repeat)
-        return int(digest, 16) >> 1
+        numbers = (self.settings.seed, problem.function, problem.dimension, problem.instance, repeat)
+        return int(digest(*numbers), 16) >> 1
 
-    def version(self, label: str) -> str:
-        return _digest(self.configurations[label], str(self.budget))[:8]
+    def version(self, configuration: str) -> str:
+        return digest(configuration, str(self.budget))[:8]
 
     def described(self) -> dict[str, Any]:
         """The settings that decide the results, as an experiment file would have them."""
@@ -152,7 +164,7 @@ class Experiment:
         """The command line that repeats the experiment."""
         settings = self.described()
         words = ["python", "-m", "harness.run", settings.pop("suite"), *settings.pop("algorithms")]
-        if settings.pop("restarts") != self._choice.suite.restarts:
+        if settings.pop("restarts") != self.choice.suite.restarts:
             words.append("--restarts" if self.restarts else "--no-restarts")
         for flag, value in settings.items():
             if value not in (None, getattr(Settings, flag)):
@@ -161,10 +173,6 @@ class Experiment:
         return shlex.join(words) + (
             "  # with Python objects, through harness.benchmark" if from_python else ""
         )
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.blake2b(repr(parts).encode(), digest_size=8).hexdigest()
 
 
 def _folder_name(suite: str) -> str:

@@ -1,72 +1,93 @@
-"""The progress of an experiment: a bar in a terminal or notebook, and a line now and then in a log."""
+"""Progress: a bar in a terminal, one line that updates in a notebook, and a line now and then in a log."""
 
+import sys
 import time
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Self
 
-from harness.store.database import Outcome
-from harness.store.records import Status
+from harness.store.records import Run
 
 LOG_SECONDS = 30
+NOTEBOOK_SECONDS = 0.5
 # Before each algorithm has had a run, compilation makes any estimate wild.
 WARM_UP_RUNS = 20
 
 
-class Meter:
-    """Estimates the time left from the budgets of the runs, since dimensions differ in cost."""
-
-    def __init__(self, runs: int, work: int, *, visible: bool) -> None:
-        self._runs, self._work, self._visible = runs, work, visible
-        self._runs_done = self._work_done = self._failed = 0
-        self._began = self._logged = time.monotonic()
-        self._first: tuple[float, int] | None = None  # start-up and compilation say nothing of the pace
-        self._bar: Any = None
-        self._last_failure = ""
+class Bar:
+    def __init__(self, total: float, visible: bool = True) -> None:
+        self._total, self._visible = total, visible
+        self._began = self._shown = time.monotonic()
+        self._rich: Any = None
+        self._cell: Any = None
 
     def __enter__(self) -> Self:
-        if self._visible:
-            from rich.console import Console
-            from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+        if not self._visible:
+            return self
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
-            self._console = Console(stderr=True, highlight=False)
-            if self._console.is_terminal or self._console.is_jupyter:
-                columns = (SpinnerColumn(), BarColumn(24), TextColumn("{task.description}", markup=False))
-                self._bar = Progress(*columns, console=self._console, transient=True, refresh_per_second=4)
-                self._task = self._bar.add_task(self._text(), total=self._work)
-                self._bar.start()
+        console = Console(stderr=True, highlight=False)
+        if console.is_jupyter:  # Rich's own bar would need ipywidgets
+            from IPython.display import display
+
+            self._cell = display({"text/plain": "starting"}, raw=True, display_id=True)
+        elif console.is_terminal:
+            columns = (SpinnerColumn(), BarColumn(24), TextColumn("{task.description}", markup=False))
+            self._rich = Progress(*columns, console=console, transient=True, refresh_per_second=4)
+            self._task = self._rich.add_task("starting", total=self._total)
+            self._rich.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._bar is not None:
-            self._bar.stop()
+        if self._rich is not None:
+            self._rich.stop()
+        if self._cell is not None:
+            self._cell.update({"text/plain": ""}, raw=True)
 
-    def advance(self, finished: list[tuple[int, Outcome]]) -> None:
-        """Count runs, each with its budget."""
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def show(self, done: float, count: str, *remarks: str) -> None:
+        text = ", ".join([count, f"{_clock(self.seconds)} so far", *remarks])
         now = time.monotonic()
-        self._runs_done += len(finished)
-        self._work_done += sum(budget for budget, _ in finished)
-        for _, outcome in finished:
-            if Status(outcome.status).failed:
+        if self._rich is not None:
+            self._rich.update(self._task, completed=done, description=text)
+        elif self._visible and now - self._shown > (LOG_SECONDS if self._cell is None else NOTEBOOK_SECONDS):
+            self._shown = now
+            if self._cell is None:
+                print(text, file=sys.stderr, flush=True)
+            else:
+                self._cell.update({"text/plain": text}, raw=True)
+
+
+class RunsBar(Bar):
+    """Estimates the time left from the budgets of the runs, since dimensions differ in cost."""
+
+    def __init__(self, budgets: list[int], visible: bool) -> None:
+        super().__init__(sum(budgets), visible)
+        self._runs = len(budgets)
+        self._runs_done = self._work_done = self._failed = 0
+        self._first: tuple[float, int] | None = None  # start-up and compilation say nothing of the pace
+        self._last_failure = ""
+
+    def advance(self, finished: Iterable[Run]) -> None:
+        for run in finished:
+            self._runs_done += 1
+            self._work_done += run.budget
+            if run.status.failed:
                 self._failed += 1
-                self._last_failure = outcome.reason.rpartition("\n")[2][:50]
-        if finished and self._first is None and self._runs_done >= min(WARM_UP_RUNS, self._runs / 20):
-            self._first = (now, self._work_done)
-        if self._bar is not None:
-            text = f"{self._text()} ({self._last_failure})" if self._failed else self._text()
-            self._bar.update(self._task, completed=self._work_done, description=text)
-        elif self._visible and now - self._logged > LOG_SECONDS:
-            self._logged = now
-            self._console.print(self._text())
-
-    def _text(self) -> str:
-        now = time.monotonic()
-        parts = [f"{self._runs_done:,} of {self._runs:,} runs", f"{_clock(now - self._began)} so far"]
+                self._last_failure = run.reason.rpartition("\n")[2][:50]
+        remarks = []
+        if self._first is None and self._runs_done >= max(1, min(WARM_UP_RUNS, self._runs / 20)):
+            self._first = (self.seconds, self._work_done)
         if self._first is not None and self._work_done > self._first[1]:
-            pace = (now - self._first[0]) / (self._work_done - self._first[1])
-            parts.append(f"about {_clock(pace * (self._work - self._work_done))} left")
+            pace = (self.seconds - self._first[0]) / (self._work_done - self._first[1])
+            remarks.append(f"about {_clock(pace * (self._total - self._work_done))} left")
         if self._failed:
-            parts.append(f"{self._failed:,} failed")
-        return ", ".join(parts)
+            remarks.append(f"{self._failed:,} failed ({self._last_failure})")
+        self.show(self._work_done, f"{self._runs_done:,} of {self._runs:,} runs", *remarks)
 
 
 def _clock(seconds: float) -> str:

@@ -3,13 +3,14 @@
 import math
 import mmap
 import pickle
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from harness.store.database import Outcome
-from harness.store.packing import pack_point, pack_trace
 from harness.store.records import Status
+from suites.compiled import Vector
 from suites.objective import Progress, read_progress
 
 MAX_REASON = 4000
@@ -29,7 +30,8 @@ class Task(NamedTuple):
     """One run. Solver and problem are pickles, which only the sandbox opens."""
 
     experiment: str
-    tenant: str  # tasks share a sandbox only if this is equal
+    group: str  # tasks share a sandbox only if this is equal
+    users_code: bool  # whether the solver or the problem holds any
     solver: bytes
     problem: bytes
     budget: int
@@ -37,6 +39,22 @@ class Task(NamedTuple):
     restarts: bool
     timeout: float | None
     words: int  # of memory that its Objective needs
+    # Points, each with a seed. With these there is no run: the outcome's notes hold f at each.
+    probes: tuple[tuple[Vector, int], ...] = ()
+
+
+class Outcome(NamedTuple):
+    """What came of a task."""
+
+    status: Status
+    reason: str
+    progress: Progress
+    f_start: float | None
+    seconds: float
+    notes: str = "{}"  # JSON, since a solver's own objects may not exist in the parent
+    used_seed: bool | None = None
+    ending: str = ""
+    files: Mapping[str, str] = {}  # digests of the user's files that its sandbox has loaded
 
 
 class Shared:
@@ -47,14 +65,18 @@ class Shared:
         self.clock = np.frombuffer(self._map, CLOCK, 1)[0]
         self.memory = np.frombuffer(self._map, np.float64, offset=CLOCK.itemsize)
 
+    def close(self) -> None:
+        """Keep a private copy, and let go of the file: Windows removes none that is mapped."""
+        self.clock, self.memory = self.clock.copy(), self.memory.copy()
+        with suppress(BufferError):  # another thread is reading it just now
+            self._map.close()
+
     def elapsed(self, now: float) -> float:
         """The seconds that the present run has had, without compilation."""
         paused, started = self.clock["paused"], self.clock["started"]
         return float((paused or now) - started) if started else 0.0
 
-    def outcome(
-        self, status: Status, reason: str, now: float, progress: Progress | None = None, notes: str = "{}"
-    ) -> Outcome:
+    def outcome(self, status: Status, reason: str, now: float, progress: Progress | None = None) -> Outcome:
         """The run's outcome, by default with the progress that the memory holds."""
         if progress is None:
             progress = read_progress(self.memory)
@@ -63,16 +85,9 @@ class Shared:
         f_start = float(self.clock["f_start"])
         if len(reason) > MAX_REASON:
             reason = f"{reason[: MAX_REASON // 2]} ... {reason[-MAX_REASON // 2 :]}"
+        reason = reason.encode(errors="backslashreplace").decode()
         return Outcome(
-            status.value,
-            reason.encode(errors="backslashreplace").decode(),
-            progress.evaluations,
-            progress.best_f,
-            f_start if math.isfinite(f_start) else None,
-            self.elapsed(now),
-            notes,
-            pack_point(progress.best_x),
-            pack_trace(progress.trace),
+            status, reason, progress, f_start if math.isfinite(f_start) else None, self.elapsed(now)
         )
 
 

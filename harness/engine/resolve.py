@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 from algorithms.solver import Solver
 from harness import catalogue
+from harness.identity.code import Identity
 from harness.plugins import problems as user_problems
-from harness.plugins.modules import Reference
-from harness.plugins.objects import fingerprint
-from harness.plugins.solvers import UserSolver, wrap
+from harness.plugins.references import Reference
+from harness.plugins.solvers import wrap
 from suites.catalogue import SUITES, Choice, choose
-from suites.errors import InputError
-from suites.options import join_spec, known_key, split_spec
+from suites.options import join_spec, split_spec
 from suites.suite import Suite
+from suites.tools.errors import InputError
 
 MAX_LABEL = 200
 
@@ -24,27 +24,29 @@ MAX_LABEL = 200
 class Algorithm(NamedTuple):
     label: str
     solver: Solver
-    identity: str  # a digest of its code and options
     spec: str | None  # as the command line takes it, unless it was a Python object
+    identity: str  # a digest of its code and options
+    users_code: bool  # whether any of that is not ours
 
 
-def resolve_suite(given: Any, folder: Path | None = None) -> tuple[Choice, str]:
-    """The suite, and a digest of its definition. Files are looked for in `folder` first."""
+def resolve_suite(given: Any, folder: Path | None = None) -> Choice:
+    """Files are looked for in `folder` first."""
     if isinstance(given, Suite):
-        kind = type(given).__name__
-        names = (name for name, entry in SUITES.items() if entry.path.endswith(f":{kind}"))
-        choice = Choice.of(next(names, kind), given, {})
-    elif not isinstance(given, str):
-        choice = Choice.of("problems", user_problems.from_list(given), {})
-    elif _is_reference(name := split_spec(given)[0], SUITES):
-        reference = Reference.parse(name, folder)
-        suite = user_problems.from_file(reference, name)
-        # The starts too, since a file may compute them from data that its source does not show.
-        starts = [(p.x0, p.box, p.f_opt) for p in suite.members]
-        return Choice.of(name, suite, split_spec(given)[1]), fingerprint((reference.digest, starts))
-    else:
-        choice = choose(given)
-    return choice, fingerprint(choice.suite)
+        kind = type(given)
+        names = (
+            name
+            for name, entry in SUITES.items()
+            if entry.path.endswith(f":{kind.__name__}") and entry.load() is kind
+        )
+        return Choice.of(next(names, kind.__name__), given, {})
+    if not isinstance(given, str):
+        return Choice.of("problems", user_problems.from_list(given), {})
+    name, options = split_spec(given)
+    if _is_reference(name, SUITES):
+        return Choice.of(
+            name, user_problems.from_file(Reference.parse(name, folder, afresh=True), name), options
+        )
+    return choose(given)
 
 
 def resolve_algorithms(given: Any, folder: Path | None = None) -> list[Algorithm]:
@@ -86,7 +88,7 @@ def resolve_algorithm(
         if _is_reference(name, catalogue.ALGORITHMS):
             solver = wrap(Reference.parse(name, folder), name, options)
         else:
-            name = known_key(name, catalogue.ALGORITHMS, "algorithm")
+            name = catalogue.proper_name(name)
             solver = catalogue.build(name, _located(options, folder))
             options = {key.lower().replace("-", "_"): value for key, value in options.items()}
         spec = join_spec(name, options if label is None else {**options, "label": label})
@@ -100,8 +102,10 @@ def resolve_algorithm(
         raise InputError(
             f"{given!r:.80} is no algorithm. Give a name such as 'nm', or a function solve(f, x0)."
         )
+    identity = Identity()
+    digest = identity((solver, package_versions(name, solver)))
     return Algorithm(
-        name if label is None else _checked_label(str(label)), solver, _identity(name, solver), spec
+        name if label is None else _checked_label(str(label)), solver, spec, digest, identity.met_users_code
     )
 
 
@@ -128,13 +132,9 @@ def _checked_label(label: str) -> str:
     return label
 
 
-def _identity(name: str, solver: Solver) -> str:
-    if isinstance(solver, UserSolver):
-        target = solver.target
-        code = (target.digest, target.attribute) if isinstance(target, Reference) else target
-        return fingerprint((code, sorted(solver.options.items())))
+def package_versions(name: str, solver: Solver) -> list[str]:
     try:
-        return fingerprint((solver, [importlib.metadata.version(package) for package in solver.packages]))
+        return [importlib.metadata.version(package) for package in solver.packages]
     except importlib.metadata.PackageNotFoundError as error:
         raise InputError(
             f'{name} needs the package {error.name}. Install it with: pip install "dfo-harness[peers]" '

@@ -1,7 +1,7 @@
 """Runs each task in a sandbox process, and turns its death or its hanging into that run's outcome.
 
-joblib's own process pool cannot do this: one dead worker fails every pending task, and a time limit
-ends none. So joblib runs `execute` in threads, here or on Dask workers, and each call borrows a sandbox.
+A process pool cannot do this: one dead worker fails every pending task, and a time limit ends none.
+So `execute` runs in threads, here or on Dask workers, and each call borrows a sandbox.
 """
 
 import atexit
@@ -17,12 +17,11 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from harness.engine.protocol import CLOCK, Shared, Task, receive, send
-from harness.store.database import Outcome
+from harness.engine.protocol import CLOCK, Outcome, Shared, Task, receive, send
 from harness.store.records import Status
-from suites.errors import InputError
 from suites.objective import clear_progress, request_stop
-from suites.sources import ROOT
+from suites.tools.errors import InputError
+from suites.tools.sources import ROOT
 
 GRACE_SECONDS = 0.5  # between asking a run to stop and killing it
 SET_UP_SECONDS = 300  # under a time limit, for imports and compilation
@@ -48,8 +47,8 @@ serve(memory, parent)
 class Sandbox:
     """One process, and the thread that watches it."""
 
-    def __init__(self, tenant: str, words: int) -> None:
-        self.tenant = tenant
+    def __init__(self, group: str, words: int) -> None:
+        self.group = group
         self.task: Task | None = None
         self._lock = threading.Lock()
         self._since = time.monotonic()  # when it last became busy or idle
@@ -124,7 +123,8 @@ class Sandbox:
         with suppress(OSError):
             if hasattr(os, "killpg"):
                 os.killpg(self._process.pid, signal.SIGKILL)
-            else:
+            else:  # Windows has no process groups to kill, and taskkill follows the tree instead
+                subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True)
                 self._process.kill()
 
     def discard(self) -> None:
@@ -136,6 +136,9 @@ class Sandbox:
     def close(self) -> None:
         self.discard()
         self._watcher.join()
+        self._shared.close()
+        with suppress(OSError):  # on Windows, only now has everyone let go of it
+            self._path.unlink()
         for pipe in (self._process.stdin, self._process.stdout):
             with suppress(OSError):
                 pipe.close()  # type: ignore[union-attr]
@@ -143,7 +146,7 @@ class Sandbox:
     def take(self, task: Task) -> bool:
         """Reserve this sandbox for the task, if it is idle, alive and fit for it."""
         with self._lock:
-            if task.tenant != self.tenant or task.words > len(self._shared.memory):
+            if task.group != self.group or task.words > len(self._shared.memory):
                 return False
             clock = self._shared.clock
             clock["started"] = clock["paused"] = clock["expired"] = clock["noisy"] = 0
@@ -161,7 +164,7 @@ class Sandbox:
         task, process = self.task, self._process
         assert task is not None and process.stdin is not None and process.stdout is not None
         with suppress(OSError):  # it has died, which the reply shows
-            send(process.stdin, tuple(task))
+            send(process.stdin, task)
         reply = receive(process.stdout)
         ended = time.monotonic()
         with self._lock:
@@ -176,8 +179,8 @@ class Sandbox:
             else ""
         )
         if reply is not None:
-            outcome = Outcome(*reply[0])
-            return outcome._replace(status=Status.TIMEOUT.value, reason=late) if late else outcome
+            outcome: Outcome = reply[0]
+            return outcome._replace(status=Status.TIMEOUT, reason=late) if late else outcome
         reason = f"{self._last_words()}\n{late or _death(process.returncode)}".lstrip()
         return self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
 
@@ -199,9 +202,8 @@ _busy: dict[Sandbox, str] = {}  # with its experiment
 _cancelled: set[str] = set()
 
 
-def execute(*fields: object) -> Outcome | None:
-    """The outcome of the task with these fields, or None if its experiment was cancelled."""
-    task = Task(*fields)  # type: ignore[arg-type]
+def execute(task: Task) -> Outcome | None:
+    """The task's outcome, or None if its experiment was cancelled."""
     for last_try in (False, True):
         sandbox = _borrow(task)
         if sandbox is None:
@@ -230,7 +232,7 @@ def _borrow(task: Task) -> Sandbox | None:
             sandbox.close()
         else:
             try:
-                sandbox = Sandbox(task.tenant, task.words)
+                sandbox = Sandbox(task.group, task.words)
             except OSError as error:
                 raise InputError(
                     f"Cannot start a worker process: {error}. Free some memory, or space in the temporary "
@@ -254,3 +256,6 @@ def cancel(experiment: str) -> None:
 def _end_all() -> None:
     for sandbox in (*_idle, *_busy):
         sandbox.discard()
+    if sys.platform == "win32":
+        for sandbox in _idle:
+            sandbox.close()

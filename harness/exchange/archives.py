@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 MAX_BYTES = 1_000_000_000  # unpacked
 MAX_FILES = 200_000

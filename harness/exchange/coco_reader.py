@@ -18,8 +18,8 @@ from harness.store.grouping import UNLIMITED, function_of, grouped, label_of, pr
 from harness.store.records import CONTRADICTED, Run
 from suites.catalogue import SUITES
 from suites.coco import FINAL_TARGET
-from suites.errors import InputError
-from suites.textfile import decode
+from suites.tools.errors import InputError
+from suites.tools.textfile import decode
 from suites.trace import TARGETS, Trace
 
 ARCHIVE = re.compile(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", re.IGNORECASE)
@@ -146,7 +146,7 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             between = [error * (1 + 1e-9) for error in by_time[i].errors]
             log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + between)
             evaluations, finer = max(log.evaluations), _trace(log)
-            if np.array_equal(*(own.hitting_times(TARGETS, log.f_opt) for own in (trace, finer))):
+            if (trace.hitting_times(TARGETS, log.f_opt) == finer.hitting_times(TARGETS, log.f_opt)).all():
                 trace = finer
             else:
                 notes = {**notes, CONTRADICTED: True}

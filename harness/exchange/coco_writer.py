@@ -12,8 +12,8 @@ from harness.exchange.files import file_names, writing
 from harness.store.grouping import function_of, grouped, label_of, spent, trial_of
 from harness.store.records import Run
 from suites.compiled import Indices
-from suites.errors import InputError
 from suites.options import split_spec
+from suites.tools.errors import InputError
 from suites.trace import LEVELS
 
 COCO_SUITES = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-noisy")

@@ -8,26 +8,25 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
+_ELSEWHERE = "Choose another place for the output."
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def writing(path: Path, fix: str = _ELSEWHERE) -> Iterator[None]:
     """Turn a failure to write at `path` into a message."""
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Choose another place for the output."
-        ) from error
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}") from error
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
-    """A UTF-8 file that takes the place of `path` once it is complete."""
-    with writing(path):
+def replacing(path: Path, fix: str = _ELSEWHERE, durable: bool = False) -> Iterator[TextIO]:
+    """A UTF-8 file that takes the place of `path` once it is complete and, if `durable`, on the disk."""
+    with writing(path, fix):
         # A pipe or a device such as /dev/stdout must be written to, not replaced.
         in_place = path.is_symlink() or (path.exists() and not path.is_file())
         draft = path if in_place else path.with_name(f".{path.name}.{os.getpid()}.part")
@@ -35,6 +34,9 @@ def replacing(path: Path) -> Iterator[TextIO]:
         try:
             with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
                 yield file
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             if not in_place:
                 draft.replace(path)
         finally:

@@ -7,23 +7,24 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from harness import store
-from harness.exchange.coco_reader import read_coco, source_name
+from harness.exchange.coco_reader import ARCHIVE, is_index, read_coco, source_name
 from harness.store.grouping import grouped, label_of, trial_of
 from harness.store.records import Contents
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 
-def read_sources(sources: Iterable[str | os.PathLike[str]], all_versions: bool = False) -> Contents:
+def read_sources(
+    sources: Iterable[str | os.PathLike[str]], all_versions: bool = False, latest_code: bool = False
+) -> Contents:
     """Join the sources. Where two ran the same problem under one label, it gets its source's name."""
-    paths = list(
-        {Path(source).expanduser().resolve(): Path(source).expanduser() for source in sources}.values()
-    )
-    parts = [read_source(path, all_versions) for path in paths]
+    named = (path for source in sources for path in _expanded(Path(source).expanduser()))
+    paths = list({path.resolve(): path for path in named}.values())
+    parts = [_read_source(path, all_versions, latest_code) for path in paths]
     if len(parts) == 1:
         return parts[0]
     held = Counter((run.algorithm, trial_of(run)) for part in parts for run in part.runs)
     clashing = {label for (label, _), count in held.items() if count > 1}
-    joined = Contents([], [], {})
+    joined = Contents([], [], {}, [])
     for name, part in zip(_distinct_names(paths), parts):
         for label, runs in grouped(part.runs, label_of).items():
             shown = f"{label} ({name})" if label in clashing else label
@@ -32,18 +33,28 @@ def read_sources(sources: Iterable[str | os.PathLike[str]], all_versions: bool =
             )
             if part.older.get(label):
                 joined.older[shown] = joined.older.get(shown, 0) + part.older[label]
+            joined.aside.extend(a._replace(algorithm=shown) for a in part.aside if a.algorithm == label)
         joined.provenance.extend(part.provenance)
     return joined
 
 
-def read_source(path: Path, all_versions: bool = False) -> Contents:
+def _expanded(path: Path) -> list[Path]:
+    """A folder of archives stands for each of them, unless it holds results of its own."""
+    if not path.is_dir() or (path / store.FILE_NAME).exists():
+        return [path]
+    archives = sorted(file for file in path.iterdir() if ARCHIVE.search(file.name) and file.name[0] != ".")
+    unpacked = any(is_index(file.name) for file in path.rglob("*.info"))
+    return archives if archives and not unpacked else [path]
+
+
+def _read_source(path: Path, all_versions: bool, latest_code: bool) -> Contents:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a folder made by `run`, or COCO data.")
     if (path / store.FILE_NAME).exists():
-        return store.read(path, all_versions)
+        return store.read(path, all_versions, latest_code)
     if path.name == store.FILE_NAME:
-        return store.read(path.parent, all_versions)
-    return Contents(read_coco(path), [], {})
+        return store.read(path.parent, all_versions, latest_code)
+    return Contents(read_coco(path), [], {}, [])
 
 
 def _distinct_names(paths: list[Path]) -> list[str]:

@@ -4,13 +4,16 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from harness.plugins.modules import Reference, describe
+from harness.plugins.bundles import keep_fresh
+from harness.plugins.references import Reference, describe
+from harness.plugins.seeding import seeded_import
 from suites.custom import define_all
-from suites.errors import InputError
-from suites.problem import Function, Problem
+from suites.problem import Function, Problem, Source
 from suites.suite import Selection, Suite
+from suites.tools.errors import InputError
 
-_defined: dict[tuple[str, str], list[Problem]] = {}
+# For each reference: what it named when its problems were last defined, and those problems.
+_defined: dict[tuple[str, str], tuple[object, list[Problem]]] = {}
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,11 @@ class FileSource:
     reference: Reference
     index: int
 
+    def source(self) -> Source:
+        return _problems_in(self.reference)[self.index].source
+
     def open(self, seed: int) -> AbstractContextManager[Function]:
-        return _problems_in(self.reference)[self.index].source.open(seed)
+        return self.source().open(seed)
 
 
 def from_file(reference: Reference, name: str) -> UserSuite:
@@ -42,10 +48,12 @@ def from_list(descriptions: Any) -> UserSuite:
 
 
 def _problems_in(reference: Reference) -> list[Problem]:
-    key = (reference.digest, reference.attribute)
-    if key not in _defined:
-        _defined[key] = define_all(reference.load())
-    return _defined[key]
+    key, descriptions = (reference.digest, reference.attribute), reference.load()
+    if key not in _defined or _defined[key][0] is not descriptions:
+        with seeded_import():
+            _defined[key] = descriptions, define_all(descriptions)
+        keep_fresh(reference.module, [problem.source for problem in _defined[key][1]])
+    return _defined[key][1]
 
 
 def _explained(name: str, define: Any) -> Any:

@@ -4,15 +4,14 @@ import ast
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 from algorithms.solver import Ending, Solver, Start
-from harness.plugins.modules import Reference
-from suites.errors import InputError
+from harness.plugins.references import Reference
 from suites.objective import Objective
 from suites.options import convert, known_key
 from suites.problem import Space
+from suites.tools.errors import InputError
 
 KEYWORDS = ("lower", "upper", "budget", "rng")
 _SIGNATURE = "solve(f, x0, *, lower, upper, budget, rng), with the keywords that it needs"
@@ -28,7 +27,7 @@ class UserSolver(Solver):
     keywords: tuple[str, ...]
     options: dict[str, Any]
 
-    @cached_property
+    @property
     def function(self) -> Callable[..., Any]:
         return self.target.load() if isinstance(self.target, Reference) else self.target
 

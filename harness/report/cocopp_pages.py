@@ -15,7 +15,7 @@ from harness.exchange.files import file_names, writing
 from harness.report.cocopp_mending import mend
 from harness.store.grouping import grouped, label_of
 from harness.store.records import Run
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours

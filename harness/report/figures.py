@@ -17,6 +17,7 @@ from harness.exchange.files import writing
 from harness.report.blocks import REFERENCE_COLOUR, Plot, Style
 
 COLUMNS = 4
+LEGEND_CHARACTERS = 60  # in a line
 _DASHES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":"}
 _SETTINGS = {
     "font.size": 8,
@@ -37,8 +38,13 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
     columns = min(len(plots), COLUMNS)
     rows = math.ceil(len(plots) / columns)
     panel = (3.8, 2.6) if len(plots) == 1 else (1.75, 1.3)
-    across = max(3, round(columns * panel[0] / 1.3))
-    legend = 0.1 + 0.17 * math.ceil(len({line.label for plot in plots for line in plot.lines}) / across)
+    labels = {line.label for plot in plots for line in plot.lines}
+    entry = 0.55 + 0.06 * min(max(map(len, labels)), LEGEND_CHARACTERS)  # inches
+    across = max(1, int((columns * panel[0] + 0.8) / entry))
+    lines = 1 + (max(map(len, labels)) > LEGEND_CHARACTERS) * sum(
+        len(label) // LEGEND_CHARACTERS for label in labels
+    ) / len(labels)
+    legend = 0.1 + 0.17 * math.ceil(lines * len(labels) / across)
     # In inches. Margins are fixed because Matplotlib's automatic layout triples the time for a grid.
     left, right, top, bottom = 0.62, 0.18, 0.25, 0.42 + legend
     width, height = left + columns * panel[0] + right, top + rows * panel[1] + bottom
@@ -53,7 +59,7 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
             axes.set_xlabel(_literal(plot.x_label) if place + columns >= len(plots) else "")
             axes.set_ylabel(_literal(plot.y_label) if place % columns == 0 else "")
         figure.legend(
-            handles.values(), map(_literal, handles), loc="lower center", ncols=across, frameon=False
+            handles.values(), map(_wrapped, handles), loc="lower center", ncols=across, frameon=False
         )
         stem.parent.mkdir(parents=True, exist_ok=True)
         # Long labels make the legend wider than the plots.
@@ -85,6 +91,11 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
         if plot.log_y:  # whole decades, so that the axis has at least two labels
             low, high = np.log10(axes.dataLim.intervaly)
             axes.set_ylim(10.0 ** math.floor(low) / 1.3, 10.0 ** (math.floor(high) + 1) * 1.3)
+    if plot.mark and plot.mark[0] < (end := axes.dataLim.x1):
+        axes.axvspan(plot.mark[0], end, color="#14243a", alpha=0.06, linewidth=0)
+        axes.axvline(plot.mark[0], color="#5f6b7a", linewidth=0.6)
+        place = {"xy": (end, 0), "xytext": (-2, 3), "textcoords": "offset points", "ha": "right"}
+        axes.annotate(plot.mark[1], **place, fontsize=6, color="#5f6b7a")
     if plot.percent:
         axes.set_ylim(0, 1.02)
         axes.margins(x=0)
@@ -101,6 +112,12 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
     elif marked:
         axes.xaxis.set_major_formatter("{x:g}")
     return handles
+
+
+def _wrapped(label: str) -> str:
+    return "\n".join(
+        _literal(label[i : i + LEGEND_CHARACTERS]) for i in range(0, len(label), LEGEND_CHARACTERS)
+    )
 
 
 def _literal(text: str) -> str:

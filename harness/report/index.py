@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.analysis.notices import notices
 from harness.analysis.results import Results
 from harness.analysis.summary import summarize
 from harness.report.blocks import Link, Table
@@ -13,8 +14,8 @@ from harness.report.payload import payload
 from harness.report.surrogate_page import write_surrogate_page
 from harness.store.grouping import counted, function_of, grouped, trial_of
 from harness.store.records import Run, Status
-from suites.errors import InputError
 from suites.suite import spell_numbers
+from suites.tools.errors import InputError
 
 MAX_FAILURES = 50  # kinds that the page lists
 MAX_REASON = 4000  # characters, from the end
@@ -45,6 +46,8 @@ def write_report(
         raise InputError("There are no runs to report on.")
     folder = Path(folder)
     shared = results.shared()
+    if not shared.runs:
+        raise InputError(f"There is nothing to compare. Left out: {' '.join(results.left_out)}")
     failures = _failures(results.runs)
     data = payload(shared, budget)
 
@@ -56,6 +59,8 @@ def write_report(
             title=_title(shared),
             lead=_lead(shared),
             notices=_notices(results, shared),
+            relative=any(run.indicator.relative for run in shared.runs),
+            absolute=not all(run.indicator.relative for run in shared.runs),
             alone=len(shared.algorithms) == 1,
             left_out=results.left_out,
             failures=failures[:MAX_FAILURES],
@@ -102,14 +107,14 @@ def _lead(shared: Results) -> str:
 
 
 def _notices(results: Results, shared: Results) -> list[str]:
-    notices = [
+    sentences = [
         f"{label} has {counted(count, 'run')} of older versions, which --all-versions would show."
         for label, count in results.older.items()
         if count
     ]
     if unknown := {function_of(run) for run in shared.runs if run.f_opt is None}:
         total = len(set(map(function_of, shared.runs)))
-        notices.append(
+        sentences.append(
             f"The optimum is unknown for {len(unknown)} of {total} problems. "
             + (
                 "There, targets are measured from the best value that any algorithm found."
@@ -117,15 +122,12 @@ def _notices(results: Results, shared: Results) -> list[str]:
                 else "With one algorithm, those have no score or runtimes."
             )
         )
-    return notices
+    return sentences + notices(shared.runs)
 
 
 def _imported(runs: list[Run]) -> list[tuple[str, str]]:
-    """Each label from COCO data, with its source. Only runs from a store have a version."""
-    pairs = (
-        (run.algorithm, run.notes["source"]) for run in runs if not run.version and "source" in run.notes
-    )
-    return list(dict.fromkeys(pairs))
+    """Each label from COCO data, with its source."""
+    return list(dict.fromkeys((run.algorithm, run.notes["source"]) for run in runs if run.imported))
 
 
 def _failures(runs: list[Run]) -> list[Failure]:

@@ -1,10 +1,15 @@
 """Tables as LaTeX, for the booktabs and longtable packages."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
 
 from harness.report.blocks import Cell, Table, cell_text
 
-LONG = 40  # rows, beyond which a table may break across pages
+LONG = 40  # lines, beyond which a table may break across pages
+NAME = r"p{.27\linewidth}"  # a column of labels
+_LINE = 80  # characters that fit across the narrowest usual page
+_UNBROKEN = 10  # characters of a word, after which a line may break inside it
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -27,6 +32,13 @@ _ESCAPES = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        '"': r"\texttt{\char34}",
+        "ο": "o",
+        "×": r"$\times$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "\N{MINUS SIGN}": "$-$",
+        "\N{EM DASH}": "---",
         "∞": r"$\infty$",
         "\N{EN DASH}": "--",
     }
@@ -34,25 +46,70 @@ _ESCAPES = str.maketrans(
 
 
 def escape(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text).translate(_ESCAPES)
+    return "".join(map(_character, text))
 
 
-def latex(table: Table, alignment: str) -> str:
-    """The table's body, without a float or a caption. `alignment` has l or r for each column."""
-    environment = "longtable" if len(table.rows) > LONG else "tabular"
-    lines = [
-        f"% {escape(table.caption)}",
-        f"\\begin{{{environment}}}{{{alignment}}}",
-        r"\toprule",
-        " & ".join(map(escape, table.columns)) + r" \\",
-        r"\midrule" + (r" \endhead" if environment == "longtable" else ""),
-        *(" & ".join(map(_cell, row)) + r" \\" for row in table.rows),
-        r"\bottomrule",
-        f"\\end{{{environment}}}",
-    ]
-    return "\n".join(lines) + "\n"
+def _character(character: str) -> str:
+    if not character.isprintable():
+        return " "
+    if character.isascii() or ord(character) in _ESCAPES:
+        return character.translate(_ESCAPES)
+    # pdflatex stops at a character that its fonts lack. They have the usual accents and little else.
+    base, *accents = list(unicodedata.normalize("NFD", character))
+    if character in "ßæÆøØœŒłŁµ±°" or (base.isascii() and len(accents) == 1 and accents[0] in _ACCENTS):
+        return character if ord(character) < 0x180 else base
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return escape(plain) or f"{{[}}U+{ord(character):04X}]"
 
 
-def _cell(value: str | float | Cell | None) -> str:
-    text = escape(cell_text(value))
-    return f"\\textbf{{{text}}}" if isinstance(value, Cell) and value.tone == "strong" else text
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+
+
+def latex(tables: Sequence[Table], columns: Sequence[Sequence[str]]) -> str:
+    """The tables' bodies one below the other, without a float or a caption.
+
+    Each has its `columns`: l, r, or a width for wrapped text, as p{WIDTH} or, flush right, R{WIDTH}.
+    """
+    height = sum(max(map(_lines, row, own)) for table, own in zip(tables, columns) for row in table.rows)
+    environment = "longtable" if height > LONG else "tabular"
+    lines = [f"% {escape(tables[0].caption)}", r"{\footnotesize\setlength{\tabcolsep}{3pt}"]
+    for table, own in zip(tables, columns):
+        lines += [
+            *([r"\par\medskip"] if table is not tables[0] else []),
+            rf"\noindent\begin{{{environment}}}{{{''.join(own).replace('R{', 'p{')}}}",
+            r"\toprule",
+            _row(table.columns, own),
+            r"\midrule" + (r" \endhead" if environment == "longtable" else ""),
+            *(_row(row, own) for row in table.rows),
+            r"\bottomrule",
+            rf"\end{{{environment}}}",
+        ]
+    return "\n".join(lines).replace(r"\noindent\begin{longtable}", r"\begin{longtable}") + "}\n"
+
+
+def _lines(value: str | float | Cell | None, column: str) -> int:
+    width = re.search(r"\.\d+", column)
+    return 1 + int(len(cell_text(value)) / (_LINE * float(width[0]))) if width else 1
+
+
+def _row(values: Sequence[str | float | Cell | None], columns: Sequence[str]) -> str:
+    return " & ".join(map(_cell, values, columns)) + r" \tabularnewline"
+
+
+def _cell(value: str | float | Cell | None, column: str) -> str:
+    text = escape(cell_text(value)) if len(column) == 1 else _breakable(cell_text(value))
+    if isinstance(value, Cell) and value.tone == "strong":
+        text = f"\\textbf{{{text}}}"
+    return {"p": r"\raggedright ", "R": r"\raggedleft "}.get(column[0], "") + text
+
+
+def _breakable(text: str) -> str:
+    """Labels such as nm:alpha=1,beta=2 have no spaces, so a line may also break inside a long word."""
+
+    def word(found: re.Match[str]) -> str:
+        if len(found[0]) <= _UNBROKEN:
+            return escape(found[0])
+        pieces = re.findall(rf"[^\W_]{{1,{_UNBROKEN}}}[\W_]?|.", found[0])
+        return r"\allowbreak{}".join(map(escape, pieces))
+
+    return re.sub(r"\S+", word, "".join(c if c.isprintable() else " " for c in text))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from harness.analysis.convergence import convergence
-from harness.analysis.profiles import TOLERANCES, solving_times
-from harness.analysis.ranking import Standing, rank
+from harness.analysis.profiles import TOLERANCES, profile_weights, solving_times
+from harness.analysis.ranking import Contest, Ranking
 from harness.analysis.results import Results
 from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
@@ -22,6 +22,7 @@ from suites.compiled import Vector
 from suites.trace import TARGETS
 
 ERT_TARGETS = (1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-8)
+ERT_SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-8, 1e-10)  # where all targets are shares of a gap
 POINTS_PER_DECADE = 25
 RESTART_DECADES = 2  # how far the ECDF goes past the budget
 
@@ -40,12 +41,17 @@ def payload(shared: Results, budget: str | int | None) -> Json:
         "budgets": list(budgets),
         "budget": chosen,
         "tolerances": TOLERANCES,
-        "targets": ERT_TARGETS,
+        "targets": ert_targets(trials),
         # The script makes the profiles itself, since their ratios depend on the algorithms shown.
         "solving": numbers(solving_times(list(paired.values()), TOLERANCES), 15),
+        "weights": numbers(profile_weights(list(paired.values())), 15),
         "functions": _functions(shared.runs, trials),
         **_views(shared.runs, trials, list(budgets.values())),
     }
+
+
+def ert_targets(runs: Sequence[Run]) -> tuple[float, ...]:
+    return ERT_SHARES if all(run.indicator.relative for run in runs) else ERT_TARGETS
 
 
 def function_title(run: Run, with_suite: bool) -> str:
@@ -77,7 +83,7 @@ def _budgets(trials: Sequence[Run], wanted: str | int | None) -> tuple[dict[str,
 
 def _functions(runs: Sequence[Run], trials: Sequence[Run]) -> list[Json]:
     """For each function in each dimension: its trials, ERT and convergence."""
-    measured = measure(runs, ERT_TARGETS)
+    measured = measure(runs, targets := ert_targets(trials))
     expected = {label: own.expected() for label, own in measured.items()}
     curves = convergence(runs)
     with_suite = len({run.suite for run in trials}) > 1
@@ -94,7 +100,7 @@ def _functions(runs: Sequence[Run], trials: Sequence[Run]) -> list[Json]:
         }
         if all(function in erts for erts in expected.values()):
             pools = [m.times[m.pools[function]] for m in measured.values()]
-            reference = best_2009(*function, ERT_TARGETS)
+            reference = best_2009(*function, targets)
             entry["ert"] = numbers([erts[function] for erts in expected.values()], 7)
             entry["hits"] = [np.isfinite(times).sum(axis=0).tolist() for times in pools]
             entry["runs"] = len(pools[0])
@@ -110,7 +116,7 @@ def _views(runs: Sequence[Run], trials: Sequence[Run], budgets: Sequence[Budget 
     functions = {function: own[0] for function, own in grouped(trials, function_of).items()}
     dimensions = sorted({run.dimension for run in trials})
     groups = _groups(functions)
-    hits = np.array([[own.hits(budget) for own in measured.values()] for budget in budgets])
+    contest = Contest(measured, budgets) if pools else None
     grid = _grid(trials, restarts=any(len(pool) > 1 for pool in pools.values()))
     shares = _ecdfs(list(measured.values()), grid)
 
@@ -121,15 +127,14 @@ def _views(runs: Sequence[Run], trials: Sequence[Run], budgets: Sequence[Budget 
             if not inside:
                 continue
             view: Json = {"functions": list(inside.values())}
-            if scored := [function for function in inside if function in pools]:
+            if contest and (scored := [function for function in inside if function in pools]):
                 where = np.concatenate([pools[function] for function in scored])
                 weights = [len(pools[function]) for function in scored]
                 curves = [shares[function] for function in scored]
                 count = min(map(len, curves))  # the reference counts only if every function has it
                 view["runs"] = len(where)
-                view["rankings"] = [
-                    _ranking(r, list(measured)) for r in rank(list(measured), hits[..., where])
-                ]
+                view["covers"] = len({function[:2] for function in scored})
+                view["rankings"] = [_ranking(ranking, list(measured)) for ranking in contest.rank(where)]
                 view["ecdf"] = (
                     np.average([c[:count] for c in curves], axis=0, weights=weights).round(4).tolist()
                 )
@@ -174,15 +179,16 @@ def _ecdfs(measured: Sequence[Runtimes], grid: Vector) -> dict[Function, list[Ve
     return curves
 
 
-def _ranking(standings: Sequence[Standing], labels: list[str]) -> list[Json]:
+def _ranking(ranking: Ranking, labels: list[str]) -> list[Json]:
     """With algorithms by index."""
     return [
         {
             "algorithm": labels.index(standing.algorithm),
             "score": numbers([standing.low, standing.score, standing.high], 5),
             "beats": [labels.index(label) for label in standing.better_than],
+            "across": [labels.index(label) for label in ranking.across_functions[standing.algorithm]],
             "wins": [standing.wins.get(label, 0) for label in labels],
             "p": numbers([standing.p_values.get(label, 1) for label in labels], 2),
         }
-        for standing in standings
+        for standing in ranking.standings
     ]

@@ -1,105 +1,35 @@
-"""The store's tables, and safe access to them.
+"""Safe access to a store: transactions, waiting for locks, and errors that say what to do.
 
 It keeps SQLite's rollback journal: write-ahead logging fails on the network file systems of clusters.
 """
 
-import dataclasses
-import json
 import sqlite3
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from harness.store.records import Provenance, Status
-from suites.errors import InputError
+from harness.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATION, TABLES, VIEWS_OF_FORMAT_1
+from suites.tools.errors import InputError
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 1
-APPLICATION_ID = 0x44464F48  # "DFOH"
-_LOCK_SECONDS = 120
-
-_TABLES = (
-    """CREATE TABLE runs (
-        algorithm TEXT NOT NULL, suite TEXT NOT NULL, configuration TEXT NOT NULL,
-        function INTEGER NOT NULL, dimension INTEGER NOT NULL, instance INTEGER NOT NULL,
-        repeat INTEGER NOT NULL, budget INTEGER NOT NULL,
-        version TEXT NOT NULL, name TEXT NOT NULL, function_group TEXT NOT NULL,
-        f_opt REAL, precision REAL, seed INTEGER NOT NULL,
-        status TEXT NOT NULL, reason TEXT NOT NULL, evaluations INTEGER NOT NULL, best_f REAL NOT NULL,
-        f_start REAL, seconds REAL NOT NULL, notes TEXT NOT NULL, best_x BLOB, trace BLOB NOT NULL,
-        UNIQUE (algorithm, suite, configuration, function, dimension, instance, repeat, budget))""",
-    """CREATE TABLE newest (
-        algorithm TEXT NOT NULL, suite TEXT NOT NULL, configuration TEXT NOT NULL, budget TEXT NOT NULL,
-        since REAL NOT NULL, PRIMARY KEY (algorithm, suite))""",
-    "CREATE TABLE commands (provenance TEXT NOT NULL UNIQUE)",
-)
-
-
-class Key(NamedTuple):
-    """What identifies a run."""
-
-    algorithm: str
-    suite: str
-    configuration: str  # a digest of the solver, its options and source, the suite's source, and the seed
-    function: int
-    dimension: int
-    instance: int
-    repeat: int
-    budget: int
-
-
-class Description(NamedTuple):
-    """What is known of a run before it starts."""
-
-    version: str
-    name: str
-    function_group: str
-    f_opt: float | None
-    precision: float | None
-    seed: int
-
-
-class Outcome(NamedTuple):
-    """What a worker sends back, already in its stored form."""
-
-    status: str
-    reason: str
-    evaluations: int
-    best_f: float
-    f_start: float | None
-    seconds: float
-    notes: str
-    best_x: bytes | None
-    trace: bytes
-
-
-class Newest(NamedTuple):
-    """The version of a label that outputs show: the one that a command last asked for."""
-
-    algorithm: str
-    suite: str
-    configuration: str
-    budget: str
-    since: float
-
-
-COLUMNS = (*Key._fields, *Description._fields, *Outcome._fields)
-KEY = ", ".join(Key._fields)
-_FAILED = "(" + ", ".join(f"'{status}'" for status in Status if status.failed) + ")"
-# A run that another command finished meanwhile is kept; only a failed one is replaced.
-_ADD_RUN = f"""INSERT INTO runs VALUES ({", ".join("?" * len(COLUMNS))}) ON CONFLICT ({KEY}) DO UPDATE
-    SET {", ".join(f"{name} = excluded.{name}" for name in Outcome._fields)} WHERE status IN {_FAILED}"""
-_SET_NEWEST = """INSERT INTO newest VALUES (?, ?, ?, ?, ?) ON CONFLICT (algorithm, suite) DO UPDATE
-    SET configuration = excluded.configuration, budget = excluded.budget, since = excluded.since"""
+LOCK_SECONDS = 120.0
+# SQLite cannot be interrupted while it waits for a lock, so it is asked to wait in short spells.
+_SPELL_SECONDS = 0.2
+_SILENT_SECONDS = 2.0
 
 
 class Store:
-    """An open store, to be used in a `with` block. Every failure comes out as an InputError."""
+    """An open store, to be used in a `with` block. Every failure comes out as an InputError.
+
+    Only with `create` is it opened for writing, which makes the file or brings it to the present format.
+    """
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.path = folder / FILE_NAME
+        self.patience = LOCK_SECONDS  # with another program's lock
         try:
             if create:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -112,7 +42,7 @@ class Store:
         except OSError as error:
             raise InputError(f"Cannot use the folder {folder}: {error.strerror}. Give another.") from None
         with self._explained():
-            self._connection = sqlite3.connect(self.path, timeout=_LOCK_SECONDS, isolation_level=None)
+            self._connection = sqlite3.connect(self.path, timeout=_SPELL_SECONDS, isolation_level=None)
         try:
             self._check(create)
         except BaseException:
@@ -133,10 +63,7 @@ class Store:
             if not application and not self.one("SELECT count(*) FROM sqlite_master")[0]:
                 if not create:
                     raise InputError(f"{self.path} holds no results yet. Run the experiment again.")
-                for table in _TABLES:
-                    self._connection.execute(table)
-                self._connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self._execute_all(TABLES)
             elif application != APPLICATION_ID:
                 raise InputError(f"{self.path} was not written by dfo-harness. Give another folder.")
             elif version > FORMAT_VERSION:
@@ -146,6 +73,12 @@ class Store:
                 )
             elif (finding := self.one("PRAGMA quick_check(1)")[0]) != "ok":
                 raise self.damaged(finding.splitlines()[-1])
+            elif version < FORMAT_VERSION:
+                self._execute_all(MIGRATION if create else VIEWS_OF_FORMAT_1)
+
+    def _execute_all(self, statements: Iterable[str]) -> None:
+        for statement in statements:
+            self._connection.execute(statement)
 
     def damaged(self, finding: object) -> InputError:
         return InputError(
@@ -181,12 +114,34 @@ class Store:
             yield
             return
         with self._explained():
-            self._connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             try:
+                self._lock(write)
                 yield
                 self._connection.commit()
             finally:
                 self._connection.rollback()
+
+    def _lock(self, write: bool) -> None:
+        """Begin a transaction with the strongest lock that it will need, so that only this step waits."""
+        began, told = time.monotonic(), False
+        while True:
+            try:
+                self._connection.execute("BEGIN EXCLUSIVE" if write else "BEGIN")
+                self._connection.execute("PRAGMA schema_version").fetchall()
+                return
+            except sqlite3.OperationalError as error:
+                self._connection.rollback()
+                waited = time.monotonic() - began
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or waited > self.patience:
+                    raise
+            if waited > _SILENT_SECONDS and not told:
+                told = True
+                print(
+                    f"Waiting: another program keeps {self.path} locked, as a notebook's unfinished query "
+                    "does. Close it, or press Ctrl-C.",
+                    file=sys.stderr,
+                    flush=True,
+                )
 
     def rows(self, query: str, parameters: Iterable[Any] = ()) -> Iterator[Any]:
         """The rows of a query; to be read inside a transaction."""
@@ -195,29 +150,7 @@ class Store:
     def one(self, query: str, parameters: Iterable[Any] = ()) -> Any:
         return next(self.rows(query, parameters), None)
 
-    def finished(self, algorithm: str, suite: str, configuration: str) -> set[tuple[int, ...]]:
-        """The (function, dimension, instance, repeat, budget) that need no further run."""
-        query = f"""SELECT function, dimension, instance, repeat, budget FROM runs
-            WHERE algorithm = ? AND suite = ? AND configuration = ? AND status NOT IN {_FAILED}"""
-        with self.transaction(write=False):
-            return set(self.rows(query, (algorithm, suite, configuration)))
-
-    def begin(self, provenance: Provenance, versions: Iterable[tuple[str, str, str, str]]) -> None:
-        """Record a command, whose (algorithm, suite, configuration, budget) become the newest."""
+    def write(self, statement: str, rows: Iterable[Any]) -> None:
+        """Execute a statement once for each row of parameters."""
         with self.transaction(write=True):
-            self.add_command(json.dumps(dataclasses.asdict(provenance)))
-            self._connection.executemany(_SET_NEWEST, (Newest(*version, time.time()) for version in versions))
-
-    def add_command(self, provenance: str) -> None:
-        with self.transaction(write=True):
-            self._connection.execute("INSERT OR IGNORE INTO commands VALUES (?)", (provenance,))
-
-    def offer_newest(self, newest: Newest) -> None:
-        """Take another store's newest version, if it is newer than ours."""
-        with self.transaction(write=True):
-            self._connection.execute(_SET_NEWEST + " WHERE excluded.since > since", newest)
-
-    def add_runs(self, rows: Iterable[tuple[Any, ...]]) -> None:
-        """Store rows of COLUMNS."""
-        with self.transaction(write=True):
-            self._connection.executemany(_ADD_RUN, rows)
+            self._connection.executemany(statement, rows)

@@ -1,5 +1,6 @@
 """How runs belong together, and how they are counted."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
@@ -52,6 +53,11 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Ru
 def spent(run: Run) -> int:
     """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
     return run.evaluations if run.status is Status.OK else run.budget
+
+
+def same_start(first: float | None, second: float | None) -> bool:
+    """Whether two values of f(x0) may be of one problem, on machines that round differently."""
+    return first is None or second is None or math.isclose(first, second, rel_tol=1e-9)
 
 
 def counted(number: int, noun: str = "run") -> str:

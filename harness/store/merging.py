@@ -4,13 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.store.database import COLUMNS, Description, Key, Newest, Outcome, Store
-from harness.store.packing import unpack_trace
-from harness.store.records import Status
+from harness.store.database import Store
+from harness.store.ledger import ADD_RUN
+from harness.store.records import Run
+from harness.store.rows import Key, run_of
+from harness.store.schema import COLUMNS, KEY
+from suites.tools.errors import InputError
 
-_KEY_WIDTH = len(Key._fields)
-_OUTCOME_START = _KEY_WIDTH + len(Description._fields)
-_FIND = f"SELECT {', '.join(Outcome._fields)} FROM runs WHERE {' AND '.join(f'{c} = ?' for c in Key._fields)}"
+_RUNS = f"SELECT {', '.join(COLUMNS)} FROM runs"
+_FIND = f"{_RUNS} WHERE {' AND '.join(f'{column} = ?' for column in KEY)}"
+# Of two stores' choices, the later one holds.
+_IF_LATER = {
+    "newest": """INSERT INTO newest VALUES (?, ?, ?, ?, ?) ON CONFLICT (algorithm, suite) DO UPDATE
+        SET configuration = excluded.configuration, budget = excluded.budget, since = excluded.since
+        WHERE excluded.since > since""",
+    "problems": """INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)
+        ON CONFLICT (suite, function, dimension, instance) DO UPDATE
+        SET identity = excluded.identity, definition = excluded.definition, since = excluded.since
+        WHERE excluded.since > since""",
+}
 
 
 @dataclass
@@ -37,25 +49,35 @@ def merge(sources: Sequence[Path], out: Path) -> Merged:
 
 
 def _copy(source: Store, target: Store, merged: Merged) -> None:
-    for (provenance,) in source.rows("SELECT * FROM commands"):
-        target.add_command(provenance)
-    for newest in source.rows("SELECT * FROM newest"):
-        target.offer_newest(Newest(*newest))
-    for row in source.rows(f"SELECT {', '.join(COLUMNS)} FROM runs"):
-        key, theirs = Key(*row[:_KEY_WIDTH]), Outcome(*row[_OUTCOME_START:])
+    for configuration, path, digest in source.rows("SELECT * FROM files"):
+        ours = target.one(
+            "SELECT digest FROM files WHERE configuration = ? AND path = ?", (configuration, path)
+        )
+        if ours not in (None, (digest,)):
+            raise InputError(
+                f"The runs in {source.path.parent} loaded another {path} than those in {target.path.parent}. "
+                "Run that part again with the same file, or compare the folders with `report`."
+            )
+    for table, width in (("commands", 1), ("configurations", 2), ("files", 3)):
+        statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
+        target.write(statement, source.rows(f"SELECT * FROM {table}"))
+    for table, statement in _IF_LATER.items():
+        target.write(statement, source.rows(f"SELECT * FROM {table}"))
+    for row in source.rows(_RUNS):
+        key = Key._make(row[: len(KEY)])
         found = target.one(_FIND, key)
-        ours = None if found is None else Outcome(*found)
         try:
-            if ours is None or (Status(ours.status).failed and not Status(theirs.status).failed):
-                target.add_runs([row])
-                merged.added += 1
-            elif Status(theirs.status).failed or _result(ours) == _result(theirs):
-                merged.known += 1
-            else:
-                merged.conflicts.append((key, source.path.parent))
-        except ValueError as error:
+            theirs, ours = (own and run_of(key.algorithm, key, own) for own in (row, found))
+        except (ValueError, KeyError, TypeError) as error:
             raise source.damaged(error) from None
+        if ours is None or (ours.status.failed and not theirs.status.failed):
+            target.write(ADD_RUN, [row])
+            merged.added += 1
+        elif theirs.status.failed or _result(ours) == _result(theirs):
+            merged.known += 1
+        else:
+            merged.conflicts.append((key, source.path.parent))
 
 
-def _result(outcome: Outcome) -> tuple[object, ...]:
-    return outcome.status, outcome.evaluations, outcome.best_f, unpack_trace(outcome.trace)
+def _result(run: Run) -> tuple[object, ...]:
+    return run.status, run.evaluations, run.best_f, run.trace

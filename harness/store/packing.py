@@ -1,10 +1,12 @@
 """Traces and points as bytes, the same on every platform."""
 
+import base64
+import json
 import zlib
 
 import numpy as np
 
-from suites.compiled import Vector
+from suites.compiled import Matrix, Vector
 from suites.trace import Trace
 
 _PLAIN, _COMPRESSED = b"P", b"Z"
@@ -42,3 +44,30 @@ def pack_point(x: Vector | None) -> bytes | None:
 
 def unpack_point(packed: bytes | None) -> Vector | None:
     return None if packed is None else np.frombuffer(packed, "<f8")
+
+
+def pack_front(front: Matrix | None) -> bytes | None:
+    """The number of columns, then the rows."""
+    return (
+        None if front is None else zlib.compress(np.append(front.shape[1], front).astype("<f8").tobytes(), 1)
+    )
+
+
+def unpack_front(packed: bytes | None) -> Matrix | None:
+    if packed is None:
+        return None
+    try:
+        numbers = np.frombuffer(zlib.decompress(packed), "<f8")
+    except zlib.error as error:
+        raise ValueError(f"a front is unreadable: {error}") from None
+    return numbers[1:].reshape(-1, int(numbers[0]))
+
+
+def pack_records(records: dict[str, Trace]) -> str | None:
+    packed = {name: base64.b64encode(pack_trace(trace)).decode() for name, trace in records.items()}
+    return json.dumps(packed) if packed else None
+
+
+def unpack_records(packed: str | None) -> dict[str, Trace]:
+    items = json.loads(packed).items() if packed else ()
+    return {name: unpack_trace(base64.b64decode(text)) for name, text in items}

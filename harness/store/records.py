@@ -5,7 +5,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from suites.compiled import Vector
+from suites.compiled import Matrix, Vector
+from suites.indicator import Indicator
 from suites.trace import EMPTY, Trace
 
 # A note on an imported run whose .tdat file hits a target sooner than its .dat file, and was ignored.
@@ -45,12 +46,30 @@ class Run:
     best_x: Vector | None = field(default=None, repr=False)
     f_opt: float | None = None
     precision: float | None = None  # the run was to stop at f_opt + precision
-    f_start: float | None = None  # f(x0), for data profiles; None if unknown or not finite
+    f_start: float | None = None  # f(x0); None if unknown or not finite
+    indicator: Indicator = Indicator.ERROR
     trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
     seconds: float = 0.0  # wall time, without compilation
     seed: int = 0
     version: str = ""  # a digest of the solver, its options and source, the budget and the base seed
     notes: dict[str, Any] = field(default_factory=dict, repr=False)
+    used_seed: bool | None = None  # whether it drew a random number; None if unknown
+    ending: str = ""  # why the solver last returned with budget left, if it said
+    constraint_evaluations: int = 0
+    # With several objectives, a row for each point that no other dominates: its values, then x.
+    front: Matrix | None = field(default=None, repr=False)
+    # The solver's own numbers by name, each against evaluations.
+    records: dict[str, Trace] = field(default_factory=dict, repr=False)
+
+    @property
+    def imported(self) -> bool:
+        """Whether it comes from another program's data. Only our own runs have a version."""
+        return not self.version and "source" in self.notes
+
+    @property
+    def start_is_exact(self) -> bool:
+        """Whether the solver saw the very value that the harness did at x0, so that f has no noise."""
+        return len(self.trace) > 0 and self.trace.values[0] == self.f_start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +84,16 @@ class Provenance:
     platform: str
 
 
+class Aside(NamedTuple):
+    """A small trial that would shrink or replace a larger comparison in its folder."""
+
+    algorithm: str
+    version: str  # if the trial is the newest version of a label, whose older one is shown; else empty
+    sentence: str  # says so, and how to see it
+
+
 class Contents(NamedTuple):
     runs: list[Run]
     provenance: list[Provenance]
     older: dict[str, int]  # for each label, the runs of older versions that were left out
+    aside: list[Aside]

@@ -7,6 +7,7 @@ import numpy as np
 
 from suites import mgh
 from suites.cuter.definitions import DEFINITIONS, FromMgh
+from suites.indicator import Indicator
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite, pick
 
@@ -22,6 +23,7 @@ def _problem(family: str, size: int) -> Problem:
     start, data = definition.start, definition.data
     return Problem(
         function=number,
+        indicator=Indicator.ERROR,
         name=label,
         x0=np.asarray(start(size) if callable(start) else np.resize(start, size)),
         source=Compiled(definition.kernel, data(size) if callable(data) else data),

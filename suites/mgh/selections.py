@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from suites.compiled import Vector, kernel
+from suites.indicator import Indicator
 from suites.mgh.standard import problem
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite
@@ -50,6 +51,7 @@ def _fajfar_problem(number: int, n: int) -> Problem:
         x0, source = np.append(2.0, np.ones(n - 1)), Compiled(quadratic)
         return Problem(
             function=number,
+            indicator=Indicator.ERROR,
             name="Quadratic",
             x0=x0,
             source=source,
@@ -60,7 +62,13 @@ def _fajfar_problem(number: int, n: int) -> Problem:
     if number == MCKINNON:
         x0, source = np.zeros(2), Compiled(mckinnon)
         return Problem(
-            function=number, name="McKinnon", x0=x0, source=source, f_opt=-0.25, group="fixed size"
+            function=number,
+            indicator=Indicator.ERROR,
+            name="McKinnon",
+            x0=x0,
+            source=source,
+            f_opt=-0.25,
+            group="fixed size",
         )
     return problem(number, n, 3 if number == 11 else None)
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from suites.errors import InputError
+from suites.indicator import Indicator
 from suites.mgh.definitions import DEFINITIONS, Definition
 from suites.options import option
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite, pick
+from suites.tools.errors import InputError
 
 
 def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
@@ -26,6 +27,7 @@ def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
     f_opt = definition.minimum(n, m)
     return Problem(
         function=number,
+        indicator=Indicator.ERROR,
         name=definition.name,
         x0=np.resize(definition.start(n) if callable(definition.start) else definition.start, n),
         source=Compiled(
@@ -33,7 +35,7 @@ def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
         ),
         f_opt=f_opt,
         precision=0.0 if f_opt == 0 else None,  # no sum of squares improves on 0
-        group="scalable" if definition.dims else "fixed size",
+        group=_group(definition),
     )
 
 
@@ -66,6 +68,10 @@ def _size_fault(definition: Definition, n: int, m: int | None) -> str | None:
     return None if m == usual_m else f"has m = {usual_m} at n = {n}, not {m}"
 
 
+def _group(definition: Definition) -> str:
+    return "scalable" if definition.dims else "fixed size"
+
+
 @dataclass(frozen=True)
 class Mgh(Suite):
     """Each problem at its usual size, or with `--dims` every problem that exists at those sizes."""
@@ -75,7 +81,8 @@ class Mgh(Suite):
     )
 
     def problems(self, selection: Selection) -> list[Problem]:
-        numbers = selection.function_numbers({d.name: number for number, d in DEFINITIONS.items()})
+        groups = {number: _group(d) for number, d in DEFINITIONS.items()}
+        numbers = selection.function_numbers({d.name: number for number, d in DEFINITIONS.items()}, groups)
         pick("instance", selection.instances, [1])
         if self.m is not None and not any(DEFINITIONS[number].most_m for number in numbers):
             raise InputError("None of these functions takes m. It is free in 6, 11, 12, 16, 18 and 32-35.")

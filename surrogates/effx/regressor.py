@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, ClassVar
+from numbers import Real
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
 
-from surrogates.base import Array, SymbolicRegressor, exact
+from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.effx.bases import APPROACHES, Base, Factor, factors
 from surrogates.effx.design import Design, Indices
 from surrogates.effx.elastic_net import Step, path
@@ -69,10 +68,10 @@ class EFFXRegressor(SymbolicRegressor):
     first. `predict` and `expression` use its last, most accurate formula.
     """
 
-    _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "target_error": [Interval(Real, 0, 1, closed="both")],
-        "max_bases": [Interval(Integral, 1, None, closed="left")],
-        "l1_ratio": [Interval(Real, 0, 1, closed="right")],
+    _ranges: ClassVar[dict[str, Range]] = {
+        "target_error": Range(Real, 0, 1, "both"),
+        "max_bases": WHOLE,
+        "l1_ratio": Range(Real, 0, 1, "right"),
     }
 
     def __init__(self, target_error: float = 0.01, max_bases: int = 250, l1_ratio: float = 0.95) -> None:

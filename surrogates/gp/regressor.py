@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, ClassVar
+from numbers import Real
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval
 
 from algorithms.trees.fold import fold
 from algorithms.trees.tree import Forest, Tree, empty_forest, primitive_set
-from surrogates.base import Array, SymbolicRegressor, exact
+from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, predictions, squared_errors
 from surrogates.gp.functions import ARITIES, Function
@@ -30,12 +29,11 @@ class GPRegressor(SymbolicRegressor):
     error, only the smallest competes in selection.
     """
 
-    _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "population_size": [Interval(Integral, 1, None, closed="left")],
-        "generations": [Interval(Integral, 1, None, closed="left")],
-        "tournament_size": [Interval(Integral, 1, None, closed="left")],
-        "parsimony": [Interval(Real, 0, None, closed="left")],
-        "random_state": ["random_state"],
+    _ranges: ClassVar[dict[str, Range]] = {
+        "population_size": WHOLE,
+        "generations": WHOLE,
+        "tournament_size": WHOLE,
+        "parsimony": Range(Real, 0),
     }
 
     def __init__(

@@ -14,8 +14,8 @@ from algorithms.evolution.ga_binary import BinaryGa, build_wheel, spin
 from algorithms.evolution.pma import Pma
 from algorithms.evolution.pso import Pso
 from algorithms.hill_climber import HillClimber
-from suites.errors import InputError
 from suites.problem import Plain, Problem, Space
+from suites.tools.errors import InputError
 
 
 def visited(solver, function, x0, budget, seed=0, **problem):

@@ -17,8 +17,8 @@ from algorithms.driver import run
 from algorithms.evolution.de_surrogate import next_kmax
 from algorithms.evolution.kendall import kendall_tau
 from harness.catalogue import build
-from suites.errors import InputError
 from suites.problem import Plain, Problem
+from suites.tools.errors import InputError
 from surrogates import SurrogateDE
 
 N, SIZE = 3, 30

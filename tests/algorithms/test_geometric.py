@@ -14,8 +14,8 @@ from algorithms.geometric import GeometricNelderMead
 from algorithms.geometric.euclidean import Euclidean
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
-from suites.errors import InputError
 from suites.problem import Plain, Problem, Space
+from suites.tools.errors import InputError
 
 N = 6
 DRAWS = 200

@@ -14,8 +14,8 @@ from algorithms.evolution.mapping import EvolvedMapping, alphabet
 from algorithms.evolution.pma import Pma
 from algorithms.trees.breeding import grow
 from algorithms.trees.tree import empty_tree, subtree_end
-from suites.errors import InputError
 from suites.problem import Plain, Problem
+from suites.tools.errors import InputError
 
 SCALINGS = {"centred": lambda t: (t + 1) / 2, "printed": lambda t: t}
 

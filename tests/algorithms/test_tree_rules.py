@@ -14,7 +14,7 @@ from algorithms.simplex.tree_editing import edit, prune
 from algorithms.simplex.tree_language import MAX_DEPTH, MAX_NODES, from_symbols, size, text, to_tree
 from algorithms.simplex.tree_parser import parse
 from algorithms.simplex.tree_solver import TreeSolver
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from tests.rules import point_of, rules, terminals
 
 

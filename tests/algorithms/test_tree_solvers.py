@@ -11,7 +11,7 @@ from algorithms.simplex.tree_editing import edit
 from algorithms.simplex.tree_language import text
 from algorithms.simplex.tree_solver import EvolvedSolver, TreeSolver
 from suites.problem import Plain, Problem
-from suites.textfile import TextFile
+from suites.tools.textfile import TextFile
 from tests.rules import point_of, rules, terminals
 
 PAPER = {"tol_f": 0, "tol_x": 0, "iterations": 40_000}

@@ -8,7 +8,7 @@ from harness.studies import Lab, moraglio2010
 from harness.studies.claims import Verdict
 from harness.studies.moraglio2010 import LABELS, Protocol, Summary, about_the_climber, claims, summarize
 from harness.studies.page import write_study
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from suites.trace import Trace
 
 

@@ -7,8 +7,8 @@ import pytest
 import suites
 from algorithms.driver import run
 from harness.catalogue import build
-from suites.errors import InputError
 from suites.objective import open_objective
+from suites.tools.errors import InputError
 from suites.trace import LEVELS, capacity
 
 

@@ -10,9 +10,9 @@ from scipy import stats
 
 import suites
 from suites.elimination import maximum
-from suites.errors import InputError
 from suites.nk import site_table
 from suites.objective import open_objective
+from suites.tools.errors import InputError
 from suites.tsp import tour_length
 
 

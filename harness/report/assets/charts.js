@@ -12,14 +12,17 @@ function show(id, plot) {
 }
 
 // One step plot for each list of samples, over a common range. An infinite sample is never reached.
-function profile(samples, shown, start) {
-  const sorted = samples.map((own) => Float64Array.from(own).filter(Number.isFinite).sort());
-  const from = Math.min(start, ...sorted.map((own) => own[0] ?? start));
-  const to = 1.3 * Math.max(2 * from, ...sorted.map((own) => own.at(-1) ?? from));
+function profile(samples, weights, shown, start) {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const reached = (own) => own.map((x, k) => [x, weights[k]]).filter(([x, weight]) => Number.isFinite(x) && weight > 0);
+  const sorted = samples.map((own) => reached(own).sort((a, b) => a[0] - b[0]));
+  const from = Math.min(start, ...sorted.map((own) => own[0]?.[0] ?? start));
+  const to = 1.3 * Math.max(2 * from, ...sorted.map((own) => own.at(-1)?.[0] ?? from));
   const lines = sorted.map((own, i) => {
     const steps = new Map([[from, 0]]);
-    own.forEach((x, k) => steps.set(x, (k + 1) / samples[i].length));
-    steps.set(to, own.length / samples[i].length);
+    let solved = 0;
+    for (const [x, weight] of own) steps.set(x, (solved += weight) / total);
+    steps.set(to, solved / (total || 1));
     return { ...DATA.algorithms[shown[i]], x: [...steps.keys()], y: [...steps.values()], shape: "steps" };
   });
   return { lines, log_x: true, percent: true, x_axis: { range: [Math.log10(from), Math.log10(to)] } };
@@ -28,13 +31,14 @@ function profile(samples, shown, start) {
 function showProfiles({ functions, shown, tolerance }) {
   const times = shown.map((a) => functions.flatMap((f) => DATA.solving[tolerance][a].slice(...f.trials)).map((t) => t ?? Infinity));
   const gradients = functions.flatMap((f) => Array(f.trials[1] - f.trials[0]).fill(f.dimension + 1));
+  const weights = functions.flatMap((f) => DATA.weights.slice(...f.trials));
   const fewest = gradients.map((_, k) => Math.min(...times.map((own) => own[k])));
   const y_label = `problems solved, τ = ${power(DATA.tolerances[tolerance])}`;
   const over = (divisors) => times.map((own) => own.map((t, k) => t / divisors[k]));
-  show("data-profile", { ...profile(over(gradients), shown, 1), x_label: "evaluations / (n + 1)", y_label });
+  show("data-profile", { ...profile(over(gradients), weights, shown, 1), x_label: "evaluations / (n + 1)", y_label });
   byId("performance-profile").parentElement.hidden = DATA.algorithms.length === 1;
   if (DATA.algorithms.length === 1) return;
-  show("performance-profile", { ...profile(over(fewest), shown, 1), x_label: "evaluations / those of the fastest", y_label });
+  show("performance-profile", { ...profile(over(fewest), weights, shown, 1), x_label: "evaluations / those of the fastest", y_label });
 }
 
 function showEcdf({ view, shown }) {

@@ -13,32 +13,53 @@ function fill(id, columns, rows) {
   byId(id).classList.toggle("crowded", columns.length > 8);
 }
 
-function listed(labels) {
+function listed(labels, word = "or") {
   if (labels.length > 3) return `${labels.length} others`;
-  return labels.length === 1 ? labels[0] : `${labels.slice(0, -1).join(", ")} or ${labels.at(-1)}`;
+  return labels.length === 1 ? labels[0] : `${labels.slice(0, -1).join(", ")} ${word} ${labels.at(-1)}`;
 }
+
+const labelOf = (standing) => DATA.algorithms[standing.algorithm].label;
 
 function verdict(standings, budget) {
   const [first, ...rest] = standings;
-  const label = (standing) => DATA.algorithms[standing.algorithm].label;
-  const leader = element("b", {}, label(first));
+  const leader = element("b", {}, labelOf(first));
   const at = budget === "full" ? "at the full budget" : `at a budget of ${budget}`;
+  const level = rest.filter((standing) => standing.score[1] === first.score[1]);
   const close = rest.filter((standing) => !first.beats.includes(standing.algorithm));
   if (!rest.length) return [leader, ` hits ${percent(first.score[1])} of the targets ${at}.`];
-  if (rest[0].score[1] === first.score[1]) return [leader, " and ", element("b", {}, label(rest[0])), ` are level ${at}.`];
-  if (close.length) return [leader, ` leads ${at}, but is not significantly better than ${listed(close.map(label))}.`];
-  const rivals = rest.length === 1 ? label(rest[0]) : "each of the others";
+  if (level.length > 3) return [leader, ` and ${level.length} others are level ${at}.`];
+  if (level.length) {
+    const names = level.flatMap((standing, i) => [i + 1 < level.length ? ", " : " and ", element("b", {}, labelOf(standing))]);
+    return [leader, ...names, ` are level ${at}.`];
+  }
+  if (close.length) return [leader, ` leads ${at}, but is not significantly better than ${listed(close.map(labelOf))}.`];
+  const rivals = rest.length === 1 ? labelOf(rest[0]) : "each of the others";
   return [leader, ` is best ${at}: significantly better than ${rivals}.`];
 }
 
-function showRanking({ standings, shown, budget }) {
+// What the leader's significant leads say, and do not say, about functions that were not run.
+function scope([first, ...rest], functions) {
+  const beaten = rest.filter((standing) => first.beats.includes(standing.algorithm));
+  if (!beaten.length) return "";
+  if (functions === 1) return "Significance covers this one function, and says nothing of others.";
+  const covers = `Significance covers these ${functions} functions. With functions as the units of the test,`;
+  const unproven = beaten.filter((standing) => !first.across.includes(standing.algorithm));
+  const lead = `the lead of ${labelOf(first)}`;
+  if (!unproven.length) return `${covers} ${lead} over ${listed(beaten.map(labelOf), "and")} holds too.`;
+  return `${covers} ${lead} over ${listed(unproven.map(labelOf), "and")} is not significant, so it may not carry over to other functions.`;
+}
+
+function showRanking({ standings, shown, budget, view }) {
+  byId("scope").textContent = standings ? scope(standings, view.covers) : "";
   if (!standings) {
-    byId("verdict").replaceChildren("A ranking needs a known optimum or a second algorithm.");
+    const flat = DATA.algorithms.length > 1;
+    byId("verdict").replaceChildren(flat ? "There is no ranking: no algorithm improved on the start." : "A ranking needs a known optimum or a second algorithm.");
     byId("standings").replaceChildren();
     return;
   }
   byId("verdict").replaceChildren(...verdict(standings, DATA.budgets[budget]));
-  const rows = standings.map(({ algorithm, score: [low, score, high], beats }) => {
+  const several = shown.length > 1 && view.covers > 1;
+  const rows = standings.map(({ algorithm, score: [low, score, high], beats, across }, row) => {
     const bar = element("div", { className: "bar", style: `width:${100 * score}%;background:${DATA.algorithms[algorithm].colour}` });
     const whisker = element("div", { className: "whisker", style: `left:${100 * low}%;width:${100 * (high - low)}%` });
     const interval = element("span", { className: "interval" }, `${(100 * low).toFixed(1)}–${(100 * high).toFixed(1)}`);
@@ -48,10 +69,11 @@ function showRanking({ standings, shown, budget }) {
       cell(nameOf(algorithm)),
       cell(element("b", {}, percent(score)), interval),
       cell(element("div", { className: "track" }, bar, whisker)),
-      cell(beaten(beats.filter((rival) => shown.includes(rival)), standings.filter((other) => other.score[1] < score))),
+      cell(beaten(beats.filter((rival) => shown.includes(rival)), standings.slice(row + 1))),
+      ...(several ? [cell(beaten(across.filter((rival) => shown.includes(rival)), standings.slice(row + 1)))] : []),
     ];
   });
-  fill("standings", ["", "Algorithm", "Score", "", shown.length > 1 ? "Significantly better than" : ""], rows);
+  fill("standings", ["", "Algorithm", "Score", "", shown.length > 1 ? "Significantly better than" : "", ...(several ? ["Also with functions as the units"] : [])], rows);
 }
 
 // A long list is easier to read by its exceptions.
@@ -95,7 +117,7 @@ function showWins({ standings, view }) {
       const properties = {
         className: significant ? "strong" : "muted",
         style: `background:rgb(${won > lost ? "0 114 178" : "230 130 0"}/${(0.5 * Math.abs(won - lost)) / view.runs})`,
-        title: `${view.runs - won - lost} ties; corrected p ${p < 1e-9 ? "< 1e-9" : `= ${p}`}`,
+        title: `corrected p ${p < 1e-9 ? "< 1e-9" : `= ${p}`}`,
       };
       return element("td", properties, `${won}–${lost}`);
     });

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from harness.analysis.results import Results
 from harness.analysis.summary import summarize
 from harness.store.records import Status
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from suites.trace import TARGETS
 from tests.made_up import descending, run_of
 

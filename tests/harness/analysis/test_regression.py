@@ -15,7 +15,7 @@ from harness.analysis.regression import compare
 from harness.report.verdicts import junit, markdown, reasons
 from harness.store.records import Status
 from suites.catalogue import get
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from tests.made_up import AWKWARD_LABELS, descending, run_of
 
 either = pytest.mark.parametrize("known", [True, False], ids=["known optimum", "unknown optimum"])

@@ -19,7 +19,7 @@ from harness.design.evolve import EvolveSettings, branch_rates, evolve
 from harness.design.fitness import Judge
 from harness.design.training import Training, quadratics, suite_cases
 from harness.engine.backend import Backend
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from tests.rules import rules
 
 SMALL = Breeding(population=20, depth=3, decimations="4", edit_every=3)

@@ -12,7 +12,7 @@ from harness.design.tune import tune
 from harness.design.tuning import TuneSettings, Tuning
 from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from suites.trace import Trace
 
 # On the plain quadratic from (1, ..., 1), only shift = 1 reaches the optimum.

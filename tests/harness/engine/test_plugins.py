@@ -7,9 +7,9 @@ import sys
 import numba
 import numpy as np
 import pytest
+from harness.plugins.objects import fingerprint
 
 import harness
-from harness.plugins.objects import fingerprint
 from harness.store import read
 
 ONE = ["--functions", "1", "--no-report", "--out", "out"]

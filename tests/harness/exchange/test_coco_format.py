@@ -19,8 +19,8 @@ from harness.exchange.coco_writer import write_coco
 from harness.store.records import Status
 from suites.catalogue import get
 from suites.coco import load
-from suites.errors import InputError
 from suites.problem import Function
+from suites.tools.errors import InputError
 from suites.trace import TARGETS
 from tests.made_up import AWKWARD_LABELS, descending, run_of
 

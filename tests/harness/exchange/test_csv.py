@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from harness.exchange.csv_files import write_runs, write_traces
 from harness.exchange.files import file_names
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from tests.made_up import AWKWARD_LABELS, run_of
 
 

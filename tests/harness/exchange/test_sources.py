@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from harness.analysis.results import Results
 from harness.exchange import archives
 from harness.exchange.coco_writer import write_coco
-from suites.errors import InputError
+from suites.tools.errors import InputError
 from tests.made_up import descending
 
 # As the observer of 2009 wrote it on Windows: each instance twice, and the second run cut short.

@@ -1,58 +1,40 @@
-"""All that touches numba's internals: the cache, calls through addresses, and raw memory.
+"""All that touches numba's internals: calls through addresses, and raw memory.
 
-Reach it as `suites.compiled.native`, which imports it on first use.
+They have no public counterpart, so pyproject.toml bounds numba's version. Reach this module as
+`suites.compiled.native`, which imports it on first use.
 """
 
 import contextlib
-import hashlib
-import pickle
 from collections.abc import Callable
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import caching, cgutils
+from numba.core import cgutils, event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
-from suites.sources import PACKAGES, project_digest
-
 VECTOR = types.float64[::1]
 
 
-class _Entries(caching.IndexDataCacheFile):
-    """A file per signature and no index, since workers that update an index at once corrupt it."""
+class _JitWhileCompiling(event.Listener):
+    """Kernels have no Python form, so NUMBA_DISABLE_JIT applies only to users' own numba functions."""
 
-    def save(self, key: Any, data: Any) -> None:
-        self._save_data(self._name(key), (self._source_stamp, self._dump(data)))
+    depth = 0
 
-    def load(self, key: Any) -> Any:
-        try:
-            stamp, data = self._load_data(self._name(key))
-            return pickle.loads(data) if stamp == self._source_stamp else None
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+        numba.config.DISABLE_JIT = 0
 
-    def _name(self, key: Any) -> str:
-        digest = hashlib.sha256(repr((key, self._version)).encode()).hexdigest()[:16]
-        return f"{self._index_name.removesuffix('.nbi')}.{digest}.nbc"
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+        numba.config.DISABLE_JIT = int(self.depth == 0)
 
 
-class _Cache(caching.FunctionCache):
-    """Numba's own cache watches one file, and would keep a kernel whose helper was edited."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        module = function.__module__
-        ours = project_digest(module) if module.split(".")[0] in PACKAGES else ""
-        stamp = (self._impl.locator.get_source_stamp(), ours, project_digest(__name__))
-        self._cache_file = _Entries(self._cache_path, self._impl.filename_base, stamp)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk costs only a compilation
-            super().save_overload(sig, data)
+if numba.config.DISABLE_JIT:
+    event.register("numba:compiler_lock", _JitWhileCompiling())
 
 
 @global_compiler_lock  # so that whoever times a run sees this as compilation
@@ -60,9 +42,24 @@ def cached_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> 
     dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **{"nogil": True, **options})(
         function
     )
-    with contextlib.suppress(RuntimeError):  # nowhere to write: compile in every process
-        dispatcher._cache = _Cache(function)
+    _enable_caching(dispatcher)
     return dispatcher
+
+
+def _enable_caching(dispatcher: Any) -> None:
+    with contextlib.suppress(ImportError, AttributeError, TypeError, RuntimeError):  # see kernel_cache
+        from suites.tools.kernel_cache import Cache
+
+        dispatcher._cache = Cache(dispatcher.py_func)
+
+
+def cache_like_kernels(is_users: Callable[[str], bool]) -> None:
+    """Give our cache to users' own `@njit(cache=True)`, so that an edited helper counts there too."""
+    dispatchers = numba.core.dispatcher.Dispatcher
+    original = dispatchers.enable_caching
+    dispatchers.enable_caching = lambda self: (
+        _enable_caching if is_users(self.py_func.__code__.co_filename) else original
+    )(self)
 
 
 def entry_point(dispatcher: Any, *arguments: Any) -> int:

@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from suites.errors import InputError
+from suites.tools.errors import InputError
 
 MAX_BYTES = 1_000_000
 

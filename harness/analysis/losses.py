@@ -1,0 +1,115 @@
+"""A candidate's runs beside its baseline's: what each pair lost, and which losses chance cannot explain."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from harness.analysis.baseline import Record, checkpoints
+from harness.analysis.evidence import Contrasts, contrasts, numbered
+from harness.analysis.scales import distances, scale_of
+from harness.store.grouping import Trial, positions
+from suites.compiled import Indices, Vector
+from suites.indicator import Indicator
+from suites.trace import Trace
+
+MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
+MANY_TARGETS = 10  # two decades of accuracy: a run that loses these has lost its problem
+# Runs count as otherwise reproduced if this share of those that lost nothing is exactly as before.
+REPRODUCED = 0.9
+
+
+class Pairs:
+    """One algorithm's runs on both sides of a check. Arrays go by trial, side and target."""
+
+    def __init__(self, trials: Sequence[Trial], records: Sequence[tuple[Record, Record]]) -> None:
+        self.trials, self.records = trials, records
+        budgets = np.array([_shared_budget(*pair) for pair in records])
+        problems = positions(trial[:4] for trial in trials)
+        times = np.empty((len(trials), 2, len(Indicator.ERROR.targets)))
+        for own in problems.values():
+            times[own] = _runtimes([records[i] for i in own], budgets[own])
+        self.times = np.where(times <= budgets[:, None, None], times, np.inf)
+        self.hit = np.isfinite(self.times)
+        # A run's cost grows both when it hits targets later and when it no longer hits them.
+        self._costs = np.log(np.where(self.hit, self.times, MISS_PENALTY * budgets[:, None, None])).sum(
+            axis=2
+        )
+        self._histories = [
+            numbered(pair[side].history or (trial[:4], own.tobytes()) for trial, pair, own in rows)
+            for side in (0, 1)
+            for rows in [zip(trials, records, self.times[:, side])]
+        ]
+        self.distinct = np.zeros(len(trials), dtype=bool)  # False for a copy of an earlier pair
+        self.distinct[np.unique(numbered(zip(*self._histories)), return_index=True)[1]] = True
+
+    def losses(self, trials: Indices) -> Contrasts:
+        """How much more the candidate's runs cost than the baseline's."""
+        own = trials[self.distinct[trials]]
+        if not len(own):
+            return Contrasts(np.empty(0), [])
+        costs, (before, after) = self._costs[own], self._histories
+        found = contrasts((costs[:, 1], costs[:, 0]), (after[own], before[own]), np.ones(len(own)))
+        # Rounding errors must break no tie.
+        return Contrasts(found.differences.round(9), [choice.round(9) for choice in found.choices])
+
+    def slowdown(self, trials: Indices) -> float:
+        """The geometric mean of the candidate's evaluations over the baseline's."""
+        # Targets that neither side hits, or that the start point already does, would dilute it.
+        at_stake = self.hit[trials].any(axis=1) & (self.times[trials] > 1).any(axis=1)
+        return math.exp(np.diff(self._costs[trials]).round(9).sum() / max(at_stake.sum(), 1))
+
+    @property
+    def deterministic(self) -> bool:
+        """Whether more repeats would only be copies."""
+        return not self.distinct.all() or all(before.used_seed is False for before, _ in self.records)
+
+    def lost_for_certain(self) -> list[Trial]:
+        """The problems that the candidate no longer solves, where chance is ruled out without a test."""
+        hits = self.hit.sum(axis=2)
+        moved = (self.hit & (self.times > 1)).sum(axis=2) > 0  # past the first point
+        solved, dead = self.hit[:, :, -1], moved[:, 0] & ~moved[:, 1] & (hits[:, 0] > hits[:, 1])
+        lost = (solved[:, 0] & ~solved[:, 1]) | (hits[:, 0] - hits[:, 1] >= MANY_TARGETS) | dead
+
+        # Two runs that get nowhere agree whatever the solver does, so they are no witnesses.
+        witnesses = ~lost & moved.any(axis=1) & self.distinct
+        same = (self.times[:, 0] == self.times[:, 1]).all(axis=1)
+        reproduced = witnesses.any() and same[witnesses].mean() >= REPRODUCED
+        same_luck = np.array([_same_luck(*pair) for pair in self.records])
+        no_luck = np.array([before.used_seed is after.used_seed is False for before, after in self.records])
+        certain = (lost & same_luck & reproduced) | (solved[:, 0] & dead & no_luck)
+        return [self.trials[i] for i in np.flatnonzero(certain).tolist()]
+
+
+def _same_luck(before: Record, after: Record) -> bool:
+    """Whether another seed cannot be why the baseline's run went better. Old baselines hold no seeds."""
+    return before.used_seed is False or None in (before.seed, after.seed) or before.seed == after.seed
+
+
+def _shared_budget(before: Record, after: Record) -> int:
+    budget = min(before.budget, after.budget)
+    if isinstance(before.progress, Trace) and before.budget != after.budget:
+        return int(checkpoints(budget)[-1])  # the last count at which both were recorded
+    return budget
+
+
+def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[list[Vector]]:
+    """The evaluations to each target, for the pairs on one problem."""
+    records = [record for pair in pairs for record in pair]
+    traces = [record.progress for record in records if isinstance(record.progress, Trace)]
+    count = len(Indicator.ERROR.targets)
+    if len(traces) < len(records):
+        hits = (np.asarray(record.progress) for record in records)
+        times = [np.append(own, np.full(count - len(own), np.inf)) for own in hits]
+    else:
+        best = min(float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2)))
+        known = [record.f_start for record in records if record.f_start is not None]
+        start = max(known or [float(trace.values[0]) for trace in traces if len(trace)], default=math.inf)
+        indicator = Indicator.SHARE if any(r.indicator.relative for r in records) else Indicator.ERROR
+        origin, unit = scale_of(indicator, None, start, best)
+        levels = distances(indicator, unit, None, None)
+        times = [
+            np.full(count, np.inf) if math.isnan(origin) else trace.hitting_times(levels, origin)
+            for trace in traces
+        ]
+    return [times[i : i + 2] for i in range(0, len(times), 2)]

@@ -1,0 +1,122 @@
+"""What a reader must know before trusting a comparison, in sentences for the terminal and the page."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from harness.analysis.scales import distances_by_run, scales, start_value
+from harness.store.grouping import counted, grouped, label_of, problem_of
+from harness.store.records import CONTRADICTED, Run, Status
+from suites.options import split_spec
+
+MAX_NAMED = 3  # problems in one sentence
+# An algorithm is pointed out if its unsolved runs left more than this share of all its budget unused.
+UNUSED = 0.25
+# Starting elsewhere is pointed out if x0 hits targets that an algorithm missed on this share of its runs.
+HEAD_START = 0.05
+
+
+def notices(runs: Sequence[Run]) -> list[str]:
+    origins, units = scales(runs)
+    levels = distances_by_run(runs, units)
+
+    def hits(values: list[float]) -> np.ndarray:
+        return ((np.array(values) - origins)[:, None] <= levels).sum(axis=1)
+
+    reached = hits([run.best_f for run in runs])
+    unsolved = [
+        run
+        for run, count, origin in zip(runs, reached, origins)
+        if count < levels.shape[1] and origin == origin
+    ]
+    at_x0 = hits([np.inf if run.f_start is None else run.f_start for run in runs])
+    behind_x0 = [run for run, ours, start in zip(runs, reached, at_x0) if ours < start]
+    by_label = grouped(runs, label_of)
+    return [
+        *wrong_optima(runs),
+        *_no_improvement(runs),
+        *_unused_budget(by_label, unsolved),
+        *_head_start(by_label, behind_x0),
+        *_contradictions(runs),
+    ]
+
+
+def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
+    """Users' problems on which a value lies below the stated optimum, beyond rounding."""
+    wrong = []
+    stated = (run for run in runs if run.indicator.relative and run.f_opt is not None)
+    for rivals in grouped(stated, problem_of).values():
+        best, start = min(rivals, key=lambda run: run.best_f), start_value(rivals)
+        assert best.f_opt is not None
+        rounding = max(best.indicator.targets[-1] * (start - best.f_opt), 8 * np.spacing(abs(best.f_opt)))
+        if min(best.best_f, start) < best.f_opt - rounding:
+            wrong.append(
+                f"{_name(best)} has {min(best.best_f, start):.10g} against f_opt = {best.f_opt:.10g}"
+            )
+    if wrong:
+        yield (
+            f"A value lies below the stated f_opt: {_some(wrong)}. "
+            "Targets there are measured from the best value found. Correct f_opt, or leave it out."
+        )
+
+
+def _no_improvement(runs: Sequence[Run]) -> Iterator[str]:
+    unknown = grouped((run for run in runs if run.f_opt is None), problem_of)
+    flat = [own[0] for own in unknown.values() if not min(run.best_f for run in own) < start_value(own)]
+    if flat:
+        yield (
+            f"No algorithm improved on the start of {counted(len(flat), 'problem')}, so there is no score "
+            f"on {_some(list(dict.fromkeys(map(_name, flat))))}."
+        )
+
+
+def _unused_budget(by_label: dict[str, list[Run]], unsolved: Sequence[Run]) -> Iterator[str]:
+    early = (r for r in unsolved if r.status is Status.OK and r.evaluations < r.budget and not r.imported)
+    parts = []
+    for label, own in grouped(early, label_of).items():
+        used = [run.evaluations / run.budget for run in own]
+        if len(own) - sum(used) > UNUSED * len(by_label[label]):
+            share = f"{np.mean(used):.0%}" if np.mean(used) >= 0.01 else "under 1%"
+            parts.append(
+                f"{label} used {share} of its budget in {len(own):,} of {len(by_label[label]):,} runs"
+            )
+    if parts:
+        yield (
+            f"Budget was left unused before the last target: {'; '.join(parts)}. "
+            "--restarts starts a solver again when it stops early."
+        )
+
+
+def _head_start(by_label: dict[str, list[Run]], behind_x0: Sequence[Run]) -> Iterator[str]:
+    behind = grouped((run for run in behind_x0 if run.status is Status.OK), label_of)
+    parts = [
+        f"{label} in {len(own):,} of {len(by_label[label]):,} runs"
+        for label, own in behind.items()
+        if len(own) >= HEAD_START * len(by_label[label])
+    ]
+    if parts and len(by_label) > 1:
+        at_origin = any(run.suite.startswith("bbob") and not split_spec(run.suite)[1] for run in behind_x0)
+        advice = " The origin is a good point on COCO's suites: the option start=random takes that edge away."
+        yield (
+            f"Not every algorithm evaluates x0, which alone hits more targets than {', '.join(parts)}."
+            + advice * at_origin
+        )
+
+
+def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
+    for label, own in grouped(
+        (run for run in runs if run.imported and CONTRADICTED in run.notes), label_of
+    ).items():
+        yield (
+            f"{label}: the .tdat files contradict the .dat files on {counted(len(own))}. "
+            "There only the .dat files count, as in cocopp."
+        )
+
+
+def _name(run: Run) -> str:
+    return f"f{run.function} ({run.name})" if run.name else f"f{run.function}"
+
+
+def _some(items: Sequence[str]) -> str:
+    more = f" and {len(items) - MAX_NAMED:,} more" * (len(items) > MAX_NAMED)
+    return ", ".join(items[:MAX_NAMED]) + more

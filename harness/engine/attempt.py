@@ -1,0 +1,176 @@
+"""One task inside a sandbox: a fresh solver and problem, the run, and its outcome."""
+
+import contextlib
+import functools
+import json
+import math
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from algorithms.driver import NoEvaluation, drive, first_start
+from algorithms.solver import Solver, Start, Unsupported
+from harness.engine.protocol import Outcome, Shared, Task
+from harness.plugins.bundles import forget_altered
+from harness.plugins.seeding import drew_from_globals, seed_globals, seed_numba
+from harness.plugins.shipping import unpack
+from harness.store.records import Status
+from suites.compiled import Vector
+from suites.objective import Objective, open_objective
+from suites.problem import Problem
+from suites.tools.sources import is_ours
+from suites.trace import TARGETS
+
+# Calls beyond its budget after which a solver is taken to ignore Stop for ever.
+MAX_REFUSALS = 100_000
+# Stop ends only the thread that it is raised in. The solver has this long to notice, or to tidy up.
+STRANDED_SECONDS = 1.0
+
+# Sends an outcome, and says whether the process lives on. If not, it does not return.
+Reply = Callable[[Outcome, bool], None]
+
+_start_values: dict[bytes, float] = {}  # of the last problem
+
+
+class Attempt:
+    def __init__(self, task: Task, shared: Shared, reply: Reply) -> None:
+        self._task, self._shared, self._reply = task, shared, reply
+        self._replying = threading.Lock()  # taken once, by whichever thread ends the task
+        self._notes: dict[str, Any] = {}
+        self._start: Start | None = None
+        self._stopped_in_thread = self._noisy = False
+
+    def run(self) -> None:
+        progress, ending = None, None
+        try:
+            if self._task.probes:
+                self._shared.clock["started"] = time.monotonic()
+                self._notes["values"] = [self._value(x, seed) for x, seed in self._task.probes]
+            else:
+                solver, problem, f_start = self._prepare()
+                with open_objective(problem, self._task.budget, self._task.seed, self._shared.memory) as f:
+                    self._watch(f, problem, f_start)
+                    self._start = first_start(problem, self._task.budget, self._task.seed, self._notes)
+                    try:
+                        ending = drive(solver, f, self._start, self._task.restarts)
+                    finally:
+                        f.close()  # before reading, since the solver's threads may still be calling
+                        progress = f.outcome()
+            notes = json.dumps(self._notes, default=lambda array: array.tolist(), separators=(",", ":"))
+            outcome = self._shared.outcome(Status.OK, "", time.monotonic(), progress)
+            outcome = outcome._replace(notes=notes, ending=str(ending or ""))
+        except Unsupported as error:
+            outcome = self._shared.outcome(Status.UNSUPPORTED, str(error), time.monotonic(), progress)
+        except BaseException as error:
+            outcome = self._shared.outcome(Status.ERROR, _explain(error), time.monotonic(), progress)
+        self._replying.acquire()
+        self._reply(outcome._replace(used_seed=self._used_seed()), True)
+
+    def _prepare(self) -> tuple[Solver, Problem, float]:
+        task, clock = self._task, self._shared.clock
+        solver, problem = self._solver(), self._problem()
+        clock["started"] = time.monotonic()
+        if task.problem not in _start_values:
+            _start_values.clear()
+            _start_values[task.problem] = self._value(problem.x0, 0)
+            if task.users_code:  # that evaluation may have left its mark on them
+                solver, problem = self._solver(), self._problem()
+                clock["started"] = time.monotonic()
+        self._seed(task.seed)
+        clock["f_start"] = f_start = _start_values[task.problem]
+        self._noisy = problem.distortion.is_random
+        return solver, problem, f_start
+
+    def _solver(self) -> Solver:
+        if not self._task.users_code:
+            return _built_in_solver(self._task.solver)
+        forget_altered()
+        return _load_solver(self._task.solver)
+
+    def _problem(self) -> Problem:
+        if not self._task.users_code:
+            return _built_in_problem(self._task.problem)
+        forget_altered()
+        return _load_problem(self._task.problem)
+
+    def _seed(self, seed: int) -> None:
+        if self._task.users_code:
+            seed_globals(seed)
+            seed_numba(seed)
+
+    def _value(self, x: Vector, seed: int) -> float:
+        problem = self._problem()
+        self._seed(seed)
+        try:
+            return problem(x)
+        except Exception:  # the solver may never go there; if it does, its run reports the error
+            return math.nan
+
+    def _used_seed(self) -> bool | None:
+        if self._start is None:
+            return None
+        bits = self._start.rng.bit_generator
+        drew = bits.state != np.random.default_rng(self._task.seed).bit_generator.state
+        spawned = bits.seed_seq.n_children_spawned > 0  # type: ignore[attr-defined]
+        noisy = self._noisy or bool(self._shared.clock["noisy"])
+        return drew or spawned or noisy or (self._task.users_code and drew_from_globals(self._task.seed))
+
+    def _watch(self, f: Objective, problem: Problem, f_start: float) -> None:
+        self._shared.clock["noisy"] = f.noisy
+        f.on_refusal = functools.partial(self._on_refusal, f)
+        if problem.indicator.relative and problem.f_opt is not None and problem.f_opt < f_start < math.inf:
+            f.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
+
+    def _on_refusal(self, f: Objective, refusals: int) -> None:
+        if threading.current_thread() is not threading.main_thread() and not self._stopped_in_thread:
+            self._stopped_in_thread = True
+            timer = threading.Timer(STRANDED_SECONDS, self._abandon, [f, time.monotonic()])
+            timer.daemon = True
+            timer.start()
+        if refusals > self._task.budget + MAX_REFUSALS:
+            self._abandon(f, time.monotonic())
+
+    def _abandon(self, f: Objective, ended: float) -> None:
+        """End a run that is over though its solver does not return, and with it this process."""
+        if not self._replying.acquire(blocking=False):
+            return
+        if f.error is not None:
+            status, reason = Status.ERROR, _explain(f.error)
+        elif self._stopped_in_thread:
+            status, reason = Status.OK, ""
+        else:
+            status = Status.ERROR
+            reason = "The solver kept calling f after the run was over. Do not catch BaseException around f."
+        self._reply(self._shared.outcome(status, reason, ended, f.outcome()), False)
+
+
+def _load_solver(pickled: bytes) -> Solver:
+    solver: Solver = unpack(pickled)
+    solver.prepare()
+    return solver
+
+
+def _load_problem(pickled: bytes) -> Problem:
+    problem: Problem = unpack(pickled)
+    with problem.source.open(0):  # imports what it needs, before the clock starts
+        return problem
+
+
+# Ours keep no state from one run to the next.
+_built_in_solver = functools.lru_cache(maxsize=64)(_load_solver)
+_built_in_problem = functools.lru_cache(maxsize=1)(_load_problem)
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, NoEvaluation):
+        return str(error)
+    report = traceback.TracebackException.from_exception(error)
+    outside = (frame for frame in report.stack if not is_ours(Path(frame.filename)))
+    theirs = [frame for frame in outside if frame.filename != contextlib.__file__]
+    report.stack[:] = theirs or report.stack
+    return "".join(report.format()).rstrip()

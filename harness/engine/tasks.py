@@ -1,0 +1,118 @@
+"""From solvers and problems to tasks for sandboxes, and from their outcomes to runs."""
+
+import json
+import math
+import os
+import sys
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Self
+
+from harness.engine import supervisor
+from harness.engine.backend import Backend
+from harness.engine.experiment import Experiment, Planned
+from harness.engine.protocol import Outcome, Task
+from harness.engine.resolve import Algorithm
+from harness.plugins.shipping import Shipper
+from harness.store.records import Run
+from suites.compiled import Vector
+from suites.objective import memory_size
+from suites.problem import Problem
+
+
+class Tasks:
+    """Makes the tasks of one command. Leaving its block ends those that are still running."""
+
+    def __init__(self, backend: Backend) -> None:
+        self.backend, self._name = backend, uuid.uuid4().hex
+        self._solvers: dict[str, bytes] = {}
+        self._problems: dict[Problem, bytes] = {}
+        self._surroundings = str(hash((Path.cwd(), *sys.path, *os.environ.items())))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.backend.everywhere(supervisor.cancel, self._name)
+
+    def pack(self, algorithms: Iterable[Algorithm] = (), problems: Iterable[Problem] = ()) -> None:
+        """Pickle these once and before any run, so that what cannot be sent is bad input."""
+        with Shipper() as shipper:
+            self._solvers |= {a.identity: shipper.dumps(a.solver, a.label) for a in algorithms}
+            self._problems |= {p: shipper.dumps(p, p.name) for p in set(problems) - self._problems.keys()}
+
+    def run(self, experiment: Experiment, planned: Planned, group: str = "") -> Task:
+        """Each of a user's solvers has sandboxes to itself, unless a `group` names those to share."""
+        algorithm, problem, repeat, budget = planned
+        if algorithm.users_code:
+            group = f"{self._name} {group or algorithm.label}"
+        else:  # built-in code on built-in problems may reuse the warm sandboxes of an earlier command
+            group = self._surroundings if experiment.built_in else self._name
+        return Task(
+            experiment=self._name,
+            group=group,
+            users_code=algorithm.users_code or not experiment.built_in,
+            solver=self._solvers[algorithm.identity],
+            problem=self._problems[problem],
+            budget=budget,
+            seed=experiment.seed(problem, repeat),
+            restarts=experiment.restarts,
+            timeout=experiment.settings.timeout,
+            words=memory_size(problem.dimension, budget),
+        )
+
+    def values(
+        self, wanted: Sequence[tuple[Problem, Sequence[tuple[Vector, int]]]], timeout: float | None
+    ) -> list[list[float]]:
+        """Each problem's values at some points, each with its seed; NaN where it gives none."""
+        self.pack(problems=(problem for problem, _ in wanted))
+        tasks = [
+            Task(
+                self._name,
+                self._name,
+                True,
+                b"",
+                self._problems[problem],
+                1,
+                0,
+                False,
+                timeout,
+                0,
+                tuple(probes),
+            )
+            for problem, probes in wanted
+        ]
+        outcomes = self.backend.map(supervisor.execute, tasks)
+        return [
+            json.loads(outcome.notes).get("values", [math.nan] * len(task.probes))
+            for task, outcome in zip(tasks, outcomes)
+        ]
+
+
+def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: str = "") -> Run:
+    algorithm, problem, repeat, budget = planned
+    return Run(
+        algorithm=algorithm.label,
+        suite=experiment.suite,
+        function=problem.function,
+        dimension=problem.dimension,
+        instance=problem.instance,
+        repeat=repeat,
+        budget=budget,
+        name=problem.name,
+        group=problem.group,
+        f_opt=problem.f_opt,
+        precision=problem.precision,
+        indicator=problem.indicator,
+        seed=experiment.seed(problem, repeat),
+        version=version,
+        status=outcome.status,
+        reason=outcome.reason,
+        ending=outcome.ending,
+        f_start=outcome.f_start,
+        seconds=outcome.seconds,
+        used_seed=outcome.used_seed,
+        notes=json.loads(outcome.notes),
+        **outcome.progress._asdict(),
+    )

@@ -1,0 +1,1 @@
+"""What makes two runs the same run, so that an edit always counts and nothing else does."""

@@ -1,0 +1,51 @@
+"""The revisions of the built-in solvers and suites, by class.
+
+Raise a number whenever a change alters that class's results, and stored runs are made again. No other
+change to our code reruns anything. tests/test_revisions.py compares each with a few golden traces.
+A class that is not listed here is identified by its source.
+"""
+
+REVISIONS = {
+    "NelderMead": 1,
+    "TreeSolver": 1,
+    "EvolvedSolver": 1,
+    "EvolvedSimple": 1,
+    "GeometricNelderMead": 1,
+    "DifferentialEvolution": 1,
+    "QuadraticDE": 1,
+    "KnnDE": 1,
+    "ForestDE": 1,
+    "GpDE": 1,
+    "EffxDE": 1,
+    "ModelDE": 1,
+    "Psade": 1,
+    "Pma": 1,
+    "Pso": 1,
+    "Ga": 1,
+    "BinaryGa": 1,
+    "HillClimber": 1,
+    "RandomSearch": 1,
+    "ScipyNelderMead": 2,
+    "ScipyCobyqa": 2,
+    "ScipySlsqp": 2,
+    "ScipyDe": 2,
+    "Cma": 2,
+    "LqCma": 2,
+    "Newuoa": 2,
+    "Bobyqa": 2,
+    "Subplex": 2,
+    "Bbob": 1,
+    "BbobBoxed": 1,
+    "BbobLargeScale": 1,
+    "BbobNoisy": 1,
+    "Mgh": 1,
+    "Fajfar": 1,
+    "Rojec": 1,
+    "GaoHan": 1,
+    "Cuter": 1,
+    "DeJong": 1,
+    "ShiftedDeJong": 1,
+    "Schwefel": 1,
+    "Nk": 1,
+    "Tsp": 1,
+}

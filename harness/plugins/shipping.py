@@ -1,0 +1,109 @@
+"""Live Python objects, such as a lambda or a notebook's closure, as bytes for a worker."""
+
+import functools
+import io
+import linecache
+import marshal
+import os
+import pickle
+import sys
+from types import CodeType, ModuleType
+from typing import Any
+
+from suites.compiled import Kernel
+from suites.tools.errors import InputError
+from suites.tools.fingerprint import is_users_module
+
+_CACHED_FUNCTION = type(functools.cache(print))
+
+
+class Shipper:
+    """Pickles objects for workers, with the user's own code by value: a worker may not have it."""
+
+    def __enter__(self) -> "Shipper":
+        import cloudpickle
+
+        self._pickler = cloudpickle
+        registered = cloudpickle.list_registry_pickle_by_value()
+        self._modules = [
+            module
+            for name, module in list(sys.modules.items())
+            if name not in registered
+            and _plausibly_users(module)
+            and is_users_module(name)
+            and module.__name__ == name
+        ]
+        for module in self._modules:
+            cloudpickle.register_pickle_by_value(module)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        while self._modules:
+            self._pickler.unregister_pickle_by_value(self._modules.pop())
+
+    def dumps(self, thing: Any, name: str) -> bytes:
+        try:
+            return _pickled(thing)
+        except Exception as error:
+            if self._modules:  # a module may hold what cannot be pickled, yet be importable
+                self.__exit__()
+                return self.dumps(thing, name)
+            raise InputError(
+                f"{name} cannot be sent to a worker process: {error}. "
+                "Make such objects inside the function, or put it in a file and give file.py:function."
+            ) from None
+
+
+def unpack(pickled: bytes) -> Any:
+    """A new copy of what a Shipper pickled."""
+    file = io.BytesIO(pickled)
+    thing = pickle.load(file)
+    for name, lines in pickle.load(file).items():
+        linecache.cache[name] = (sum(map(len, lines)), None, lines, name)
+    return thing
+
+
+def _pickled(thing: Any) -> bytes:
+    """The object, then the source of the code in it, which a worker's tracebacks may find nowhere else."""
+    file = io.BytesIO()
+    sources: dict[str, list[str]] = {}
+    _pickler()(file, sources).dump(thing)
+    return file.getvalue() + pickle.dumps(sources)
+
+
+@functools.cache
+def _pickler() -> Any:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def __init__(self, file: io.BytesIO, sources: dict[str, list[str]]) -> None:
+            super().__init__(file)
+            self._sources = sources
+
+        def reducer_override(self, item: Any) -> Any:
+            if isinstance(item, CodeType):  # cloudpickle would drop its file's name
+                if lines := linecache.getlines(item.co_filename):
+                    self._sources[item.co_filename] = lines
+                return marshal.loads, (marshal.dumps(item),)
+            # These two pickle by name, which means nothing to a worker if they come from a script or
+            # notebook.
+            if isinstance(item, _CACHED_FUNCTION) and is_users_module(item.__module__):
+                return _cached, (item.__wrapped__, item.cache_parameters())
+            if isinstance(item, Kernel) and item.__module__ == "__main__":
+                return Kernel, (item.py_func, item.targetoptions)
+            return super().reducer_override(item)
+
+    return Pickler
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _plausibly_users(module: Any) -> bool:
+    """A quick test that spares thousands of library modules the exact one."""
+    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+    return isinstance(file, str) and "site-packages" not in file and not file.startswith(_STANDARD)
+
+
+_STANDARD = os.__file__.removesuffix("os.py")

@@ -1,0 +1,154 @@
+"""The report's tables as LaTeX and CSV."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from harness.analysis.ranking import Contest, Standing
+from harness.analysis.runtimes import Runtimes, measure
+from harness.budget import Budget
+from harness.exchange.csv_files import write_csv
+from harness.exchange.files import write_text
+from harness.report.blocks import Cell, Table
+from harness.report.latex import NAME, latex
+from harness.report.payload import Function
+from harness.store.records import Run
+from suites.suite import spell_numbers
+
+T = TypeVar("T")
+
+TABLE_TARGETS = (1e-1, 1e-3, 1e-7)  # of the LaTeX tables; the CSV file has all
+# What fits across a page.
+WINS_COLUMNS = 8
+ERT_COLUMNS = 4
+
+
+def write_ranking(runs: Sequence[Run], budget: str | int | None, folder: Path) -> None:
+    (ranking,) = Contest(measure(runs), [None if budget is None else Budget.parse(budget)]).rank()
+    standings, across = ranking
+    write_csv(
+        folder / "ranking.csv",
+        ["algorithm", "score", "low", "high", "better_than", "better_across_functions"],
+        (
+            [s.algorithm, s.score, s.low, s.high, ", ".join(s.better_than), ", ".join(across[s.algorithm])]
+            for s in standings
+        ),
+    )
+    # Rivals go by their row numbers, since their names would not fit.
+    numbers = {standing.algorithm: number for number, standing in enumerate(standings, start=1)}
+
+    def rivals(labels: Sequence[str]) -> str:
+        return spell_numbers(map(numbers.__getitem__, labels)).replace("-", "–").replace(",", ", ")
+
+    functions = len({(run.suite, run.function) for run in runs})
+    table = Table(
+        ["", "Algorithm", "Score", "95% interval", "Better than", "Across functions"],
+        [
+            [
+                str(i),
+                s.algorithm,
+                f"{s.score:.3f}",
+                f"{s.low:.3f}–{s.high:.3f}",
+                rivals(s.better_than),
+                rivals(across[s.algorithm]),
+            ]
+            for i, s in enumerate(standings, start=1)
+        ],
+        caption=(
+            "The share of 51 targets hit. "
+            "The last two columns give the rows that it beats in exact paired tests "
+            f"at 5% with Holm's correction: on these {functions} functions, and with functions as the units."
+        ),
+    )
+    write_text(
+        folder / "ranking.tex",
+        latex([table], [["r", NAME, "r", "r", "p{.12\\linewidth}", "p{.12\\linewidth}"]]),
+    )
+    _write_wins(standings, numbers, folder)
+
+
+def _write_wins(standings: Sequence[Standing], numbers: dict[str, int], folder: Path) -> None:
+    pairs = [
+        [a.algorithm, b.algorithm, a.wins[b.algorithm], b.wins[a.algorithm], a.p_values[b.algorithm]]
+        for a in standings
+        for b in standings
+        if a is not b
+    ]
+    write_csv(folder / "wins.csv", ["algorithm", "rival", "wins", "losses", "p"], pairs)
+
+    def record(a: Standing, b: Standing) -> Cell | None:
+        if a is b:
+            return None
+        significant = b.algorithm in a.better_than or a.algorithm in b.better_than
+        return Cell(f"{a.wins[b.algorithm]}–{b.wins[a.algorithm]}", "strong" if significant else "muted")
+
+    digits = len(str(max((count for standing in standings for count in standing.wins.values()), default=0)))
+    parts = _parts(standings, WINS_COLUMNS - max(digits - 1, 0))
+    tables = [
+        Table(
+            ["", "Algorithm", *(str(numbers[b.algorithm]) for b in part)],
+            [[str(numbers[a.algorithm]), a.algorithm, *(record(a, b) for b in part)] for a in standings],
+            caption="Problems where the row hits more and fewer targets than the column; bold if significant.",
+        )
+        for part in parts
+    ]
+    write_text(folder / "wins.tex", latex(tables, [["r", NAME, *"r" * len(part)] for part in parts]))
+
+
+def write_ert(
+    measured: dict[str, Runtimes], targets: Sequence[float], titles: dict[Function, str], folder: Path
+) -> None:
+    ert = {label: own.expected() for label, own in measured.items()}
+    hits = {
+        (label, function): (np.isfinite(own.times[pool]).sum(axis=0).tolist(), len(pool))
+        for label, own in measured.items()
+        for function, pool in own.pools.items()
+    }
+    write_csv(
+        folder / "ert.csv",
+        ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"],
+        (
+            [label, *function, target, value, count, runs]
+            for (label, function), (counts, runs) in hits.items()
+            for target, value, count in zip(targets, ert[label][function], counts)
+        ),
+    )
+    functions = list(next(iter(ert.values())))
+    parts = _parts(list(ert), ERT_COLUMNS)
+
+    def cell(label: str, function: Function, k: int) -> Cell:
+        value, (counts, runs) = ert[label][function][k], hits[label, function]
+        least = value == min(own[function][k] for own in ert.values()) < math.inf
+        return Cell(f"{_runtime(value)} ({counts[k]}/{runs})", "strong" if least else "muted")
+
+    for target in TABLE_TARGETS:
+        k, name = targets.index(target), power_of_ten(target)
+        tables = [
+            Table(
+                ["Function", "n", *part],
+                [[titles[f], str(f[2]), *(cell(label, f, k) for label in part)] for f in functions],
+                caption=f"ERT to the target {name}, with the runs that hit it; the least in bold.",
+            )
+            for part in parts
+        ]
+        columns = [["p{.2\\linewidth}", "r", *["R{.16\\linewidth}"] * len(part)] for part in parts]
+        write_text(folder / f"ert-{name}.tex", latex(tables, columns))
+
+
+def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """As few parts of at most this size as will do, all about equal."""
+    size = math.ceil(len(items) / math.ceil(len(items) / most))
+    return [items[i : i + size] for i in range(0, len(items), size)]
+
+
+def _runtime(value: float) -> str:
+    if value == math.inf:
+        return "∞"
+    return f"{value:,.0f}" if value < 1e6 else f"{value:.1e}".replace("e+0", "e").replace("e+", "e")
+
+
+def power_of_ten(value: float) -> str:
+    return f"1e{round(math.log10(value))}"

@@ -1,0 +1,136 @@
+"""What a command asks of a store and writes to it, for one suite."""
+
+import dataclasses
+import json
+import time
+import uuid
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from harness.store.database import Store
+from harness.store.packing import unpack_point
+from harness.store.records import Provenance, Run
+from harness.store.rows import FAILED, Key, row_of
+from harness.store.schema import COLUMNS, KEY
+from suites.compiled import Vector
+
+Place = tuple[int, int, int]  # of a problem in its suite: function, dimension and instance
+Files = Mapping[str, str]  # digests of users' files, by path
+
+# A run that another command finished meanwhile is kept; only a failed one is replaced.
+ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * len(COLUMNS))})
+    ON CONFLICT ({", ".join(KEY)}) DO UPDATE
+    SET {", ".join(f"{name} = excluded.{name}" for name in COLUMNS[len(KEY) :])} WHERE status IN {FAILED}"""
+_AT_KEY = " AND ".join(f"{name} = ?" for name in KEY)
+
+
+class Definition(NamedTuple):
+    """The state of a user's problem that a store holds runs of."""
+
+    identity: str  # of its code
+    name: str  # the identity, unless its values changed while its code did not
+
+
+class Witness(NamedTuple):
+    """Values that stored runs saw on a problem, by which a change of it shows."""
+
+    start_values: set[float]
+    best_x: Vector | None
+    best_f: float
+
+
+class Ledger:
+    def __init__(self, store: Store, suite: str) -> None:
+        self.store, self._suite = store, suite
+
+    def _all(self, query: str, *values: object) -> list[tuple]:
+        with self.store.transaction(write=False):
+            return list(self.store.rows(query, values))
+
+    def configurations(self, recipe: str) -> dict[str, Files]:
+        """Those made from a recipe, the last used first, each with the files that its runs loaded."""
+        names = self._all(
+            "SELECT configuration FROM configurations WHERE recipe = ? ORDER BY rowid DESC", recipe
+        )
+        return {name: self.files(name) for (name,) in names}
+
+    def files(self, configuration: str) -> dict[str, str]:
+        return dict(self._all("SELECT path, digest FROM files WHERE configuration = ?", configuration))
+
+    def unexplained(self) -> set[str]:
+        """The configurations that have no recipe, as those of format 1 have not."""
+        query = """SELECT DISTINCT configuration FROM runs WHERE suite = ?
+            AND configuration NOT IN (SELECT configuration FROM configurations)"""
+        return {name for (name,) in self._all(query, self._suite)}
+
+    def newest(self) -> dict[str, tuple[str, float]]:
+        """For each label, the configuration that was last asked for, and when."""
+        rows = self._all("SELECT algorithm, configuration, since FROM newest WHERE suite = ?", self._suite)
+        return {label: (configuration, since) for label, configuration, since in rows}
+
+    def definitions(self) -> dict[Place, Definition]:
+        query = "SELECT function, dimension, instance, identity, definition FROM problems WHERE suite = ?"
+        return {row[:3]: Definition(*row[3:]) for row in self._all(query, self._suite)}
+
+    def witnesses(self) -> dict[tuple[Place, str], Witness]:
+        """For each problem and definition that has runs."""
+        found: dict[tuple[Place, str], Witness] = {}
+        query = """SELECT function, dimension, instance, definition, f_start, best_x, best_f FROM runs
+            WHERE suite = ? ORDER BY best_f"""
+        for *place, definition, f_start, best_x, best_f in self._all(query, self._suite):
+            witness = found.setdefault(
+                (tuple(place), definition), Witness(set(), unpack_point(best_x), best_f)
+            )
+            if f_start is not None:
+                witness.start_values.add(f_start)
+        return found
+
+    def finished(self, label: str, configuration: str) -> set[tuple[object, ...]]:
+        """The ends of the keys, from the definition on, of the runs that need not be made again."""
+        query = f"""SELECT {", ".join(KEY[3:])} FROM runs
+            WHERE algorithm = ? AND suite = ? AND configuration = ? AND status NOT IN {FAILED}"""
+        return set(self._all(query, label, self._suite, configuration))
+
+    def begin(self, provenance: Provenance, budget: str, chosen: Mapping[str, tuple[str, str]]) -> None:
+        """Record a command. `chosen` has each label's configuration and recipe, which become its newest."""
+        write = self.store.write
+        with self.store.transaction(write=True):
+            write(
+                "INSERT OR IGNORE INTO commands VALUES (?)", [(json.dumps(dataclasses.asdict(provenance)),)]
+            )
+            write("INSERT OR REPLACE INTO configurations VALUES (?, ?)", chosen.values())
+            newest = ((label, self._suite, name, budget, time.time()) for label, (name, _) in chosen.items())
+            write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", newest)
+
+    def define(self, definitions: Mapping[Place, Definition]) -> None:
+        rows = ((self._suite, *place, *definition, time.time()) for place, definition in definitions.items())
+        self.store.write("INSERT OR REPLACE INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def copy_from_other_labels(self, keys: Iterable[Key]) -> None:
+        """Fill these keys with the finished runs that differ from them in nothing but their label."""
+        others = list(self.newest())
+        statement = f"""INSERT OR IGNORE INTO runs ({", ".join(COLUMNS)})
+            SELECT ?, {", ".join(COLUMNS[1:])} FROM runs WHERE {_AT_KEY} AND status NOT IN {FAILED}"""
+        query = "SELECT 1 FROM runs WHERE algorithm = ? AND suite = ? AND configuration = ? LIMIT 1"
+        twins: dict[tuple[str, str], list[str]] = {}
+        rows = []
+        for key in keys:
+            if (owner := (key.algorithm, key.configuration)) not in twins:
+                candidates = (label for label in others if label != key.algorithm)
+                twins[owner] = [t for t in candidates if self._all(query, t, self._suite, key.configuration)]
+            rows += [(key.algorithm, twin, *key[1:]) for twin in twins[owner]]
+        self.store.write(statement, rows)
+
+    def retire(self, keys: Iterable[Key]) -> None:
+        """Make these runs an older version of their label, so that they are made again and yet kept."""
+        mark = uuid.uuid4().hex[:4]
+        statement = f"""UPDATE runs SET configuration = configuration || '-{mark}',
+            version = version || '-{mark}' WHERE {_AT_KEY}"""
+        self.store.write(statement, keys)
+
+    def add(self, runs: Iterable[tuple[Key, Run]], files: Mapping[str, Files]) -> None:
+        """Store runs, together with the files that each configuration's runs were seen to load."""
+        with self.store.transaction(write=True):
+            self.store.write(ADD_RUN, (row_of(run, key.configuration, key.definition) for key, run in runs))
+            rows = ((name, *entry) for name, own in files.items() for entry in own.items())
+            self.store.write("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", rows)

@@ -6,9 +6,9 @@ import numpy as np
 
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
-from suites.objective import Objective, Progress, open_objective
+from suites.objective.counted import Objective, Progress, open_objective
+from suites.objective.sharing import Stop
 from suites.problem import Problem, Space
-from suites.sharing import Stop
 
 # Restarts keep this share of the box's width away from each side: [-4, 4] in COCO's [-5, 5].
 RESTART_MARGIN = 0.1
@@ -25,7 +25,7 @@ def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str
     x0, has_box = problem.x0.copy(), problem.box is not None
     free = np.full(len(x0), np.inf)
     limits = problem.limits if problem.bounded else (-free, free)
-    return Start(x0, lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes, limits)
+    return Start(x0, lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes, limits, {})
 
 
 def random_point(start: Start) -> Vector:
@@ -41,7 +41,7 @@ def random_point(start: Start) -> Vector:
 def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending | None:
     """Run the solver, and with `restarts` again from random points until the run stops.
 
-    Returns what the solver said of its last search, if it returned with budget left.
+    Returns why the last search ended, if the solver said so or the run stopped.
     """
     budget = start.budget
     while True:
@@ -49,9 +49,9 @@ def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending 
         try:
             ending = solver.solve(f, start)
         except Stop:
-            return None
+            return Ending.STOPPED
         if not f.running:
-            return None
+            return Ending.STOPPED
         if f.evaluations == 0:
             raise NoEvaluation("The solver returned without evaluating f.")
         if not restarts or f.evaluations == before:

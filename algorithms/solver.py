@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from suites.compiled import Vector
-from suites.objective import Objective
+from suites.objective.counted import Objective
 from suites.options import Configurable
-from suites.problem import Space
+from suites.problem import Feature, Space
 
 
 class Unsupported(Exception):
@@ -17,8 +17,9 @@ class Unsupported(Exception):
 
 
 class Ending(enum.StrEnum):
-    """Why a solver returned while it still had budget."""
+    """Why a solver returned."""
 
+    STOPPED = "stopped"  # the harness ended the run, at its budget or its final target
     CONVERGED = "converged"  # it met its own tolerances
     STALLED = "stalled"  # it can make no progress, which may or may not be at a minimum
     LIMIT = "limit"  # one of its own options, such as a number of iterations, ended it
@@ -34,8 +35,10 @@ class Start(NamedTuple):
     budget: int  # the evaluations left
     rng: np.random.Generator
     space: Space
-    notes: dict[str, Any]  # stored with the run as JSON; the same dict in every restart
+    notes: dict[str, Any]  # for readers of the run, with which it is stored as JSON; kept over restarts
     limits: tuple[Vector, Vector]  # the constraints alone: infinite wherever x is free
+    # For the solver's own later restarts, and never stored. `first_start` gives each run a new one.
+    state: dict[str, Any] = {}  # noqa: RUF012
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Solver(Configurable):
     """An algorithm, as a frozen dataclass of its options."""
 
     spaces: ClassVar[tuple[Space, ...]] = (Space.CONTINUOUS,)
+    # What it deals with by itself. Every solver keeps to bounds, if only through `Objective.unbounded`.
+    handles: ClassVar[frozenset[Feature]] = frozenset([Feature.BOUNDS])
     # Third-party distributions that do the solving. They must be installed, and identify a run.
     packages: ClassVar[tuple[str, ...]] = ()
     # Whether its first evaluation is at x0. A population that is drawn from the box ignores x0.

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from algorithms.driver import run
-from algorithms.simplex.published import EVOLVED
+from algorithms.simplex.evolved.published import EVOLVED
 from algorithms.solver import Solver, Unsupported
 from benchmarks.timing import Row, cost, in_turn, microseconds, ratios
-from harness.design.evolve import ITERATIONS
-from harness.design.training import Training, quadratics
-from harness.design.tuning import TuneSettings, Tuning
+from harness.design.evolve.search import ITERATIONS
+from harness.design.evolve.training import Training, quadratics
+from harness.design.tune.plan import TuneSettings, Tuning
 
 SCHEMAS = 7
 

@@ -12,7 +12,7 @@ from algorithms.driver import run
 from benchmarks.timing import Row, in_turn, microseconds, ratios
 from harness.catalogue import build
 from harness.plugins.solvers import wrap
-from suites import coco
+from suites.builtin.coco import bbob as coco
 from suites.compiled import Vector
 
 

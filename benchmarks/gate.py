@@ -16,10 +16,10 @@ from benchmarks.timing import Row
 from harness.analysis.baseline import Records, records_of
 from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
-from harness.store.grouping import grouped
-from harness.store.records import Run
-from suites.coco import FINAL_TARGET
-from suites.trace import Trace
+from harness.records.grouping import grouped
+from harness.records.run import Run
+from suites.builtin.coco.bbob import FINAL_TARGET
+from suites.measures.trace import Trace
 
 SEEDS = range(21)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import suites
 from algorithms.driver import run
-from algorithms.evolution.pma import Pma
+from algorithms.pma.search import Pma
 from benchmarks.timing import Row, in_turn
 from suites.problem import Problem
 

@@ -9,10 +9,10 @@ _shadowing.guard()
 from suites.tools.exports import on_first_use  # noqa: E402 (only now is `suites` known to be ours)
 
 if TYPE_CHECKING:
-    from harness.analysis.results import Results
     from harness.api import benchmark, load
     from harness.minimizer import minimize, scipy_method
     from harness.report import write_report
+    from harness.results import Results
     from suites.tools.errors import InputError
 
 __all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_method", "write_report"]
@@ -20,7 +20,7 @@ __all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_meth
 __getattr__ = on_first_use(
     __name__,
     InputError="suites.tools.errors",
-    Results="harness.analysis.results",
+    Results="harness.results",
     benchmark="harness.api",
     load="harness.api",
     minimize="harness.minimizer",

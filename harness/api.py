@@ -7,9 +7,9 @@ from typing import Any
 
 from harness.analysis.failures import failure_messages
 from harness.analysis.notices import wrong_optima
-from harness.analysis.results import Results, Source
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment, Settings
+from harness.results import Results, Source
 
 
 def benchmark(

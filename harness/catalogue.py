@@ -22,26 +22,30 @@ ALGORITHMS = {
     "nm-chebyshev-crude": _schema("chebyshev-crude", "Mehta's crude coefficients (n >= 4)"),
     "nm-chebyshev-refined": _schema("chebyshev-refined", "Mehta's refined coefficients"),
     "nm-optimized": _schema("optimized", "the meta-optimized coefficients of Rojec et al."),
-    "nm-tree": Entry("algorithms.simplex.tree_solver:TreeSolver", "Nelder-Mead as a tree, or any tree file"),
-    "nm-evolved": Entry(
-        "algorithms.simplex.tree_solver:EvolvedSolver", "the tree that Fajfar et al. evolved"
+    "nm-tree": Entry(
+        "algorithms.simplex.evolved.solver:TreeSolver", "Nelder-Mead as a tree, or any tree file"
     ),
-    "nm-evolved-simple": Entry("algorithms.simplex.evolved_simple:EvolvedSimple", "that tree, pruned"),
+    "nm-evolved": Entry(
+        "algorithms.simplex.evolved.solver:EvolvedSolver", "the tree that Fajfar et al. evolved"
+    ),
+    "nm-evolved-simple": Entry("algorithms.simplex.evolved.simplified:EvolvedSimple", "that tree, pruned"),
     "nm-geometric": Entry("algorithms.geometric:GeometricNelderMead", "Nelder-Mead in any metric space"),
-    "de": Entry("algorithms.evolution.de:DifferentialEvolution", "differential evolution, rand/1/bin"),
+    "de": Entry("algorithms.de.plain:DifferentialEvolution", "differential evolution, rand/1/bin"),
     "de-quadratic": Entry("surrogates.solvers:QuadraticDE", "DE with a quadratic surrogate"),
     "de-knn": Entry("surrogates.solvers:KnnDE", "DE with k nearest neighbours"),
     "de-forest": Entry("surrogates.solvers:ForestDE", "DE with a random forest"),
     "de-gp": Entry("surrogates.solvers:GpDE", "DE with genetic-programming regression"),
     "de-effx": Entry("surrogates.solvers:EffxDE", "DE with EFFX symbolic regression"),
-    "de-model": Entry("algorithms.evolution.de_model:ModelDE", "our own DE with local quadratic models"),
-    "psade": Entry("algorithms.evolution.psade:Psade", "simulated annealing with differential evolution"),
-    "pma": Entry("algorithms.evolution.pma:Pma", "the parameter mapping approach of Pujol and Poli"),
-    "pso": Entry("algorithms.evolution.pso:Pso", "particle swarm optimization"),
-    "ga": Entry("algorithms.evolution.ga:Ga", "a steady-state genetic algorithm on real vectors"),
-    "ga-binary": Entry("algorithms.evolution.ga_binary:BinaryGa", "a genetic algorithm on bit strings"),
-    "hill-climber": Entry("algorithms.hill_climber:HillClimber", "restarted first-improvement local search"),
-    "random": Entry("algorithms.random_search:RandomSearch", "uniform random search"),
+    "de-model": Entry("algorithms.de.model:ModelDE", "our own DE with local quadratic models"),
+    "psade": Entry("algorithms.psade:Psade", "simulated annealing with differential evolution"),
+    "pma": Entry("algorithms.pma.search:Pma", "the parameter mapping approach of Pujol and Poli"),
+    "pso": Entry("algorithms.baselines.pso:Pso", "particle swarm optimization"),
+    "ga": Entry("algorithms.baselines.ga:Ga", "a steady-state genetic algorithm on real vectors"),
+    "ga-binary": Entry("algorithms.baselines.ga_binary:BinaryGa", "a genetic algorithm on bit strings"),
+    "hill-climber": Entry(
+        "algorithms.baselines.hill_climber:HillClimber", "restarted first-improvement local search"
+    ),
+    "random": Entry("algorithms.baselines.random_search:RandomSearch", "uniform random search"),
     "scipy-nm": Entry("algorithms.peers.from_scipy:ScipyNelderMead", "SciPy's Nelder-Mead"),
     "scipy-cobyqa": Entry("algorithms.peers.from_scipy:ScipyCobyqa", "SciPy's COBYQA"),
     "scipy-slsqp": Entry("algorithms.peers.from_scipy:ScipySlsqp", "SciPy's SLSQP with finite differences"),

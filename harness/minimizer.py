@@ -13,13 +13,13 @@ from algorithms.driver import drive, first_start, random_point
 from algorithms.peers.peer import Peer
 from algorithms.simplex.simplex import SimplexSolver
 from algorithms.solver import Ending, Solver, Start, Unsupported
-from harness.budget import Budget
 from harness.engine.resolve import resolve_algorithm
+from harness.records.budget import Budget
 from suites.compiled import Vector
-from suites.custom import define
-from suites.objective import Objective, open_objective
+from suites.definitions.custom import define
+from suites.objective.counted import Objective, open_objective
+from suites.objective.sharing import Stop
 from suites.problem import Space, real_number
-from suites.sharing import Stop
 from suites.tools.errors import InputError
 
 DEFAULT_BUDGET = "5000D"
@@ -32,7 +32,7 @@ _POLL = 1e-4
 _NO_VALUE = (2, "No point with a finite value was found.")
 _OUTCOMES = {
     Ending.CONVERGED: (0, "The search converged."),
-    None: (1, "The budget was spent."),
+    Ending.STOPPED: (1, "The budget was spent."),
     Ending.LIMIT: (3, "The solver reached a limit of its own before it converged."),
     Ending.DIVERGED: (4, "The search ran off to infinity. f may have no minimum: give bounds."),
     Ending.STALLED: (5, "The solver stopped at a point that is no minimum. Start again from x."),
@@ -87,8 +87,8 @@ def minimize(
     )
 
 
-def _search(solver: Solver, f: Objective, start: Start) -> Ending | None:
-    """Run the solver, and judge how it ended. None stands for a spent budget."""
+def _search(solver: Solver, f: Objective, start: Start) -> Ending:
+    """Run the solver, and judge how it ended."""
     simplex = isinstance(solver, SimplexSolver)
     with suppress(Stop):
         # Folding into the bounds may round a simplex's first vertex away from x0.
@@ -100,16 +100,16 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending | None:
             ending = drive(solver, f, start, restarts=False)
         best = f.progress()
         if best.best_x is None:
-            return None
+            return Ending.STOPPED
         if (np.abs(best.best_x - start.x0) > _FAR * (start.upper - start.lower)).any():
             return Ending.DIVERGED
         if not f.running:
-            return None
+            return Ending.STOPPED
         # Peers claim convergence on slopes too, so their word is tested like a stall.
         if ending in (None, Ending.STALLED) or (ending is Ending.CONVERGED and isinstance(solver, Peer)):
             return Ending.STALLED if _slopes(solver, f, start) else Ending.CONVERGED
-        return ending
-    return None
+        return ending or Ending.STALLED
+    return Ending.STOPPED
 
 
 def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> Ending | None:
@@ -126,7 +126,7 @@ def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -
             return ending
         best = found.best_f
         start = start._replace(x0=random_point(start) if found.best_x is None else found.best_x)
-    return None
+    return Ending.STOPPED
 
 
 def _slopes(solver: Solver, f: Objective, start: Start) -> bool:

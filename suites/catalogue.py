@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from suites.definitions.variants import Variant
 from suites.options import changed, configure, declared, join_spec, known_key, split_spec
 from suites.problem import Problem
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
-from suites.variants import Variant
 
 
 class Entry(NamedTuple):
@@ -25,20 +25,22 @@ class Entry(NamedTuple):
 
 
 SUITES = {
-    "bbob": Entry("suites.coco:Bbob", "COCO's 24 noiseless functions, 2 to 40 variables"),
-    "bbob-boxed": Entry("suites.coco:BbobBoxed", "bbob with its box as a constraint"),
-    "bbob-largescale": Entry("suites.coco:BbobLargeScale", "bbob in 20 to 640 variables"),
-    "bbob-noisy": Entry("suites.coco_noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"),
-    "mgh": Entry("suites.mgh:Mgh", "the 35 problems of Moré, Garbow and Hillstrom"),
-    "mgh-fajfar": Entry("suites.mgh:Fajfar", "the 38 problems of Fajfar et al. 2017"),
-    "mgh-rojec": Entry("suites.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
-    "gao-han": Entry("suites.gao_han:GaoHan", "40 modified quadratics, 10 to 100 variables"),
-    "cuter": Entry("suites.cuter:Cuter", "the 83 further problems of Rojec et al. 2022"),
-    "dejong": Entry("suites.dejong:DeJong", "De Jong's extended set, f1 to f7"),
-    "dejong-shifted": Entry("suites.dejong:ShiftedDeJong", "the same with shifted optima"),
-    "schwefel": Entry("suites.schwefel:Schwefel", "Schwefel's function in any dimension"),
-    "nk": Entry("suites.nk:Nk", "NK landscapes, on bit strings"),
-    "tsp": Entry("suites.tsp:Tsp", "small travelling salesman problems, on permutations"),
+    "bbob": Entry("suites.builtin.coco.bbob:Bbob", "COCO's 24 noiseless functions, 2 to 40 variables"),
+    "bbob-boxed": Entry("suites.builtin.coco.bbob:BbobBoxed", "bbob with its box as a constraint"),
+    "bbob-largescale": Entry("suites.builtin.coco.bbob:BbobLargeScale", "bbob in 20 to 640 variables"),
+    "bbob-noisy": Entry(
+        "suites.builtin.coco.noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"
+    ),
+    "mgh": Entry("suites.builtin.mgh:Mgh", "the 35 problems of Moré, Garbow and Hillstrom"),
+    "mgh-fajfar": Entry("suites.builtin.mgh:Fajfar", "the 38 problems of Fajfar et al. 2017"),
+    "mgh-rojec": Entry("suites.builtin.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
+    "gao-han": Entry("suites.builtin.gao_han:GaoHan", "40 modified quadratics, 10 to 100 variables"),
+    "cuter": Entry("suites.builtin.cuter:Cuter", "the 83 further problems of Rojec et al. 2022"),
+    "dejong": Entry("suites.builtin.dejong:DeJong", "De Jong's extended set, f1 to f7"),
+    "dejong-shifted": Entry("suites.builtin.dejong:ShiftedDeJong", "the same with shifted optima"),
+    "schwefel": Entry("suites.builtin.schwefel:Schwefel", "Schwefel's function in any dimension"),
+    "nk": Entry("suites.builtin.nk.landscapes:Nk", "NK landscapes, on bit strings"),
+    "tsp": Entry("suites.builtin.tsp:Tsp", "small travelling salesman problems, on permutations"),
 }
 
 UNSUPPORTED = {

@@ -66,11 +66,11 @@ def inlined(function: F) -> F:
     return cast(F, Kernel(function, {"inline": "always"}))
 
 
-def borrowing(function: F) -> F:
+def without_refcounts(function: F) -> F:
     """A kernel that counts no references at all, and so can neither make nor return an array."""
     return cast(F, Kernel(function, {"_nrt": False}))
 
 
-def locking(function: F) -> F:
+def holding_gil(function: F) -> F:
     """A kernel so short that releasing the interpreter lock would be most of its cost."""
     return cast(F, Kernel(function, {"nogil": False}))

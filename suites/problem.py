@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from suites.compiled import Matrix, Vector, native
-from suites.indicator import Indicator
+from suites.measures.indicator import Indicator
+from suites.measures.trace import Trace
 from suites.tools.errors import InputError
-from suites.trace import Trace
 
 # A problem with no box is searched within this many times max(1, |x0|) of its start.
 DEFAULT_REACH = 5.0
@@ -31,6 +31,15 @@ class Space(enum.StrEnum):
         if self is Space.BINARY:
             return bool(((x == 0) | (x == 1)).all())
         return self is Space.CONTINUOUS or bool((np.sort(x) == np.arange(len(x))).all())
+
+
+class Feature(enum.StrEnum):
+    """What a problem may have beyond one objective over all of its space."""
+
+    BOUNDS = "bounds"
+    CONSTRAINTS = "constraints"
+    INTEGERS = "integers"
+    OBJECTIVES = "two objectives"
 
 
 @dataclass(frozen=True)
@@ -168,6 +177,10 @@ class Problem:
             np.where(np.isfinite(lower), lower, self.x0 - reach),
             np.where(np.isfinite(upper), upper, self.x0 + reach),
         )
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        return frozenset([Feature.BOUNDS] * self.bounded)
 
     @property
     def place(self) -> tuple[int, int, int]:

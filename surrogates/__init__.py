@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from suites.tools.exports import on_first_use
 
 if TYPE_CHECKING:
-    from algorithms.evolution.de_surrogate import SurrogateDE
+    from algorithms.de.surrogate import SurrogateDE
     from surrogates.effx.regressor import EFFXRegressor
     from surrogates.forest import ForestRegressor
     from surrogates.gp.regressor import GPRegressor
@@ -32,5 +32,5 @@ __getattr__ = on_first_use(
     GPRegressor="surrogates.gp.regressor",
     KNNRegressor="surrogates.knn",
     QuadraticRegressor="surrogates.quadratic",
-    SurrogateDE="algorithms.evolution.de_surrogate",
+    SurrogateDE="algorithms.de.surrogate",
 )

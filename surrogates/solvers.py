@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.evolution.de_surrogate import ManagedDE, Model
+from algorithms.de.surrogate import ManagedDE, Model
 from suites.options import option
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from harness.store.records import Run
-from suites.trace import Trace
+from harness.records.run import Run
+from suites.measures.trace import Trace
 
 AWKWARD_LABELS = ["<script>alert(1)</script>", "=1+1", "a_b & 50%", "../x", "σ-ES"]
 

@@ -18,8 +18,8 @@ import suites
 from harness.catalogue import ALGORITHMS
 from harness.cli.app import build
 from suites.catalogue import SUITES
+from suites.definitions.variants import Variant
 from suites.options import declared
-from suites.variants import Variant
 
 FIXTURES = Path(__file__).parent / "fixtures"
 

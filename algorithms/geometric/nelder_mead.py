@@ -9,10 +9,10 @@ from algorithms.geometric.euclidean import Euclidean
 from algorithms.geometric.geometry import OPERATORS, Checked, Geometry, compile_operators
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
-from algorithms.solver import Solver, Start
+from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
-from suites.objective import Objective
+from suites.objective.counted import Objective
 from suites.options import known_key, option
 from suites.problem import Space
 from suites.tools.errors import InputError
@@ -55,7 +55,7 @@ class GeometricNelderMead(Solver):
         space = Space(known_key(str(self.geometry.space), map(str, Space), "space"))
         object.__setattr__(self, "spaces", (space,))
 
-    def solve(self, f: Objective, start: Start) -> None:
+    def solve(self, f: Objective, start: Start) -> Ending:
         n = len(start.x0)
         size = self.population or (n + 1 if start.space is Space.CONTINUOUS else DISCRETE_POPULATION)
         coefficients = Coefficients(self.reflection, self.expansion, self.contraction, self.shrink)
@@ -63,10 +63,11 @@ class GeometricNelderMead(Solver):
         simplex = geometry.scatter(size, start)
         if self.geometry is not None:
             formal_nelder_mead(f.handle, geometry, simplex, coefficients, start.rng)
-            return
+            return Ending.STALLED
         compile_operators(Euclidean, Hamming, Swaps)
         with f.unbounded(start.x0) as simplex[0]:
             compiled_nelder_mead(f.handle, geometry, simplex, coefficients, start.rng)
+        return Ending.STALLED
 
     def _built_in(self, space: Space, n: int) -> Euclidean | Hamming | Swaps:
         if space is Space.CONTINUOUS:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.sampling import below
+from algorithms.numerics.sampling import below
 from algorithms.solver import Start
 from suites.compiled import Indices, Matrix, Vector, inlined, kernel
 from suites.problem import Space

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Function, Peer, first_steps
+from algorithms.peers.peer import Callback, Peer, first_steps
 from algorithms.solver import Ending, Start
 from suites.compiled import Vector
 from suites.options import option
@@ -22,7 +22,7 @@ class Cma(Peer):
 
     sigma: float = option(1.0, "the first step size, in fifths of the box (2 on bbob)", low=1e-300)
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         import cma
 
         # cma searches in units of the first steps, and wants at least two variables.
@@ -32,7 +32,7 @@ class Cma(Peer):
         def scaled(y: Vector) -> float:
             return min(f(start.x0 + steps * y[: len(steps)]), _WORST)
 
-        starts = start.notes["starts"] = start.notes.get("starts", 0) + 1
+        starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
         options: dict[str, Any] = {
             "popsize": (4 + int(3 * np.log(n))) * 2 ** min(starts - 1, _MAX_DOUBLINGS),
             "randn": lambda *shape: start.rng.standard_normal(shape),
@@ -49,7 +49,7 @@ class Cma(Peer):
         self.optimize(strategy, scaled)
         return Ending.CONVERGED if "tolx" in strategy.stop() else Ending.STALLED
 
-    def optimize(self, strategy: Any, f: Function) -> None:
+    def optimize(self, strategy: Any, f: Callback) -> None:
         while not strategy.stop():
             points = strategy.ask()
             strategy.tell(points, [f(point) for point in points])
@@ -61,7 +61,7 @@ class LqCma(Cma):
 
     needs_values: ClassVar[bool] = True
 
-    def optimize(self, strategy: Any, f: Function) -> None:
+    def optimize(self, strategy: Any, f: Callback) -> None:
         from cma.fitness_models import SurrogatePopulation
 
         surrogate = SurrogatePopulation(f)

@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Function, Peer, first_steps
+from algorithms.peers.peer import Callback, Peer, first_steps
 from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Vector
-from suites.objective import Objective
+from suites.objective.counted import Objective
 from suites.options import option
 
 
@@ -24,7 +24,7 @@ class _Nlopt(Peer):
         1e-11, "NLopt's absolute tolerance on x, in tenths of the box if there is one", low=0
     )
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         import nlopt
 
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(start.x0))

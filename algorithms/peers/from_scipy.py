@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Function, Peer, first_steps
+from algorithms.peers.peer import Callback, Peer, first_steps
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start
 from suites.options import option
@@ -19,7 +19,7 @@ class _Scipy(Peer):
     module: ClassVar[str] = "scipy.optimize"
 
 
-def _minimize(f: Function, start: Start, method: str, **options: Any) -> Ending:
+def _minimize(f: Callback, start: Start, method: str, **options: Any) -> Ending:
     from scipy.optimize import Bounds, minimize
 
     bounds = Bounds(*start.limits) if start.bounded else None
@@ -36,7 +36,7 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
 
     adaptive: bool = option(False, "use Gao and Han's coefficients")
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         vertices = first_simplex(start.x0, start, self.simplex)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
         return _minimize(f, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
@@ -48,7 +48,7 @@ class ScipyCobyqa(_Scipy):
 
     tol_x: float = option(1e-10, "the final trust-region radius, in tenths of the box if there is one", low=0)
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         radius = float(first_steps(start).min())
         radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
         return _minimize(f, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
@@ -60,7 +60,7 @@ class ScipySlsqp(_Scipy):
 
     tol_f: float = option(1e-15, "SciPy's ftol", low=0)
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         return _minimize(f, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
 
 
@@ -69,7 +69,7 @@ class ScipyDe(_Scipy):
     popsize: int = option(15, "members for each variable", low=1, high=10_000)
     tol_f: float = option(1e-11, "SciPy's atol; its relative tolerance is off", low=0)
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         from scipy.optimize import Bounds, differential_evolution
 
         def unwrapped(x: Any) -> float:

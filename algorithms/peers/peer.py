@@ -11,9 +11,9 @@ import numpy as np
 
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
-from suites.objective import Objective
+from suites.objective.counted import Objective
 
-Function = Callable[[Vector], float]
+Callback = Callable[[Vector], float]
 
 # A peer sees the box centred on 0 and this wide, like COCO's [-5, 5].
 WIDTH = 10.0
@@ -54,7 +54,7 @@ class Peer(Solver):
             best, values.invented = found.best_f, False
             start = start._replace(x0=found.best_x)
 
-    def _search_rescaled(self, f: Function, start: Start) -> Ending:
+    def _search_rescaled(self, f: Callback, start: Start) -> Ending:
         view = _View(start, self.rescaled)
 
         def function(y: Vector) -> float:
@@ -68,7 +68,7 @@ class Peer(Solver):
         except _Diverged:
             return Ending.DIVERGED
 
-    def search(self, f: Function, start: Start) -> Ending:
+    def search(self, f: Callback, start: Start) -> Ending:
         raise NotImplementedError
 
 
@@ -82,11 +82,11 @@ class _View:
             self._centre, self._scale = (start.lower + start.upper) / 2, (start.upper - start.lower) / WIDTH
         self._centre, self._scale = self._centre[self._free], self._scale[self._free]
         self._unchanged = self._free.all() and not self._centre.any() and (self._scale == 1).all()
-        x0, lower, upper, least, most = (
+        x0, lower, upper, lower_limit, upper_limit = (
             (x[self._free] - self._centre) / self._scale
             for x in (start.x0, start.lower, start.upper, *start.limits)
         )
-        self.start = start._replace(x0=x0, lower=lower, upper=upper, limits=(least, most))
+        self.start = start._replace(x0=x0, lower=lower, upper=upper, limits=(lower_limit, upper_limit))
 
     def point(self, y: Vector) -> Vector:
         x = y

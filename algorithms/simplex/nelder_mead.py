@@ -8,9 +8,9 @@ import numpy as np
 from algorithms.simplex.schemas import SCHEMAS, Coefficients, Schema
 from algorithms.simplex.simplex import SimplexSolver, converged, exact_centroid, first_simplex
 from algorithms.solver import Ending, Start, Unsupported
-from suites.compiled import Indices, Matrix, Vector, borrowing, inlined, kernel
+from suites.compiled import Indices, Matrix, Vector, inlined, kernel, without_refcounts
 from suites.handle import Handle, evaluate, running
-from suites.objective import Objective
+from suites.objective.counted import Objective
 from suites.options import option
 
 STEPS = ("reflection", "expansion", "outer contraction", "inner contraction", "shrink")
@@ -81,7 +81,7 @@ def nelder_mead(
     return converged(vertices, simplex.values, simplex.order, tol_f, tol_x)
 
 
-@borrowing
+@without_refcounts
 def iterate(
     f: Handle,
     simplex: Simplex,
@@ -174,7 +174,7 @@ def settle(order: Indices, rank: int, values: Vector, moves: Indices) -> None:
     behind[0] = vertex
 
 
-@borrowing
+@without_refcounts
 def shrink(f: Handle, simplex: Simplex, delta: float) -> bool:
     """Pull every vertex towards the best. False if none moved: the simplex has collapsed or overflowed."""
     vertices, values, order, moves = simplex

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.sampling import below
+from algorithms.numerics.sampling import below
 from algorithms.trees.tree import MAX_ARITY, Primitives, Symbols, Tree, subtree_end
 from suites.compiled import kernel
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.scales import scales
-from harness.store.grouping import function_of, label_of, positions
-from harness.store.records import Run
+from harness.records.grouping import label_of, pool_of, positions
+from harness.records.run import Run
 from suites.compiled import Indices, Vector
 
 POINTS = 60
@@ -29,7 +29,7 @@ def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Converge
     # Errors end at the last target: a log axis needs them positive.
     floors = units * [run.indicator.targets[-1] for run in runs]
     curves = {}
-    for function, rivals in positions(map(function_of, runs)).items():
+    for function, rivals in positions(map(pool_of, runs)).items():
         longest = max(1, *(runs[i].evaluations for i in rivals))
         evaluations = np.unique(np.geomspace(1, longest, POINTS).round().astype(np.int64))
         for label, where in positions(label_of(runs[i]) for i in rivals).items():

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.budget import Budget
-from harness.store.grouping import positions, problem_of
-from harness.store.records import Run
+from harness.records.budget import Budget
+from harness.records.grouping import positions, problem_of
+from harness.records.run import Run
 from suites.compiled import Indices, Vector
 
 
@@ -20,7 +20,7 @@ def history(run: Run, budget: Budget | None = None) -> Hashable:
         evaluations, values = evaluations[:length], values[:length]
     # Our own traces are exact, so they also reveal one problem that is listed under two names.
     function = None if run.version else (run.suite, run.function)
-    return function, run.dimension, run.f_opt, run.f_start, evaluations.tobytes(), values.tobytes()
+    return function, run.dimension, run.f_start, evaluations.tobytes(), values.tobytes()
 
 
 def numbered(keys: Iterable[Hashable]) -> Indices:

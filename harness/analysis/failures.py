@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from harness.store.records import Run, Status
+from harness.records.run import Run, Status
 
 MAX_MESSAGES = 3  # for each algorithm
 MAX_REASON_LINES = 14

@@ -8,10 +8,10 @@ import numpy as np
 from harness.analysis.baseline import Record, checkpoints
 from harness.analysis.evidence import Contrasts, contrasts, numbered
 from harness.analysis.scales import distances, scale_of
-from harness.store.grouping import Trial, positions
+from harness.records.grouping import Trial, positions
 from suites.compiled import Indices, Vector
-from suites.indicator import Indicator
-from suites.trace import Trace
+from suites.measures.indicator import Indicator
+from suites.measures.trace import Trace
 
 MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
 MANY_TARGETS = 10  # two decades of accuracy: a run that loses these has lost its problem

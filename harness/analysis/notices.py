@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harness.analysis.scales import distances_by_run, scales, start_value
-from harness.store.grouping import counted, grouped, label_of, problem_of
-from harness.store.records import CONTRADICTED, Run, Status
+from harness.analysis.scales import below_optimum, distances_by_run, nobody_improved, optimum_known, scales
+from harness.records.grouping import counted, grouped, label_of, problem_of
+from harness.records.run import CONTRADICTED, Run, Status
 from suites.options import split_spec
 
 MAX_NAMED = 3  # problems in one sentence
@@ -23,7 +23,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
     def hits(values: list[float]) -> np.ndarray:
         return ((np.array(values) - origins)[:, None] <= levels).sum(axis=1)
 
-    reached = hits([run.best_f for run in runs])
+    reached = hits([run.trace.best for run in runs])
     unsolved = [
         run
         for run, count, origin in zip(runs, reached, origins)
@@ -43,16 +43,12 @@ def notices(runs: Sequence[Run]) -> list[str]:
 
 def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
     """Users' problems on which a value lies below the stated optimum, beyond rounding."""
-    wrong = []
-    stated = (run for run in runs if run.indicator.relative and run.f_opt is not None)
-    for rivals in grouped(stated, problem_of).values():
-        best, start = min(rivals, key=lambda run: run.best_f), start_value(rivals)
-        assert best.f_opt is not None
-        rounding = max(best.indicator.targets[-1] * (start - best.f_opt), 8 * np.spacing(abs(best.f_opt)))
-        if min(best.best_f, start) < best.f_opt - rounding:
-            wrong.append(
-                f"{_name(best)} has {min(best.best_f, start):.10g} against f_opt = {best.f_opt:.10g}"
-            )
+    problems = grouped((run for run in runs if run.indicator.relative), problem_of).values()
+    wrong = [
+        f"{_name(rivals[0])} has {found[0]:.10g} against f_opt = {found[1]:.10g}"
+        for rivals in problems
+        if (found := below_optimum(rivals))
+    ]
     if wrong:
         yield (
             f"A value lies below the stated f_opt: {_some(wrong)}. "
@@ -61,8 +57,8 @@ def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
 
 
 def _no_improvement(runs: Sequence[Run]) -> Iterator[str]:
-    unknown = grouped((run for run in runs if run.f_opt is None), problem_of)
-    flat = [own[0] for own in unknown.values() if not min(run.best_f for run in own) < start_value(own)]
+    unknown = grouped((run for run in runs if not optimum_known(run)), problem_of)
+    flat = [rivals[0] for rivals in unknown.values() if nobody_improved(rivals)]
     if flat:
         yield (
             f"No algorithm improved on the start of {counted(len(flat), 'problem')}, so there is no score "

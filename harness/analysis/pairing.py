@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.store.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
-from harness.store.records import Run, Status
+from harness.records.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
+from harness.records.run import Run, Status
+from suites.measures.trace import Trace
 from suites.suite import spell_numbers
-from suites.trace import Trace
 
 
 class Pairing(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.evidence import trial_weights
-from harness.analysis.scales import start_value
-from harness.store.records import Run
-from suites.compiled import Matrix, Vector
+from harness.analysis.scales import best_value, nobody_improved, start_value, time_to_optimum
+from harness.records.run import Run
+from suites.compiled import Indices, Matrix, Vector
 
 TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)
 
@@ -22,16 +22,14 @@ def solving_times(paired: Sequence[Sequence[Run]], tolerances: ArrayLike) -> Mat
     taus = np.atleast_1d(tolerances)
     times = np.full((len(taus), len(paired), max(map(len, paired), default=0)), np.inf)
     for trial, rivals in enumerate(zip(*paired)):
-        f_start, f_least = start_value(rivals), min(run.best_f for run in rivals)
+        f_start, f_least = start_value(rivals), best_value(rivals)
         for algorithm, run in enumerate(rivals):
+            own = times[:, algorithm, trial]
             if f_least < f_start:
-                times[:, algorithm, trial] = run.trace.hitting_times(taus * (f_start - f_least), f_least)
+                own[:] = run.trace.hitting_times(taus * (f_start - f_least), f_least)
             # A run that was stopped at its problem's precision was not allowed to do better.
-            if run.f_opt is not None and (run.precision is not None or not f_least < f_start):
-                precision = run.precision or 0.0
-                if run.best_f - run.f_opt <= precision:
-                    own = times[:, algorithm, trial]
-                    own[:] = np.minimum(own, run.trace.hitting_times(precision, run.f_opt))
+            if run.precision is not None or not f_least < f_start:
+                own[:] = np.minimum(own, time_to_optimum(run))
     return times
 
 
@@ -39,9 +37,14 @@ def profile_weights(paired: Sequence[Sequence[Run]]) -> Vector:
     """Each trial's weight. Where nobody improved and no optimum is known, solving has no meaning."""
     weights = trial_weights(paired)
     for trial, rivals in enumerate(zip(*paired)):
-        if rivals[0].f_opt is None and math.inf > min(run.best_f for run in rivals) >= start_value(rivals):
+        if nobody_improved(rivals) and best_value(rivals) < math.inf:
             weights[trial] = 0
     return weights
+
+
+def simplex_gradients(runs: Sequence[Run]) -> Indices:
+    """The evaluations in each run's unit of a data profile."""
+    return np.array([run.dimension + 1 for run in runs], dtype=np.int64)
 
 
 def performance_ratios(times: Matrix) -> Matrix:

@@ -9,7 +9,7 @@ import numpy as np
 from harness.analysis.evidence import contrasts, history, numbered, trial_weights
 from harness.analysis.runtimes import Runtimes
 from harness.analysis.statistics import bootstrap_interval, holm, sign_flip_test
-from harness.budget import Budget
+from harness.records.budget import Budget
 from suites.compiled import Indices, Matrix, Vector
 
 ALPHA = 0.05

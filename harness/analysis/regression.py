@@ -10,12 +10,12 @@ from harness.analysis.baseline import Record, Records
 from harness.analysis.evidence import Contrasts
 from harness.analysis.losses import Pairs
 from harness.analysis.statistics import sign_flip_test, signed_ranks
-from harness.store.grouping import Trial, counted, positions, same_start
-from harness.store.records import Status
+from harness.records.grouping import Trial, counted, positions, same_start
+from harness.records.run import Status
 from suites.compiled import Indices
+from suites.measures.trace import Trace
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
-from suites.trace import Trace
 
 ALPHA = 0.01
 MIN_EFFECT = 0.05

@@ -6,12 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.scales import distances_by_run, scales
-from harness.budget import Budget
-from harness.store.grouping import function_of, label_of, positions, spent
-from harness.store.records import Run
+from harness.records.budget import Budget
+from harness.records.grouping import label_of, pool_of, positions, spent
+from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
 
 RESTART_SAMPLES = 60  # simulated runtimes for each function, dimension and target
+# The targets of tables and of the figures on scaling.
+_TABULATED = (1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-8)
+_TABULATED_SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-8, 1e-10)
+
+
+def tabulated_targets(runs: Sequence[Run]) -> tuple[float, ...]:
+    return _TABULATED_SHARES if all(run.indicator.relative for run in runs) else _TABULATED
 
 
 class Runtimes:
@@ -24,7 +31,7 @@ class Runtimes:
             row[:] = run.trace.hitting_times(levels, origin)
         self.costs = np.array([spent(run) for run in runs], dtype=float)
         self.dimensions = np.array([run.dimension for run in runs], dtype=np.int64)
-        self.pools = positions(map(function_of, runs))
+        self.pools = positions(map(pool_of, runs))
 
     def hits(self, budget: Budget | None = None) -> Indices:
         """The number of targets that each run hit, within the budget if there is one."""
@@ -56,8 +63,8 @@ class Runtimes:
         sizes = np.array([len(pool) for pool in self.pools.values()])
         starts = np.cumsum(sizes) - sizes
         members = np.concatenate(list(self.pools.values()))
-        pool_of = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(members)]
-        solvable = np.logical_or.reduceat(np.isfinite(self.times)[members], starts)[pool_of]
+        home = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(members)]
+        solvable = np.logical_or.reduceat(np.isfinite(self.times)[members], starts)[home]
 
         copies = max(1, RESTART_SAMPLES // int(sizes.max()))
         simulated = np.repeat(self.times[:, :, None], copies, axis=2)
@@ -65,7 +72,7 @@ class Runtimes:
         simulated[run, target, copy] = costs[run]
         rng = np.random.default_rng(0)
         while len(run):
-            drawn = members[starts[pool_of[run]] + rng.integers(sizes[pool_of[run]])]
+            drawn = members[starts[home[run]] + rng.integers(sizes[home[run]])]
             missed = np.isinf(self.times[drawn, target])
             simulated[run, target, copy] += np.where(missed, costs[drawn], self.times[drawn, target])
             run, target, copy = run[missed], target[missed], copy[missed]

@@ -1,4 +1,7 @@
-"""From a run's values to its problem's indicator: where the indicator is 0, and how large its unit is."""
+"""From a run's values to its problem's indicator: where the indicator is 0, and how large its unit is.
+
+The rest of the analysis knows a problem's optimum only through this module.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.store.grouping import label_of, positions, problem_of
-from harness.store.records import Run
+from harness.records.grouping import label_of, positions, problem_of
+from harness.records.run import Run
 from suites.compiled import Matrix, Vector
-from suites.indicator import Indicator
+from suites.measures.indicator import Indicator
 
 
 class Scale(NamedTuple):
@@ -41,6 +44,44 @@ def start_value(rivals: Sequence[Run]) -> float:
     return max(known or [float(run.trace.values[0]) for run in rivals if len(run.trace)], default=math.inf)
 
 
+def best_value(rivals: Sequence[Run]) -> float:
+    return min(run.trace.best for run in rivals)
+
+
+def optimum_known(run: Run) -> bool:
+    return run.f_opt is not None
+
+
+def nobody_improved(rivals: Sequence[Run]) -> bool:
+    """Whether a problem has nothing to measure by: no known optimum, and no value below the start's."""
+    return not optimum_known(rivals[0]) and not best_value(rivals) < start_value(rivals)
+
+
+def time_to_optimum(run: Run) -> float:
+    """The evaluation at which a run came within its problem's precision of a known optimum, or inf."""
+    if run.f_opt is None or run.trace.best - run.f_opt > (run.precision or 0.0):
+        return math.inf
+    return float(run.trace.hitting_times(run.precision or 0.0, run.f_opt))
+
+
+def times_to_stated_optimum(run: Run, indicator: Indicator) -> Vector | None:
+    """The evaluations to each target, if they can be told without any other run."""
+    if run.f_opt is None or (indicator.relative and (run.f_start is None or run.f_start <= run.f_opt)):
+        return None
+    unit = run.f_start - run.f_opt if indicator.relative and run.f_start is not None else 1.0
+    return run.trace.hitting_times(distances(indicator, unit, run.precision, None), run.f_opt)
+
+
+def below_optimum(rivals: Sequence[Run]) -> tuple[float, float] | None:
+    """The least value and the stated optimum, if the one lies below the other by more than rounding."""
+    run, start = rivals[0], start_value(rivals)
+    if run.f_opt is None or not run.indicator.relative:
+        return None
+    least = min(best_value(rivals), start)
+    rounding = max(run.indicator.targets[-1] * (start - run.f_opt), 8 * np.spacing(abs(run.f_opt)))
+    return (least, run.f_opt) if least < run.f_opt - rounding else None
+
+
 def scales(runs: Sequence[Run], alone: bool = False) -> tuple[Vector, Vector]:
     """The origin and the unit of each run.
 
@@ -55,7 +96,7 @@ def scales(runs: Sequence[Run], alone: bool = False) -> tuple[Vector, Vector]:
         rivals = [runs[i] for i in where.tolist()]
         f_opt = min((run.f_opt for run in rivals if run.f_opt is not None), default=None)
         if f_opt is not None or alone or len(set(map(label_of, rivals))) > 1:
-            best = min(run.best_f for run in rivals)
+            best = best_value(rivals)
             origins[where], units[where] = scale_of(rivals[0].indicator, f_opt, start_value(rivals), best)
     return origins, units
 

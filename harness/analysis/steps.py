@@ -21,5 +21,14 @@ class Steps:
         x, which = np.unique(samples[reached], return_inverse=True)
         return cls(x, np.cumsum(np.bincount(which, weights[reached])) / (weights.sum() or 1))
 
+    @property
+    def final(self) -> float:
+        """The share that is ever reached."""
+        return float(self.y[-1]) if len(self.y) else 0.0
+
+    @property
+    def last_rise(self) -> float:
+        return float(self.x[-1]) if len(self.x) else np.inf
+
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
         return np.concatenate([[0.0], self.y])[np.searchsorted(self.x, np.asarray(x), "right")]

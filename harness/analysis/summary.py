@@ -7,8 +7,8 @@ import numpy as np
 
 from harness.analysis.evidence import trial_weights
 from harness.analysis.scales import distances_by_run, scales
-from harness.store.grouping import positions
-from harness.store.records import Run, Status
+from harness.records.grouping import positions
+from harness.records.run import Run, Status
 
 
 class Summary(NamedTuple):
@@ -26,7 +26,7 @@ class Summary(NamedTuple):
 def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
     origins, units = scales(runs)
-    hit = (np.array([run.best_f for run in runs]) - origins)[:, None] <= distances_by_run(runs, units)
+    hit = (np.array([run.trace.best for run in runs]) - origins)[:, None] <= distances_by_run(runs, units)
     groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
     labels = list(dict.fromkeys(label for label, _ in groups))
     rows = []

@@ -33,8 +33,8 @@ def check(
     ] = None,
 ) -> None:
     """Exit with 1 if the candidate is significantly worse than the baseline, overall or on one function."""
-    from harness.analysis.baseline import read_records
     from harness.analysis.regression import compare
+    from harness.exchange.baseline_file import read_records
     from harness.exchange.files import write_text
     from harness.report import verdicts
 
@@ -79,7 +79,7 @@ def _share(flag: str, text: str) -> float:
 
 
 def _save(source: Path, path: Path) -> None:
-    from harness.analysis.baseline import read_records, save_baseline
+    from harness.exchange.baseline_file import read_records, save_baseline
 
     if path.is_dir():
         raise InputError(f"{path} is a folder. The order is: check --save-baseline FILE DIR.")

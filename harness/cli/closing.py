@@ -10,10 +10,11 @@ from rich.text import Text
 
 from harness.analysis.failures import failure_messages
 from harness.analysis.notices import notices
+from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
 from harness.engine.dispatch import Finished
 from harness.engine.experiment import Experiment
-from harness.store.records import Run
+from harness.records.run import Run
 
 MAX_DIMENSIONS = 6  # with more, the table has one row for each algorithm
 
@@ -61,7 +62,7 @@ def _table(runs: Sequence[Run]) -> Table:
         )
     targets = dict.fromkeys(run.indicator.description for run in runs)
     table.caption = f"score: share of targets hit, {' or '.join(targets)}"
-    if any(run.f_opt is None for run in runs):
+    if not all(map(optimum_known, runs)):
         table.caption += "; where f_opt is unknown, the best value of any algorithm stands in"
     table.caption_justify = "left"
     return table

@@ -46,10 +46,10 @@ def evolve(
 ) -> None:
     """Breed a simplex solver by genetic programming. The defaults are those of Fajfar et al. 2017."""
     flags = given(locals())
-    from algorithms.simplex.pseudocode import pseudocode
-    from harness.design import evolve as design
-    from harness.design.evolution import Breeding
-    from harness.design.evolve_output import describe, write_outputs
+    from algorithms.simplex.evolved.pseudocode import pseudocode
+    from harness.design.evolve import search as design
+    from harness.design.evolve.breeding import Breeding
+    from harness.design.evolve.output import describe, write_outputs
     from suites.options import declared
 
     breeding = {field.name: flags.pop(field.name) for field, _ in declared(Breeding) if field.name in flags}

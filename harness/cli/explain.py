@@ -12,11 +12,11 @@ def explain(
     tree: Annotated[bool, Option("--tree", help="Print it in the form of a tree file.")] = False,
 ) -> None:
     """Print a tree-formed solver as pseudocode, each branch reduced to a step c + g (c - w) if it is one."""
-    from algorithms.simplex.pseudocode import pseudocode
-    from algorithms.simplex.replacement import ReplacingSolver
-    from algorithms.simplex.tree_editing import edit
-    from algorithms.simplex.tree_language import text
-    from algorithms.simplex.tree_solver import TreeSolver
+    from algorithms.simplex.evolved.editing import edit
+    from algorithms.simplex.evolved.language import text
+    from algorithms.simplex.evolved.pseudocode import pseudocode
+    from algorithms.simplex.evolved.replacement import ReplacingSolver
+    from algorithms.simplex.evolved.solver import TreeSolver
     from algorithms.solver import Solver
     from harness import catalogue
     from suites.options import split_spec

@@ -17,8 +17,8 @@ def listing(
     """List the suites and algorithms with their options."""
     from harness.catalogue import ALGORITHMS
     from suites.catalogue import SUITES
+    from suites.definitions.variants import Variant
     from suites.options import known_key
-    from suites.variants import Variant
 
     if name is not None:
         name = known_key(name, [*SUITES, *ALGORITHMS], "suite or algorithm")

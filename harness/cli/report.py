@@ -8,7 +8,7 @@ from typer import Argument, Option, echo
 from suites.tools.errors import InputError
 
 if TYPE_CHECKING:
-    from harness.analysis.results import Results
+    from harness.results import Results
 
 
 def report(
@@ -49,9 +49,9 @@ def report(
 ) -> None:
     """Compare results on one self-contained page."""
     from harness.analysis.notices import notices
-    from harness.analysis.results import Results
-    from harness.budget import Budget
+    from harness.records.budget import Budget
     from harness.report.cocopp_pages import cocopp_suites
+    from harness.results import Results
     from harness.store import FILE_NAME
 
     results = Results.load(sources, all_versions).select(

@@ -76,8 +76,8 @@ def run(
         finished = run_experiment(experiment, progress=True)
         closing.show(experiment, finished)
         if settings.report or settings.cocopp or settings.paper:
-            from harness.analysis.results import Results
             from harness.cli.report import write_outputs
+            from harness.results import Results
 
             write_outputs(Results.load(experiment.out), experiment.out, settings.paper, settings.cocopp)
     except KeyboardInterrupt:

@@ -67,11 +67,11 @@ def tune(
     from rich.table import Column, Table
 
     from harness.analysis.failures import failure_messages
-    from harness.analysis.results import Results
-    from harness.design import tune as design
-    from harness.design.tune_output import comparison, write_experiment, write_summary
-    from harness.design.tuning import TuneSettings, Tuning
+    from harness.design.tune import search as design
+    from harness.design.tune.output import comparison, write_experiment, write_summary
+    from harness.design.tune.plan import TuneSettings, Tuning
     from harness.report import write_report
+    from harness.results import Results
 
     tuning = Tuning(TuneSettings(**flags))
     with resumable(tuning.folder):

@@ -15,16 +15,16 @@ import numpy as np
 
 from algorithms.driver import NoEvaluation, drive, first_start
 from algorithms.solver import Solver, Start, Unsupported
-from harness.engine.protocol import Outcome, Shared, Task
+from harness.engine.protocol import Outcome, SharedMemory, Task
 from harness.plugins.bundles import forget_altered
 from harness.plugins.seeding import drew_from_globals, seed_globals, seed_numba
 from harness.plugins.shipping import unpack
-from harness.store.records import Status
+from harness.records.run import Status
 from suites.compiled import Vector
-from suites.objective import Objective, open_objective
+from suites.measures.trace import TARGETS
+from suites.objective.counted import Objective, open_objective
 from suites.problem import Problem
 from suites.tools.sources import is_ours
-from suites.trace import TARGETS
 
 # Calls beyond its budget after which a solver is taken to ignore Stop for ever.
 MAX_REFUSALS = 100_000
@@ -38,7 +38,7 @@ _start_values: dict[bytes, float] = {}  # of the last problem
 
 
 class Attempt:
-    def __init__(self, task: Task, shared: Shared, reply: Reply) -> None:
+    def __init__(self, task: Task, shared: SharedMemory, reply: Reply) -> None:
         self._task, self._shared, self._reply = task, shared, reply
         self._replying = threading.Lock()  # taken once, by whichever thread ends the task
         self._notes: dict[str, Any] = {}

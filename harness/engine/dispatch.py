@@ -12,10 +12,10 @@ from harness.engine.progress import RunsBar
 from harness.engine.tasks import Tasks, run_of
 from harness.engine.turns import turn
 from harness.plugins.loaded import digest_now
+from harness.records.run import Aside, Contents, Run
 from harness.store.database import Store
 from harness.store.ledger import Ledger
 from harness.store.reading import read_provenance, read_runs, set_aside
-from harness.store.records import Aside, Contents, Run
 from harness.store.rows import Key
 from suites.tools.errors import InputError
 from suites.tools.syntax import digest

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.budget import MAX_BUDGET, Budget
 from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
 from harness.identity.code import Identity
 from harness.plugins.problems import UserSuite
+from harness.records.budget import MAX_BUDGET, Budget
 from suites.options import Configurable, option, seconds
 from suites.problem import Problem
 from suites.suite import Selection, spell_numbers

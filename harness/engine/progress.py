@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Self
 
-from harness.store.records import Run
+from harness.records.run import Run
 
 LOG_SECONDS = 30
 NOTEBOOK_SECONDS = 0.5

@@ -9,9 +9,9 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from harness.store.records import Status
+from harness.records.run import Status
 from suites.compiled import Vector
-from suites.objective import Progress, read_progress
+from suites.objective.counted import Progress, read_progress
 
 MAX_REASON = 4000
 
@@ -57,7 +57,7 @@ class Outcome(NamedTuple):
     files: Mapping[str, str] = {}  # digests of the user's files that its sandbox has loaded
 
 
-class Shared:
+class SharedMemory:
     """Memory that outlives a sandbox, so that a killed run keeps its progress."""
 
     def __init__(self, file: IO[bytes]) -> None:

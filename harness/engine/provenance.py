@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from importlib import metadata
 
 from harness.engine.experiment import Experiment
-from harness.store.records import Provenance
+from harness.records.run import Provenance
 
 _PACKAGES = ("dfo-harness", "coco-experiment", "cocopp", "numpy", "scipy", "numba", "scikit-learn", "joblib")
 

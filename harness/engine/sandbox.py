@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import event
 
 from harness.engine.attempt import Attempt
-from harness.engine.protocol import Outcome, Shared, receive, send
+from harness.engine.protocol import Outcome, SharedMemory, receive, send
 from harness.plugins import bundles, loaded
 from suites.compiled import native
 from suites.tools.sources import is_users
@@ -32,7 +32,7 @@ def serve(memory_path: str, parent: int) -> None:
     if hasattr(signal, "SIGUSR1"):  # the supervisor asks where a solver hangs
         faulthandler.register(signal.SIGUSR1)
     with Path(memory_path).open("r+b") as file:
-        shared = Shared(file)
+        shared = SharedMemory(file)
     if os.name == "posix":  # at once, so that a killed parent leaves no file
         Path(memory_path).unlink()
     event.register("numba:compiler_lock", _PauseWhileCompiling(shared))
@@ -91,7 +91,7 @@ def _die_with(parent: int) -> None:
 class _PauseWhileCompiling(event.Listener):
     """Compilation counts neither towards a run's seconds nor towards its time limit."""
 
-    def __init__(self, shared: Shared) -> None:
+    def __init__(self, shared: SharedMemory) -> None:
         self._clock, self._depth = shared.clock, 0
 
     def on_start(self, _: Any) -> None:

@@ -17,9 +17,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from harness.engine.protocol import CLOCK, Outcome, Shared, Task, receive, send
-from harness.store.records import Status
-from suites.objective import clear_progress, request_stop
+from harness.engine.protocol import CLOCK, Outcome, SharedMemory, Task, receive, send
+from harness.records.run import Status
+from suites.objective.counted import clear_progress, request_stop
 from suites.tools.errors import InputError
 from suites.tools.sources import ROOT
 
@@ -58,7 +58,7 @@ class Sandbox:
             self._path = Path(file.name)
             file.write(bytes(CLOCK.itemsize + 8 * max(words, _MIN_WORDS)))
             file.flush()
-            self._shared = Shared(file)
+            self._shared = SharedMemory(file)
         # Linux ties a child's life to the thread that started it, so the watching thread does.
         started = threading.Event()
         self._failure: OSError | None = None

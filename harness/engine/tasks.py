@@ -15,9 +15,9 @@ from harness.engine.experiment import Experiment, Planned
 from harness.engine.protocol import Outcome, Task
 from harness.engine.resolve import Algorithm
 from harness.plugins.shipping import Shipper
-from harness.store.records import Run
+from harness.records.run import Run
 from suites.compiled import Vector
-from suites.objective import memory_size
+from suites.objective.counted import memory_size
 from suites.problem import Problem
 
 

@@ -14,13 +14,13 @@ import numpy as np
 
 from harness.exchange.archives import Files, files_in, normalised
 from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
-from harness.store.grouping import UNLIMITED, function_of, grouped, label_of, problem_of
-from harness.store.records import CONTRADICTED, Run
+from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of, problem_of
+from harness.records.run import CONTRADICTED, Run
+from suites.builtin.coco.bbob import FINAL_TARGET
 from suites.catalogue import SUITES
-from suites.coco import FINAL_TARGET
+from suites.measures.trace import TARGETS, Trace
 from suites.tools.errors import InputError
 from suites.tools.textfile import decode
-from suites.trace import TARGETS, Trace
 
 ARCHIVE = re.compile(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", re.IGNORECASE)
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
@@ -206,7 +206,7 @@ def _with_one_name(runs: list[Run], name: str) -> list[Run]:
     """Parts of one experiment often differ in algId. They are known by having no function in common."""
     foreign = all("algId" in run.notes for run in runs)
     parts = len(set(map(label_of, runs))) > 1 and all(
-        len(set(map(label_of, own))) == 1 for own in grouped(runs, function_of).values()
+        len(set(map(label_of, own))) == 1 for own in grouped(runs, pool_of).values()
     )
     return [
         dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run

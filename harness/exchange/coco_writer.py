@@ -9,12 +9,12 @@ from urllib.parse import quote
 import numpy as np
 
 from harness.exchange.files import file_names, writing
-from harness.store.grouping import function_of, grouped, label_of, spent, trial_of
-from harness.store.records import Run
+from harness.records.grouping import grouped, label_of, pool_of, spent, trial_of
+from harness.records.run import Run
 from suites.compiled import Indices
+from suites.measures.trace import LEVELS
 from suites.options import split_spec
 from suites.tools.errors import InputError
-from suites.trace import LEVELS
 
 COCO_SUITES = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-noisy")
 # Marks our own exports, and carries the label, which may hold what the format cannot.
@@ -80,7 +80,7 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     """The name and text of each file, for the runs of one algorithm on one suite."""
     label = runs[0].algorithm
     name = file_names([label], ascii_only=True)[label]
-    for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), function_of).items():
+    for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), pool_of).items():
         stem = f"bbobexp_f{function}_DIM{dimension}"
         data = f"data_f{function}/{stem}"
         ends = "".join(

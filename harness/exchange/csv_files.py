@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from harness.exchange.files import replacing
-from harness.store.records import Run
+from harness.records.run import Run
 
 _IDENTITY = ("algorithm", "suite", "function", "dimension", "instance", "repeat")
 RUN_COLUMNS = (*_IDENTITY, "status", "evaluations", "best_f", "f_opt", "seconds")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from harness import store
 from harness.exchange.coco_reader import ARCHIVE, is_index, read_coco, source_name
-from harness.store.grouping import grouped, label_of, trial_of
-from harness.store.records import Contents
+from harness.records.grouping import grouped, label_of, trial_of
+from harness.records.run import Contents
 from suites.tools.errors import InputError
 
 

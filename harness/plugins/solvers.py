@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from algorithms.solver import Ending, Solver, Start
 from harness.plugins.references import Reference
-from suites.objective import Objective
+from suites.objective.counted import Objective
 from suites.options import convert, known_key
 from suites.problem import Space
 from suites.tools.errors import InputError

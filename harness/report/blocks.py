@@ -51,6 +51,8 @@ class Plot:
     log_x: bool = False
     log_y: bool = False
     percent: bool = False  # y is a share between 0 and 1
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
     mark: tuple[float, str] | None = None  # an x beyond which the plot is shaded, and what lies there
 
 

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.exchange import best2009
+from harness.exchange import reference
 from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, suite_folder, write_files
 from harness.exchange.files import file_names, writing
+from harness.records.grouping import grouped, label_of
+from harness.records.run import Run
 from harness.report.cocopp_mending import mend
-from harness.store.grouping import grouped, label_of
-from harness.store.records import Run
 from suites.tools.errors import InputError
 
 CHILD = Path(__file__).with_name("cocopp_child.py")
@@ -24,7 +24,7 @@ _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the 
 def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
     """The runs that cocopp can process, by suite. There must be some."""
     suites = by_coco_suite(runs)
-    if expensive and (without := [suite for suite in suites if coco_name(suite) not in best2009.SUITES]):
+    if expensive and (without := [suite for suite in suites if coco_name(suite) not in reference.SUITES]):
         raise InputError(
             f"--expensive takes its targets from best 2009, which {without[0]} lacks. Use --cocopp."
         )

@@ -1,124 +1,142 @@
-"""Plots as PDF and SVG, in the colours of the report."""
+"""Every figure of a comparison, defined once as data. The page, the paper and the studies all draw these."""
 
 import math
-import warnings
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator, PercentFormatter
-from matplotlib.transforms import Bbox
 
-from harness.exchange.files import writing
-from harness.report.blocks import REFERENCE_COLOUR, Plot, Style
+from harness.analysis.convergence import convergence
+from harness.analysis.runtimes import Runtimes, measure
+from harness.analysis.steps import Steps
+from harness.exchange.reference import reference_of
+from harness.records.grouping import Pool, grouped, pool_of
+from harness.records.run import Run
+from harness.report.blocks import Line, Plot
+from suites.compiled import Vector
 
-COLUMNS = 4
-LEGEND_CHARACTERS = 60  # in a line
-_DASHES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":"}
-_SETTINGS = {
-    "font.size": 8,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.color": "#e8ebf0",
-    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
-    "svg.hashsalt": "dfo-harness",  # the same data gives the same file
-    "text.usetex": False,
-}
+POINTS_PER_DECADE = 25
+RESTART_DECADES = 2  # how far a runtime distribution goes past the budget
+MAX_STEPS = 2000  # more than a figure can show
 
 
-def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> None:
-    """Write one plot, or a grid of them under one legend, as `stem`.pdf and `stem`.svg."""
-    columns = min(len(plots), COLUMNS)
-    rows = math.ceil(len(plots) / columns)
-    panel = (3.8, 2.6) if len(plots) == 1 else (1.75, 1.3)
-    labels = {line.label for plot in plots for line in plot.lines}
-    entry = 0.55 + 0.06 * min(max(map(len, labels)), LEGEND_CHARACTERS)  # inches
-    across = max(1, int((columns * panel[0] + 0.8) / entry))
-    lines = 1 + (max(map(len, labels)) > LEGEND_CHARACTERS) * sum(
-        len(label) // LEGEND_CHARACTERS for label in labels
-    ) / len(labels)
-    legend = 0.1 + 0.17 * math.ceil(lines * len(labels) / across)
-    # In inches. Margins are fixed because Matplotlib's automatic layout triples the time for a grid.
-    left, right, top, bottom = 0.62, 0.18, 0.25, 0.42 + legend
-    width, height = left + columns * panel[0] + right, top + rows * panel[1] + bottom
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"), writing(stem):
-        figure = Figure(figsize=(width, height))
-        figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, 0.32, 0.55)
-        handles: dict[str, Line2D] = {}
-        for place, plot in enumerate(plots):
-            axes = figure.add_subplot(rows, columns, place + 1)
-            handles |= _draw(axes, plot, styles)
-            axes.set_title(_literal(plot.title), y=1, fontsize=8 if len(plots) == 1 else 6.5)
-            axes.set_xlabel(_literal(plot.x_label) if place + columns >= len(plots) else "")
-            axes.set_ylabel(_literal(plot.y_label) if place % columns == 0 else "")
-        figure.legend(
-            handles.values(), map(_wrapped, handles), loc="lower center", ncols=across, frameon=False
+class Axes(NamedTuple):
+    x_label: str
+    y_label: str
+
+
+DATA_PROFILE = Axes("evaluations / (n + 1)", "problems solved")
+PERFORMANCE_PROFILE = Axes("evaluations / those of the fastest", "problems solved")
+RUNTIMES = Axes("evaluations / n", "targets hit")
+
+
+def step_plot(title: str, curves: Mapping[str, Steps], caption: str = "", axes: Axes = DATA_PROFILE) -> Plot:
+    """Distributions over a common logarithmic axis, which shows the whole of every curve."""
+    reached = np.concatenate([[1.0], *(curve.x for curve in curves.values())])
+    ends = (reached.min(), 1.3 * max(reached.max(), 2 * reached.min()))
+    lines = []
+    for label, curve in curves.items():
+        x = np.union1d(curve.x, ends) if len(curve.x) < MAX_STEPS else np.geomspace(*ends, MAX_STEPS)
+        lines.append(Line(label, x, curve(x), shape="steps"))
+    return Plot(title, lines, *axes, caption, log_x=True, percent=True, x_range=ends)
+
+
+def titles(runs: Sequence[Run]) -> dict[Pool, str]:
+    """Each function's title, which names its suite if there are several."""
+    several = len({run.suite for run in runs}) > 1
+    firsts = {pool: own[0] for pool, own in grouped(runs, pool_of).items()}
+    return {pool: f"{f'{r.suite} ' * several}f{r.function} {r.name}".strip() for pool, r in firsts.items()}
+
+
+def power_of_ten(value: float) -> str:
+    return f"1e{round(math.log10(value))}" if value > 0 else f"{value:g}"
+
+
+class RuntimeDistributions:
+    """The share of targets hit against evaluations, with simulated restarts, on any set of functions."""
+
+    def __init__(self, measured: Mapping[str, Runtimes]) -> None:
+        first = next(iter(measured.values()))
+        self._runs = {pool: [first.runs[i] for i in own] for pool, own in first.pools.items()}
+        self._grid = _grid(first.runs, restarts=any(len(own) > 1 for own in self._runs.values()))
+        self._shares: dict[str, dict[Pool, Vector]] = {}
+        for label, own in measured.items():
+            simulated = own.with_restarts() / own.dimensions[:, None]
+            self._shares[label] = {pool: Steps.of(simulated[i])(self._grid) for pool, i in own.pools.items()}
+        self._references: dict[str, dict[Pool, Vector]] = {}
+        for pool, (run, *_) in self._runs.items():
+            if reference := reference_of(pool, run.indicator.targets):
+                shares = Steps.of(reference.runtimes / run.dimension)(self._grid)
+                self._references.setdefault(reference.label, {})[pool] = shares
+
+    def plot(self, pools: Sequence[Pool], title: str = "") -> Plot:
+        def mean(shares: dict[Pool, Vector]) -> Vector:
+            weights = [len(self._runs[pool]) for pool in pools]
+            return np.asarray(np.average([shares[pool] for pool in pools], axis=0, weights=weights))
+
+        lines = [Line(label, self._grid, mean(shares)) for label, shares in self._shares.items()]
+        for label, shares in self._references.items():
+            if all(pool in shares for pool in pools):
+                lines.append(Line(label, self._grid, mean(shares), reference=True))
+        budget = max(run.budget / run.dimension for pool in pools for run in self._runs[pool])
+        ends = (self._grid[0], self._grid[-1])
+        mark = (budget, "past the budget") if budget < ends[1] else None
+        return Plot(title, lines, *RUNTIMES, log_x=True, percent=True, x_range=ends, mark=mark)
+
+
+def _grid(trials: Sequence[Run], restarts: bool) -> Vector:
+    most = max(run.budget / run.dimension for run in trials)
+    first, last = min(1.0, most / 10), most * 10 ** (RESTART_DECADES * restarts)
+    steps = np.arange(math.floor(POINTS_PER_DECADE * math.log10(first)), POINTS_PER_DECADE * math.log10(last))
+    return np.unique([*10 ** (steps / POINTS_PER_DECADE), most, last])
+
+
+def convergence_plots(runs: Sequence[Run]) -> dict[Pool, Plot]:
+    """The median error of each algorithm, within a band between its quartiles."""
+    names, sizes = titles(runs), grouped(runs, lambda run: (run.algorithm, *pool_of(run)))
+    lines: dict[Pool, list[Line]] = {}
+    for key, curve in convergence(runs).items():
+        band = (curve.lower, curve.upper) if len(sizes[key]) > 1 else None
+        lines.setdefault(key[1:], []).append(Line(key[0], curve.evaluations, curve.median, band))
+    return {
+        pool: Plot(f"{names[pool]}, n = {pool[2]}", own, "evaluations", "error", log_x=True, log_y=True)
+        for pool, own in lines.items()
+    }
+
+
+def scaling_plots(runs: Sequence[Run], targets: Sequence[float]) -> list[dict[tuple[str, int], Plot]]:
+    """For each target: ERT per variable against n, for each function that was run in several dimensions."""
+    names = titles(runs)
+    ert = {label: own.expected() for label, own in measure(runs, targets).items()}
+    sizes: dict[tuple[str, int], list[Pool]] = {}
+    for pool in next(iter(ert.values())):
+        sizes.setdefault(pool[:2], []).append(pool)
+    sizes = {function: pools for function, pools in sizes.items() if len(pools) > 1}
+    references = {pool: reference_of(pool, targets) for pools in sizes.values() for pool in pools}
+
+    def lines(pools: list[Pool], k: int) -> list[Line]:
+        n = [pool[2] for pool in pools]
+        own = [Line(a, n, [ert[a][p][k] / p[2] for p in pools], shape="line+markers") for a in ert]
+        known = {pool[2]: reference for pool in pools if (reference := references[pool])}
+        for label in {reference.label for reference in known.values()}:
+            y = [reference.runtimes[k] / size for size, reference in known.items()]
+            own.append(Line(label, list(known), y, shape="line+markers", reference=True))
+        return own
+
+    figures = []
+    for k, target in enumerate(targets):
+        drawn = {function: lines(pools, k) for function, pools in sizes.items()}
+        # One scale for all panels, so that heights compare. The reference may lie far above any budget here.
+        ours = [y for own in drawn.values() for line in own if not line.reference for y in np.ravel(line.y)]
+        finite = [y for y in ours if y < math.inf]
+        y_range = (min([1, *finite]) / 1.5, 3 * max([100, *finite]))
+        y_label = f"ERT / n to {power_of_ten(target)}"
+        figures.append(
+            {
+                function: Plot(
+                    names[sizes[function][0]], own, "n", y_label, log_x=True, log_y=True, y_range=y_range
+                )
+                for function, own in drawn.items()
+            }
         )
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        # Long labels make the legend wider than the plots.
-        extent = figure.legends[0].get_window_extent().transformed(figure.dpi_scale_trans.inverted())
-        bounds = Bbox.union([figure.bbox_inches, extent])
-        for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
-            figure.savefig(f"{stem}.{suffix}", metadata={undated: None}, bbox_inches=bounds)
-
-
-def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]:
-    handles = {}
-    for line in plot.lines:
-        colour, dash = Style(REFERENCE_COLOUR, "solid") if line.reference else styles[line.label]
-        (handles[line.label],) = axes.plot(
-            line.x,
-            line.y,
-            color=colour,
-            linestyle="" if line.shape == "markers" else _DASHES[dash],
-            linewidth=2.4 if line.reference else 1.3,
-            marker="o" if line.shape.endswith("markers") else "",
-            markersize=3,
-            drawstyle="steps-post" if line.shape == "steps" else "default",
-            zorder=1.9 if line.reference else 2,
-        )
-        if line.band:
-            axes.fill_between(line.x, *line.band, color=colour, alpha=0.15, linewidth=0)
-    if any(np.isfinite(line.y).any() for line in plot.lines):  # an empty log axis cannot be drawn
-        axes.set(xscale="log" if plot.log_x else "linear", yscale="log" if plot.log_y else "linear")
-        if plot.log_y:  # whole decades, so that the axis has at least two labels
-            low, high = np.log10(axes.dataLim.intervaly)
-            axes.set_ylim(10.0 ** math.floor(low) / 1.3, 10.0 ** (math.floor(high) + 1) * 1.3)
-    if plot.mark and plot.mark[0] < (end := axes.dataLim.x1):
-        axes.axvspan(plot.mark[0], end, color="#14243a", alpha=0.06, linewidth=0)
-        axes.axvline(plot.mark[0], color="#5f6b7a", linewidth=0.6)
-        place = {"xy": (end, 0), "xytext": (-2, 3), "textcoords": "offset points", "ha": "right"}
-        axes.annotate(plot.mark[1], **place, fontsize=6, color="#5f6b7a")
-    if plot.percent:
-        axes.set_ylim(0, 1.02)
-        axes.margins(x=0)
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
-    else:
-        axes.xaxis.set_minor_locator(NullLocator())
-        axes.yaxis.set_minor_locator(NullLocator())
-    marked = sorted(
-        {x for line in plot.lines if line.shape == "line+markers" for x in np.ravel(line.x).tolist()}
-    )
-    if 0 < len(marked) <= 7:
-        axes.set_xticks(marked, [f"{x:g}" for x in marked])
-        axes.set_xlim(marked[0] / 1.1, marked[-1] * 1.1)
-    elif marked:
-        axes.xaxis.set_major_formatter("{x:g}")
-    return handles
-
-
-def _wrapped(label: str) -> str:
-    return "\n".join(
-        _literal(label[i : i + LEGEND_CHARACTERS]) for i in range(0, len(label), LEGEND_CHARACTERS)
-    )
-
-
-def _literal(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return figures

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.analysis.notices import notices
-from harness.analysis.results import Results
+from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
+from harness.records.grouping import counted, grouped, pool_of, trial_of
+from harness.records.run import Run, Status
 from harness.report.blocks import Link, Table
 from harness.report.cocopp_pages import write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
 from harness.report.surrogate_page import write_surrogate_page
-from harness.store.grouping import counted, function_of, grouped, trial_of
-from harness.store.records import Run, Status
+from harness.results import Results
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
 
@@ -112,8 +113,8 @@ def _notices(results: Results, shared: Results) -> list[str]:
         for label, count in results.older.items()
         if count
     ]
-    if unknown := {function_of(run) for run in shared.runs if run.f_opt is None}:
-        total = len(set(map(function_of, shared.runs)))
+    if unknown := {pool_of(run) for run in shared.runs if not optimum_known(run)}:
+        total = len(set(map(pool_of, shared.runs)))
         sentences.append(
             f"The optimum is unknown for {len(unknown)} of {total} problems. "
             + (

@@ -25,7 +25,7 @@ def write_page(path: Path, title: str, lead: str, sections: Sequence[Section]) -
         (section.title, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])
         for section in sections
     ]
-    data = [{**vars(plot), "lines": [_line(line, style) for line in plot.lines]} for plot in plots]
+    data = [plot_data(plot, style) for plot in plots]
     return render(path, "page.html", data, title=title, lead=lead, sections=layout)
 
 
@@ -50,6 +50,11 @@ def render(path: Path, template: str, data: object, **context: object) -> Path:
     return path
 
 
+def plot_data(plot: Plot, style: dict[str, Style], digits: int = 7) -> dict[str, object]:
+    """A plot as plots.js draws it."""
+    return {**vars(plot), "lines": [_line(line, style, digits) for line in plot.lines]}
+
+
 def numbers(values: ArrayLike, digits: int = 4) -> Any:
     """Nested lists for JSON, rounded to significant digits, with null for what is not finite."""
     array = np.asarray(values, dtype=float)
@@ -67,13 +72,13 @@ def _kind(block: object) -> str:
     return "text" if isinstance(block, str) else type(block).__name__.lower()
 
 
-def _line(line: Line, style: dict[str, Style]) -> dict[str, object]:
+def _line(line: Line, style: dict[str, Style], digits: int) -> dict[str, object]:
     return {
         **vars(line),
         **(Style(REFERENCE_COLOUR, "solid") if line.reference else style[line.label])._asdict(),
         "x": numbers(line.x, 7),
-        "y": numbers(line.y, 7),
-        "band": line.band and numbers(np.array(line.band), 7),
+        "y": numbers(line.y, digits),
+        "band": line.band and numbers(np.array(line.band), digits),
     }
 
 

@@ -8,14 +8,15 @@ from typing import TypeVar
 import numpy as np
 
 from harness.analysis.ranking import Contest, Standing
-from harness.analysis.runtimes import Runtimes, measure
-from harness.budget import Budget
+from harness.analysis.runtimes import measure, tabulated_targets
 from harness.exchange.csv_files import write_csv
 from harness.exchange.files import write_text
+from harness.records.budget import Budget
+from harness.records.grouping import Pool
+from harness.records.run import Run
+from harness.report import figures
 from harness.report.blocks import Cell, Table
 from harness.report.latex import NAME, latex
-from harness.report.payload import Function
-from harness.store.records import Run
 from suites.suite import spell_numbers
 
 T = TypeVar("T")
@@ -91,16 +92,15 @@ def _write_wins(standings: Sequence[Standing], numbers: dict[str, int], folder: 
         Table(
             ["", "Algorithm", *(str(numbers[b.algorithm]) for b in part)],
             [[str(numbers[a.algorithm]), a.algorithm, *(record(a, b) for b in part)] for a in standings],
-            caption="Problems where the row hits more and fewer targets than the column; bold if significant.",
+            caption="Problems where the row hits more/fewer targets than the column; bold if significant.",
         )
         for part in parts
     ]
     write_text(folder / "wins.tex", latex(tables, [["r", NAME, *"r" * len(part)] for part in parts]))
 
 
-def write_ert(
-    measured: dict[str, Runtimes], targets: Sequence[float], titles: dict[Function, str], folder: Path
-) -> None:
+def write_ert(runs: Sequence[Run], folder: Path) -> None:
+    measured, titles = measure(runs, targets := tabulated_targets(runs)), figures.titles(runs)
     ert = {label: own.expected() for label, own in measured.items()}
     hits = {
         (label, function): (np.isfinite(own.times[pool]).sum(axis=0).tolist(), len(pool))
@@ -111,21 +111,21 @@ def write_ert(
         folder / "ert.csv",
         ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"],
         (
-            [label, *function, target, value, count, runs]
-            for (label, function), (counts, runs) in hits.items()
+            [label, *function, target, value, count, size]
+            for (label, function), (counts, size) in hits.items()
             for target, value, count in zip(targets, ert[label][function], counts)
         ),
     )
     functions = list(next(iter(ert.values())))
     parts = _parts(list(ert), ERT_COLUMNS)
 
-    def cell(label: str, function: Function, k: int) -> Cell:
-        value, (counts, runs) = ert[label][function][k], hits[label, function]
+    def cell(label: str, function: Pool, k: int) -> Cell:
+        value, (counts, size) = ert[label][function][k], hits[label, function]
         least = value == min(own[function][k] for own in ert.values()) < math.inf
-        return Cell(f"{_runtime(value)} ({counts[k]}/{runs})", "strong" if least else "muted")
+        return Cell(f"{_runtime(value)} ({counts[k]}/{size})", "strong" if least else "muted")
 
     for target in TABLE_TARGETS:
-        k, name = targets.index(target), power_of_ten(target)
+        k, name = targets.index(target), figures.power_of_ten(target)
         tables = [
             Table(
                 ["Function", "n", *part],
@@ -148,7 +148,3 @@ def _runtime(value: float) -> str:
     if value == math.inf:
         return "∞"
     return f"{value:,.0f}" if value < 1e6 else f"{value:.1e}".replace("e+0", "e").replace("e+", "e")
-
-
-def power_of_ten(value: float) -> str:
-    return f"1e{round(math.log10(value))}"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.records.grouping import grouped, label_of
+from harness.records.run import Run
 from harness.report.blocks import Line, Link, Plot, Section
 from harness.report.page import write_page
-from harness.store.grouping import grouped, label_of
-from harness.store.records import Run
 from suites.compiled import Matrix
 
 

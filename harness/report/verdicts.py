@@ -4,7 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from harness.analysis.regression import Check, Finding, Verdict
-from harness.store.grouping import counted
+from harness.records.grouping import counted
 
 COLUMNS = ("algorithm", "runs", "score", "evaluations", "p", "result")
 

@@ -7,9 +7,9 @@ import uuid
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from harness.records.run import Provenance, Run
 from harness.store.database import Store
 from harness.store.packing import unpack_point
-from harness.store.records import Provenance, Run
 from harness.store.rows import FAILED, Key, row_of
 from harness.store.schema import COLUMNS, KEY
 from suites.compiled import Vector

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from harness.records.run import Run
 from harness.store.database import Store
 from harness.store.ledger import ADD_RUN
-from harness.store.records import Run
 from harness.store.rows import Key, run_of
 from harness.store.schema import COLUMNS, KEY
 from suites.tools.errors import InputError

@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 
 from suites.compiled import Matrix, Vector
-from suites.trace import Trace
+from suites.measures.trace import Trace
 
 _PLAIN, _COMPRESSED = b"P", b"Z"
 # Compressing fewer entries saves less than it costs.

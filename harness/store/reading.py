@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from harness.records.run import Aside, Contents, Provenance, Run
 from harness.store.database import FILE_NAME, Store
-from harness.store.records import Aside, Contents, Provenance, Run
 from harness.store.rows import Key, run_of
 from harness.store.schema import COLUMNS, KEY
 from harness.store.versions import Versions

@@ -3,11 +3,11 @@
 import json
 from typing import Any, NamedTuple
 
+from harness.records.run import Run, Status
 from harness.store import packing
-from harness.store.records import Run, Status
 from harness.store.schema import KEY
 from suites.catalogue import SUITES
-from suites.indicator import Indicator
+from suites.measures.indicator import Indicator
 from suites.options import split_spec
 
 _STATUS = {status.value: status for status in Status}

@@ -5,10 +5,10 @@ import shlex
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from harness.budget import Budget
+from harness.records.budget import Budget
+from harness.records.grouping import counted
+from harness.records.run import Aside
 from harness.store.database import Store
-from harness.store.grouping import counted
-from harness.store.records import Aside
 from harness.store.rows import Key
 
 # The runs on problems that are still as they were then. Only users' problems are listed in `problems`.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.records.run import Run
 from harness.report.blocks import Cell, Line, Plot, Table
-from harness.store.records import Run
 from harness.studies import Claim, Lab, Section, Study, holds
 
 NM, CLIMBER = "NM-100", "hill-climber"
@@ -36,7 +36,7 @@ FULL = Protocol({k: range(20, top + 1, 4) for k, top in {2: 52, 3: 48, 4: 40, 5:
 QUICK = Protocol({2: (20, 32, 44, 52), 4: (20, 26, 32, 36), 6: (20, 26, 32)}, 12, 8)
 
 
-class Summary(NamedTuple):
+class Averages(NamedTuple):
     """Means over the runs of one algorithm at one size."""
 
     error: float
@@ -45,7 +45,7 @@ class Summary(NamedTuple):
     hits: float
 
 
-Summaries = dict[tuple[int, int], dict[str, Summary]]  # by (k, n), then by algorithm
+Summaries = dict[tuple[int, int], dict[str, Averages]]  # by (k, n), then by algorithm
 
 
 def run(lab: Lab) -> Iterator[Section]:
@@ -81,7 +81,7 @@ def run(lab: Lab) -> Iterator[Section]:
     )
 
 
-def _measure(lab: Lab, protocol: Protocol, k: int, n: int) -> dict[str, Summary]:
+def _measure(lab: Lab, protocol: Protocol, k: int, n: int) -> dict[str, Averages]:
     settings = {"dims": n, "instances": f"1-{protocol.instances}", "repeats": protocol.repeats}
     solvers = [f"{spec},label={label}" for label, spec in SOLVERS.items()]
     runs = lab.run(f"nk:k={k}", solvers, budget=BUDGET, **settings)
@@ -93,7 +93,7 @@ def _measure(lab: Lab, protocol: Protocol, k: int, n: int) -> dict[str, Summary]
     return summaries | {CLIMBER: summarize(by_label[CLIMBER], round(summaries[NM].evaluations))}
 
 
-def summarize(runs: Sequence[Run], limit: int) -> Summary:
+def summarize(runs: Sequence[Run], limit: int) -> Averages:
     """What the runs had reached after `limit` evaluations."""
     errors: dict[int, list[float]] = {}
     for run in runs:
@@ -102,12 +102,12 @@ def summarize(runs: Sequence[Run], limit: int) -> Summary:
     table = np.array(list(errors.values()))
     standard_error = table.mean(axis=1).std(ddof=1) / np.sqrt(len(table))
     evaluations = np.mean([min(run.evaluations, limit) for run in runs])
-    return Summary(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0))))
+    return Averages(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0))))
 
 
 def claims(summaries: Summaries) -> Iterator[Claim]:
     def everywhere(
-        text: str, test: Callable[[Summary, Summary], bool], rivals: Sequence[str], least: int
+        text: str, test: Callable[[Averages, Averages], bool], rivals: Sequence[str], least: int
     ) -> Claim:
         met = [all(test(at[NM], at[r]) for r in rivals) for (_, n), at in summaries.items() if n >= least]
         return holds(text, "at every size", f"at {sum(met)} of {len(met)} sizes", all(met))
@@ -152,8 +152,8 @@ def _measure_section(
     summaries: Summaries,
     title: str,
     caption: str,
-    figure: Callable[[Summary], float],
-    text: Callable[[Summary], str],
+    figure: Callable[[Averages], float],
+    text: Callable[[Averages], str],
 ) -> Section:
     shares = title == "Exact hits"
     plots = []

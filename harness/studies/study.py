@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import harness
+from harness.records.run import Run
 from harness.report.blocks import Code, Link, Plot, Table
-from harness.store.records import Run
 from harness.studies.claims import Claim
 
 

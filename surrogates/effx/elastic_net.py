@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.cholesky import solve, solve_transposed
+from algorithms.numerics.cholesky import solve, solve_transposed
 from suites.compiled import kernel
 from surrogates.base import Array
 from surrogates.effx.design import Design, Indices

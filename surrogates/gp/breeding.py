@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.sampling import below
+from algorithms.numerics.sampling import below
 from algorithms.trees.breeding import (
     biased_node,
     copy_nodes,

@@ -13,7 +13,7 @@ from surrogates.base import Array
 NEAR_ZERO = 0.001
 
 
-class Function(IntEnum):
+class Operator(IntEnum):
     ADD = 0
     SUB = 1
     MUL = 2
@@ -27,41 +27,41 @@ class Function(IntEnum):
     INV = 10
 
 
-ARITIES = tuple(2 if function < Function.SQRT else 1 for function in Function)
+ARITIES = tuple(2 if function < Operator.SQRT else 1 for function in Operator)
 
 
 @kernel
 def apply(function: int, values: Array, a: int, b: int, out: int, width: int) -> None:
     """Row `out` becomes the function of rows `a` and `b`. A loop for each, so each vectorizes."""
     x, y, result = values[a], values[b], values[out]
-    if function == Function.ADD:
+    if function == Operator.ADD:
         for i in range(width):
             result[i] = x[i] + y[i]
-    elif function == Function.SUB:
+    elif function == Operator.SUB:
         for i in range(width):
             result[i] = x[i] - y[i]
-    elif function == Function.MUL:
+    elif function == Operator.MUL:
         for i in range(width):
             result[i] = x[i] * y[i]
-    elif function == Function.DIV:
+    elif function == Operator.DIV:
         for i in range(width):
             result[i] = x[i] / y[i] if abs(y[i]) > NEAR_ZERO else 1.0
-    elif function == Function.MAX:
+    elif function == Operator.MAX:
         for i in range(width):
             result[i] = max(x[i], y[i])
-    elif function == Function.MIN:
+    elif function == Operator.MIN:
         for i in range(width):
             result[i] = min(x[i], y[i])
-    elif function == Function.SQRT:
+    elif function == Operator.SQRT:
         for i in range(width):
             result[i] = np.sqrt(abs(x[i]))
-    elif function == Function.LOG:
+    elif function == Operator.LOG:
         for i in range(width):
             result[i] = np.log(abs(x[i])) if abs(x[i]) > NEAR_ZERO else 0.0
-    elif function == Function.ABS:
+    elif function == Operator.ABS:
         for i in range(width):
             result[i] = abs(x[i])
-    elif function == Function.NEG:
+    elif function == Operator.NEG:
         for i in range(width):
             result[i] = -x[i]
     else:

@@ -14,7 +14,7 @@ from algorithms.trees.tree import Forest, Tree, empty_forest, primitive_set
 from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, predictions, squared_errors
-from surrogates.gp.functions import ARITIES, Function
+from surrogates.gp.functions import ARITIES, Operator
 
 if TYPE_CHECKING:
     import sympy
@@ -86,7 +86,7 @@ class GPRegressor(SymbolicRegressor):
         def visit(node: int, arguments: list[sympy.Expr]) -> sympy.Expr:
             symbol = self.tree_.symbols[node]
             if arguments:
-                return SYMBOLIC[Function(symbol)](*arguments)
+                return SYMBOLIC[Operator(symbol)](*arguments)
             if symbol == self.primitives_.constant:
                 return exact(self.tree_.constants[node])
             return symbols[symbol - self.primitives_.functions]

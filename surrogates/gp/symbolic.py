@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from surrogates.gp.functions import NEAR_ZERO, Function
+from surrogates.gp.functions import NEAR_ZERO, Operator
 
 
-class _Protected(sympy.Function):
+class _Protected(sympy.Operator):
     """`plain`, or `fallback` where the last argument is near zero."""
 
     is_real = True
@@ -60,16 +60,16 @@ def _magnitude(x: sympy.Expr) -> sympy.Expr:
 
 
 # Abs, Max and Min are left as they are: SymPy's attempts to simplify them are very slow on deep trees.
-SYMBOLIC: dict[Function, Callable[..., sympy.Expr]] = {
-    Function.ADD: operator.add,
-    Function.SUB: operator.sub,
-    Function.MUL: operator.mul,
-    Function.DIV: pdiv,
-    Function.MAX: partial(sympy.Max, evaluate=False),
-    Function.MIN: partial(sympy.Min, evaluate=False),
-    Function.SQRT: lambda x: sympy.sqrt(_magnitude(x), evaluate=False),
-    Function.LOG: plog,
-    Function.ABS: _magnitude,
-    Function.NEG: operator.neg,
-    Function.INV: pinv,
+SYMBOLIC: dict[Operator, Callable[..., sympy.Expr]] = {
+    Operator.ADD: operator.add,
+    Operator.SUB: operator.sub,
+    Operator.MUL: operator.mul,
+    Operator.DIV: pdiv,
+    Operator.MAX: partial(sympy.Max, evaluate=False),
+    Operator.MIN: partial(sympy.Min, evaluate=False),
+    Operator.SQRT: lambda x: sympy.sqrt(_magnitude(x), evaluate=False),
+    Operator.LOG: plog,
+    Operator.ABS: _magnitude,
+    Operator.NEG: operator.neg,
+    Operator.INV: pinv,
 }

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import suites
+from algorithms.baselines.ga import Ga
+from algorithms.baselines.ga_binary import BinaryGa, build_wheel, spin
+from algorithms.baselines.hill_climber import HillClimber
+from algorithms.baselines.pso import Pso
 from algorithms.driver import run
-from algorithms.evolution.ga import Ga
-from algorithms.evolution.ga_binary import BinaryGa, build_wheel, spin
-from algorithms.evolution.pma import Pma
-from algorithms.evolution.pso import Pso
-from algorithms.hill_climber import HillClimber
+from algorithms.pma.search import Pma
 from suites.problem import Plain, Problem, Space
 from suites.tools.errors import InputError
 

@@ -7,10 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import suites
-from algorithms.cholesky import factorise, solve, solve_transposed
-from algorithms.driver import run
-from algorithms.evolution.de_model import ModelDE
-from algorithms.evolution.local_model import (
+from algorithms.de.local_model import (
     Window,
     displace,
     empty_model,
@@ -19,9 +16,12 @@ from algorithms.evolution.local_model import (
     predict,
     remember,
 )
+from algorithms.de.model import ModelDE
+from algorithms.driver import run
+from algorithms.numerics.cholesky import factorise, solve, solve_transposed
 from algorithms.solver import Unsupported
+from suites.measures.trace import TARGETS
 from suites.problem import Plain, Problem
-from suites.trace import TARGETS
 
 SEEDS = st.integers(0, 999)
 

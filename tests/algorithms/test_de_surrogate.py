@@ -13,9 +13,9 @@ from sklearn.pipeline import make_pipeline
 
 import harness
 import suites
+from algorithms.de.kendall import kendall_tau
+from algorithms.de.surrogate import next_kmax
 from algorithms.driver import run
-from algorithms.evolution.de_surrogate import next_kmax
-from algorithms.evolution.kendall import kendall_tau
 from harness.catalogue import build
 from suites.problem import Plain, Problem
 from suites.tools.errors import InputError

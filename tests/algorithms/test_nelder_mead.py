@@ -10,7 +10,7 @@ from algorithms.simplex.schemas import SCHEMAS
 from algorithms.simplex.simplex import exact_centroid
 from algorithms.solver import Unsupported
 from harness.catalogue import build
-from suites.custom import define
+from suites.definitions.custom import define
 
 
 def points_of(solve):

@@ -8,10 +8,10 @@ from scipy import special, stats
 
 import suites
 from algorithms.driver import run
-from algorithms.evolution import pma
-from algorithms.evolution.donors import empty_levels, grow_donor
-from algorithms.evolution.mapping import EvolvedMapping, alphabet
-from algorithms.evolution.pma import Pma
+from algorithms.pma import outputs as pma
+from algorithms.pma.donors import empty_levels, grow_donor
+from algorithms.pma.mapping import EvolvedMapping, alphabet
+from algorithms.pma.search import Pma
 from algorithms.trees.breeding import grow
 from algorithms.trees.tree import empty_tree, subtree_end
 from suites.problem import Plain, Problem

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from algorithms.driver import run
-from algorithms.evolution.psade import VERTEX, Psade, ask, ranked_member, tell
+from algorithms.psade import VERTEX, Psade, ask, ranked_member, tell
 from suites.problem import Plain, Problem
 
 

@@ -6,7 +6,7 @@ import pytest
 import suites
 from algorithms.driver import run
 from harness.catalogue import build
-from suites.trace import TARGETS
+from suites.measures.trace import TARGETS
 
 
 @pytest.mark.parametrize(

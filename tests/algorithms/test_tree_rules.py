@@ -8,12 +8,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from algorithms.simplex.pseudocode import pseudocode, steps
-from algorithms.simplex.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
-from algorithms.simplex.tree_editing import edit, prune
-from algorithms.simplex.tree_language import MAX_DEPTH, MAX_NODES, from_symbols, size, text, to_tree
-from algorithms.simplex.tree_parser import parse
-from algorithms.simplex.tree_solver import TreeSolver
+from algorithms.simplex.evolved.editing import edit, prune
+from algorithms.simplex.evolved.language import MAX_DEPTH, MAX_NODES, from_symbols, size, text, to_tree
+from algorithms.simplex.evolved.parser import parse
+from algorithms.simplex.evolved.pseudocode import pseudocode, steps
+from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
+from algorithms.simplex.evolved.solver import TreeSolver
 from suites.tools.errors import InputError
 from tests.rules import point_of, rules, terminals
 

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 import suites
 from algorithms.driver import run
-from algorithms.simplex.evolved_simple import EvolvedSimple
-from algorithms.simplex.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
-from algorithms.simplex.tree_editing import edit
-from algorithms.simplex.tree_language import text
-from algorithms.simplex.tree_solver import EvolvedSolver, TreeSolver
+from algorithms.simplex.evolved.editing import edit
+from algorithms.simplex.evolved.language import text
+from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
+from algorithms.simplex.evolved.simplified import EvolvedSimple
+from algorithms.simplex.evolved.solver import EvolvedSolver, TreeSolver
 from suites.problem import Plain, Problem
 from suites.tools.textfile import TextFile
 from tests.rules import point_of, rules, terminals

@@ -1,7 +1,7 @@
 import pytest
 
 from harness import InputError
-from harness.budget import Budget
+from harness.records.budget import Budget
 
 
 @pytest.mark.parametrize(

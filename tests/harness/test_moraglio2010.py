@@ -3,13 +3,13 @@ import pytest
 
 import harness
 from algorithms.geometric import GeometricNelderMead
-from harness.store.records import Run
+from harness.records.run import Run
 from harness.studies import Lab, moraglio2010
 from harness.studies.claims import Verdict
 from harness.studies.moraglio2010 import LABELS, Protocol, Summary, about_the_climber, claims, summarize
 from harness.studies.page import write_study
+from suites.measures.trace import Trace
 from suites.tools.errors import InputError
-from suites.trace import Trace
 
 
 def test_a_small_study_has_the_papers_order_and_the_climber_ahead(tmp_path, monkeypatch):

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 import pytest
-
 from harness.exchange.best2009 import best_2009
+
+from harness.records.run import Run
 from harness.report.surrogate_page import write_surrogate_page
-from harness.store.records import Run
 from harness.studies import published
 from harness.studies.claims import Verdict
 from harness.studies.page import claims_of
 from harness.studies.peric2016.appendix import Entry, appendix_section, entries, median_ratio
 from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section
-from suites.trace import Trace
+from suites.measures.trace import Trace
 
 YES, NO, UNTESTED = Verdict
 

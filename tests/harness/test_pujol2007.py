@@ -8,12 +8,12 @@ import pytest
 import suites
 from algorithms import driver
 from harness.engine.resolve import resolve_algorithm
-from harness.store.records import Run
+from harness.records.run import Run
 from harness.studies import Lab
 from harness.studies.claims import Verdict
 from harness.studies.page import claims_of, write_study
 from harness.studies.pujol2007 import STUDY, cells
-from harness.studies.pujol2007.cells import Outcome
+from harness.studies.pujol2007.cells import Successes
 from harness.studies.pujol2007.dejong import one_long_run
 from harness.studies.pujol2007.schwefel import outside, true_hits
 
@@ -74,15 +74,20 @@ def test_solvers_have_the_settings_of_table_2():
 def test_means_are_over_the_hits():
     ours = cells.outcome([finished(10, 0.0), finished(30, 1e-6), finished(999, 2e-6)], 1e-6)
     assert ours == (20, pytest.approx(math.sqrt(200)), 2, 3)
-    none = Outcome(math.nan, math.nan, 0, 3)
-    assert [ours.agrees(Outcome(mean, 0, 1, 1), 2) for mean in (9, 10, 40, 41)] == [False, True, True, False]
+    none = Successes(math.nan, math.nan, 0, 3)
+    assert [ours.agrees(Successes(mean, 0, 1, 1), 2) for mean in (9, 10, 40, 41)] == [
+        False,
+        True,
+        True,
+        False,
+    ]
     assert (none.agrees(none, 2), none.agrees(ours, 2), ours.agrees(none, 2)) == (True, False, False)
     assert (ours.beats(none), none.beats(ours), none.beats(none)) == (True, False, False)
 
 
 def test_a_mean_that_one_run_spoils_is_explained():
     def remark(*counts):
-        return one_long_run([finished(count, 0.0) for count in counts], 1e-6, Outcome(10, 1, 100, 100), 2)
+        return one_long_run([finished(count, 0.0) for count in counts], 1e-6, Successes(10, 1, 100, 100), 2)
 
     assert "one run of 900 evaluations. The other 2 hits have 1.10 times" in remark(10, 900, 12)
     assert remark(10, 12) == remark(900, 800, 10) == remark(900) == remark() == ""

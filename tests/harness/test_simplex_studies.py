@@ -5,7 +5,7 @@ from scipy.optimize import approx_fprime
 import suites
 from algorithms.driver import run
 from harness.catalogue import build
-from harness.store.records import Run
+from harness.records.run import Run
 from harness.studies import Lab, fajfar2017, published
 from harness.studies.fajfar2017.counting import Remembering
 from harness.studies.page import claims_of

@@ -7,9 +7,9 @@ import pytest
 import suites
 from algorithms.driver import run
 from harness.catalogue import build
-from suites.objective import open_objective
+from suites.measures.trace import LEVELS, capacity
+from suites.objective.counted import open_objective
 from suites.tools.errors import InputError
-from suites.trace import LEVELS, capacity
 
 
 def noisy(function, dims=2, instance=1):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import suites
-from suites.elimination import maximum
-from suites.nk import site_table
-from suites.objective import open_objective
+from suites.builtin.nk.elimination import maximum
+from suites.builtin.nk.landscapes import site_table
+from suites.builtin.tsp import tour_length
+from suites.objective.counted import open_objective
 from suites.tools.errors import InputError
-from suites.tsp import tour_length
 
 
 def nk(n, k, instance=1, memory=1024):

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 import suites
 from suites import InputError, mgh
-from suites.mgh.rounding import cube, lane_sum
+from suites.builtin.mgh.rounding import cube, lane_sum
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from algorithms.driver import run
 from harness.catalogue import build
 from harness.store.packing import pack_trace
-from suites.custom import define
-from suites.folding import fold, unfold
-from suites.objective import BadPoint, Stop, open_objective
-from suites.trace import LEVELS, TARGETS, Trace, capacity
+from suites.definitions.custom import define
+from suites.measures.trace import LEVELS, TARGETS, Trace, capacity
+from suites.objective.counted import BadPoint, open_objective
+from suites.objective.folding import fold, unfold
+from suites.objective.sharing import Stop
 
 
 def traced(values, f_opt=None):

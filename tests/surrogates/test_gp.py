@@ -11,22 +11,22 @@ from algorithms.trees.tree import empty_forest, primitive_set, subtree_end
 from surrogates import GPRegressor
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, squared_errors
-from surrogates.gp.functions import ARITIES, Function
+from surrogates.gp.functions import ARITIES, Operator
 from surrogates.gp.symbolic import SYMBOLIC
 
 PRIMITIVES = primitive_set(ARITIES, 2, constant_share=1 / 3)
 NUMPY = {
-    Function.ADD: np.add,
-    Function.SUB: np.subtract,
-    Function.MUL: np.multiply,
-    Function.DIV: lambda x, y: np.where(abs(y) > 0.001, x / y, 1),
-    Function.MAX: np.maximum,
-    Function.MIN: np.minimum,
-    Function.SQRT: lambda x: np.sqrt(abs(x)),
-    Function.LOG: lambda x: np.where(abs(x) > 0.001, np.log(abs(x)), 0),
-    Function.ABS: np.abs,
-    Function.NEG: np.negative,
-    Function.INV: lambda x: np.where(abs(x) > 0.001, 1 / x, 0),
+    Operator.ADD: np.add,
+    Operator.SUB: np.subtract,
+    Operator.MUL: np.multiply,
+    Operator.DIV: lambda x, y: np.where(abs(y) > 0.001, x / y, 1),
+    Operator.MAX: np.maximum,
+    Operator.MIN: np.minimum,
+    Operator.SQRT: lambda x: np.sqrt(abs(x)),
+    Operator.LOG: lambda x: np.where(abs(x) > 0.001, np.log(abs(x)), 0),
+    Operator.ABS: np.abs,
+    Operator.NEG: np.negative,
+    Operator.INV: lambda x: np.where(abs(x) > 0.001, 1 / x, 0),
 }
 
 
@@ -66,7 +66,7 @@ def test_copies_of_a_tree_add_no_instructions():
     assert len(merge(doubled, PRIMITIVES).symbols) == len(merge(trees, PRIMITIVES).symbols)
 
 
-@pytest.mark.parametrize("function", Function, ids=lambda function: function.name)
+@pytest.mark.parametrize("function", Operator, ids=lambda function: function.name)
 def test_symbolic_functions_are_protected_like_the_numeric_ones(function):
     symbols = sympy.symbols("x y", real=True)[: ARITIES[function]]
     formula = SYMBOLIC[function](*symbols)

@@ -68,9 +68,11 @@ function logTicks(values, small) {
 
 function axis(plot, name) {
   const log = plot[`log_${name}`];
-  const range = plot[`${name}_axis`]?.range;
+  const marked = [...new Set(plot.lines.filter((line) => name === "x" && line.shape === "line+markers").flatMap((line) => line.x))];
+  const ticked = log && marked.length > 0 && marked.length <= 7;
+  const range = plot[`${name}_range`] ?? (ticked ? [Math.min(...marked) / 1.1, Math.max(...marked) * 1.1] : null);
   const drawn = (line) => [line[name], (name === "y" && line.band) || []].flat(2);
-  const values = range ? range.map((exponent) => 10 ** exponent) : plot.lines.flatMap(drawn);
+  const values = range ?? plot.lines.flatMap(drawn);
   return {
     title: { text: plain(plot[`${name}_label`]), standoff: 8 },
     type: log ? "log" : "linear",
@@ -82,8 +84,34 @@ function axis(plot, name) {
     exponentformat: "power",
     ...(log && logTicks(values, plot.small)),
     ...(name === "y" && plot.percent && { range: [0, 1.02], tickformat: ".0%" }),
-    ...plot[`${name}_axis`],
+    ...(range && { range: log ? range.map(Math.log10) : range }),
+    ...(ticked && { tickmode: "array", tickvals: marked }),
   };
+}
+
+function shading({ mark: [x, text], x_range }) {
+  return {
+    shapes: [{ type: "rect", x0: x, x1: x_range[1], y0: 0, y1: 1, yref: "paper", layer: "below", fillcolor: "#14243a0a", line: { width: 0 } }],
+    annotations: [{ text, x: Math.log10(x), y: 1, yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false }],
+    margin: { l: 44, r: 14, t: 22, b: 36 },
+  };
+}
+
+// A plot of weighted samples, as steps that rise at each. An infinite sample is never reached.
+function distributions(styles, samples, weights) {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const reached = (own) => own.map((x, k) => [x, weights[k]]).filter(([x, weight]) => Number.isFinite(x) && weight > 0);
+  const sorted = samples.map((own) => reached(own).sort((a, b) => a[0] - b[0]));
+  const from = Math.min(1, ...sorted.map((own) => own[0]?.[0] ?? 1));
+  const to = 1.3 * Math.max(2 * from, ...sorted.map((own) => own.at(-1)?.[0] ?? from));
+  const lines = sorted.map((own, i) => {
+    const steps = new Map([[from, 0]]);
+    let sum = 0;
+    for (const [x, weight] of own) steps.set(x, (sum += weight) / total);
+    steps.set(to, sum / (total || 1));
+    return { ...styles[i], x: [...steps.keys()], y: [...steps.values()], shape: "steps" };
+  });
+  return { lines, log_x: true, percent: true, x_range: [from, to] };
 }
 
 function paint(node) {
@@ -99,7 +127,7 @@ function paint(node) {
     font: { family: getComputedStyle(node).fontFamily, size: plot.small ? 11 : 12, color: "#5f6b7a" },
     showlegend: false,
     hovermode: "closest",
-    ...plot.layout,
+    ...(plot.mark && shading(plot)),
   };
   Plotly.react(node, traces, layout, {
     responsive: true,

@@ -91,7 +91,7 @@ function runtime(value) {
 
 function showErt({ functions, shown, target }) {
   const scored = functions.filter((f) => f.ert);
-  const withReference = scored.some((f) => f.reference);
+  const withReference = scored.find((f) => f.reference)?.reference;
   const rows = scored.map((f) => {
     const least = Math.min(...shown.map((a) => f.ert[a][target] ?? Infinity));
     const cells = shown.map((a) => {
@@ -101,10 +101,10 @@ function showErt({ functions, shown, target }) {
       const hits = element("small", {}, `${f.hits[a][target]}/${f.runs}`);
       return element("td", { className, style: `background:rgb(0 114 178/${0.2 * shade})` }, runtime(ert), hits);
     });
-    const reference = element("td", { className: "muted" }, f.reference ? runtime(f.reference[target]) : "");
+    const reference = element("td", { className: "muted" }, f.reference ? runtime(f.reference.ert[target]) : "");
     return [cell(f.title), cell(`${f.dimension}`), ...cells, withReference ? reference : null];
   });
-  fill("ert-table", ["Function", "n", ...shown.map(nameOf), ...(withReference ? [named(DATA.reference)] : [])], rows);
+  fill("ert-table", ["Function", "n", ...shown.map(nameOf), ...(withReference ? [named(withReference)] : [])], rows);
 }
 
 function showWins({ standings, view }) {

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from algorithms.simplex.pseudocode import pseudocode, steps
-from algorithms.simplex.published import EVOLVED
-from harness.analysis.results import Results
+from algorithms.simplex.evolved.pseudocode import pseudocode, steps
+from algorithms.simplex.evolved.published import EVOLVED
 from harness.analysis.steps import Steps
 from harness.catalogue import build
+from harness.records.run import Run
 from harness.report.blocks import Code
-from harness.store.records import Run
+from harness.report.figures import step_plot
+from harness.results import Results
 from harness.studies import Claim, Lab, Section, Study, holds, within_factor
 from harness.studies.fajfar2017.counting import Remembering
 from harness.studies.fajfar2017.tables import table_2, table_4, table_5
-from harness.studies.profiles import final, profile_plot
 
 # The paper states no limits. These are inferred from the rows in which its solvers ran out.
 NM_EVALUATIONS, TREE_ITERATIONS, SIMPLE_EVALUATIONS = 40_000, 40_000, 48_918
@@ -48,7 +48,7 @@ def figure_2(runs: list[Run]) -> Section:
     plots = []
     for tau, catches_up in ((1e-3, 270), (1e-7, 500)):
         profiles = results.data_profile(tau)
-        nm, tree, evolved = (final(profiles[label]) for label in ("nm", "nm-tree", "nm-evolved"))
+        nm, tree, evolved = (profiles[label].final for label in ("nm", "nm-tree", "nm-evolved"))
         at = f"τ = {tau:.0e}".replace("e-0", "e-")
         best = max(nm, tree)
         claims += [
@@ -68,7 +68,7 @@ def figure_2(runs: list[Run]) -> Section:
                 f"{at}: nm-evolved is last up to (simplex gradients)", catches_up, _last_until(profiles), 1.5
             ),
         ]
-        plots.append(profile_plot(at, profiles, "Higher is better. nm lies mostly under nm-tree."))
+        plots.append(step_plot(at, profiles, "Higher is better. nm lies mostly under nm-tree."))
     return Section("Figure 2", [*claims, *plots])
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from algorithms.solver import Solver, Start
 from suites.compiled import Vector
-from suites.objective import Objective, open_objective
+from suites.objective.counted import Objective, open_objective
 from suites.problem import Plain, Problem
 
 
@@ -37,5 +37,5 @@ class Remembering(Solver):
 
     def _calls_to_best(self, problem: Problem, start: Start, budget: int, notes: dict[str, Any]) -> int:
         with open_objective(problem, budget) as inner:
-            self.solver.solve(inner, start._replace(budget=budget, notes=notes))
+            self.solver.solve(inner, start._replace(budget=budget, notes=notes, state={}))
         return int(inner.progress().trace.evaluations[-1])

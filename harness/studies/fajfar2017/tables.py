@@ -5,11 +5,11 @@ import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from harness.records.run import Run
 from harness.report.blocks import Cell, Table
-from harness.store.records import Run
 from harness.studies import Claim, Section, at_least, holds, near, published, within_factor
 from harness.studies.cells import BESIDE, beside, marked
-from suites.mgh.selections import MCKINNON, QUADRATIC
+from suites.builtin.mgh.selections import MCKINNON, QUADRATIC
 
 Row = dict[str, str]
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from harness.records.run import Run
 from harness.report.blocks import Link
 from harness.report.cocopp_pages import write_cocopp
-from harness.store.records import Run
 from harness.studies import Lab, Section, Study
 from harness.studies.peric2016.appendix import appendix_section
 from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section

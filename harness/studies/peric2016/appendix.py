@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.results import Results
+from harness.records.run import Run
 from harness.report.blocks import Table
-from harness.store.records import Run
+from harness.results import Results
 from harness.studies import Claim, Section, between, published
 from harness.studies.cells import BESIDE, beside
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harness.analysis.results import Results
-from harness.report.blocks import Line, Plot, Table
+from harness.records.grouping import grouped, label_of
+from harness.records.run import Run
+from harness.report.blocks import Plot, Table
+from harness.report.figures import RUNTIMES, step_plot
 from harness.report.surrogate_page import assisted, management_plots
-from harness.store.grouping import grouped, label_of
-from harness.store.records import Run
+from harness.results import Results
 from harness.studies import Section, at_least, holds
 
 SOLVERS = ("de", "de-quadratic", "de-forest", "de-knn", "de-gp", "de-effx")
@@ -37,9 +38,7 @@ def comparison_section(title: str, runs: Sequence[Run]) -> Section:
 
 
 def _ecdf(dimension: int, results: Results) -> Plot:
-    lines = [Line(label, s.x, s.y, shape="steps") for label, s in results.ecdf(restarts=False).items()]
-    axes = ("evaluations / dimension", "targets hit")
-    return Plot(f"{dimension}-D", lines, *axes, "Higher is better.", log_x=True, percent=True)
+    return step_plot(f"{dimension}-D", results.ecdf(restarts=False), "Higher is better.", RUNTIMES)
 
 
 def management_section(runs: Sequence[Run]) -> Section:

@@ -5,8 +5,8 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from harness.records.run import Run
 from harness.report.blocks import Cell
-from harness.store.records import Run
 from harness.studies import published
 
 ALGORITHMS = ("DE", "PSO", "GA", "PMA")
@@ -28,7 +28,7 @@ _OPTIONS = {
 }
 
 
-class Outcome(NamedTuple):
+class Successes(NamedTuple):
     """Evaluations over the runs that hit the target. Figures are NaN where there are too few."""
 
     mean: float
@@ -44,11 +44,11 @@ class Outcome(NamedTuple):
         spread = "" if math.isnan(self.deviation) else f" ({self.deviation:,.0f})"
         return [f"{self.mean:,.0f}{spread}" if self.hits else "no hit", f"{self.hits}/{self.runs}"]
 
-    def agrees(self, paper: "Outcome", factor: float) -> bool:
+    def agrees(self, paper: "Successes", factor: float) -> bool:
         """Whether the means are within a factor of each other, or neither side has a hit."""
         return self.hits == paper.hits == 0 or 1 / factor <= self.mean / paper.mean <= factor
 
-    def beats(self, other: "Outcome") -> bool:
+    def beats(self, other: "Successes") -> bool:
         return self.hits > 0 and (other.hits == 0 or self.mean < other.mean)
 
 
@@ -67,10 +67,10 @@ def solver(algorithm: str, function: int, label: str, **changes: float) -> str:
     return f"{algorithm.lower()}:{','.join(options)},label={label}"
 
 
-def paper_outcome(table: int, function: int, dimension: int, algorithm: str) -> Outcome:
+def paper_outcome(table: int, function: int, dimension: int, algorithm: str) -> Successes:
     wanted = [str(table), str(function), str(dimension), algorithm]
     (row,) = (row for row in published("pujol2007_results") if list(row.values())[:4] == wanted)
-    return Outcome(float(row["mean"] or "nan"), float(row["deviation"] or "nan"), int(row["hits"]), RUNS)
+    return Successes(float(row["mean"] or "nan"), float(row["deviation"] or "nan"), int(row["hits"]), RUNS)
 
 
 def hits(runs: Sequence[Run], precision: float) -> list[Run]:
@@ -78,13 +78,13 @@ def hits(runs: Sequence[Run], precision: float) -> list[Run]:
     return [run for run in runs if run.f_opt is not None and run.best_f - run.f_opt <= precision]
 
 
-def outcome(runs: Sequence[Run], precision: float) -> Outcome:
+def outcome(runs: Sequence[Run], precision: float) -> Successes:
     counts = [run.evaluations for run in hits(runs, precision)]
     mean = statistics.fmean(counts) if counts else math.nan
-    return Outcome(mean, statistics.stdev(counts) if len(counts) > 1 else math.nan, len(counts), len(runs))
+    return Successes(mean, statistics.stdev(counts) if len(counts) > 1 else math.nan, len(counts), len(runs))
 
 
-def comparison(paper: Outcome, ours: Outcome, factor: float) -> list[str | Cell]:
+def comparison(paper: Successes, ours: Successes, factor: float) -> list[str | Cell]:
     """The entries under COLUMNS."""
     ratio = ours.mean / paper.mean
     text = f"{ratio:.2f}" if math.isfinite(ratio) else "alike" if ours.hits == paper.hits else "differs"

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from harness.records.run import Run
 from harness.report.blocks import Table
-from harness.store.records import Run
 from harness.studies import Claim, Lab, Section, at_least, near
 from harness.studies.pujol2007 import cells
-from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS, Outcome
-from suites.dejong import DEFINITIONS
+from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS, Successes
+from suites.builtin.dejong import DEFINITIONS
 
 FACTORS = {"DE": 2.0, "PSO": 2.0, "GA": 2.5, "PMA": 3.0}
 SLOW = {(6, "PSO"), (7, "PSO")}  # each run takes about the whole budget
 SLOW_RUNS = 10
 
-Outcomes = dict[tuple[int, str], Outcome]
+Outcomes = dict[tuple[int, str], Successes]
 
 
 def dejong_table(lab: Lab, table: int) -> Section:
@@ -53,7 +53,7 @@ def dejong_table(lab: Lab, table: int) -> Section:
     )
 
 
-def one_long_run(runs: Sequence[Run], precision: float, paper: Outcome, factor: float) -> str:
+def one_long_run(runs: Sequence[Run], precision: float, paper: Successes, factor: float) -> str:
     """Says so where a single run puts a mean out of tolerance. The verdict stands."""
     hits = sorted(cells.hits(runs, precision), key=lambda run: run.evaluations)
     rest = cells.outcome(hits[:-1], precision)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harness.records.run import Run
 from harness.report.blocks import Table
-from harness.store.records import Run
 from harness.studies import Lab, Section, at_least, holds, within_factor
 from harness.studies.pujol2007 import cells
 from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS
-from suites.schwefel import COUPLED, PLAIN, PRECISION, REACH, X_OPT
+from suites.builtin.schwefel import COUPLED, PLAIN, PRECISION, REACH, X_OPT
 
 F8 = 8  # the function's number in the paper
 DIMS = (10, 30, 50, 70, 100)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.records.run import Run
 from harness.report.blocks import Line, Plot
-from harness.store.records import Run
 from harness.studies import Claim, Lab, Section, holds
 from harness.studies.pujol2007 import cells
-from suites.dejong import DEFINITIONS
+from suites.builtin.dejong import DEFINITIONS
 
 
 class Sweep(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from harness.records.run import Run
 from harness.report.blocks import Cell, Table
-from harness.store.records import Run
 from harness.studies import Claim, Section, at_least, between, near, published
 from harness.studies.cells import BESIDE, beside
 from harness.studies.rojec2022.protocol import ADAPTIVE, SCHEMAS
-from suites.gao_han import PARAMETERS
+from suites.builtin.gao_han import PARAMETERS
 
 Row = dict[str, str]
 

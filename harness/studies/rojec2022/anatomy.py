@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from harness.catalogue import build
+from harness.records.run import Run
 from harness.report.blocks import Line, Plot
-from harness.store.records import Run
 from harness.studies import Lab, Section, at_least, at_most, holds, near, within_factor
 from harness.studies.rojec2022.descent import SAMPLE_EVERY, DescentProbe
 from harness.studies.rojec2022.protocol import ADAPTIVE, BUDGET, OLDER, SCHEMAS, TAU, TOLERANCE
-from suites.gao_han import PARAMETERS
+from suites.builtin.gao_han import PARAMETERS
 
 TITLES = {number: f"ε = {epsilon:g}, σ = {sigma:g}" for number, (epsilon, sigma) in PARAMETERS.items()}
 POINTS = 120  # on a curve

@@ -8,7 +8,7 @@ from algorithms.simplex.nelder_mead import STEPS, NelderMead, nelder_mead
 from algorithms.simplex.simplex import first_simplex
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector
-from suites.objective import Objective, open_objective
+from suites.objective.counted import Objective, open_objective
 from suites.problem import Plain, Problem
 
 SAMPLE_EVERY = 101  # evaluations

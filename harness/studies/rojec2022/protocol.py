@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from harness.store.records import Run
+from harness.records.run import Run
 from harness.studies import Lab
 
 # The paper's names, in the order of its tables.

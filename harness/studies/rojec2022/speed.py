@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.analysis.results import Results
 from harness.analysis.steps import Steps
-from harness.store.records import Run
+from harness.records.run import Run
+from harness.report.figures import step_plot
+from harness.results import Results
 from harness.studies import Claim, Section, at_most, between, holds, near, within_factor
 from harness.studies.claims import Verdict
-from harness.studies.profiles import final, last_solve, profile_plot
 from harness.studies.rojec2022.protocol import ADAPTIVE, OLDER, SCHEMAS, TAU
 
 Profiles = dict[str, Steps]
@@ -33,20 +33,20 @@ def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
     claims = [
         *_gao_han_claims(gh, 0.3),
         within_factor("GH: the slowest adaptive schema is done after", 2500, _slowest(gh), 1.25),
-        _share("MGH: optimized solves", 0.98, final(classic["optimized"])),
+        _share("MGH: optimized solves", 0.98, classic["optimized"].final),
         _share("MGH: the best older schema solves", 0.93, _best_older(classic, np.inf)),
-        _share("MGH: NMA solves", 0.59, final(classic["NMA"]), 0.04),
+        _share("MGH: NMA solves", 0.59, classic["NMA"].final, 0.04),
         between("MGH: optimized at κ = 1600", "over 90%", float(classic["optimized"](1600)), 0.9, 1, ".0%"),
         _share("MGH: the best older schema at κ = 1600", 0.83, _best_older(classic, 1600)),
-        _share("Both: optimized solves", 0.99, final(both["optimized"])),
+        _share("Both: optimized solves", 0.99, both["optimized"].final),
         _share("Both: the best older schema solves", 0.97, _best_older(both, np.inf)),
-        _share("Both: NMA solves", 0.44, final(both["NMA"]), 0.04),
+        _share("Both: NMA solves", 0.44, both["NMA"].final, 0.04),
         *(
             _share(f"Both: lead of optimized at κ = {kappa}", lead, _lead(both, kappa))
             for kappa, lead in ((1000, 0.06), (2000, 0.05), (3000, 0.03))
         ),
     ]
-    plots = map(profile_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
+    plots = map(step_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
     return Section("Figure 3", [f"No tolerance stops these runs. {HOW_TO_READ}", *_if(whole, claims), *plots])
 
 
@@ -54,21 +54,21 @@ def figure_4(gao_han: list[Run], mgh: list[Run]) -> Section:
     gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
     claims = [
         *_gao_han_claims(gh, 0.2),
-        _share("MGH: optimized solves", 0.82, final(classic["optimized"])),
-        _share("MGH: KSS solves", 0.71, final(classic["KSS"])),
-        _share("MGH: GHS solves", 0.70, final(classic["GHS"])),
-        _share("MGH: NMA solves", 0.23, final(classic["NMA"]), 0.04),
-        within_factor("MGH: optimized is done after", 1660, last_solve(classic["optimized"]), 1.25),
-        _share("Both: optimized solves", 0.90, final(both["optimized"])),
-        _share("Both: KSS solves", 0.84, final(both["KSS"])),
-        _share("Both: NMA solves", 0.21, final(both["NMA"]), 0.04),
+        _share("MGH: optimized solves", 0.82, classic["optimized"].final),
+        _share("MGH: KSS solves", 0.71, classic["KSS"].final),
+        _share("MGH: GHS solves", 0.70, classic["GHS"].final),
+        _share("MGH: NMA solves", 0.23, classic["NMA"].final, 0.04),
+        within_factor("MGH: optimized is done after", 1660, classic["optimized"].last_rise, 1.25),
+        _share("Both: optimized solves", 0.90, both["optimized"].final),
+        _share("Both: KSS solves", 0.84, both["KSS"].final),
+        _share("Both: NMA solves", 0.21, both["NMA"].final, 0.04),
         *(
-            within_factor(f"Both: {schema} is done after", kappa, last_solve(both[schema]), 1.25)
+            within_factor(f"Both: {schema} is done after", kappa, both[schema].last_rise, 1.25)
             for schema, kappa in (("optimized", 2400), ("KSS", 7020), ("NMA", 1200))
         ),
         _all_stop(gao_han + mgh),
     ]
-    plots = map(profile_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
+    plots = map(step_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
     return Section("Figure 4", [f"These runs stop at tolerances of 1e-4. {HOW_TO_READ}", *claims, *plots])
 
 
@@ -79,7 +79,7 @@ def figure_5(free: tuple[list[Run], list[Run]], stopped: tuple[list[Run], list[R
         panels[f"CUTEr, {ending}"], panels[f"All, {ending}"] = _profiles(cuter), _profiles(cuter + others)
     claims = []
     for schema, paper in FIGURE_5_RANGES.items():
-        shares = [final(profiles[schema]) for profiles in panels.values()]
+        shares = [profiles[schema].final for profiles in panels.values()]
         ours, points = (min(shares), max(shares)), 4 if schema == "NMA" else 3
         met = all(abs(a - b) <= points / 100 for a, b in zip(paper, ours))
         spans = ("{:.0%} to {:.0%}".format(*paper), "{:.1%} to {:.1%}".format(*ours))
@@ -101,7 +101,7 @@ def figure_5(free: tuple[list[Run], list[Run]], stopped: tuple[list[Run], list[R
         f"{HOW_TO_READ} The paper used CUTEr's files, some of which have since been corrected, and does not "
         "give every size: ours follow S2MPJ."
     )
-    return Section("Figure 5", [text, *_if(whole, claims), *map(profile_plot, panels, panels.values())])
+    return Section("Figure 5", [text, *_if(whole, claims), *map(step_plot, panels, panels.values())])
 
 
 def _profiles(runs: list[Run]) -> Profiles:
@@ -109,15 +109,13 @@ def _profiles(runs: list[Run]) -> Profiles:
 
 
 def _gao_han_claims(gh: Profiles, original_below: float) -> list[Claim]:
-    first = min(ADAPTIVE, key=lambda schema: last_solve(gh[schema]))
+    first = min(ADAPTIVE, key=lambda schema: gh[schema].last_rise)
     return [
-        near(
-            "GH: every adaptive schema solves", 1.0, min(final(gh[schema]) for schema in ADAPTIVE), 0, ".0%"
-        ),
+        near("GH: every adaptive schema solves", 1.0, min(gh[schema].final for schema in ADAPTIVE), 0, ".0%"),
         holds("GH: the first to solve them all", "CCS", first, first == "CCS"),
-        within_factor("GH: CCS is done after (simplex gradients, κ)", 2100, last_solve(gh["CCS"]), 1.25),
+        within_factor("GH: CCS is done after (simplex gradients, κ)", 2100, gh["CCS"].last_rise, 1.25),
         at_most(
-            "GH: NMA solves", f"under {original_below:.0%}", final(gh["NMA"]), original_below + 0.04, ".1%"
+            "GH: NMA solves", f"under {original_below:.0%}", gh["NMA"].final, original_below + 0.04, ".1%"
         ),
     ]
 
@@ -127,7 +125,7 @@ def _share(text: str, paper: float, ours: float, tolerance: float = 0.03) -> Cla
 
 
 def _slowest(profiles: Profiles) -> float:
-    return max(last_solve(profiles[schema]) for schema in ADAPTIVE)
+    return max(profiles[schema].last_rise for schema in ADAPTIVE)
 
 
 def _best_older(profiles: Profiles, kappa: float) -> float:

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.analysis.results import Results
 from harness.analysis.summary import summarize
-from harness.store.records import Status
+from harness.records.run import Status
+from harness.results import Results
+from suites.measures.trace import TARGETS
 from suites.tools.errors import InputError
-from suites.trace import TARGETS
 from tests.made_up import descending, run_of
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.analysis.baseline import read_records, records_of
+from harness.analysis.baseline import records_of
 from harness.analysis.regression import compare
 from harness.catalogue import ALGORITHMS
+from harness.exchange.baseline_file import read_records
 
 
 @pytest.fixture(scope="module")

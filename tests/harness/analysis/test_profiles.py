@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from harness.analysis.profiles import TOLERANCES
-from harness.analysis.results import Results
+from harness.results import Results
 from tests.made_up import run_of
 
 # At tau = 0.1 the three problems have the levels 1 (f_L = 0), 5.5 (f_L = 5) and 9.1 (f_L = 9).

@@ -9,11 +9,12 @@ import pytest
 from algorithms import driver
 from algorithms.solver import Solver
 from benchmarks.gate import wasteful
-from harness.analysis.baseline import read_records, records_of, save_baseline
+from harness.analysis.baseline import records_of
 from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
+from harness.exchange.baseline_file import read_records, save_baseline
+from harness.records.run import Status
 from harness.report.verdicts import junit, markdown, reasons
-from harness.store.records import Status
 from suites.catalogue import get
 from suites.tools.errors import InputError
 from tests.made_up import AWKWARD_LABELS, descending, run_of
@@ -107,7 +108,7 @@ def test_a_baseline_file_gives_the_same_verdict_as_its_runs(tmp_path, known, enc
         (lambda text: text[:300], "damaged"),
         (lambda text: text.replace('"ok"', '"fine"'), "damaged"),
         (lambda text: text.replace('"ok",[', '"ok",[-4,'), "damaged"),
-        (lambda text: text.replace('"version":1', '"version":2'), "version 2"),
+        (lambda text: text.replace('"version":2', '"version":3'), "version 3"),
         (lambda text: json.dumps({"something": "else"}), "not a baseline"),
     ],
 )

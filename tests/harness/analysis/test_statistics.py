@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from harness.analysis.results import Results
 from harness.analysis.statistics import bootstrap_interval, holm, sign_flip_test, signed_ranks
+from harness.results import Results
 from tests.made_up import descending
 
 

@@ -7,18 +7,18 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import suites
-from algorithms.simplex.published import EVOLVED, EVOLVED_PRUNED
-from algorithms.simplex.tree_editing import edit, prune
-from algorithms.simplex.tree_language import MAX_DEPTH, names, one_line, size, text, to_tree
-from algorithms.simplex.tree_parser import parse
-from harness.budget import Budget
+from algorithms.simplex.evolved.editing import edit, prune
+from algorithms.simplex.evolved.language import MAX_DEPTH, names, one_line, size, text, to_tree
+from algorithms.simplex.evolved.parser import parse
+from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED
 from harness.catalogue import build as build_solver
 from harness.cli.app import build
-from harness.design.evolution import Breeding, Evolution, Individual, crossover, decimate, random_rule
-from harness.design.evolve import EvolveSettings, branch_rates, evolve
-from harness.design.fitness import Judge
-from harness.design.training import Training, quadratics, suite_cases
+from harness.design.evolve.breeding import Breeding, Evolution, Individual, crossover, decimate, random_rule
+from harness.design.evolve.fitness import FitnessCache
+from harness.design.evolve.search import EvolveSettings, branch_rates, evolve
+from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.engine.backend import Backend
+from harness.records.budget import Budget
 from suites.tools.errors import InputError
 from tests.rules import rules
 
@@ -60,7 +60,7 @@ def test_decimation_measures_from_the_closest_better_one_that_is_kept():
 
 
 def test_the_length_penalty_counts_the_characters_of_the_text():
-    length, judge = len(one_line(EVOLVED).replace(" ", "")), Judge(training(10), Backend(1))
+    length, judge = len(one_line(EVOLVED).replace(" ", "")), FitnessCache(training(10), Backend(1))
     within, past = (
         Evolution(Breeding(long=n), judge, 0).assessed([EVOLVED])[0] for n in (length, length - 1)
     )
@@ -82,7 +82,7 @@ def test_a_suite_costs_the_share_of_the_way_that_is_left():
 
 def test_a_cost_that_is_taken_over_equals_that_of_a_run():
     own, rng = training(40), np.random.default_rng(3)
-    judge, parents = Judge(own, Backend(1)), [random_rule(4, rng) for _ in range(10)]
+    judge, parents = FitnessCache(own, Backend(1)), [random_rule(4, rng) for _ in range(10)]
     known = judge.behaviours(parents, [])
     children = [child for p in parents * 4 for child in crossover(to_tree(p), to_tree(EVOLVED), 0.1, rng)]
     behaviours = judge.behaviours(children, known)

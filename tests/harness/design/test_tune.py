@@ -6,14 +6,14 @@ from typer.testing import CliRunner
 
 from harness.catalogue import build as build_solver
 from harness.cli.app import build
-from harness.design.parameters import SCHEMA_BOX, parse_parameter
-from harness.design.profile_gap import Attempt, profile_gap
-from harness.design.tune import tune
-from harness.design.tuning import TuneSettings, Tuning
+from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
+from harness.design.tune.plan import TuneSettings, Tuning
+from harness.design.tune.profile_gap import Attempt, profile_gap
+from harness.design.tune.search import tune
 from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
+from suites.measures.trace import Trace
 from suites.tools.errors import InputError
-from suites.trace import Trace
 
 # On the plain quadratic from (1, ..., 1), only shift = 1 reaches the optimum.
 SOLVER = """

@@ -7,10 +7,10 @@ import sys
 import numba
 import numpy as np
 import pytest
-from harness.plugins.objects import fingerprint
 
 import harness
 from harness.store import read
+from suites.tools.fingerprint import Fingerprint
 
 ONE = ["--functions", "1", "--no-report", "--out", "out"]
 
@@ -92,14 +92,14 @@ def test_closures_and_problems_from_python(tmp_path):
 def test_a_fingerprint_follows_behaviour_and_not_position():
     def defined(source, **names):
         exec(source, scope := {"__name__": "__main__", "np": np, **names})
-        return fingerprint(scope["solve"])
+        return Fingerprint()(scope["solve"])
 
     source = "def step(): return SIZE\nclass A:\n  def go(self): return step()\ndef solve(f, x0): f(A().go())"
     same = defined(source, SIZE=np.ones(2))
     assert same == defined("\n\n" + source, SIZE=np.ones(2), unused=1)
     assert same != defined(source, SIZE=np.zeros(2))
     assert same != defined(source.replace("return step()", "return -step()"), SIZE=np.ones(2))
-    assert fingerprint(functools.partial(max, key=1)) != fingerprint(functools.partial(max, key=2))
+    assert Fingerprint()(functools.partial(max, key=1)) != Fingerprint()(functools.partial(max, key=2))
 
 
 @pytest.mark.parametrize(

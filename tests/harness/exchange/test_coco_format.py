@@ -9,19 +9,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from harness.exchange.best2009 import best_2009
 
 import harness
 from algorithms import driver
-from harness.analysis.results import Results
 from harness.catalogue import build
-from harness.exchange.best2009 import best_2009
 from harness.exchange.coco_writer import write_coco
-from harness.store.records import Status
+from harness.records.run import Status
+from harness.results import Results
+from suites.builtin.coco.bbob import load
 from suites.catalogue import get
-from suites.coco import load
+from suites.measures.trace import TARGETS
 from suites.problem import Function
 from suites.tools.errors import InputError
-from suites.trace import TARGETS
 from tests.made_up import AWKWARD_LABELS, descending, run_of
 
 ORACLE = """

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.analysis.results import Results
 from harness.exchange import archives
 from harness.exchange.coco_writer import write_coco
+from harness.results import Results
 from suites.tools.errors import InputError
 from tests.made_up import descending
 

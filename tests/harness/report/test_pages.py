@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness.analysis.results import Results
+from harness.records.run import Provenance, Status
 from harness.report import cocopp_pages, write_report
 from harness.report.blocks import Cell, Code, Line, Link, Plot, Section, Table
 from harness.report.page import write_page
-from harness.store.records import Provenance, Status
+from harness.results import Results
 from tests.made_up import AWKWARD_LABELS, descending, run_of
 
 

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import matplotlib
 
-from harness.analysis.results import Results
 from harness.report import paper
 from harness.report.latex import escape
+from harness.results import Results
 from tests.made_up import AWKWARD_LABELS, descending
 
 
@@ -51,5 +51,5 @@ def test_figures_and_tables(tmp_path, monkeypatch):
         )
     ert = results.ert([1e-3])["=1+1", "bbob", 1, 5][0]
     assert (float(row["ert"]), row["hits"]) == (ert, "2")
-    assert f" & {ert:.0f} & " in (tmp_path / "ert-1e-3.tex").read_text("utf-8")
+    assert f"{ert:.0f} (2/2)" in (tmp_path / "ert-1e-3.tex").read_text("utf-8")
     assert r"a\_b \& 50\% & 1.000" in (tmp_path / "ranking.tex").read_text("utf-8")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import harness
 from harness.store import FILE_NAME, read
 from harness.store.packing import pack_trace, unpack_trace
-from suites.trace import Trace
+from suites.measures.trace import Trace
 
 LABEL = "'); DROP TABLE runs; -- σ"
 
@@ -42,7 +42,7 @@ def test_traces_come_back_to_the_last_bit(length, seed):
 
 
 def test_it_keeps_labels_as_text_and_records_provenance(original):
-    runs, (command,), _ = read(original)
+    runs, (command,), *_ = read(original)
     assert {run.algorithm for run in runs} == {LABEL} and len(runs) == 35
     assert command.settings["seed"] == 5 and "--seed 5" in command.command
     assert command.packages["numpy"] == np.__version__ and command.platform

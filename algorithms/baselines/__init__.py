@@ -1,0 +1,1 @@
+"""The plain methods that the papers compare theirs with."""

@@ -1,0 +1,73 @@
+"""Particle swarm optimization in its original form, the baseline of Pujol and Poli (2007, 4.3.2)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.numerics.sampling import sample_box
+from algorithms.solver import Ending, Solver, Start
+from suites.compiled import Vector, kernel
+from suites.handle import Handle, evaluate, running
+from suites.objective.counted import Objective
+from suites.options import option
+from suites.tools.errors import InputError
+
+DEFAULT_SPEED = 0.01  # of the box's width
+
+
+@dataclass(frozen=True)
+class Pso(Solver):
+    population: int = option(20, "particles", low=1, high=1_000_000)
+    max_speed: float | None = option(None, "the longest step in a coordinate; by default 1% of the box")
+    inertia: float = option(1.0, "the share of its velocity that a particle keeps", low=0, high=1)
+    attraction: float = option(2.0, "the cognitive and the social factor", low=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_speed is not None and self.max_speed <= 0:
+            raise InputError(f"max_speed must be above 0, not {self.max_speed}.")
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        width = start.upper - start.lower
+        speed = DEFAULT_SPEED * width if self.max_speed is None else np.full(len(width), self.max_speed)
+        settings = (min(self.population, start.budget), speed, self.inertia, self.attraction)
+        swarm(f.handle, start.lower, start.upper, start.limits, *settings, start.rng)
+        return Ending.STOPPED
+
+
+@kernel
+def swarm(
+    f: Handle,
+    lower: Vector,
+    upper: Vector,
+    limits: tuple[Vector, Vector],
+    size: int,
+    max_speed: Vector,
+    inertia: float,
+    attraction: float,
+    rng: np.random.Generator,
+) -> None:
+    n, (lower_limit, upper_limit) = len(lower), limits
+    positions, velocities = np.empty((size, n)), np.zeros((size, n))
+    for i in range(size):
+        sample_box(rng, lower, upper, positions[i])
+    bests, best_values = positions.copy(), np.full(size, math.inf)
+    leader, started = 0, False
+
+    while running(f):
+        for i in range(size):
+            for j in range(n if started else 0):
+                cognitive = rng.random() * (bests[i, j] - positions[i, j])
+                social = rng.random() * (bests[leader, j] - positions[i, j])
+                velocity = inertia * velocities[i, j] + attraction * (cognitive + social)
+                velocities[i, j] = min(max(velocity, -max_speed[j]), max_speed[j])
+                positions[i, j] = min(max(positions[i, j] + velocities[i, j], lower_limit[j]), upper_limit[j])
+            value = evaluate(f, positions[i])
+            if value < best_values[i]:
+                best_values[i] = value
+                for j in range(n):
+                    bests[i, j] = positions[i, j]
+                if value < best_values[leader]:
+                    leader = i  # at once, not after the sweep
+        started = True

@@ -1,0 +1,250 @@
+"""`de-model`: differential evolution steered by a local quadratic model.
+
+It keeps the thesis's idea, that a model picks one of several trials and Kendall's tau says among
+how many. But the model is fitted to a window of the best points, it is never given up, and its
+minimiser is tried too. Restarts alternate between a small, fast population and a broad one.
+The settings were tuned on bbob's instances 1 to 5.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from algorithms.de.kendall import kendall_tau
+from algorithms.de.local_model import (
+    LocalModel,
+    Window,
+    coefficients,
+    displace,
+    empty_model,
+    fit,
+    minimising_step,
+    predict,
+    remember,
+)
+from algorithms.de.plain import clip
+from algorithms.numerics.sampling import below, sample_box
+from algorithms.solver import Ending, Solver, Start, Unsupported
+from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.handle import Handle, evaluate, running
+from suites.objective.counted import Objective
+from suites.options import option
+
+MAX_DIMENSION = 50  # a fit costs n^6
+_MARGIN = 0.1  # the share of the box, on each side, that a new population leaves empty
+_MIN_MEMBERS = 8
+_MAX_DOUBLINGS = 5  # of the broad population, over restarts
+_MAX_WINDOW_GROWTH = 4  # keeps the fit under 400 MB in 50 variables
+# Trust in the model rises from 0 at this tau to 1 at tau = 1. It is below 0 because the trials were all
+# picked as good, and so are hard to rank.
+_USELESS_TAU = -0.4
+_FIRST_TRUST = 0.5
+_FLAT = 1e-14  # a population has converged when its values differ by this share of their size
+_PROGRESS = 0.05  # a generation makes progress if the median falls by this share of its distance to the best
+_SHORTEST_STEP = 1e-14  # the squared length below which the model's minimiser is the best point itself
+_DESCENTS = 4  # at most this many minimisers in a row, for each variable
+
+
+class Regime(NamedTuple):
+    """The settings of one search."""
+
+    members: float  # per variable
+    window: float  # points per coefficient of the model
+    fits: int  # per generation
+    radius: float  # of the minimiser's step, in root-mean-square distances of the window
+    candidates: int  # per trial, at tau = 1
+    elite: float  # the share of members that a trial may be pulled towards
+    pull: float  # that pull, as a multiple of F
+    least_weight: float  # F is uniform between these two
+    most_weight: float
+    jitter: float  # normal noise on a trial, in the model's coordinates
+    axial: float  # the share of trials that change one coordinate only
+    greed: float  # the chance that a trial competes with the worst member, not with its parent
+    patience: int  # generations without progress before the search ends
+    outlook: float  # it also ends when it lags the record by this many times its own spread
+
+
+FAST = Regime(
+    members=3.0,
+    window=1.7,
+    fits=6,
+    radius=0.6,
+    candidates=60,
+    elite=0.25,
+    pull=1.5,
+    least_weight=0.3,
+    most_weight=0.6,
+    jitter=0.42,
+    axial=0.08,
+    greed=0.4,
+    patience=10,
+    outlook=1.0,
+)
+BROAD = Regime(
+    members=8.0,
+    window=7.0,
+    fits=1,
+    radius=0.8,
+    candidates=40,
+    elite=0.6,
+    pull=1.3,
+    least_weight=0.55,
+    most_weight=0.8,
+    jitter=0.0,
+    axial=0.35,
+    greed=0.75,
+    patience=11,
+    outlook=5.0,
+)
+
+
+class Population(NamedTuple):
+    members: Matrix
+    values: Vector
+    lower_limit: Vector  # with `upper_limit`, the bounds; infinite where there is none
+    upper_limit: Vector
+
+
+@dataclass(frozen=True)
+class ModelDE(Solver):
+    """A run's notes hold the number of `starts`, and the `record`: the best value of those that ended."""
+
+    starts_at_x0: ClassVar[bool] = True
+
+    scale: float = option(
+        1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100
+    )
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        n = len(start.x0)
+        if n > MAX_DIMENSION:
+            raise Unsupported(f"Its full quadratic model is too costly above {MAX_DIMENSION} variables.")
+        starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
+        regime = FAST if starts % 2 else BROAD
+        growth = self.scale * (1 if starts % 2 else 2 ** min((starts // 2 - 1) / 2, _MAX_DOUBLINGS))
+        size = max(min(int(growth * regime.members * n), start.budget), _MIN_MEMBERS)
+        places = max(int(min(max(growth, 1), _MAX_WINDOW_GROWTH) * regime.window * coefficients(n)), size)
+        window = Window(np.empty((places, n)), np.full(places, np.inf))
+
+        population = Population(np.empty((size, n)), np.empty(size), *start.limits)
+        margin = _MARGIN * (start.upper - start.lower)
+        population.members[0] = start.x0
+        for member in population.members[1:]:
+            sample_box(start.rng, start.lower + margin, start.upper - margin, member)
+        record = start.state.get("record", math.inf)
+        search(f.handle, population, window, regime, record, start.rng)
+        if window.values[0] < record:
+            start.notes["record"] = start.state["record"] = float(window.values[0])
+        return Ending.STALLED
+
+
+@kernel
+def search(
+    f: Handle, population: Population, window: Window, regime: Regime, record: float, rng: np.random.Generator
+) -> None:
+    """Evolve the population until it has converged, has stalled, or cannot hope to beat the record."""
+    members, values = population.members, population.values
+    size, n = members.shape
+    for i in range(size):
+        values[i] = evaluate(f, members[i])
+        remember(window, members[i], values[i])
+    model, trial, predicted, actual = empty_model(n), np.empty(n), np.empty(size), np.empty(size)
+    ranking, fitted, trust = np.arange(size), False, _FIRST_TRUST
+    milestone, idle = np.inf, 0
+
+    while running(f) and idle < regime.patience:
+        for i in range(size):
+            if i % math.ceil(size / regime.fits) == 0:
+                fitted = _descend(f, population, window, model, regime.radius * np.sqrt(n))
+                ranking = np.argsort(values)
+            k = 1 + int((regime.candidates - 1) * trust) if fitted else 1
+            predicted[i] = _best_of(k, population, ranking, i, model, fitted, regime, rng, trial)
+            actual[i] = evaluate(f, trial)
+            remember(window, trial, actual[i])
+            rival = int(np.argmax(values)) if rng.random() < regime.greed else i
+            if actual[i] <= values[rival]:
+                _replace(population, rival, trial, actual[i])
+        # A model that ranks badly chooses among fewer trials, down to one. It is still fitted and
+        # tested in every generation, so it can regain its trust.
+        tau = kendall_tau(predicted, actual)
+        trust = (tau - _USELESS_TAU) / (1 - _USELESS_TAU) if tau > _USELESS_TAU else 0.0
+
+        best, median = window.values[0], values[np.argsort(values)[size // 2]]
+        spread = median - best
+        if spread <= _FLAT * abs(best) or best - record > regime.outlook * spread:
+            return
+        idle += 1
+        if median < milestone - _PROGRESS * spread:
+            milestone, idle = median, 0
+
+
+@kernel
+def _descend(f: Handle, population: Population, window: Window, model: LocalModel, radius: float) -> bool:
+    """Fit the model and try its minimiser, again while that sets records. Returns whether it is fitted."""
+    for attempt in range(_DESCENTS * len(model.centre)):
+        if not (running(f) and fit(model, window)):
+            return False
+        step, x, best = minimising_step(model, radius), model.centre.copy(), window.values[0]
+        if not step @ step > _SHORTEST_STEP:
+            break
+        displace(model, step, x)
+        clip(x, population.lower_limit, population.upper_limit)
+        value = evaluate(f, x)
+        remember(window, x, value)
+        # The first minimiser replaces the worst member. Later ones replace the best, which is usually
+        # the minimiser before: if each took a new place, the population would soon be one point.
+        rival = int(np.argmin(population.values) if attempt else np.argmax(population.values))
+        if value < population.values[rival]:
+            _replace(population, rival, x, value)
+        if not value < best:
+            break
+    return True
+
+
+@kernel
+def _best_of(
+    k: int,
+    population: Population,
+    ranking: Indices,
+    parent: int,
+    model: LocalModel,
+    fitted: bool,
+    regime: Regime,
+    rng: np.random.Generator,
+    trial: Vector,
+) -> float:
+    """Make `trial` the most promising of k current-to-pbest/1 trials, and return its prediction."""
+    members = population.members
+    size, n = members.shape
+    candidate, z = np.empty(n), np.empty(n)
+    axial, elite = rng.random() < regime.axial, max(int(regime.elite * size), 2)
+    least = np.inf
+    for attempt in range(k):
+        leader, a = ranking[below(rng, elite)], below(rng, size)
+        b = (a + 1 + below(rng, size - 1)) % size
+        weight = regime.least_weight + (regime.most_weight - regime.least_weight) * rng.random()
+        axis = below(rng, n)
+        for j in range(n):
+            x = members[parent, j]
+            step = regime.pull * (members[leader, j] - x) + members[a, j] - members[b, j]
+            candidate[j] = x if axial and j != axis else x + weight * step
+        if fitted and regime.jitter > 0:
+            for j in range(n):
+                z[j] = regime.jitter * rng.standard_normal()
+            displace(model, z, candidate)
+        clip(candidate, population.lower_limit, population.upper_limit)
+        prediction = predict(model, candidate, z) if fitted else 0.0
+        if attempt == 0 or prediction < least:
+            least = prediction
+            for j in range(n):
+                trial[j] = candidate[j]
+    return least
+
+
+@inlined
+def _replace(population: Population, index: int, x: Vector, value: float) -> None:
+    population.values[index] = value
+    for j in range(len(x)):
+        population.members[index, j] = x[j]

@@ -1,0 +1,1 @@
+"""The parameter mapping approach of Pujol and Poli (2007)."""

@@ -1,0 +1,85 @@
+"""The outputs of PMA's trees. This is only a cache: computing each tree whole would give the same values.
+
+A parent keeps the values of all its nodes in a slot, so that a child costs only the path from the graft
+to the root. Members share slots when there is no room for one each.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.pma.node_values import NodeValues, compute, compute_graft, empty_node_values
+from algorithms.trees.tree import Primitives, Tree
+from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+
+KEPT_VALUES = 2**24  # the slots take at most 128 MB, or two trees' worth
+NOBODY = -1
+
+
+class Outputs(NamedTuple):
+    nodes: NodeValues  # the slots, and after them room for one new tree
+    owners: Indices  # by slot: the member whose values it holds
+    slot_size: int
+
+
+@kernel
+def empty_outputs(population: int, max_nodes: int, n: int) -> Outputs:
+    slots = max(1, min(population, KEPT_VALUES // (max_nodes * n) - 1))
+    return Outputs(empty_node_values((slots + 1) * max_nodes, n), np.full(slots, NOBODY), max_nodes)
+
+
+@inlined
+def output_of(outputs: Outputs, tree: Tree, size: int, primitives: Primitives, raw: Matrix) -> Vector:
+    """Of a new tree, for each parameter."""
+    compute(tree, size, primitives, raw, outputs.nodes, _spare_row(outputs))
+    return outputs.nodes.values[_spare_row(outputs)]
+
+
+@inlined
+def choose_parent(
+    outputs: Outputs, member: int, tree: Tree, size: int, primitives: Primitives, raw: Matrix
+) -> None:
+    """Bring a member's values into its slot, for `subtree_size` and `output_of_child`."""
+    slot = member % len(outputs.owners)
+    if outputs.owners[slot] != member:
+        compute(tree, size, primitives, raw, outputs.nodes, _first_row(outputs, member))
+        outputs.owners[slot] = member
+
+
+@inlined
+def subtree_size(outputs: Outputs, member: int, node: int) -> int:
+    row = _first_row(outputs, member) + node
+    return outputs.nodes.ends[row] - row
+
+
+@inlined
+def output_of_child(
+    outputs: Outputs,
+    member: int,
+    parent: Tree,
+    cut: int,
+    donor: Tree,
+    size: int,
+    primitives: Primitives,
+    raw: Matrix,
+) -> Vector:
+    """Of the parent with the donor in place of its subtree at `cut`."""
+    compute(donor, size, primitives, raw, outputs.nodes, _spare_row(outputs))
+    row = compute_graft(parent, outputs.nodes, _first_row(outputs, member), cut, _spare_row(outputs))
+    return outputs.nodes.values[row]
+
+
+@inlined
+def forget(outputs: Outputs, member: int) -> None:
+    """The member has been replaced."""
+    outputs.owners[member % len(outputs.owners)] = NOBODY
+
+
+@inlined
+def _first_row(outputs: Outputs, member: int) -> int:
+    return member % len(outputs.owners) * outputs.slot_size
+
+
+@inlined
+def _spare_row(outputs: Outputs) -> int:
+    return len(outputs.owners) * outputs.slot_size

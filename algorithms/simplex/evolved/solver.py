@@ -1,0 +1,59 @@
+"""Solvers that are syntax trees (Fajfar, Puhan and Bűrmen 2017)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.simplex.evolved.editing import edit
+from algorithms.simplex.evolved.interpreter import Stopping, interpret
+from algorithms.simplex.evolved.language import Rule
+from algorithms.simplex.evolved.parser import parse
+from algorithms.simplex.evolved.program import Program, translate
+from algorithms.simplex.evolved.published import EVOLVED, TREE_NELDER_MEAD
+from algorithms.simplex.evolved.replacement import ReplacingSolver
+from algorithms.simplex.simplex import first_simplex
+from algorithms.solver import Ending, Start
+from suites.objective.counted import Objective
+from suites.options import option
+from suites.tools.textfile import TextFile
+
+
+@dataclass(frozen=True)
+class RuleSolver(ReplacingSolver):
+    """Its notes have `branches`: how often each ifElse of the edited rule went either way."""
+
+    @cached_property
+    def program(self) -> Program:
+        return translate(edit(self.rule))
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        left = self.iterations_left(start)
+        if left == 0:
+            return Ending.LIMIT
+        everywhere = np.full(len(start.x0), np.inf)
+        stopping = Stopping(left, self.tol_f, self.tol_x, -everywhere, everywhere)
+        with f.unbounded(start.x0) as x0:
+            tally = interpret(f, first_simplex(x0, start, self.simplex), self.program, stopping)
+        start.notes["branches"] = (tally.branches + (start.notes.get("branches") or 0)).tolist()
+        return self.finish(start, tally.iterations, tally.converged)
+
+
+@dataclass(frozen=True)
+class TreeSolver(RuleSolver):
+    file: TextFile | None = option(None, "a tree file; by default the paper's Algorithm 2")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.program  # a malformed file is refused now, before any run
+
+    @property
+    def rule(self) -> Rule:
+        return TREE_NELDER_MEAD if self.file is None else parse(self.file.text, self.file.name)
+
+
+@dataclass(frozen=True)
+class EvolvedSolver(RuleSolver):
+    @property
+    def rule(self) -> Rule:
+        return EVOLVED

@@ -1,0 +1,1 @@
+"""`evolve`: breeding a simplex solver by genetic programming."""

@@ -1,0 +1,154 @@
+"""Genetic programming of simplex solvers, as in section 4 of Fajfar, Puhan and Bűrmen (2017)."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.simplex.evolved.editing import edit
+from algorithms.simplex.evolved.language import (
+    MAX_DEPTH,
+    MAX_NODES,
+    NAMES,
+    PRIMITIVES,
+    Rule,
+    from_symbols,
+    to_tree,
+)
+from algorithms.trees.breeding import biased_node, half_and_half, splice, tournament
+from algorithms.trees.tree import Tree, depth, empty_tree
+from harness.design.evolve.fitness import Behaviour, FitnessCache
+from suites.options import Configurable, convert, option
+from suites.tools.errors import InputError
+
+SHALLOWEST = 2  # where Koza's ramp begins
+# A symbol's characters in the text form: its name, and a function's brackets and commas.
+_WIDTHS = np.array([len(name) + (arity and arity + 1) for name, arity in zip(NAMES, PRIMITIVES.arity)])
+
+
+@dataclass(frozen=True)
+class Breeding(Configurable):
+    """The defaults are the paper's Table 1."""
+
+    population: int = option(200, "individuals", low=2, high=100_000)
+    depth: int = option(5, "of the deepest random trees", low=SHALLOWEST, high=6)
+    elite: float = option(0.9, "the share that passes to the next selection unchanged", low=0, high=1)
+    parents: float = option(0.2, "the share that is chosen for crossover", low=0, high=2)
+    tournament: int = option(2, "entrants for each parent's place", low=1, high=100_000)
+    leaf_share: float = option(0.1, "the chance that a crossover point is a terminal", low=0, high=1)
+    long: int = option(2000, "characters, spaces aside, past which a tree is penalized", low=1)
+    penalty: float = option(100.0, "the factor on a long tree's fitness", low=1)
+    decimations: str = option("50,150,350", "the generations in which near-equals are replaced, or none")
+    gap: float = option(0.001, "the share by which a survivor of decimation is worse than the last", low=0)
+    edit_every: int = option(30, "generations between edit steps; 0 for none", low=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.elite + self.parents < 1 or self.parents == 0:
+            raise InputError("parents must be above 0, and elite + parents at least 1, to fill a generation.")
+        _ = self.decimated
+
+    @property
+    def decimated(self) -> set[int]:
+        words = set(self.decimations.lower().replace(",", " ").split()) - {"none"}
+        return {convert("each of decimations", int, word) for word in words}
+
+
+class Individual(NamedTuple):
+    rule: Rule
+    tree: Tree  # the same, for crossover
+    behaviour: Behaviour
+    fitness: float  # its cost, with the penalty for length
+
+
+class Generation(NamedTuple):
+    """Of one generation."""
+
+    best_fitness: float
+    median_fitness: float
+    best_size: int
+    median_size: float
+
+
+class Evolution:
+    """Populations are sorted, the fittest first. A generation depends on the last and the seed alone."""
+
+    def __init__(self, breeding: Breeding, judge: FitnessCache, seed: int) -> None:
+        self._breeding, self._judge, self._seed = breeding, judge, seed
+
+    def first(self) -> list[Individual]:
+        return self._refilled([], np.random.default_rng([self._seed, 1, 0]))
+
+    def next(self, population: list[Individual], generation: int) -> list[Individual]:
+        breeding, rng = self._breeding, np.random.default_rng([self._seed, 1, generation])
+        fitness = np.array([individual.fitness for individual in population])
+        elite = round(breeding.elite * breeding.population)
+        parents = max(round(breeding.parents * breeding.population), breeding.population - elite, 1)
+        children: list[Rule] = []
+        while len(children) < parents:
+            mother, father = (population[tournament(fitness, breeding.tournament, rng)] for _ in range(2))
+            children += crossover(mother.tree, father.tree, breeding.leaf_share, rng)
+        population = _ranked(population[:elite] + self.assessed(children, population))[: breeding.population]
+
+        if generation in breeding.decimated:
+            population = self._refilled(decimate(population, breeding.gap), rng)
+        if breeding.edit_every and generation % breeding.edit_every == 0:
+            population = _ranked([self._individual(edit(old.rule), old.behaviour) for old in population])
+        return population
+
+    def _individual(self, rule: Rule, behaviour: Behaviour) -> Individual:
+        tree = to_tree(rule)
+        is_long = _WIDTHS[tree.symbols].sum() > self._breeding.long
+        return Individual(rule, tree, behaviour, behaviour.cost * (self._breeding.penalty if is_long else 1))
+
+    def assessed(self, rules: list[Rule], known: Sequence[Individual] = ()) -> list[Individual]:
+        behaviours = self._judge.behaviours(rules, [individual.behaviour for individual in known])
+        return [self._individual(rule, behaviour) for rule, behaviour in zip(rules, behaviours)]
+
+    def _refilled(self, population: list[Individual], rng: np.random.Generator) -> list[Individual]:
+        missing = self._breeding.population - len(population)
+        rules = [random_rule(self._breeding.depth, rng) for _ in range(missing)]
+        return _ranked(population + self.assessed(rules, population))
+
+
+def random_rule(deepest: int, rng: np.random.Generator) -> Rule:
+    tree, size = empty_tree(MAX_NODES), 0
+    while not size:
+        size = half_and_half(tree, PRIMITIVES, SHALLOWEST, deepest, rng)
+    return from_symbols(tree.symbols[:size])
+
+
+def crossover(mother: Tree, father: Tree, leaf_share: float, rng: np.random.Generator) -> list[Rule]:
+    """Swap two subtrees. A child that a tree file could not hold gives way to a copy of its parent."""
+    arity, child = PRIMITIVES.arity, empty_tree(MAX_NODES)
+    cuts = [
+        (tree, biased_node(tree.symbols, len(tree.symbols), arity, leaf_share, rng))
+        for tree in (mother, father)
+    ]
+    children = []
+    for (parent, cut), (donor, graft) in (cuts, cuts[::-1]):
+        size = splice(parent, len(parent.symbols), cut, donor, graft, arity, child)
+        fits = size and depth(child.symbols, arity) <= MAX_DEPTH
+        children.append(from_symbols(child.symbols[:size] if fits else parent.symbols))
+    return children
+
+
+def decimate(population: list[Individual], gap: float) -> list[Individual]:
+    """Those who are worse, by the share `gap`, than the closest better one that is kept."""
+    kept = population[:1]
+    for individual in population[1:]:
+        if individual.fitness > kept[-1].fitness * (1 + gap):
+            kept.append(individual)
+    return kept
+
+
+def summarize(population: list[Individual]) -> Generation:
+    sizes = [len(individual.tree.symbols) for individual in population]
+    median_fitness = statistics.median(individual.fitness for individual in population)
+    return Generation(population[0].fitness, median_fitness, sizes[0], statistics.median(sizes))
+
+
+def _ranked(population: list[Individual]) -> list[Individual]:
+    return sorted(population, key=lambda individual: individual.fitness)

@@ -1,0 +1,48 @@
+"""What an evolution leaves in its folder: two tree files and a page."""
+
+from pathlib import Path
+
+from algorithms.simplex.evolved.language import size, text
+from algorithms.simplex.evolved.pseudocode import pseudocode
+from harness.design.evolve.search import Bred, Evolved
+from harness.report.blocks import Code, Line, Plot, Section
+from harness.report.page import write_page
+
+
+def describe(bred: Bred) -> str:
+    return f"{size(bred.rule):,} nodes, training cost {bred.cost:.3g}"
+
+
+def write_outputs(evolved: Evolved) -> Path:
+    """Write best.tree, pruned.tree and index.html; return the page's path."""
+    generation = len(evolved.history) - 1
+    sections = [Section("By generation", _plots(evolved))]
+    for name, bred in (("pruned", evolved.pruned), ("best", evolved.best)):
+        heading = f"# The {name} tree of generation {generation}: {describe(bred)}."
+        (evolved.folder / f"{name}.tree").write_text(f"{heading}\n{text(bred.rule)}\n", encoding="utf-8")
+        summary = f"{name}.tree: {describe(bred)}."
+        sections.append(Section(f"The {name} tree", [summary, Code(pseudocode(bred.rule))]))
+    lead = f"The best fitness after {generation} generations is {evolved.history[-1].best_fitness:.3g}."
+    return write_page(evolved.folder / "index.html", "An evolved simplex solver", lead, sections)
+
+
+def _plots(evolved: Evolved) -> list[Plot]:
+    generations = list(range(len(evolved.history)))
+    best_fitness, median_fitness, best_size, median_size = zip(*evolved.history)
+    return [
+        Plot(
+            "Fitness",
+            [Line("fittest", generations, best_fitness), Line("median", generations, median_fitness)],
+            "generation",
+            "fitness",
+            "The mean training cost, with the penalty for length. Lower is better; 0 is not drawn.",
+            log_y=True,
+        ),
+        Plot(
+            "Size",
+            [Line("fittest", generations, best_size), Line("median", generations, median_size)],
+            "generation",
+            "nodes",
+            "Trees grow through crossover, and shrink at an edit step or a decimation.",
+        ),
+    ]

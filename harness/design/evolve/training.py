@@ -1,0 +1,107 @@
+"""The problems on which a rule is trained, and what it costs there."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.driver import first_start, run
+from algorithms.simplex.evolved.interpreter import Stopping, interpret
+from algorithms.simplex.evolved.language import Rule
+from algorithms.simplex.evolved.program import translate
+from algorithms.simplex.evolved.replacement import UNLIMITED
+from algorithms.simplex.evolved.solver import EvolvedSolver
+from algorithms.simplex.simplex import first_simplex
+from harness.records.budget import Budget
+from suites.compiled import Indices, Vector, kernel
+from suites.objective.counted import open_objective
+from suites.problem import Compiled, Problem, Space
+from suites.tools.errors import InputError
+
+# Fajfar et al., section 4.
+QUADRATICS, DIMENSION, REACH = 10, 10, 100.0
+
+# For the run whose result stands in for an unknown optimum.
+REFERENCE_BUDGET = Budget(5000, "SG")
+
+
+class Case(NamedTuple):
+    """A run's cost is its lowest value, less `floor`, in units of `scale`."""
+
+    problem: Problem
+    vertices: np.ndarray | None  # None: the simplex that `run` would start from
+    lower: Vector  # with `upper`, the box to which vertices are clipped
+    upper: Vector
+    floor: float = 0.0
+    scale: float = 1.0
+
+
+class Assessment(NamedTuple):
+    cost: float
+    branches: Indices
+
+
+@dataclass(frozen=True)
+class Training:
+    """Each run has `budget` evaluations or, if that is None, `iterations`."""
+
+    cases: list[Case]
+    iterations: int
+    budget: Budget | None
+
+    def assess(self, rule: Rule) -> Assessment:
+        """The mean cost over the cases, and the branch counts of them all."""
+        program = translate(rule)
+        total, branches = 0.0, np.zeros((program.branchings, 2), np.int64)
+        for problem, vertices, lower, upper, floor, scale in self.cases:
+            budget = UNLIMITED if self.budget is None else self.budget.evaluations(problem.dimension)
+            limits = Stopping(self.iterations if self.budget is None else UNLIMITED, 0.0, 0.0, lower, upper)
+            with open_objective(problem, budget) as f:
+                with f.unbounded(problem.x0) as x0:
+                    if vertices is None:
+                        vertices = first_simplex(x0, first_start(problem, budget, 0, {}), "auto")
+                    branches += interpret(f, vertices, program, limits).branches
+                total += max(f.outcome().best_f - floor, 0.0) / scale
+        return Assessment(total / len(self.cases), branches)
+
+
+@kernel
+def displaced_quadratic(x: Vector, displacement: Vector) -> float:
+    """Equation 9."""
+    total = 0.0
+    for i in range(len(x)):
+        total += (x[i] - displacement[i]) ** 2
+    return total
+
+
+def quadratics(rng: np.random.Generator) -> list[Case]:
+    """The paper's cases: each has its own displacement and random simplex."""
+    cases = []
+    for instance in range(1, QUADRATICS + 1):
+        displacement = rng.uniform(-REACH, REACH, DIMENSION)
+        vertices = displacement + rng.uniform(-REACH, REACH, (DIMENSION + 1, DIMENSION))
+        source = Compiled(displaced_quadratic, displacement)
+        problem = Problem(function=1, name="quadratic", x0=vertices[0], source=source, instance=instance)
+        cases.append(Case(problem, vertices, displacement - REACH, displacement + REACH))
+    return cases
+
+
+def suite_cases(problems: list[Problem], suite: str) -> list[Case]:
+    """Cases whose cost is the share of f(x0) - f_opt that is left, so that no problem's scale dominates."""
+    cases = []
+    for problem in problems:
+        if problem.space is not Space.CONTINUOUS:
+            raise InputError(f"A tree searches continuous spaces, and those of {suite} are {problem.space}.")
+        with open_objective(problem, 1) as f:
+            if f.noisy:  # COCO's noise is shared by a whole process, so results would depend on scheduling
+                raise InputError(f"Cannot train on {suite}. For noise use a variant, as in mgh:noise=1e-3.")
+        floor = problem.f_opt
+        if floor is None:
+            floor = run(EvolvedSolver(), problem, REFERENCE_BUDGET.evaluations(problem.dimension)).best_f
+        scale = problem(problem.x0) - floor
+        if not math.isfinite(scale):
+            raise InputError(f"{problem.name} of {suite} has no finite value at its start. Leave it out.")
+        everywhere = np.full(problem.dimension, math.inf)
+        cases.append(Case(problem, None, -everywhere, everywhere, floor, scale if scale > 0 else 1.0))
+    return cases

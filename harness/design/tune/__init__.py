@@ -1,0 +1,1 @@
+"""`tune`: searching for a solver's best options."""

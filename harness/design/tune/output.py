@@ -1,0 +1,68 @@
+"""What a tuning leaves in its folder, and the table that compares its result."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from harness.design.tune.plan import Tuning
+from harness.design.tune.profile_gap import Gap
+from harness.design.tune.search import Tuned
+from harness.engine.experiment import Experiment
+from harness.report.blocks import Code, Line, Link, Plot, Section, Table
+from harness.report.page import write_page
+
+CAPTION = "objective: the weighted gap to the references' best data profile; lower is better"
+
+
+def comparison(tuned: Tuned, test: dict[str, Gap]) -> Table:
+    parts = {"training": tuned.training} | ({"test": test} if test else {})
+    columns = [f"{part} {measure}" for part in parts for measure in ("objective", "solved")]
+    rows = [
+        [
+            label,
+            *(
+                cell
+                for gaps in parts.values()
+                for cell in (f"{gaps[label].objective:,.1f}", gaps[label].solved)
+            ),
+        ]
+        for label in tuned.training
+    ]
+    return Table(["algorithm", *columns], rows, caption=CAPTION)
+
+
+def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Path:
+    """An experiment file for `run --config`, with the tuned solver and its rivals."""
+    settings = experiment.described() | {"algorithms": [tuned.spec, *(rival.spec for rival in tuning.rivals)]}
+    # What JSON writes for these values is TOML too.
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        for key, value in settings.items()
+        if value is not None
+    ]
+    path = tuning.folder / "tuned.toml"
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
+    objectives = np.array(tuned.objectives)
+    best = np.minimum.accumulate(objectives)
+    # From where the best is finite, its improvements and the last candidate.
+    shown = np.union1d(np.flatnonzero(best < np.append(np.inf, best[:-1])), [len(best) - 1])
+    plot = Plot(
+        "The best objective so far",
+        [Line("tuned", shown + 1, best[shown], shape="steps")],
+        "candidates",
+        "objective",
+        "Below 0, the candidate's data profiles are on balance better than the best of the references'.",
+    )
+    links = [Link("The report on the test suite", "test/index.html")] if test else []
+    sections = [
+        Section("Result", [Code(tuned.spec), comparison(tuned, test), *links]),
+        Section("Search", [plot]),
+    ]
+    suites = " and ".join(experiment.suite for experiment in tuning.training)
+    lead = f"The best of {len(objectives):,} candidates on {suites}."
+    return write_page(tuning.folder / "index.html", "A tuned solver", lead, sections)

@@ -1,0 +1,178 @@
+"""What a tuning is asked to do, checked before any run starts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from harness.design.checkpoint import CODE
+from harness.design.settings import SearchSettings
+from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
+from harness.engine import format_1
+from harness.engine.experiment import Experiment, Settings
+from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
+from harness.identity.code import Identity
+from suites.options import join_spec, option, split_spec
+from suites.suite import spell_numbers
+from suites.tools.errors import InputError
+
+# Rojec et al., section 3, but for the running centroid, which makes a candidate three times cheaper.
+_SCHEMA_OPTIONS = {"tol_f": "1e-4", "tol_x": "1e-4", "centroid": "running"}
+_OLDER = ("nm", "nm-gao-han", "nm-kumar-suri", "nm-chebyshev-crude", "nm-chebyshev-refined")
+_PUBLISHED = "nm-optimized"
+_SCHEMA_BUDGET = "5000SG"
+
+_SEPARATE = (
+    "Give another --test suite, separate them as in --instances 1-5 --test-instances 6-10, "
+    "or give --test none."
+)
+
+TUNED = "tuned"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuneSettings(SearchSettings):
+    algorithm: str | None = option(None, "the solver; by default Nelder-Mead's schema is tuned")
+    param: Sequence[str] = option((), "the options to vary")
+    against: Sequence[str] = option((), "the reference solvers")
+    beside: Sequence[str] = option((), "solvers that are scored at the end, and play no part in the search")
+    train: Sequence[str] = option(("gao-han", "mgh-rojec"), "the training suites")
+    test: str = option("cuter", "the test suite, or none")
+    test_functions: Any = option(None, "the test functions")
+    test_dims: Any = option(None, "the test dimensions")
+    test_instances: Any = option(None, "the test instances")
+    repeats: int = option(1, "runs on each problem", low=1)
+    timeout: Any = option(None, "the time for each run")
+    tau: float = option(1e-7, "the tolerance of the data profiles", low=0, high=0.5)
+    behind: float = option(10.0, "the weight where the candidate is behind the references", low=0)
+    ahead: float = option(1.0, "the weight where it is ahead", low=0)
+    candidates: int = option(1000, "distinct ones to try", low=1)
+    population: int = option(20, "of PSADE", low=5, high=1000)
+    batch: int = option(4, "candidates that are tried at once", low=1, high=1000)
+
+
+class Tuning:
+    def __init__(self, settings: TuneSettings) -> None:
+        self.settings, self.folder = settings, settings.folder("tune")
+        name, options = split_spec(settings.algorithm or "nm")
+        if settings.algorithm is None or (name == "nm" and not settings.param):
+            options = _SCHEMA_OPTIONS | {
+                key.lower().replace("-", "_"): value for key, value in options.items()
+            }
+            self._spec, ranges = join_spec(name, options), settings.param or SCHEMA_BOX
+            against = settings.against or [join_spec(older, options | {"label": older}) for older in _OLDER]
+            beside = settings.beside or [join_spec(_PUBLISHED, options | {"label": _PUBLISHED})]
+            self._budget = settings.budget or _SCHEMA_BUDGET
+        elif settings.param:
+            self._spec, ranges, self._budget = settings.algorithm, settings.param, settings.budget
+            against, beside = settings.against or [settings.algorithm], settings.beside
+        else:
+            raise InputError(f"Say which options of {settings.algorithm} to tune, as in --param sigma=0.1:3.")
+
+        self.base = self.candidate({})
+        self.parameters = [parse_parameter(text, self.base.solver, name) for text in ranges]
+        if len({parameter.name for parameter in self.parameters}) < len(self.parameters):
+            raise InputError("An option has two --param ranges. Keep one.")
+        self.references = resolve_algorithms(against)
+        self.rivals = resolve_algorithms([*against, *beside])  # the references come first
+        if any(rival.label == TUNED for rival in self.rivals):
+            raise InputError(f"The label {TUNED!r} is kept for the result. Give that solver another.")
+        self._check_ranges()
+
+        untuned = str(self.base.spec)
+        selection = {"functions": settings.functions, "dims": settings.dims, "instances": settings.instances}
+        self.training = [self._experiment(suite, untuned, **selection) for suite in settings.train]
+        self._test_functions = settings.test_functions
+        self._check_separate(self.test(untuned))
+
+    def options(self, shares: Sequence[float]) -> dict[str, str]:
+        """The options at a point of the unit cube."""
+        return {parameter.name: parameter.at(share) for parameter, share in zip(self.parameters, shares)}
+
+    def candidate(self, options: dict[str, str]) -> Algorithm:
+        return resolve_algorithm(self._spec, options=options, label=TUNED)
+
+    def test(self, spec: str) -> Experiment | None:
+        """The experiment that compares a solver with the rivals on the test suite."""
+        settings = self.settings
+        if settings.test.lower() == "none":
+            return None
+        selection = {
+            "functions": self._test_functions,
+            "dims": settings.test_dims,
+            "instances": settings.test_instances,
+        }
+        return self._experiment(settings.test, spec, **selection)
+
+    def leave_out_of_test(self, test: Experiment, functions: dict[int, str]) -> list[str]:
+        """Drop these functions, given with their names, and say so."""
+        if not functions:
+            return []
+        kept = {problem.function for problem in test.problems} - functions.keys()
+        if not kept:
+            raise InputError(f"The test problems are training problems too, under other names. {_SEPARATE}")
+        self._test_functions = spell_numbers(kept)
+        return [
+            f"Left out of the test, since training has the same functions: {', '.join(functions.values())}."
+        ]
+
+    def same_code_in_format_1(self, saved: Any) -> bool:
+        """Whether a checkpoint of the first format was made with code that gives today's results."""
+        pairs = [(own, algorithm) for own in self.training for algorithm in (self.base, *self.references)]
+        if all(format_1.unchanged(*pair) for pair in pairs):
+            return True
+        return bool(
+            saved == [own.version(format_1.configuration(own, algorithm) or "") for own, algorithm in pairs]
+        )
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides which candidates are tried, and their objective."""
+        settings = self.settings
+        names = ("seed", "repeats", "tau", "behind", "ahead", "population", "batch")
+        return {
+            "command": "tune",
+            **{name: getattr(settings, name) for name in names},
+            "timeout": self.training[0].settings.timeout,
+            "the solver": self.base.spec,
+            "param": [f"{p.name}={p.low}:{p.high}:{p.step or 'log'}" for p in self.parameters],
+            "against": [reference.spec for reference in self.references],
+            "train": [experiment.suite for experiment in self.training],
+            **{
+                name: [experiment.described()[name] for experiment in self.training]
+                for name in ("functions", "dims", "instances", "budget")
+            },
+            CODE: [
+                Identity()(
+                    (experiment.recipes[algorithm.label], [] if experiment.built_in else experiment.problems)
+                )
+                for experiment in self.training
+                for algorithm in (self.base, *self.references)
+            ],
+        }
+
+    def _experiment(self, suite: str, spec: str, **selection: Any) -> Experiment:
+        settings = self.settings
+        shared = Settings(repeats=settings.repeats, seed=settings.seed, timeout=settings.timeout, **selection)
+        return Experiment(
+            replace(
+                shared,
+                suite=suite,
+                algorithms=[spec, *(rival.spec for rival in self.rivals)],
+                budget=self._budget,
+                jobs=settings.jobs,
+                scheduler=settings.scheduler,
+                out=self.folder / "test",
+            )
+        )
+
+    def _check_ranges(self) -> None:
+        """Both ends of each range must be values that the solver takes."""
+        for parameter in self.parameters:
+            for end in (0.0, 1.0):
+                self.candidate({parameter.name: parameter.at(end)})
+
+    def _check_separate(self, test: Experiment | None) -> None:
+        def problems(experiment: Experiment) -> set[tuple[str, int, int, int]]:
+            return {(experiment.suite, p.function, p.dimension, p.instance) for p in experiment.problems}
+
+        if test and (shared := problems(test) & set().union(*map(problems, self.training))):
+            raise InputError(f"{len(shared):,} test problems are training problems too. {_SEPARATE}")

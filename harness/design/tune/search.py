@@ -1,0 +1,161 @@
+"""Meta-optimization: PSADE minimizes the profile gap over a solver's options (Rojec et al. 2022)."""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.psade import Psade, ask, tell
+from harness.design.checkpoint import Checkpoint
+from harness.design.tune.bench import Bench, Runs
+from harness.design.tune.overlap import functions_trained_on
+from harness.design.tune.plan import TUNED, TuneSettings, Tuning
+from harness.design.tune.profile_gap import Gap, profile_gap
+from harness.engine.backend import connect
+from harness.engine.dispatch import run_experiment
+from harness.engine.experiment import Experiment
+from harness.engine.progress import Bar
+from harness.engine.resolve import Algorithm
+from harness.engine.tasks import Tasks
+from harness.records.grouping import grouped, label_of, trial_of
+from harness.records.run import Run
+from suites.compiled import Matrix, Vector
+from suites.options import join_spec, split_spec
+from suites.tools.errors import InputError
+
+# Proposals in a row that were all tried before, after which the grid counts as exhausted.
+MAX_REPEATS = 5000
+UNTUNED = join_spec("options", {})  # the key of the candidate that changes nothing
+
+
+class Tuned(NamedTuple):
+    spec: str  # of the best candidate, as `run` takes it
+    objectives: list[float]  # of each candidate, in the order tried
+    remarks: list[str]  # such as why the search stopped short
+    training: dict[str, Gap]  # by label
+    failures: str  # about runs that failed, if any did
+
+
+def tune(tuning: Tuning) -> Tuned:
+    """Search, from the folder's checkpoint if it has one.
+
+    The checkpoint holds only each candidate's objective. PSADE depends on nothing else but the seed,
+    so resuming replays it.
+    """
+    settings = tuning.settings
+    checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_in_format_1)
+    known = checkpoint.load(lambda state: {key: float(value) for key, value in state.items()}) or {}
+    packages = [
+        package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
+    ]
+    with connect(settings.jobs, settings.scheduler, packages) as backend, Tasks(backend) as tasks:
+        remarks = []
+        if test := tuning.test(str(tuning.base.spec)):
+            remarks += tuning.leave_out_of_test(test, functions_trained_on(test, tuning.training, tasks))
+        bench = Bench(tuning.training, tasks)
+        bench.files = checkpoint.files
+        try:
+            search = _Search(tuning, bench, checkpoint, known)
+            remarks += search.run()
+        finally:
+            checkpoint.save(known)
+        best = min(search.tried, key=search.tried.__getitem__)  # the untuned solver wins a tie
+        others = [objective for key, objective in search.tried.items() if key != UNTUNED]
+        if others and math.isinf(min(others)):
+            raise InputError(f"No candidate was valid. {search.refusal} Change the --param ranges.")
+        if best == UNTUNED:
+            remarks.append("None of them beat the untuned options, which are kept.")
+        tuned = tuning.candidate(split_spec(best)[1])
+        scored = [tuned, *tuning.rivals[len(tuning.references) :]]
+        runs = [*bench.run(scored), *search.references]
+    labels = [algorithm.label for algorithm in (*scored, *tuning.references)]
+    gaps = {label: _gap(own, search.references, settings) for label, own in zip(labels, runs)}
+    return Tuned(str(tuned.spec), list(search.tried.values()), remarks, gaps, _failures(bench))
+
+
+def run_test(tuning: Tuning, test: Experiment) -> tuple[dict[str, Gap], list[Run]]:
+    """Run the test as `run` would, into a store; give each label's gap, and the runs."""
+    runs = run_experiment(test, progress=True).contents.runs
+    by_label = grouped(sorted(runs, key=trial_of), label_of)
+    references = [[by_label[reference.label]] for reference in tuning.references]
+    labels = (TUNED, *(rival.label for rival in tuning.rivals))
+    return {label: _gap([by_label[label]], references, tuning.settings) for label in labels}, runs
+
+
+def proposals(settings: TuneSettings, n: int) -> Generator[Matrix, Vector, None]:
+    """PSADE's batches of points in the unit cube; each is answered with its values."""
+    psade, rng = Psade(population=settings.population), np.random.default_rng(settings.seed)
+    members = psade.first_members(n, rng)
+    values = np.empty(len(members))
+    for first in range(0, len(members), settings.batch):
+        values[first : first + settings.batch] = yield members[first : first + settings.batch]
+    search = psade.begin(members, values, settings.batch, rng)
+    while True:
+        for lane in range(settings.batch):
+            ask(search, lane, rng)
+        for lane, value in enumerate((yield search.points)):
+            tell(search, lane, value, rng)
+
+
+class _Search:
+    def __init__(self, tuning: Tuning, bench: Bench, checkpoint: Checkpoint, known: dict[str, float]) -> None:
+        self._tuning, self._bench, self._checkpoint, self._known = tuning, bench, checkpoint, known
+        self.tried: dict[str, float] = {}  # in this replay; `known` may reach further
+        self.refusal = ""
+        self.references: list[Runs] = []
+
+    def run(self) -> list[str]:
+        """Try candidates; return why there were fewer than asked for, if so."""
+        tuning, settings = self._tuning, self._tuning.settings
+        with Bar(settings.candidates) as bar:
+            self.references = self._bench.run(tuning.references)
+            if self._bench.failures.total() == self._bench.runs:
+                raise InputError(f"There is nothing to compare with. {_failures(self._bench)}")
+            self._assess([UNTUNED] * (UNTUNED not in self._known))
+            self.tried[UNTUNED] = self._known[UNTUNED]
+            batches = proposals(settings, len(tuning.parameters))
+            points, repeats, best = next(batches), 0, self.tried[UNTUNED]
+            while repeats < MAX_REPEATS:
+                keys = [join_spec("options", tuning.options(point)) for point in points.tolist()]
+                fresh = [key for key in dict.fromkeys(keys) if key not in self.tried]
+                fresh = fresh[: settings.candidates - len(self.tried)]
+                unknown = [key for key in fresh if key not in self._known]
+                count = f"{len(self.tried):,} of {settings.candidates:,} candidates"
+                bar.show(len(self.tried), count, f"best objective {best:.5g}")
+                if unknown and len(self.tried) > 1 and bar.seconds >= settings.seconds:
+                    return ["The time limit was reached. Repeat the command to go on."]
+                self._assess(unknown)
+                self.tried |= {key: self._known[key] for key in fresh}
+                if len(self.tried) == settings.candidates:
+                    return []
+                values = [self.tried[key] for key in keys]
+                best, repeats = min(best, *values), 0 if fresh else repeats + len(keys)
+                points = batches.send(np.array(values))
+        return ["The search finds no more candidates that it has not tried."]
+
+    def _assess(self, keys: Sequence[str]) -> None:
+        candidates: dict[str, Algorithm] = {}
+        for key in keys:
+            try:
+                candidates[key] = self._tuning.candidate(split_spec(key)[1])
+            except InputError as error:  # options that the solver does not take together
+                self._known[key], self.refusal = math.inf, str(error)
+        for key, runs in zip(candidates, self._bench.run(list(candidates.values())) if candidates else ()):
+            self._known[key] = _gap(runs, self.references, self._tuning.settings).objective
+        if self._checkpoint.due:
+            self._checkpoint.save(self._known)
+
+
+def _gap(candidate: Runs, references: Sequence[Runs], settings: TuneSettings) -> Gap:
+    """Each suite has its own profiles, and their gaps add up."""
+    weights = (settings.behind, settings.ahead)
+    gaps = [profile_gap(own, others, settings.tau, weights) for own, *others in zip(candidate, *references)]
+    return Gap(sum(gap.objective for gap in gaps), sum(gap.solved for gap in gaps))
+
+
+def _failures(bench: Bench) -> str:
+    if not bench.failures:
+        return ""
+    reason, _ = bench.failures.most_common(1)[0]
+    return f"{bench.failures.total():,} of {bench.runs:,} training runs failed, most often with: {reason}"

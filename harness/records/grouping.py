@@ -1,0 +1,65 @@
+"""How runs belong together, and how they are counted."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from harness.records.run import Run, Status
+from suites.compiled import Indices
+
+Trial = tuple[str, int, int, int, int]  # suite, function, dimension, instance, repeat
+Pool = tuple[str, int, int]  # suite, function, dimension
+Key = TypeVar("Key", bound=Hashable)
+
+# The budget of imported runs of which none was cut short, so that any budget would have done.
+UNLIMITED = 2**53
+
+
+def label_of(run: Run) -> str:
+    return run.algorithm
+
+
+def pool_of(run: Run) -> Pool:
+    """What ERT and restarts pool over: the instances and repeats of a function in one dimension."""
+    return run.suite, run.function, run.dimension
+
+
+def problem_of(run: Run) -> tuple[str, int, int, int]:
+    return run.suite, run.function, run.dimension, run.instance
+
+
+def trial_of(run: Run) -> Trial:
+    """What pairs the runs of different algorithms."""
+    return run.suite, run.function, run.dimension, run.instance, run.repeat
+
+
+def positions(keys: Iterable[Key]) -> dict[Key, Indices]:
+    """Where each distinct key occurs, in order of first appearance."""
+    found = defaultdict(list)
+    for position, key in enumerate(keys):
+        found[key].append(position)
+    return {key: np.array(where) for key, where in found.items()}
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def spent(run: Run) -> int:
+    """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
+    return run.evaluations if run.status is Status.OK else run.budget
+
+
+def same_start(first: float | None, second: float | None) -> bool:
+    """Whether two values of f(x0) may be of one problem, on machines that round differently."""
+    return first is None or second is None or math.isclose(first, second, rel_tol=1e-9)
+
+
+def counted(number: int, noun: str = "run") -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,99 @@
+"""What the store holds: runs, and the commands that made them."""
+
+import enum
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from suites.compiled import Matrix, Vector
+from suites.measures.indicator import Indicator
+from suites.measures.trace import EMPTY, Trace
+
+# A note on an imported run whose .tdat file hits a target sooner than its .dat file, and was ignored.
+CONTRADICTED = "contradicted"
+
+
+class Status(enum.StrEnum):
+    OK = "ok"
+    ERROR = "error"  # the solver or the function raised, or broke a rule
+    CRASHED = "crashed"  # its process died
+    TIMEOUT = "timeout"
+    UNSUPPORTED = "unsupported"  # the solver is not defined for the problem
+
+    @property
+    def failed(self) -> bool:
+        """Whether a rerun tries again, and the command exits with 1."""
+        return self not in (Status.OK, Status.UNSUPPORTED)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Run:
+    """One solver on one problem. A failed run keeps the progress that could be saved."""
+
+    algorithm: str  # the label
+    suite: str  # with its options, as in "mgh:noise=0.001"
+    function: int
+    dimension: int
+    instance: int = 1
+    repeat: int = 1
+    name: str = ""  # of the function
+    group: str = ""
+    status: Status = Status.OK
+    reason: str = ""  # its last line says what went wrong; a traceback may come before
+    budget: int
+    evaluations: int
+    best_f: float = math.inf
+    best_x: Vector | None = field(default=None, repr=False)
+    f_opt: float | None = None
+    precision: float | None = None  # the run was to stop at f_opt + precision
+    f_start: float | None = None  # f(x0); None if unknown or not finite
+    indicator: Indicator = Indicator.ERROR
+    trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
+    seconds: float = 0.0  # wall time, without compilation
+    seed: int = 0
+    version: str = ""  # a digest of the solver, its options and source, the budget and the base seed
+    notes: dict[str, Any] = field(default_factory=dict, repr=False)
+    used_seed: bool | None = None  # whether it drew a random number; None if unknown
+    ending: str = ""  # why its last search ended, if known: see algorithms.solver.Ending
+    constraint_evaluations: int = 0
+    # With several objectives, a row for each point that no other dominates: its values, then x.
+    front: Matrix | None = field(default=None, repr=False)
+    # The solver's own numbers by name, each against evaluations.
+    records: dict[str, Trace] = field(default_factory=dict, repr=False)
+
+    @property
+    def imported(self) -> bool:
+        """Whether it comes from another program's data. Only our own runs have a version."""
+        return not self.version and "source" in self.notes
+
+    @property
+    def start_is_exact(self) -> bool:
+        """Whether the solver saw the very value that the harness did at x0, so that f has no noise."""
+        return len(self.trace) > 0 and self.trace.values[0] == self.f_start
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """One command that wrote to a store."""
+
+    started: str  # ISO 8601, UTC
+    command: str  # repeats the experiment
+    settings: dict[str, Any]
+    packages: dict[str, str]
+    revision: str  # of the git checkout that the command ran in, or empty
+    platform: str
+
+
+class Aside(NamedTuple):
+    """A small trial that would shrink or replace a larger comparison in its folder."""
+
+    algorithm: str
+    version: str  # if the trial is the newest version of a label, whose older one is shown; else empty
+    sentence: str  # says so, and how to see it
+
+
+class Contents(NamedTuple):
+    runs: list[Run]
+    provenance: list[Provenance]
+    older: dict[str, int]  # for each label, the runs of older versions that were left out
+    aside: list[Aside]

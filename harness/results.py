@@ -1,0 +1,198 @@
+"""The runs of an experiment, and every analysis that the report shows."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harness.analysis.convergence import Convergence, convergence
+from harness.analysis.evidence import trial_weights
+from harness.analysis.pairing import Pairing, pair
+from harness.analysis.profiles import performance_ratios, profile_weights, simplex_gradients, solving_times
+from harness.analysis.ranking import Contest, Standing
+from harness.analysis.runtimes import measure
+from harness.analysis.steps import Steps
+from harness.exchange.sources import read_sources
+from harness.records.budget import Budget
+from harness.records.grouping import grouped, label_of
+from harness.records.run import Aside, Provenance, Run
+from suites.compiled import Matrix, Vector
+from suites.suite import Selection, pick
+from suites.tools.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    import pandas
+
+Source = str | os.PathLike[str]
+
+_FRAME_COLUMNS = (
+    *("algorithm", "suite", "function", "name", "group", "dimension", "instance", "repeat"),
+    *("status", "reason", "budget", "evaluations", "best_f", "f_opt", "seconds"),
+)
+
+
+class Results:
+    """Runs, with the commands that made them.
+
+    `score`, `ert`, `ecdf` and `convergence` describe all the runs of each algorithm. Rankings and
+    profiles pair algorithms up, so they use only what all of them ran: see `shared`.
+    """
+
+    def __init__(
+        self,
+        runs: Iterable[Run],
+        provenance: Iterable[Provenance] = (),
+        older: Mapping[str, int] | None = None,
+        aside: Iterable[Aside] = (),
+    ) -> None:
+        self.runs = list(runs)
+        self.provenance = list(provenance)
+        self.older = dict(older or {})  # for each label, the runs of older versions that are not here
+        self._aside = list(aside)
+
+    @classmethod
+    def load(cls, sources: Source | Iterable[Source], all_versions: bool = False) -> "Results":
+        """Read result folders and COCO data sets (a folder, .tgz or .zip): one, or a list."""
+        return cls(
+            *read_sources([sources] if isinstance(sources, str | os.PathLike) else sources, all_versions)
+        )
+
+    def __repr__(self) -> str:
+        return f"<Results: {len(self.runs):,} runs of {', '.join(self.algorithms) or 'no algorithm'}>"
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(dict.fromkeys(map(label_of, self.runs)))
+
+    def select(
+        self,
+        *,
+        algorithms: str | Iterable[str] | None = None,
+        suites: str | Iterable[str] | None = None,
+        functions: Any = None,
+        dims: Any = None,
+        instances: Any = None,
+    ) -> "Results":
+        """A part of the runs. Numbers are given as for `run`; algorithms keep the order given."""
+        runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)
+        selection = Selection.parse(functions, dims, instances)
+        if selection.functions:
+            names = {str(run.function): run.function for run in runs} | {
+                run.name: run.function for run in runs
+            }
+            numbers = set(selection.function_numbers(names, {run.function: run.group for run in runs}))
+            runs = [run for run in runs if run.function in numbers]
+        for field, wanted in (("dimension", selection.dims), ("instance", selection.instances)):
+            numbers = set(pick(field, wanted, sorted({getattr(run, field) for run in runs})))
+            runs = [run for run in runs if getattr(run, field) in numbers]
+        labels = set(map(label_of, runs))
+        older = {label: count for label, count in self.older.items() if label in labels}
+        # A trial that is asked for by name is no longer set aside.
+        aside = (a for a in self._aside if a.algorithm in labels and (a.version or algorithms is None))
+        return Results(runs, self.provenance, older, aside)
+
+    def shared(self) -> "Results":
+        """The runs on problems that every algorithm ran, each cut to the least budget there."""
+        return Results(
+            (run for own in self._pairing.runs.values() for run in own), self.provenance, self.older
+        )
+
+    @property
+    def left_out(self) -> list[str]:
+        """What `shared` leaves out, in sentences."""
+        return [aside.sentence for aside in self._aside] + self._pairing.left_out
+
+    def score(self, budget: str | int | None = None) -> dict[str, float]:
+        """The share of each problem's 51 targets that is hit within a budget such as "100D".
+
+        It is NaN where no optimum is known and no other algorithm offers a best value.
+        """
+        return {
+            label: float(np.average(own.hits(_budget(budget)), weights=trial_weights([own.runs])))
+            / own.times.shape[1]
+            if own.runs
+            else math.nan
+            for label, own in measure(self.runs).items()
+        }
+
+    def ranking(self, budget: str | int | None = None) -> list[Standing]:
+        """The algorithms by score, best first, with intervals, wins and significance."""
+        measured = measure(self.shared().runs)
+        if not any(own.runs for own in measured.values()):
+            raise InputError(
+                "A ranking needs a known optimum, or two algorithms on the same problems "
+                "of which one improves on the start."
+            )
+        return Contest(measured, [_budget(budget)]).rank()[0].standings
+
+    def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
+        """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.
+
+        Without `targets` it is to the 51 that the problem's score counts.
+        """
+        return {
+            (label, *function): ert
+            for label, own in measure(self.runs, targets, in_f=targets is not None).items()
+            for function, ert in own.expected().items()
+        }
+
+    def ecdf(self, restarts: bool = True) -> dict[str, Steps]:
+        """The share of targets hit against evaluations per dimension, with COCO's simulated restarts."""
+        return {
+            label: Steps.of((own.with_restarts() if restarts else own.times) / own.dimensions[:, None])
+            for label, own in measure(self.runs).items()
+        }
+
+    def data_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
+        """The share of problems solved to the tolerance `tau`, against evaluations over n + 1."""
+        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
+        return {
+            label: Steps.of(times / simplex_gradients(own), weights)
+            for (label, own), times in zip(paired.items(), self._solving_times(tau))
+        }
+
+    def performance_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
+        """The share of problems solved to `tau`, against evaluations over the fastest algorithm's."""
+        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
+        ratios = performance_ratios(self._solving_times(tau))
+        return {label: Steps.of(own, weights) for label, own in zip(paired, ratios)}
+
+    def convergence(self) -> dict[tuple[str, str, int, int], Convergence]:
+        """Quartiles of the error against evaluations, by algorithm, suite, function and dimension."""
+        return convergence(self.runs)
+
+    def frame(self) -> "pandas.DataFrame":
+        """A row for each run."""
+        import pandas
+
+        frame = pandas.DataFrame({name: [getattr(run, name) for run in self.runs] for name in _FRAME_COLUMNS})
+        return frame.assign(status=[run.status.value for run in self.runs]).astype({"f_opt": float})
+
+    @cached_property
+    def _pairing(self) -> Pairing:
+        trials = {aside.algorithm for aside in self._aside if not aside.version}
+        return pair([run for run in self.runs if run.algorithm not in trials] or self.runs)
+
+    def _solving_times(self, tau: float) -> Matrix:
+        if not 0 <= tau < 1:
+            raise InputError(f"The tolerance tau must be at least 0 and below 1, such as 1e-3, not {tau}.")
+        return solving_times(list(self._pairing.runs.values()), tau)[0]
+
+
+def _budget(given: str | int | None) -> Budget | None:
+    return None if given is None else Budget.parse(given)
+
+
+def _named(runs: list[Run], field: str, names: str | Iterable[str] | None) -> list[Run]:
+    if names is None:
+        return runs
+    groups = grouped(runs, lambda run: str(getattr(run, field)))
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in wanted:
+        if name not in groups:
+            raise unknown(field, name, groups)
+    return [run for name in wanted for run in groups[name]]

@@ -1,0 +1,1 @@
+"""COCO's suites, through the cocoex package."""

@@ -1,0 +1,1 @@
+"""NK landscapes, and the dynamic programme that finds their optima."""

@@ -1,0 +1,1 @@
+"""How progress on a problem is recorded and measured."""

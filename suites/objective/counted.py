@@ -1,0 +1,304 @@
+"""The Objective: a problem's function for one run, counted, stopped at the budget, and traced."""
+
+import ctypes
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from suites.compiled import Vector, native
+from suites.handle import Handle
+from suites.measures.trace import EMPTY, Trace, capacity
+from suites.objective.counter import COUNTER, count, count_from_python
+from suites.objective.folding import unfold
+from suites.objective.sharing import OtherProcess, ProcessBound, Stop, stop_for_this_thread
+from suites.problem import Function, Problem, Space
+
+_HEADER = COUNTER.itemsize // 8
+
+
+class BadPoint(ValueError):
+    """A solver passed something that is not a point of the problem."""
+
+
+class Progress(NamedTuple):
+    evaluations: int
+    best_f: float  # inf until a finite value is seen
+    best_x: Vector | None
+    trace: Trace
+
+    @classmethod
+    def nothing(cls, evaluations: int) -> "Progress":
+        return cls(evaluations, math.inf, None, EMPTY)
+
+
+def memory_size(dimension: int, budget: int) -> int:
+    """The float64 words in which an Objective keeps its progress."""
+    return _HEADER + dimension + 2 * capacity(budget)
+
+
+def _counter_in(memory: Vector) -> Any:
+    return np.frombuffer(memory, COUNTER, 1)[0]
+
+
+def _address(array: Any) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # quicker than `.ctypes`
+
+
+def read_progress(memory: Vector) -> Progress:
+    """The progress in an Objective's memory, which may have outlived its process."""
+    counter = _counter_in(memory)
+    start, length = _HEADER + int(counter["dimension"]), int(counter["trace_length"])
+    if not length:
+        return Progress.nothing(int(counter["evaluations"]))
+    pairs = memory[start : start + 2 * length]
+    trace = Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
+    return Progress(int(counter["evaluations"]), float(pairs[-1]), memory[_HEADER:start].copy(), trace)
+
+
+def clear_progress(memory: Vector) -> None:
+    memory[:_HEADER] = 0.0
+
+
+def request_stop(memory: Vector) -> None:
+    """End the run at its next evaluation, from any thread or process that shares its memory."""
+    _counter_in(memory)["stopped"] = 1
+
+
+@cache
+def _entry_point(function: Any) -> int:
+    argument = native.types.int64 if function is count else native.VECTOR
+    return int(native.entry_point(getattr(function, "dispatcher", function), argument, argument))
+
+
+class Objective(ProcessBound):
+    """Python calls `f(x)`, from any thread; one kernel at a time takes `f.handle`.
+
+    Get one from `open_objective`.
+    """
+
+    def __init__(
+        self, problem: Problem, function: Function, budget: int, seed: int, memory: Vector | None
+    ) -> None:
+        n = problem.dimension
+        self._function = function
+        self._memory = np.empty(memory_size(n, budget)) if memory is None else memory
+        clear_progress(self._memory)
+        self._counter = counter = _counter_in(self._memory)
+        self._point, self._argument = np.empty(n), np.empty(n)
+        self._shape = (n,)
+        self._kept: list[Vector] = []  # the arrays that the counter points into
+        self._limits = problem.limits if problem.bounded else None
+        self._space = None if problem.space is Space.CONTINUOUS else problem.space
+        self._error: BaseException | None = None
+        self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
+        self._lock = threading.RLock()  # threads take turns, since there is one point and one count
+        self._closed = False
+        self.handle: Handle = _address(self._memory)
+        # Called with the number of calls that were refused because the run is over.
+        self.on_refusal: Callable[[int], None] | None = None
+        self._refusals = 0
+
+        counter["entry"] = _entry_point(count)
+        counter["dimension"], counter["budget"], counter["best_f"] = n, budget, math.inf
+        counter["point"], counter["argument"] = _address(self._point), _address(self._argument)
+        counter["best_x"] = self.handle + 8 * _HEADER
+        counter["trace"] = self.handle + 8 * (_HEADER + n)
+        counter["f_opt"] = math.nan if problem.f_opt is None else problem.f_opt
+        counter["unit"] = 1.0
+        counter["precision"] = math.nan if problem.precision is None else problem.precision
+        if function.data is None:
+            counter["function"], counter["python_argument"] = id(function.call), id(self._argument)
+        else:
+            counter["function"] = _entry_point(function.call)
+            counter["data"], counter["data_length"] = self._keep(function.data), len(function.data)
+        if self._limits is not None:
+            counter["lower"], counter["upper"] = map(self._keep, self._limits)
+        distortion = problem.distortion
+        counter["relative_noise"] = distortion.relative_noise
+        counter["absolute_noise"] = distortion.absolute_noise
+        counter["failures"], counter["random"] = distortion.failures, seed
+        if distortion.rotation is not None:
+            counter["rotation"] = self._keep(np.append(problem.x0, distortion.rotation))
+
+    def _keep(self, array: Vector) -> int:
+        self._kept.append(np.ascontiguousarray(array, dtype=float))
+        return _address(self._kept[-1])
+
+    @property
+    def running(self) -> bool:
+        return not (self._closed or self._counter["stopped"])
+
+    @property
+    def error(self) -> BaseException | None:
+        """The exception that ended the run, once it has been raised."""
+        return self._error
+
+    @property
+    def noisy(self) -> bool:
+        """Whether `progress` holds noisy values, and only `outcome` the true ones."""
+        return self._function.true_trace is not None
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._counter["evaluations"])
+
+    def scale_levels(self, unit: float) -> None:
+        """Keep exact hitting times at these multiples of the usual levels."""
+        self._counter["unit"] = unit
+
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
+        try:
+            points = np.asarray(x, float)
+        except (TypeError, ValueError) as error:
+            self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
+        if points is not x and hasattr(x, "filled"):  # a masked entry is no number
+            points = np.ma.filled(x.astype(float), math.nan)  # type: ignore[union-attr]
+        if points.shape != self._shape:
+            return self._batch(points)
+        if self._space is not None and not self._space.holds(points):
+            self._fail(
+                BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
+            )
+        with self._lock:
+            self._point[...] = points
+            try:
+                value = self._count(self.handle)
+            except Exception as error:  # of a compiled function
+                self._fail(error)
+            if value != value:
+                self._refuse()
+        return value
+
+    def evaluate_ahead(self, x: Vector) -> float:
+        """Evaluate x now. If the next call from Python asks for x, it gets this value for free."""
+        value, known, count = self(x), x.copy(), self._count
+
+        def once(handle: Handle) -> float:
+            self._count = count
+            return float(value if self.running and np.array_equal(self._point, known) else count(handle))
+
+        self._count = once
+        return float(value)
+
+    def _batch(self, points: Any) -> Any:
+        n = len(self._point)
+        if points.ndim == 0 and n == 1:
+            return self(points[None])
+        if points.ndim != 2 or points.shape[1] != n:
+            in_columns = points.ndim == 2 and len(points) == n
+            hint = " For points in columns, as with SciPy's vectorized=True, call f(x.T)." * in_columns
+            self._fail(
+                BadPoint(f"x has shape {points.shape}: pass {n} numbers, or a batch of rows of {n}.{hint}")
+            )
+        return np.array([self(row) for row in points])
+
+    def _refuse(self) -> NoReturn:
+        if self.running:
+            self._fail(BadPoint(f"x holds NaN or inf: {np.array2string(self._point, threshold=12)}"))
+        if not self._closed:
+            self._refusals += 1
+            if self.on_refusal is not None:
+                self.on_refusal(self._refusals)
+            if self._refusals == 1:  # a solver that swallows the function's error gets Stop next
+                self.raise_error()
+        raise stop_for_this_thread()
+
+    def _fail(self, error: Exception) -> NoReturn:
+        """End the run, so that a solver which swallows the error does not pass for sound."""
+        with self._lock:
+            if isinstance(error, OtherProcess):  # a child leaves its parent's counter alone
+                raise error
+            if not self.running:
+                self._refuse()
+            self._counter["stopped"], self._error, self._refusals = 1, error, 1
+        raise error from None
+
+    def _after_fork(self) -> None:
+        self._lock, self._count = threading.RLock(), self._refuse_child
+
+    def close(self) -> None:
+        """Refuse all further calls. A thread that outlives its run must not count in the next one."""
+        with self._lock:
+            if not self._closed:
+                self._counter["stopped"] = 1
+            self._closed, self._count = True, lambda handle: math.nan
+
+    def raise_error(self) -> None:
+        """Raise, unchanged, the exception that ended the run, if one did."""
+        counter = self._counter
+        if counter["exception_type"]:
+            parts = [
+                ctypes.c_void_p(int(counter[part])) for part in ("exception_type", "exception", "traceback")
+            ]
+            counter["exception_type"] = 0
+            try:
+                ctypes.pythonapi.PyErr_Restore(*parts)
+            except BaseException as error:
+                self._error = error
+                raise
+        if self._error is not None:
+            raise self._error
+        self._check_children()
+
+    @contextmanager
+    def unbounded(self, x0: Vector) -> Iterator[Vector]:
+        """Let an unconstrained method search a bounded problem; gives x0 in its coordinates.
+
+        Within the block every point is folded into the bounds. Without bounds nothing changes.
+        """
+        if self._limits is None:
+            yield x0
+            return
+        self._counter["folding"] = 1
+        try:
+            yield np.array([unfold(*coordinate) for coordinate in zip(x0, *self._limits)])
+        finally:
+            self._counter["folding"] = 0
+
+    def progress(self) -> Progress:
+        """What the run has reached so far."""
+        return read_progress(self._memory)
+
+    def outcome(self) -> Progress:
+        """What the finished run is scored on."""
+        progress = self.progress()
+        if self._function.true_trace is None:
+            return progress
+        trace = self._function.true_trace()
+        # The point with the best noisy value is not the one that has the best true value.
+        return Progress(progress.evaluations, float(trace.best_at(progress.evaluations)), None, trace)
+
+
+@contextmanager
+def open_objective(
+    problem: Problem, budget: int, seed: int = 0, memory: Vector | None = None
+) -> Iterator[Objective]:
+    """The Objective of one run. Stop ends the block quietly; the function's exceptions come out."""
+    with problem.source.open(seed) as function:
+        f = Objective(problem, function, budget, seed, memory)
+        f._register()
+        try:
+            yield f
+        except Stop:
+            pass
+        except (Exception, BaseExceptionGroup) as error:
+            # A library may wrap the exception that ended the run, even Stop, in one of its own.
+            if f.error is None and not _caused_by_stop(error):
+                raise
+        finally:
+            f.close()
+            f._unregister()
+        f.raise_error()
+
+
+def _caused_by_stop(error: BaseException) -> bool:
+    if isinstance(error, BaseExceptionGroup):
+        return all(isinstance(part, Stop) or _caused_by_stop(part) for part in error.exceptions)
+    return isinstance(error.__cause__, Stop)

@@ -28,8 +28,8 @@ def s2mpj(label: str) -> tuple[Vector, Callable[[Vector], float]]:
     folder = Path(package.origin).parent / "problem_libs" / "s2mpj" / "src"
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
-    family, size = label.split("_")
-    problem = getattr(importlib.import_module(f"python_problems.{family}"), family)(int(size))
+    family, *size = label.split("_")
+    problem = getattr(importlib.import_module(f"python_problems.{family}"), family)(*map(int, size))
     return problem.x0.ravel(), lambda x: float(np.asarray(problem.fx(x.reshape(-1, 1))).item())
 
 

@@ -14,6 +14,7 @@ from harness.catalogue import build
 from harness.plugins.solvers import wrap
 from suites.builtin.coco import bbob as coco
 from suites.compiled import Vector
+from suites.definitions.custom import define
 
 
 def extended_rosenbrock(x: Vector) -> float:
@@ -24,6 +25,12 @@ def ours(n: int, centroid: str, budget: int, repeats: int) -> Callable[[], int]:
     problem = suites.mgh.problem(21, n=n)
     solver = build("nm-gao-han", {"centroid": centroid, "tol_f": 0, "tol_x": 0})
     return lambda: sum(run(solver, problem, budget).evaluations for _ in range(repeats))
+
+
+def ours_on_python(n: int, budget: int) -> Callable[[], int]:
+    problem = define(extended_rosenbrock, suites.mgh.problem(21, n=n).x0)
+    solver = build("nm-gao-han", {"tol_f": 0, "tol_x": 0})
+    return lambda: run(solver, problem, budget).evaluations
 
 
 def scipy(n: int, budget: int) -> Callable[[], int]:
@@ -65,6 +72,10 @@ def simplex_rows() -> Iterator[Row]:
     work = "Nelder-Mead, extended Rosenbrock, n=10"
     yield Row(work, "SciPy", ratios(theirs, exact), 200, detail=microseconds(ours=exact, SciPy=theirs))
     yield Row(work, "NLopt, compiled objective", ratios(native, exact), 15, detail=microseconds(NLopt=native))
+    slow, theirs = in_turn(ours_on_python(10, 8000), scipy(10, 8000), repeats=7)
+    yield Row(
+        f"{work}, both on a NumPy objective", "SciPy", ratios(theirs, slow), detail=microseconds(ours=slow)
+    )
     exact, running, theirs = in_turn(
         ours(100, "exact", 20_000, 4), ours(100, "running", 20_000, 12), scipy(100, 20_000)
     )

@@ -146,10 +146,8 @@ def seconds(name: str, value: Any) -> float | None:
         return None
     found = re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*([a-z]*)", str(value).strip().lower())
     unit = found and next((size for words, size in _TIME_UNITS.items() if found[3] in words.split("|")), None)
-    if not found or not unit or (time := float(found[1] + (found[2] or "")) * unit) < 0.001:
-        raise InputError(
-            f"{name} takes a time of at least 0.001 s, such as 90, 30s, 20m or 1.5h, not {value!r}."
-        )
+    if not found or not unit or (time := float(found[1] + (found[2] or "")) * unit) <= 0:
+        raise InputError(f"{name} takes a time such as 90, 30s, 20m or 1.5h, not {value!r}.")
     return time
 
 

@@ -1,12 +1,18 @@
-"""What later releases must keep: the public names and their arguments, the flags, and the stored format.
+"""What later releases must keep: the public names and their arguments, the flags, and all that is stored.
 
-`promised.json` may gain entries. Nothing in it may change or go.
+`promised.json` lists what has been promised. It may gain entries, and nothing in it may change or go.
+Something new that is not listed there fails no test.
 """
 
 import importlib
 import inspect
 import json
 import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +21,26 @@ import typer
 
 import harness
 import suites
+from harness.analysis.regression import compare
 from harness.catalogue import ALGORITHMS
 from harness.cli.app import build
+from harness.exchange.baseline_file import read_records
 from suites.catalogue import SUITES
 from suites.definitions.variants import Variant
 from suites.options import declared
 
 FIXTURES = Path(__file__).parent / "fixtures"
+# What the manual teaches for adding an algorithm or a suite.
+EXTENSION_PATHS = (
+    *(
+        "algorithms.solver.Solver",
+        "algorithms.solver.Start",
+        "suites.compiled.kernel",
+        "suites.handle.evaluate",
+    ),
+    *("suites.handle.running", "suites.options.option", "suites.problem.Compiled", "suites.problem.Problem"),
+    "suites.suite.Suite",
+)
 
 
 def parameters(function):
@@ -32,54 +51,152 @@ def parameters(function):
 
 
 def surface():
-    found = {"suites.mgh.problem": parameters(suites.mgh.problem)}
+    """The signatures, whose order matters, and the sets of names."""
+    signatures, names = {"suites.mgh.problem": parameters(suites.mgh.problem)}, {}
     for package in map(importlib.import_module, ("harness", "suites", "algorithms", "surrogates")):
-        found[package.__name__] = sorted(package.__all__)
+        names[package.__name__] = sorted(package.__all__)
         for name in package.__all__:
             if inspect.isfunction(member := getattr(package, name)) or name.endswith("Regressor"):
-                found[f"{package.__name__}.{name}"] = parameters(member)
+                signatures[f"{package.__name__}.{name}"] = parameters(member)
     for name, member in vars(harness.Results).items():
         if not name.startswith("_"):
-            found[f"Results.{name}"] = parameters(member) if inspect.isfunction(member) else []
+            signatures[f"Results.{name}"] = parameters(member) if inspect.isfunction(member) else []
+    for path in EXTENSION_PATHS:
+        module, _, name = path.rpartition(".")
+        signatures[path] = parameters(member := getattr(importlib.import_module(module), name))
+        if inspect.isclass(member):
+            names[f"{path} members"] = [name for name in dir(member) if not name.startswith("_")]
     for name, command in typer.main.get_command(build()).commands.items():
         flags = (flag for option in command.params for flag in (*option.opts, *option.secondary_opts))
-        found[f"command {name}"] = sorted(flag for flag in flags if flag.startswith("--"))
+        names[f"command {name}"] = sorted(flag for flag in flags if flag.startswith("--"))
     for kind, entries in (("suite", SUITES), ("algorithm", ALGORITHMS)):
         for name, entry in entries.items():
-            found[f"{kind} {name}"] = sorted(field.name for field, _ in declared(entry.load()))
-    found["variants"] = sorted(field.name for field, _ in declared(Variant))
-    return found
+            names[f"{kind} {name}"] = sorted(field.name for field, _ in declared(entry.load()))
+    names["variants"] = sorted(field.name for field, _ in declared(Variant))
+    return signatures, names
 
 
-def test_the_public_surface_is_the_promised_one():
-    assert surface() == json.loads((FIXTURES / "promised.json").read_text())
+def test_all_that_was_promised_is_still_there():
+    signatures, names = surface()
+    for key, promised in json.loads((FIXTURES / "promised.json").read_text()).items():
+        now = names.get(key, signatures.get(key))
+        assert now is not None and set(promised) <= set(now), key
+        positional = [name for name in promised if not name.startswith("*")]
+        assert key in names or now[: len(positional)] == positional, key
 
 
-def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path):
-    folder = shutil.copytree(FIXTURES / "format-1", tmp_path / "old")
-    expected = json.loads((folder / "expected.json").read_text())
+def described(results, fields):
+    return [
+        {
+            **{name: getattr(run, name) for name in fields if name not in ("trace", "best_x")},
+            "best_x": None if run.best_x is None else run.best_x.tolist(),
+            "trace": [run.trace.evaluations.tolist(), run.trace.values.tolist()],
+        }
+        for run in results.runs
+    ]
 
-    def described(results):
-        return [
-            {
-                **{name: getattr(run, name) for name in expected[0] if name not in ("trace", "best_x")},
-                "best_x": None if run.best_x is None else run.best_x.tolist(),
-                "trace": [run.trace.evaluations.tolist(), run.trace.values.tolist()],
-            }
-            for run in results.runs
-        ]
 
-    results = harness.load(folder, all_versions=True)
-    assert described(results) == expected
+def format_of(folder):
+    with closing(sqlite3.connect(folder / "results.sqlite")) as connection:
+        return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+@pytest.fixture
+def old(tmp_path):
+    return shutil.copytree(FIXTURES / "format-1", tmp_path / "old")
+
+
+@pytest.mark.filterwarnings("ignore:.*error in")
+def test_a_store_of_format_1_opens_whole_and_unaltered_and_takes_new_runs(old):
+    expected, before = json.loads((old / "expected.json").read_text()), (old / "results.sqlite").read_bytes()
+    results = harness.load(old, all_versions=True)
+    assert described(results, expected[0]) == expected
     assert {run.status for run in results.runs} == {"ok", "error", "unsupported"}
     assert len(results.provenance) == 3
-    for run in results.select(
-        suites="bbob", algorithms="nm"
-    ).runs:  # the stored points still have the stored values
+    assert (old / "results.sqlite").read_bytes() == before
+    # The stored points still have the stored values.
+    for run in results.select(suites="bbob", algorithms="nm").runs:
         (problem,) = suites.get("bbob", functions=run.function, dims=run.dimension, instances=run.instance)
         assert problem(run.best_x) == pytest.approx(run.best_f, rel=1e-12)
 
-    harness.benchmark("mgh", "random", functions=1, budget=5, out=folder)
-    after = harness.load(folder, all_versions=True)
-    assert [run for run in described(after) if run["algorithm"] != "random"] == expected
+    harness.benchmark("mgh", "random", functions=1, budget=5, out=old)
+    after = harness.load(old, all_versions=True)
+    assert [run for run in described(after, expected[0]) if run["algorithm"] != "random"] == expected
     assert np.isfinite(after.select(algorithms="random").runs[0].best_f)
+    assert format_of(old) == 2
+
+
+KILLED_AT_A_STEP = """
+import os, pathlib, signal, sys
+from harness.store import database
+
+def execute_all(store, statements):
+    store._connection.execute("PRAGMA cache_size = 1")  # so that changed pages reach the file early
+    for statement in statements[: int(sys.argv[2])]:
+        store._connection.execute(statement)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+database.Store._execute_all = execute_all
+database.Store(pathlib.Path(sys.argv[1]), create=True)
+"""
+
+
+@pytest.mark.skipif("sys.platform == 'win32'", reason="needs SIGKILL")
+@pytest.mark.filterwarnings("ignore:.*error in")
+@pytest.mark.parametrize("steps", range(1, 9))
+def test_a_kill_during_the_migration_loses_nothing(old, environment, steps):
+    killed = subprocess.run([sys.executable, "-c", KILLED_AT_A_STEP, old, str(steps)], env=environment)
+    assert killed.returncode == -signal.SIGKILL
+    expected = json.loads((old / "expected.json").read_text())
+    assert described(harness.load(old, all_versions=True), expected[0]) == expected
+    assert format_of(old) == 1
+
+
+@pytest.fixture
+def released(tmp_path):
+    """What the first release wrote, and the commands that it was given."""
+    shutil.copytree(FIXTURES / "release-1", tmp_path, dirs_exist_ok=True)
+    return [line.split() for line in (tmp_path / "commands.txt").read_text().splitlines()]
+
+
+# That release identified users' files together with the standard library's bytecode.
+same_python = pytest.mark.skipif("sys.version_info[:2] != (3, 11)", reason="the fixture is of Python 3.11")
+
+
+@same_python
+def test_a_released_store_resumes_and_reruns_only_the_corrected_peer(released, cli, tmp_path):
+    before = harness.load(tmp_path / "store").runs
+    assert "(2 new, 8 already stored)" in cli(*released[0]).stdout
+    assert "(0 new, 4 already stored)" in cli(*released[1]).stdout
+    after = harness.load(tmp_path / "store")
+    assert len(after.runs) == len(before) and after.older == {"scipy-slsqp": 2}
+
+    (tmp_path / "mine.py").write_text((tmp_path / "mine.py").read_text().replace("x + sigma", "x - sigma"))
+    assert "(2 new, 8 already stored)" in cli(*released[0]).stdout
+
+
+def test_a_released_store_does_not_vouch_for_a_file_that_was_edited_since(released, cli, tmp_path):
+    (tmp_path / "mine.py").write_text((tmp_path / "mine.py").read_text().replace("x + sigma", "x - sigma"))
+    assert "(4 new, 6 already stored)" in cli(*released[0]).stdout
+
+
+def test_a_released_baseline_opens_whole_and_pairs_with_todays_runs(released, cli, tmp_path):
+    for command in released[:2]:
+        assert cli(*command[:-1], "today").returncode == 0
+    baseline = read_records(tmp_path / "baseline.json")
+    assert sum(map(len, baseline.values())) == 14
+    for verdict in compare(baseline, read_records(tmp_path / "today")).verdicts:
+        assert verdict.passed and verdict.overall.runs == len(baseline[verdict.algorithm])
+        assert verdict.overall.slowdown == 1 or verdict.algorithm == "scipy-slsqp"
+
+
+@pytest.mark.parametrize("command", [2, pytest.param(3, marks=same_python), 4])
+def test_released_checkpoints_resume(released, cli, tmp_path, command):
+    path = tmp_path / released[command][-1] / "checkpoint.json"
+    saved = json.loads(path.read_text())
+    if released[command][0] == "tune":  # a mark, which only a value that is reused can keep
+        saved["state"][next(iter(saved["state"]))] += 0.125
+        path.write_text(json.dumps(saved))
+    done = cli(*released[command])
+    assert done.returncode == 0, done.stderr
+    assert json.loads(path.read_text())["state"] == saved["state"]

@@ -97,7 +97,8 @@ def _row(values: Sequence[str | float | Cell | None], columns: Sequence[str]) ->
 
 
 def _cell(value: str | float | Cell | None, column: str) -> str:
-    text = escape(cell_text(value)) if len(column) == 1 else _breakable(cell_text(value))
+    wraps = len(column) > 1 and not isinstance(value, Cell)
+    text = _breakable(cell_text(value)) if wraps else escape(cell_text(value))
     if isinstance(value, Cell) and value.tone == "strong":
         text = f"\\textbf{{{text}}}"
     return {"p": r"\raggedright ", "R": r"\raggedleft "}.get(column[0], "") + text
@@ -107,9 +108,10 @@ def _breakable(text: str) -> str:
     """Labels such as nm:alpha=1,beta=2 have no spaces, so a line may also break inside a long word."""
 
     def word(found: re.Match[str]) -> str:
-        if len(found[0]) <= _UNBROKEN:
+        if len(found[0]) <= _UNBROKEN and found[0].isascii():
             return escape(found[0])
-        pieces = re.findall(rf"[^\W_]{{1,{_UNBROKEN}}}[\W_]?|.", found[0])
+        # A plain word stays whole. Capitals are wide, and one character may become many.
+        pieces = re.findall(rf"[A-Z]?[a-z]{{1,{_UNBROKEN}}}[-:=,_]?|[A-Z]{{1,4}}|[\d.]{{1,8}},?|.", found[0])
         return r"\allowbreak{}".join(map(escape, pieces))
 
     return re.sub(r"\S+", word, "".join(c if c.isprintable() else " " for c in text))

@@ -15,7 +15,7 @@ import sympy
 from surrogates.gp.functions import NEAR_ZERO, Operator
 
 
-class _Protected(sympy.Operator):
+class _Protected(sympy.Function):
     """`plain`, or `fallback` where the last argument is near zero."""
 
     is_real = True

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, rosen
 
 import harness
+from harness.catalogue import ALGORITHMS
 
 SIMPLEX = ["nm", "nm-optimized", "nm-gao-han", "nm-chebyshev-refined"]
 
@@ -142,3 +143,29 @@ def test_scipys_callback_can_stop_the_search():
 
     result = scipy.optimize.minimize(rosen, [-1.2, 1], method=harness.scipy_method(), callback=callback)
     assert not result.success and 0.1 < result.fun == rosen(result.x) < 1
+
+
+CONTINUOUS = [name for name, entry in ALGORITHMS.items() if "continuous" in entry.load().spaces]
+
+
+@pytest.mark.parametrize("method", [*CONTINUOUS, lambda f, x0: f(x0 + 1)])
+@pytest.mark.parametrize("bounds", [None, (0.1, 3)])
+def test_the_result_is_never_worse_than_the_start(method, bounds):
+    for package in ALGORITHMS[method].load().packages if isinstance(method, str) else ():
+        pytest.importorskip(package)
+    x0 = np.array([0.1, 0.11, 2.99, 3])
+    assert harness.minimize(distance_to(x0), x0, method, bounds, budget=12, seed=0).fun == 0
+
+
+@pytest.mark.parametrize(
+    "method", ["nm", "nm-optimized", "nm-geometric", "de-model", "scipy-de", "scipy-slsqp", "cma"]
+)
+def test_a_function_without_a_minimum_is_no_success(method):
+    result = harness.minimize(lambda x: -x[0], [-1.2, 1], method, seed=0)
+    assert not result.success and "converged" not in result.message
+
+
+def test_a_limit_on_iterations_is_no_success_and_a_loose_tolerance_is():
+    assert harness.minimize(rosen, [-1.2, 1], "nm-evolved", iterations=3).status == 3
+    for method in ("nm", "nm-tree", "scipy-nm"):
+        assert harness.minimize(rosen, [-1.2, 1], method, tol_f=1e-2, tol_x=1e-2).success

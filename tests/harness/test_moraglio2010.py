@@ -6,7 +6,7 @@ from algorithms.geometric import GeometricNelderMead
 from harness.records.run import Run
 from harness.studies import Lab, moraglio2010
 from harness.studies.claims import Verdict
-from harness.studies.moraglio2010 import LABELS, Protocol, Summary, about_the_climber, claims, summarize
+from harness.studies.moraglio2010 import LABELS, Averages, Protocol, about_the_climber, claims, summarize
 from harness.studies.page import write_study
 from suites.measures.trace import Trace
 from suites.tools.errors import InputError
@@ -33,7 +33,7 @@ def test_runs_are_read_at_the_limit_and_unknown_optima_left_out():
 
 
 def test_verdicts_follow_the_figures():
-    level = {(2, 32): dict.fromkeys(LABELS, Summary(1, 0, 100, 0))}
+    level = {(2, 32): dict.fromkeys(LABELS, Averages(1, 0, 100, 0))}
     assert [claim.verdict is Verdict.REPRODUCED for claim in claims(level)] == [False, True, True, False]
     assert about_the_climber(level).startswith("The hill climber does not win.")
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from harness.exchange.best2009 import best_2009
 
+from harness.exchange.reference import reference_of
 from harness.records.run import Run
 from harness.report.surrogate_page import write_surrogate_page
 from harness.studies import published
@@ -35,7 +35,7 @@ def test_the_tables_headers_are_the_2009_data_that_cocopp_ships():
     assert len(rows) == 880
     for row in rows[::5]:
         target = 10 ** (round(5 * math.log10(float(row["target"]))) / 5)
-        (ert,) = best_2009("bbob", int(row["function"]), int(row["dimension"]), [target])
+        (ert,) = reference_of(("bbob", int(row["function"]), int(row["dimension"])), [target]).runtimes
         assert float(row["best2009_ert"]) == pytest.approx(ert, rel=0.05, abs=1), row
 
 

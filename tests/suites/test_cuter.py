@@ -2,14 +2,13 @@ import csv
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 import suites
 from suites import InputError
 
 PROBLEMS = {problem.name: problem for problem in suites.get("cuter")}
 NOT_IN_S2MPJ = {"BrownAlmostLinear", "HilbertQuadratic", "OrenPower", "ARGLINC", "BOX", "DQDRTIC"}
-# The smallest size of each family: S2MPJ is slow to build its problems.
-SMALLEST = {name.split("_")[0]: name for name in reversed(PROBLEMS)}
 
 
 def test_every_reference_value_agrees(reference):
@@ -25,18 +24,31 @@ def test_every_reference_value_agrees(reference):
             assert [problem(problem.x0), problem(x1)] == expected, row["label"]
 
 
-@pytest.mark.parametrize("family", sorted(SMALLEST.keys() - NOT_IN_S2MPJ))
-def test_agrees_with_s2mpj_at_random_points(family):
+@pytest.mark.parametrize("name", [name for name in PROBLEMS if name.split("_")[0] not in NOT_IN_S2MPJ])
+def test_agrees_with_s2mpj_at_random_points(name):
     pytest.importorskip("optiprofiler")
     from benchmarks.cuter import s2mpj
 
-    problem = PROBLEMS[SMALLEST[family]]
+    problem = PROBLEMS[name]
     x0, oracle = s2mpj(problem.name)
     np.testing.assert_allclose(problem.x0, x0, rtol=1e-9)
     rng = np.random.default_rng(problem.function)
     for x in (x0 + rng.normal(size=len(x0)), rng.uniform(-3, 3, len(x0)), 0.01 * rng.normal(size=len(x0))):
         assert problem(x) == pytest.approx(oracle(x), rel=1e-9, abs=0)
         assert problem.f_opt is None or problem.f_opt < problem(x)
+
+
+def test_the_families_that_s2mpj_lacks_equal_optimagic_or_their_closed_forms():
+    more_wild = pytest.importorskip("optimagic.benchmarking.more_wild")
+    for name, problem in PROBLEMS.items():
+        n, family = problem.dimension, name.split("_")[0]
+        x = np.random.default_rng(n).uniform(0.5, 1.5, n)
+        if family == "BrownAlmostLinear":
+            assert problem(x) == pytest.approx(np.sum(more_wild.brown_almost_linear(x) ** 2), rel=1e-10)
+        elif family == "HilbertQuadratic":
+            assert problem(x) == pytest.approx(x @ scipy.linalg.hilbert(n) @ x, rel=1e-10)
+        elif family == "OrenPower":
+            assert problem(x) == pytest.approx(np.sum((np.arange(1, n + 1) * x**2) ** 2), rel=1e-10)
 
 
 def test_the_two_problems_without_an_oracle_equal_their_other_forms():

@@ -47,16 +47,17 @@ def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Pa
 
 
 def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
-    objectives = np.array(tuned.objectives)
+    objectives = np.array([tuned.untuned, *tuned.objectives])
     best = np.minimum.accumulate(objectives)
     # From where the best is finite, its improvements and the last candidate.
     shown = np.union1d(np.flatnonzero(best < np.append(np.inf, best[:-1])), [len(best) - 1])
     plot = Plot(
         "The best objective so far",
-        [Line("tuned", shown + 1, best[shown], shape="steps")],
+        [Line("tuned", shown, best[shown], shape="steps")],
         "candidates",
         "objective",
-        "Below 0, the candidate's data profiles are on balance better than the best of the references'.",
+        "Candidate 0 is the untuned solver. Below 0, "
+        "the candidate's data profiles are on balance better than the best of the references'.",
     )
     links = [Link("The report on the test suite", "test/index.html")] if test else []
     sections = [
@@ -64,5 +65,5 @@ def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
         Section("Search", [plot]),
     ]
     suites = " and ".join(experiment.suite for experiment in tuning.training)
-    lead = f"The best of {len(objectives):,} candidates on {suites}."
+    lead = f"The best of {len(tuned.objectives):,} candidates on {suites}."
     return write_page(tuning.folder / "index.html", "A tuned solver", lead, sections)

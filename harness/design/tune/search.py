@@ -26,11 +26,11 @@ from suites.tools.errors import InputError
 
 # Proposals in a row that were all tried before, after which the grid counts as exhausted.
 MAX_REPEATS = 5000
-UNTUNED = join_spec("options", {})  # the key of the candidate that changes nothing
 
 
 class Tuned(NamedTuple):
     spec: str  # of the best candidate, as `run` takes it
+    untuned: float  # the objective of the solver as it was given
     objectives: list[float]  # of each candidate, in the order tried
     remarks: list[str]  # such as why the search stopped short
     training: dict[str, Gap]  # by label
@@ -60,18 +60,20 @@ def tune(tuning: Tuning) -> Tuned:
             remarks += search.run()
         finally:
             checkpoint.save(known)
-        best = min(search.tried, key=search.tried.__getitem__)  # the untuned solver wins a tie
-        others = [objective for key, objective in search.tried.items() if key != UNTUNED]
-        if others and math.isinf(min(others)):
+        best = min(search.tried, key=search.tried.__getitem__)
+        if math.isinf(search.tried[best]):
             raise InputError(f"No candidate was valid. {search.refusal} Change the --param ranges.")
-        if best == UNTUNED:
+        improved = search.tried[best] < search.untuned
+        if not improved:
             remarks.append("None of them beat the untuned options, which are kept.")
-        tuned = tuning.candidate(split_spec(best)[1])
+        tuned = tuning.candidate(split_spec(best)[1] if improved else {})
         scored = [tuned, *tuning.rivals[len(tuning.references) :]]
         runs = [*bench.run(scored), *search.references]
     labels = [algorithm.label for algorithm in (*scored, *tuning.references)]
     gaps = {label: _gap(own, search.references, settings) for label, own in zip(labels, runs)}
-    return Tuned(str(tuned.spec), list(search.tried.values()), remarks, gaps, _failures(bench))
+    return Tuned(
+        str(tuned.spec), search.untuned, list(search.tried.values()), remarks, gaps, _failures(bench)
+    )
 
 
 def run_test(tuning: Tuning, test: Experiment) -> tuple[dict[str, Gap], list[Run]]:
@@ -102,7 +104,7 @@ class _Search:
     def __init__(self, tuning: Tuning, bench: Bench, checkpoint: Checkpoint, known: dict[str, float]) -> None:
         self._tuning, self._bench, self._checkpoint, self._known = tuning, bench, checkpoint, known
         self.tried: dict[str, float] = {}  # in this replay; `known` may reach further
-        self.refusal = ""
+        self.refusal, self.untuned = "", math.inf
         self.references: list[Runs] = []
 
     def run(self) -> list[str]:
@@ -112,10 +114,11 @@ class _Search:
             self.references = self._bench.run(tuning.references)
             if self._bench.failures.total() == self._bench.runs:
                 raise InputError(f"There is nothing to compare with. {_failures(self._bench)}")
-            self._assess([UNTUNED] * (UNTUNED not in self._known))
-            self.tried[UNTUNED] = self._known[UNTUNED]
+            by_identity = dict(zip((reference.identity for reference in tuning.references), self.references))
+            untuned = by_identity.get(tuning.base.identity) or self._bench.run([tuning.base])[0]
+            self.untuned = _gap(untuned, self.references, settings).objective
             batches = proposals(settings, len(tuning.parameters))
-            points, repeats, best = next(batches), 0, self.tried[UNTUNED]
+            points, repeats, best = next(batches), 0, self.untuned
             while repeats < MAX_REPEATS:
                 keys = [join_spec("options", tuning.options(point)) for point in points.tolist()]
                 fresh = [key for key in dict.fromkeys(keys) if key not in self.tried]
@@ -123,7 +126,7 @@ class _Search:
                 unknown = [key for key in fresh if key not in self._known]
                 count = f"{len(self.tried):,} of {settings.candidates:,} candidates"
                 bar.show(len(self.tried), count, f"best objective {best:.5g}")
-                if unknown and len(self.tried) > 1 and bar.seconds >= settings.seconds:
+                if unknown and self.tried and bar.seconds >= settings.seconds:
                     return ["The time limit was reached. Repeat the command to go on."]
                 self._assess(unknown)
                 self.tried |= {key: self._known[key] for key in fresh}

@@ -8,7 +8,7 @@ import pytest
 
 from algorithms import driver
 from algorithms.solver import Solver
-from benchmarks.gate import wasteful
+from benchmarks.calibration import wasteful
 from harness.analysis.baseline import records_of
 from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
@@ -34,7 +34,10 @@ def test_another_seed_rarely_fails(known):
 
 @either
 def test_a_slowdown_fails_and_its_reverse_passes(known):
-    fast, slow = descending("a", known=known), [wasteful(run) for run in descending("a", seed=1, known=known)]
+    fast, slow = (
+        descending("a", known=known),
+        [wasteful(run, 4) for run in descending("a", seed=1, known=known)],
+    )
     overall = check(fast, slow).verdicts[0].overall
     assert overall.lost and overall.slowdown == pytest.approx(4 / 3, rel=0.15)
     assert check(slow, fast).passed
@@ -163,4 +166,52 @@ def test_the_benchmarks_derived_runs_are_those_of_a_wasteful_solver():
     sound, slow = (driver.run(Walker(wastes), problem, 300).trace for wastes in (False, True))
     run = run_of("a", dict(zip(sound.evaluations, sound.values)), budget=300)
     assert len(sound) > len(slow) > 10
-    assert wasteful(run).trace == slow
+    assert wasteful(run, 4).trace == slow
+
+
+def one_run_each(changes=None, **fields):
+    """35 problems with one run each. `changes` has, by function, the evaluations to solve it, or None."""
+    runs = []
+    for function in range(1, 36):
+        last = (changes or {}).get(function, 20 + function)
+        improvements = {1: 50.0} if last is None else {1: 50.0, 9: 0.5, last: 0.0}
+        runs.append(run_of("a", improvements, function=function, suite="mgh", **fields))
+    return runs
+
+
+def test_one_lost_problem_fails_if_the_other_runs_are_reproduced():
+    assert reasons(check(one_run_each(), one_run_each({7: None}))) == [
+        "a: 1 run no longer solving the problem, and not by chance: mgh f7, n = 2, instances 1"
+    ]
+    assert not check(one_run_each(), one_run_each({7: None, 8: 10})).passed
+    assert check(one_run_each({7: None}), one_run_each()).passed
+
+
+@pytest.mark.parametrize(("used_seed", "passed"), [(True, True), (False, False)])
+def test_another_seed_excuses_a_lost_problem_only_if_the_run_drew_on_it(used_seed, passed):
+    before, after = (
+        one_run_each(seed=1, used_seed=used_seed),
+        one_run_each({7: None}, seed=2, used_seed=used_seed),
+    )
+    assert check(before, after).passed == passed
+
+
+@pytest.mark.parametrize("dead", [10, 22])
+def test_slight_gains_do_not_outvote_dead_problems(dead):
+    changes = {function: None if function <= dead else 19 + function for function in range(1, 36)}
+    assert check(one_run_each(), one_run_each(changes)).verdicts[0].overall.lost
+
+
+def test_copies_of_a_run_fail_no_check_and_are_not_advised():
+    def copies(last):
+        return [run_of("a", {1: 50.0, last: 0.0}, repeat=k, seed=k) for k in range(1, 14)]
+
+    outcome = check(copies(40), copies(60))
+    assert outcome.passed and outcome.verdicts[0].overall.runs == 1
+    assert "repeats would be copies" in outcome.notes[0]
+
+
+def test_a_version_in_quotes_is_read(tmp_path):
+    save_baseline(records := records_of(descending("a")), path := tmp_path / "baseline")
+    path.write_text(path.read_text().replace('"version":2', '"version":"2"'))
+    assert read_records(path)["a"].keys() == records["a"].keys()

@@ -6,14 +6,17 @@ from typer.testing import CliRunner
 
 from harness.catalogue import build as build_solver
 from harness.cli.app import build
+from harness.design.tune.overlap import functions_trained_on
 from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
 from harness.design.tune.plan import TuneSettings, Tuning
-from harness.design.tune.profile_gap import Attempt, profile_gap
+from harness.design.tune.profile_gap import profile_gap
 from harness.design.tune.search import tune
+from harness.engine.backend import connect
 from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
-from suites.measures.trace import Trace
+from harness.engine.tasks import Tasks
 from suites.tools.errors import InputError
+from tests.made_up import run_of
 
 # On the plain quadratic from (1, ..., 1), only shift = 1 reaches the optimum.
 SOLVER = """
@@ -29,7 +32,9 @@ def solve(f, x0, shift=0.5, waste=3):
 
 
 def attempt(evaluations, values, dimension=1, budget=20):
-    return Attempt(dimension, budget, 1.0, Trace(np.array(evaluations, int), np.array(values, float)))
+    return run_of(
+        "a", dict(zip(evaluations, values)), dimension=dimension, budget=budget, f_start=1.0, f_opt=None
+    )
 
 
 def test_a_gap_worked_out_by_hand():
@@ -131,3 +136,27 @@ def test_a_users_solver_is_tuned_despite_its_faults_and_the_result_runs(tmp_path
     assert experiment.algorithms[0].solver.options == {"shift": 1.0, "waste": 1}
     assert {problem.dimension for problem in experiment.problems} == {3}
     assert (tmp_path / "runs/tune-0/test/index.html").exists()
+
+
+def test_the_untuned_options_are_kept_if_nothing_beats_them(tmp_path):
+    flags = {"train": ["mgh"], "functions": 1, "test": "none", "candidates": 5, "out": tmp_path}
+    tuned = tune(Tuning(TuneSettings(algorithm="nm", param=["alpha=0.05:0.1"], **flags)))
+    assert (tuned.spec, tuned.untuned) == ("nm:label=tuned", 0) and min(tuned.objectives) > 0
+    assert "untuned options, which are kept" in tuned.remarks[-1]
+
+
+def test_training_problems_under_other_names_are_left_out_of_the_test(tmp_path):
+    tuning = Tuning(TuneSettings(out=tmp_path))
+    with connect() as backend, Tasks(backend) as tasks:
+        found = functions_trained_on(tuning.test(tuning.base.spec), tuning.training, tasks)
+    assert {name.split("_")[0] for name in found.values()} >= {"POWELLSG", "MOREBV"}
+    flags = {
+        "train": ["bbob"],
+        "test": "bbob-boxed",
+        "dims": 2,
+        "test_dims": 2,
+        "instances": 1,
+        "test_instances": 1,
+    }
+    with pytest.raises(InputError, match="under other names"):
+        tune(Tuning(TuneSettings(algorithm="de", param=["weight=0:1"], out=tmp_path / "b", **flags)))

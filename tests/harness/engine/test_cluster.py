@@ -1,8 +1,10 @@
 """A real Dask scheduler and two workers on loopback, each in a folder of its own."""
 
 import json
+import shutil
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -27,18 +29,10 @@ def crash(f, x0):
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
-def test_results_equal_local_ones_when_a_worker_is_killed_mid_run(tmp_path, cli, launch, wait_for, stored):
-    address_file = tmp_path / "scheduler.json"
-    loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-    launch("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", address_file, **QUIET)
-    address = json.loads(wait_for(lambda: address_file.exists() and address_file.read_text()))["address"]
-
-    def worker(name):
-        (tmp_path / name).mkdir(exist_ok=True)
-        return launch(
-            "dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny", cwd=tmp_path / name, **QUIET
-        )
-
+def test_results_equal_local_ones_when_a_worker_is_killed_mid_run(
+    cluster, tmp_path, cli, launch, wait_for, stored
+):
+    _, address, worker = cluster
     (tmp_path / "first").mkdir()
     (tmp_path / "first/doomed").touch()
     doomed = worker("first")
@@ -81,3 +75,52 @@ def test_an_unreachable_scheduler_is_an_error(cli):
         done = cli("run", "mgh", "nm", "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
     assert done.returncode == 2
     assert "Cannot reach a Dask scheduler" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.fixture
+def cluster(tmp_path, launch, wait_for):
+    """A scheduler's process and address, and a function that starts a worker for it."""
+    loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+    address_file = tmp_path / "scheduler.json"
+    scheduler = launch("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", address_file, **QUIET)
+    address = json.loads(wait_for(lambda: address_file.exists() and address_file.read_text()))["address"]
+
+    def worker(name, **keywords):
+        (tmp_path / name).mkdir(exist_ok=True)
+        flags = [*loopback, "--nthreads", 1, "--no-nanny", "--name", name]
+        return launch("dask", "worker", address, *flags, cwd=tmp_path / name, **QUIET, **keywords)
+
+    return scheduler, address, worker
+
+
+def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, cli, environment):
+    _, address, worker = cluster
+    for package in ("harness", "suites", "algorithms", "surrogates"):
+        source = Path(environment["PYTHONPATH"], package)
+        shutil.copytree(source, tmp_path / "other" / package, ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "other/algorithms/de/plain.py").open("a") as file:
+        file.write("FLAT_GENERATIONS = 2\n")
+    worker("stale", env=environment | {"PYTHONPATH": str(tmp_path / "other")})
+    done = cli("run", "mgh", "de", "--scheduler", address, "--out", "out")
+    assert done.returncode == 2 and "The worker stale (tcp://127.0.0.1" in done.stderr
+    assert not read(tmp_path / "out").runs
+
+
+def test_a_cluster_without_workers_says_so_and_a_dead_scheduler_is_one_message(
+    cluster, tmp_path, launch, wait_for
+):
+    scheduler, address, worker = cluster
+    (tmp_path / "mine.py").write_text(
+        "import pathlib, time\ndef solve(f, x0): pathlib.Path('busy').touch(); time.sleep(99)"
+    )
+    command = launch("harness.run", "mgh", "mine.py:solve", "--scheduler", address)
+    assert "has no workers" in command.stderr.readline()
+    only = worker("only")
+    wait_for((tmp_path / "only/busy").exists)
+    only.kill()
+    assert "has no workers" in command.stderr.readline()
+    scheduler.kill()
+    errors = command.communicate(timeout=60)[1]
+    assert (
+        command.returncode == 2 and errors.startswith("Error: The cluster failed") and errors.count("\n") == 1
+    )

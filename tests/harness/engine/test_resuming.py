@@ -1,6 +1,7 @@
 """Results depend on neither scheduling nor interruptions."""
 
 import random
+import re
 import signal
 import sqlite3
 import time
@@ -82,7 +83,8 @@ def test_ctrl_c_stops_a_compiled_loop_and_says_how_to_resume(tmp_path, launch, w
 
 def test_two_commands_at_once_share_a_folder(whole, tmp_path, stored, launch):
     processes = [launch(*COMMAND, "--jobs", 1) for _ in range(2)]
-    assert [process.wait() for process in processes] == [0, 0]
+    made = [int(re.search(r"(\d+) new", process.communicate()[0])[1]) for process in processes]
+    assert [process.returncode for process in processes] == [0, 0] and sum(made) == len(whole)
     assert stored(tmp_path / "out") == whole
 
 
@@ -145,3 +147,21 @@ def test_a_change_makes_new_runs_and_overwrites_none(tmp_path, change):
     assert (
         again.seconds == old.seconds == read(tmp_path).runs[0].seconds
     )  # not run again, and the newest again
+
+
+@posix
+def test_a_locked_store_is_named_and_ctrl_c_works_meanwhile(tmp_path, launch):
+    harness.benchmark("mgh", "nm", budget=5, out=tmp_path / "out")
+    with closing(sqlite3.connect(tmp_path / "out/results.sqlite")) as notebook:
+        cursor = notebook.execute("SELECT * FROM runs")
+        cursor.fetchone()
+        processes = [
+            launch("harness.run", "mgh", name, "--budget", 5, "--out", "out") for name in ("de", "pso")
+        ]
+        for process in processes:
+            assert "keeps out/results.sqlite locked" in process.stderr.readline()
+        processes[0].send_signal(signal.SIGINT)
+        assert processes[0].wait(10) == 130
+        cursor.close()
+    assert processes[1].wait() == 0
+    assert harness.load(tmp_path / "out").algorithms == ["nm", "pso"]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -9,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness.exchange.best2009 import best_2009
 
 import harness
 from algorithms import driver
+from harness.analysis.notices import notices
 from harness.catalogue import build
 from harness.exchange.coco_writer import write_coco
+from harness.exchange.reference import reference_of
 from harness.records.run import Status
 from harness.results import Results
 from suites.builtin.coco.bbob import load
@@ -101,9 +103,9 @@ def test_failed_runs_and_best_2009_agree_with_cocopp(tmp_path, cocopp_ert):
     assert_same_ert(Results(runs), exported)
     assert len(reference) == 24 * 6
     for (function, dimension), ert in reference.items():
-        assert best_2009("bbob", function, dimension, TARGETS).tolist() == ert
-    assert best_2009("bbob-noisy", 101, 5, TARGETS) is not None
-    assert best_2009("mgh", 1, 2, TARGETS) is None
+        assert reference_of(("bbob", function, dimension), TARGETS).runtimes.tolist() == ert
+    assert reference_of(("bbob-noisy", 101, 5), TARGETS) is not None
+    assert reference_of(("mgh", 1, 2), TARGETS) is None
 
 
 def test_the_direct_data_set_gives_cocopps_ert(reference, cocopp_ert):
@@ -112,6 +114,20 @@ def test_the_direct_data_set_gives_cocopps_ert(reference, cocopp_ert):
     assert (results.algorithms, len(results.runs)) == (["DIRECT"], 24 * 6 * 5)
     assert results.ert([10, 1, 0.1, 1e-7])["DIRECT", "bbob", 1, 5] == pytest.approx([21.6, 86, 231, 1862.6])
     assert_same_ert(results, *cocopp_ert(archive))
+
+
+def test_a_data_set_whose_files_contradict_each_other_gives_cocopps_ert_and_a_notice(reference, cocopp_ert):
+    archive = reference / "EvoSpace-PSO-GA_Garcia-Valdez.tgz"
+    results = Results.load(archive)
+    assert_same_ert(results, *cocopp_ert(archive))
+    assert "the .tdat files contradict the .dat files" in notices(results.runs)[-1]
+
+
+def test_a_folder_of_archives_stands_for_each_of_them(tmp_path):
+    for label in "ab":
+        (export,) = write_coco(descending(label, instances=1), tmp_path / "exports")
+        shutil.make_archive(tmp_path / "archives" / label, "zip" if label == "a" else "gztar", export)
+    assert Results.load(tmp_path / "archives").algorithms == ["a", "b"]
 
 
 def test_labels_become_safe_folders_and_come_back(tmp_path):

@@ -170,3 +170,29 @@ def test_cocopp_pages_of_a_partial_suite(tmp_path, visit, monkeypatch):
     write_report(Results(runs), folder, expensive=True)
     with pytest.raises(RuntimeError, match="cocopp ran"):
         write_report(Results(runs[1:]), folder, expensive=True)
+
+
+def test_ties_are_named_in_full_and_a_claim_says_what_it_covers(tmp_path, visit):
+    twins = [run for label in "abc" for run in descending(label, pace=2, functions=(1, 2))]
+    slower = [
+        run
+        for k, label in enumerate("defgh")
+        for run in descending(label, seed=k, pace=0.3, functions=(1, 2))
+    ]
+    with visit(write_report(Results(twins + slower), tmp_path, budget="20D")) as page:
+        assert page.inner_text("#verdict") == "a, b and c are level at a budget of 20D."
+        assert column(page, "standings", 5)[:3] == [
+            "all below, exceptbc",
+            "all below, exceptc",
+            "all 5 below",
+        ]
+        assert "these 2 functions" in page.inner_text("#scope") and "may not carry over" in page.inner_text(
+            "#scope"
+        )
+    many = [
+        run
+        for label, pace in (("a", 2), ("b", 1))
+        for run in descending(label, pace=pace, functions=range(1, 9))
+    ]
+    with visit(write_report(Results(many), tmp_path, budget="50D")) as page:
+        assert page.inner_text("#scope").endswith("the lead of a over b holds too.")

@@ -1,10 +1,14 @@
 import csv
+import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import matplotlib
+import pytest
 
 from harness.report import paper
 from harness.report.latex import escape
+from harness.report.paper_tables import write_ert, write_ranking
 from harness.results import Results
 from tests.made_up import AWKWARD_LABELS, descending
 
@@ -53,3 +57,35 @@ def test_figures_and_tables(tmp_path, monkeypatch):
     assert (float(row["ert"]), row["hits"]) == (ert, "2")
     assert f"{ert:.0f} (2/2)" in (tmp_path / "ert-1e-3.tex").read_text("utf-8")
     assert r"a\_b \& 50\% & 1.000" in (tmp_path / "ranking.tex").read_text("utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_tables_of_14_algorithms_compile_and_fit_the_page(tmp_path):
+    labels = [
+        *AWKWARD_LABELS,
+        "求解器 №1 ą",
+        'x"y [z]',
+        "W" * 60,
+        "nm:" + ",".join(f"option_{k}=0.125" for k in range(8)),
+    ]
+    labels += [f"de:population={k}" for k in range(14 - len(labels))]
+    runs = [
+        r
+        for k, label in enumerate(labels)
+        for r in descending(label, seed=k, pace=0.2 + k / 9, name="Rastrigin separable")
+    ]
+    write_ranking(runs, "50D", tmp_path)
+    write_ert(runs, tmp_path)
+    inputs = "\n\n\\clearpage".join(f"\\input{{{path.name}}}" for path in sorted(tmp_path.glob("*.tex")))
+    (tmp_path / "main.tex").write_text(
+        f"\\documentclass{{article}}\\usepackage{{booktabs,longtable}}\\begin{{document}}{inputs}\\end{{document}}"
+    )
+    for _ in range(2):  # a long table finds its widths in the first pass
+        done = subprocess.run(
+            ["pdflatex", "-halt-on-error", "main"],
+            cwd=tmp_path,
+            capture_output=True,
+            errors="replace",
+            stdin=subprocess.DEVNULL,
+        )
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout

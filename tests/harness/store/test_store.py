@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 import sqlite3
 from contextlib import closing
@@ -8,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.store import FILE_NAME, read
+from harness.store import FILE_NAME, Store, read
+from harness.store.ledger import Ledger
 from harness.store.packing import pack_trace, unpack_trace
+from harness.store.rows import Key
 from suites.measures.trace import Trace
 
 LABEL = "'); DROP TABLE runs; -- σ"
@@ -83,3 +86,15 @@ def test_someone_elses_database_is_left_alone(tmp_path):
     alter(tmp_path / FILE_NAME, "CREATE TABLE theirs (a)")
     with pytest.raises(harness.InputError, match="not written by dfo-harness"):
         harness.benchmark("mgh", "nm", out=tmp_path)
+
+
+def test_constraint_counts_a_front_and_records_come_back(path):
+    (run, *_) = read(path.parent).runs
+    sigma = Trace(np.arange(1, 41), np.random.default_rng(0).random(40))
+    more = {"constraint_evaluations": 7, "front": np.arange(12.0).reshape(3, 4), "records": {"σ": sigma}}
+    with Store(path.parent, create=True) as store:
+        key = Key._make(store.one(f"SELECT {', '.join(Key._fields)} FROM runs"))
+        Ledger(store, "mgh").add([(key, dataclasses.replace(run, repeat=2, **more))], {})
+    (back,) = (run for run in read(path.parent).runs if run.repeat == 2)
+    assert (back.constraint_evaluations, back.records) == (7, {"σ": sigma})
+    assert np.array_equal(back.front, more["front"])

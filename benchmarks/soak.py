@@ -69,7 +69,8 @@ def measure() -> Iterator[Row]:
                         if victim is command:
                             command.wait()
             differing += len(expected ^ _contents(folder / out))
-    detail = f"{kills['command']} of the command, {kills['worker']} of a worker; {stores} stores of {len(expected)} runs"
+    detail = f"{kills['command']} of the command, {kills['worker']} of a worker; "
+    detail += f"{stores} stores of {len(expected)} runs"
     yield Row(
         f"runs that differ after {KILLS} kills",
         "an undisturbed store",

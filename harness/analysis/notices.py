@@ -104,7 +104,7 @@ def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
         (run for run in runs if run.imported and CONTRADICTED in run.notes), label_of
     ).items():
         yield (
-            f"{label}: the .tdat files contradict the .dat files on {counted(len(own))}. "
+            f"{label}: its data files contradict each other on {counted(len(own))}. "
             "There only the .dat files count, as in cocopp."
         )
 

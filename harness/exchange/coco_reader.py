@@ -140,7 +140,10 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
         )
     for i, (entry, log) in enumerate(zip(entries, by_target)):
-        trace, notes = _trace(log), template.notes
+        notes = template.notes
+        if len(log.errors) > 1 and log.errors[1] > log.errors[0]:  # a best value cannot rise
+            log.errors[0], notes = log.errors[1], {**notes, CONTRADICTED: True}
+        trace = _trace(log)
         if len(by_time) == len(by_target):
             # Whether a value that prints as a target has hit it is for the .dat file to say, as in cocopp.
             between = [error * (1 + 1e-9) for error in by_time[i].errors]

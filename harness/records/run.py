@@ -9,7 +9,7 @@ from suites.compiled import Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, Trace
 
-# A note on an imported run whose .tdat file hits a target sooner than its .dat file, and was ignored.
+# A note on an imported run whose files disagree on when it hit a target.
 CONTRADICTED = "contradicted"
 
 

@@ -46,7 +46,7 @@ def test_the_families_that_s2mpj_lacks_equal_optimagic_or_their_closed_forms():
         if family == "BrownAlmostLinear":
             assert problem(x) == pytest.approx(np.sum(more_wild.brown_almost_linear(x) ** 2), rel=1e-10)
         elif family == "HilbertQuadratic":
-            assert problem(x) == pytest.approx(x @ scipy.linalg.hilbert(n) @ x, rel=1e-10)
+            assert problem(x) == pytest.approx(x @ scipy.linalg.hilbert(n) @ x / 2, rel=1e-10)
         elif family == "OrenPower":
             assert problem(x) == pytest.approx(np.sum((np.arange(1, n + 1) * x**2) ** 2), rel=1e-10)
 

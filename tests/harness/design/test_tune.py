@@ -152,7 +152,7 @@ def test_training_problems_under_other_names_are_left_out_of_the_test(tmp_path):
     assert {name.split("_")[0] for name in found.values()} >= {"POWELLSG", "MOREBV"}
     flags = {
         "train": ["bbob"],
-        "test": "bbob-boxed",
+        "test": "bbob:start=random",
         "dims": 2,
         "test_dims": 2,
         "instances": 1,

@@ -120,7 +120,7 @@ def test_a_data_set_whose_files_contradict_each_other_gives_cocopps_ert_and_a_no
     archive = reference / "EvoSpace-PSO-GA_Garcia-Valdez.tgz"
     results = Results.load(archive)
     assert_same_ert(results, *cocopp_ert(archive))
-    assert "the .tdat files contradict the .dat files" in notices(results.runs)[-1]
+    assert "its data files contradict each other" in notices(results.runs)[-1]
 
 
 def test_a_folder_of_archives_stands_for_each_of_them(tmp_path):

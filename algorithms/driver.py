@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.adapters.choice import adapted
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
-from suites.objective.counted import Objective, Progress, open_objective
+from suites.objective.counted import Objective
+from suites.objective.opening import open_objective
+from suites.objective.progress import Progress
 from suites.objective.sharing import Stop
-from suites.problem import Problem, Space
+from suites.problem import Feature, Problem, Space
 
 # Restarts keep this share of the box's width away from each side: [-4, 4] in COCO's [-5, 5].
 RESTART_MARGIN = 0.1
@@ -25,7 +28,21 @@ def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str
     x0, has_box = problem.x0.copy(), problem.box is not None
     free = np.full(len(x0), np.inf)
     limits = problem.limits if problem.bounded else (-free, free)
-    return Start(x0, lower, upper, has_box, problem.bounded, budget, rng, problem.space, notes, limits, {})
+    return Start(
+        x0,
+        lower,
+        upper,
+        has_box,
+        problem.bounded,
+        budget,
+        rng,
+        problem.space,
+        notes,
+        limits,
+        {},
+        problem.features,
+        problem.integrality,
+    )
 
 
 def random_point(start: Start) -> Vector:
@@ -34,8 +51,12 @@ def random_point(start: Start) -> Vector:
         return start.rng.integers(0, 2, n).astype(float)
     if start.space is Space.PERMUTATION:
         return start.rng.permutation(n).astype(float)
-    share = RESTART_MARGIN + (1 - 2 * RESTART_MARGIN) * start.rng.random(n)
-    return start.lower + share * (start.upper - start.lower)
+    margin = RESTART_MARGIN if start.integrality is None else RESTART_MARGIN * ~start.integrality
+    x = start.lower + (margin + (1 - 2 * margin) * start.rng.random(n)) * (start.upper - start.lower)
+    if Feature.INTEGERS in start.features:
+        whole = np.clip(x.round(), np.ceil(start.lower), np.floor(start.upper))
+        x = np.where(start.integrality, whole, x)
+    return x
 
 
 def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending | None:
@@ -43,11 +64,11 @@ def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending 
 
     Returns why the last search ended, if the solver said so or the run stopped.
     """
-    budget = start.budget
+    budget, (search, start) = start.budget, adapted(solver, f, start)
     while True:
         before = f.evaluations
         try:
-            ending = solver.solve(f, start)
+            ending = search(start)
         except Stop:
             return Ending.STOPPED
         if not f.running:

@@ -1,14 +1,15 @@
 """What a solver is, and all that it is told about a problem."""
 
 import enum
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from suites.compiled import Vector
 from suites.objective.counted import Objective
-from suites.options import Configurable
+from suites.options import Configurable, option
 from suites.problem import Feature, Space
 
 
@@ -31,14 +32,19 @@ class Start(NamedTuple):
     lower: Vector  # with `upper`, a finite box that says where to search
     upper: Vector
     has_box: bool  # whether the box is the problem's own, and so gives its scale
-    bounded: bool  # whether there are constraints; keeping to the box always meets them
+    bounded: bool  # whether there are bounds; keeping to the box always meets them
     budget: int  # the evaluations left
     rng: np.random.Generator
     space: Space
     notes: dict[str, Any]  # for readers of the run, with which it is stored as JSON; kept over restarts
-    limits: tuple[Vector, Vector]  # the constraints alone: infinite wherever x is free
+    limits: tuple[Vector, Vector]  # the bounds alone: infinite wherever x is free
     # For the solver's own later restarts, and never stored. `first_start` gives each run a new one.
     state: dict[str, Any] = {}  # noqa: RUF012
+    features: frozenset[Feature] = frozenset()  # those that the solver is to deal with by itself
+    integrality: Any = None  # a mask of the integer variables, which the Objective rounds; None without any
+
+
+Search = Callable[[Start], Ending | None]  # a solver that is bound to its Objective
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,11 @@ class Solver(Configurable):
     packages: ClassVar[tuple[str, ...]] = ()
     # Whether its first evaluation is at x0. A population that is drawn from the box ignores x0.
     starts_at_x0: ClassVar[bool] = False
+
+    _: KW_ONLY
+    adapter: Literal["auto", "lagrangian", "penalty", "barrier"] = option(
+        "auto", "for constraints; auto is the solver's own way, or else lagrangian"
+    )
 
     def prepare(self) -> None:
         """Import what is slow to import, before the clock of a run starts."""

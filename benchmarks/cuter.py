@@ -13,7 +13,7 @@ import suites
 from benchmarks.timing import Row, in_turn, ratios
 from suites.compiled import Vector, kernel
 from suites.handle import Handle, evaluate, running
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 from suites.problem import Problem
 
 NOT_IN_S2MPJ = ("BrownAlmostLinear", "OrenPower", "BOX", "DQDRTIC")

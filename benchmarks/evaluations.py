@@ -12,7 +12,7 @@ from algorithms.driver import run
 from benchmarks.timing import Row, in_turn, microseconds, ratios
 from harness.catalogue import build
 from harness.plugins.solvers import wrap
-from suites.builtin.coco import bbob as coco
+from suites.builtin.coco import library as coco
 from suites.compiled import Vector
 from suites.definitions.custom import define
 
@@ -111,7 +111,7 @@ def coco_rows(name: str) -> Iterator[Row]:
 def _points_visited(name: str, problem: suites.Problem) -> list[Vector]:
     from dataclasses import replace
 
-    from suites.problem import Plain
+    from suites.definitions.functions import Plain
 
     function, _owner = coco.load("bbob", problem.function, 10, 1)
     points: list[Vector] = []

@@ -48,6 +48,7 @@ ALGORITHMS = {
     "random": Entry("algorithms.baselines.random_search:RandomSearch", "uniform random search"),
     "scipy-nm": Entry("algorithms.peers.from_scipy:ScipyNelderMead", "SciPy's Nelder-Mead"),
     "scipy-cobyqa": Entry("algorithms.peers.from_scipy:ScipyCobyqa", "SciPy's COBYQA"),
+    "scipy-cobyla": Entry("algorithms.peers.from_scipy:ScipyCobyla", "SciPy's COBYLA"),
     "scipy-slsqp": Entry("algorithms.peers.from_scipy:ScipySlsqp", "SciPy's SLSQP with finite differences"),
     "scipy-de": Entry("algorithms.peers.from_scipy:ScipyDe", "SciPy's differential evolution"),
     "cma": Entry("algorithms.peers.from_cma:Cma", "IPOP-CMA-ES, from the cma package"),
@@ -55,6 +56,8 @@ ALGORITHMS = {
     "nlopt-newuoa": Entry("algorithms.peers.from_nlopt:Newuoa", "NLopt's NEWUOA"),
     "nlopt-bobyqa": Entry("algorithms.peers.from_nlopt:Bobyqa", "NLopt's BOBYQA"),
     "nlopt-subplex": Entry("algorithms.peers.from_nlopt:Subplex", "NLopt's Subplex"),
+    "pymoo-nsga2": Entry("algorithms.peers.from_pymoo:Nsga2", "pymoo's NSGA-II"),
+    "pymoo-sms-emoa": Entry("algorithms.peers.from_pymoo:SmsEmoa", "pymoo's SMS-EMOA"),
 }
 
 
@@ -67,6 +70,10 @@ _ALIASES = {
     "cmaes": "cma",
     "lq-cma-es": "lq-cma",
     "cobyqa": "scipy-cobyqa",
+    "cobyla": "scipy-cobyla",
+    "nsga2": "pymoo-nsga2",
+    "nsga-ii": "pymoo-nsga2",
+    "sms-emoa": "pymoo-sms-emoa",
     "slsqp": "scipy-slsqp",
     "newuoa": "nlopt-newuoa",
     "bobyqa": "nlopt-bobyqa",

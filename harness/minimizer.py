@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.adapters.choice import adapted
 from algorithms.driver import drive, first_start, random_point
 from algorithms.peers.peer import Peer
 from algorithms.simplex.simplex import SimplexSolver
@@ -16,10 +17,13 @@ from algorithms.solver import Ending, Solver, Start, Unsupported
 from harness.engine.resolve import resolve_algorithm
 from harness.records.budget import Budget
 from suites.compiled import Vector
+from suites.definitions.constraints import as_function
 from suites.definitions.custom import define
-from suites.objective.counted import Objective, open_objective
+from suites.definitions.functions import real_number
+from suites.objective.counted import Objective
+from suites.objective.opening import open_objective
 from suites.objective.sharing import Stop
-from suites.problem import Space, real_number
+from suites.problem import Feature, Space
 from suites.tools.errors import InputError
 
 DEFAULT_BUDGET = "5000D"
@@ -30,6 +34,7 @@ _FAR = 1e15
 _POLL = 1e-4
 
 _NO_VALUE = (2, "No point with a finite value was found.")
+_INFEASIBLE = (6, "No feasible point was found.")
 _OUTCOMES = {
     Ending.CONVERGED: (0, "The search converged."),
     Ending.STOPPED: (1, "The budget was spent."),
@@ -41,11 +46,14 @@ _OUTCOMES = {
 
 def minimize(
     f: Callable[[Vector], float],
-    x0: Any,
+    x0: Any = None,
     method: Any = "nm-optimized",
     bounds: Any = None,
     budget: int | float | str | None = None,
     seed: int | None = None,
+    *,
+    constraints: Any = None,
+    integrality: Any = None,
     **options: Any,
 ) -> Any:
     """Minimize `f` from `x0`, and return SciPy's OptimizeResult with x, fun, nfev, success and message.
@@ -53,6 +61,9 @@ def minimize(
     `method` is any algorithm that `run` takes, or a function `solve(f, x0)`, and `options` are its
     options. `bounds` are SciPy's: a (low, high) pair for each variable, with None for no bound.
     `budget` is a number of evaluations or text such as "1000D", and by default 5000 for each variable.
+    `constraints` is a function whose values must be at most 0, or SciPy's constraint objects; a call of
+    it counts against the budget as one of f does. `integrality` is a mask. With constraints, the result
+    has `feasible` and `maxcv`, the largest violation.
 
     The result is never worse than x0. `success` means that the solver converged, and `message` says what
     happened otherwise. NaN and inf rank worst. An exception from `f` comes out unchanged. A simplex method
@@ -60,7 +71,14 @@ def minimize(
     """
     from scipy.optimize import OptimizeResult
 
-    problem = define(f, x0, bounds)
+    if callable(method):  # a user's solver may have options of these names, and then they are its own
+        with suppress(ValueError):
+            own = {key for key, p in inspect.signature(method).parameters.items() if p.default is not p.empty}
+            if constraints is not None and "constraints" in own:
+                options["constraints"], constraints = constraints, None
+            if integrality is not None and "integrality" in own:
+                options["integrality"], integrality = integrality, None
+    problem = define(f, x0, bounds, constraints=constraints, integrality=integrality)
     algorithm = resolve_algorithm(method, options=options)
     solver = algorithm.solver
     if Space.CONTINUOUS not in solver.spaces:
@@ -76,14 +94,20 @@ def minimize(
         except Unsupported as error:
             raise InputError(f"{algorithm.label} cannot solve this problem. {error}") from None
     found = objective.outcome()
+    x, fun = (problem.x0 if found.best_x is None else found.best_x), found.best_f
     status, message = _NO_VALUE if found.best_x is None else _OUTCOMES[ending]
+    more: dict[str, Any] = {"feasible": True, "maxcv": 0.0}
+    if found.feasible_x is not None and found.feasible_f is not None:
+        x, fun = found.feasible_x, found.feasible_f
+    elif problem.constrained:
+        (status, message), fun = _INFEASIBLE, problem(x)
+        more = {
+            "feasible": False,
+            "maxcv": float(np.nan_to_num(problem.constraints(x), nan=math.inf).max(initial=0)),
+        }
+    nfev = found.evaluations - found.constraint_evaluations
     return OptimizeResult(
-        x=problem.x0 if found.best_x is None else found.best_x,
-        fun=found.best_f,
-        nfev=found.evaluations,
-        success=status == 0,
-        status=status,
-        message=message,
+        x=x, fun=fun, nfev=nfev, success=status == 0, status=status, message=message, **more
     )
 
 
@@ -94,7 +118,7 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending:
         # Folding into the bounds may round a simplex's first vertex away from x0.
         if not solver.starts_at_x0 or (simplex and start.bounded):
             f.evaluate_ahead(start.x0)
-        if isinstance(solver, SimplexSolver):
+        if isinstance(solver, SimplexSolver) and Feature.CONSTRAINTS not in start.features:
             ending = _search_until_confirmed(solver, f, start)
         else:
             ending = drive(solver, f, start, restarts=False)
@@ -115,9 +139,9 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending:
 def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> Ending | None:
     """A simplex can flatten far from any minimum; only a fresh one at the same point tells."""
     wide = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
-    best = math.inf
+    best, (search, start) = math.inf, adapted(wide, f, start)
     while f.running:
-        ending = wide.solve(f, start)
+        ending = search(start)
         found = f.progress()
         confirmed = found.best_x is not None and best - found.best_f <= _CONFIRMED * max(
             1.0, abs(found.best_f)
@@ -131,14 +155,20 @@ def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -
 
 def _slopes(solver: Solver, f: Objective, start: Start) -> bool:
     """Whether a step along some axis leads down from the best point, beyond the solver's tolerances."""
-    _, value, x, _ = f.progress()
+    value, x = f.progress().best_f, f.progress().best_x
     assert x is not None
     widths = np.maximum(start.upper - start.lower, np.abs(x - start.x0))
     steps = np.maximum(_POLL * widths, 10 * getattr(solver, "tol_x", 0.0))
+    if start.integrality is not None:
+        steps = np.where(start.integrality, 1.0, steps)
     lower_value = value - max(_CONFIRMED * abs(value), getattr(solver, "tol_f", 0.0))
     for step in (*np.diag(steps), *np.diag(-steps)):
         neighbour = np.clip(x + step, *start.limits)
-        if not np.array_equal(neighbour, x) and f(neighbour) < lower_value:
+        if (
+            not np.array_equal(neighbour, x)
+            and f(neighbour) < lower_value
+            and f.progress().best_f < lower_value
+        ):
             return True
     return False
 
@@ -146,8 +176,8 @@ def _slopes(solver: Solver, f: Objective, start: Start) -> bool:
 def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
     """An algorithm as the `method=` of `scipy.optimize.minimize`.
 
-    SciPy's `options` are the algorithm's, with `maxfev` (or `budget`) and `seed`. Its `tol` sets
-    `tol_f` and `tol_x` where the algorithm has them. A `callback` gets each new best point.
+    SciPy's `options` are the algorithm's, with `maxfev` (or `budget`), `seed` and `integrality`. Its
+    `tol` sets `tol_f` and `tol_x` where the algorithm has them. A `callback` gets each new best point.
     """
     solver = resolve_algorithm(method).solver
 
@@ -162,8 +192,9 @@ def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
         tol: float | None = None,
         **options: Any,
     ) -> Any:
-        if constraints:
-            raise InputError("These solvers take bounds but no other constraints. Use a penalty, or SLSQP.")
+        g = as_function(constraints, np.size(x0))
+        if g is not None:
+            options["constraints"] = g
         for unused in ("jac", "hess", "hessp", "disp"):
             options.pop(unused, None)
         if "maxfev" in options:
@@ -173,7 +204,7 @@ def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
         f: Callable[[Vector], float] = (lambda x: fun(x, *args)) if args else fun
         if callback is None:
             return minimize(f, x0, method, bounds, **options)
-        watched = _Watched(f, callback)
+        watched = _Watched(f, callback, g)
         try:
             return minimize(watched, x0, method, bounds, **options)
         except _Halted:
@@ -189,10 +220,10 @@ class _Halted(Exception):
 class _Watched:
     """A function that reports each improvement to one of SciPy's two kinds of callback."""
 
-    def __init__(self, f: Callable[[Vector], float], callback: Callable[..., Any]) -> None:
+    def __init__(self, f: Callable[[Vector], float], callback: Callable[..., Any], g: Any) -> None:
         from scipy.optimize import OptimizeResult
 
-        self._f, self._callback = f, callback
+        self._f, self._callback, self._g = f, callback, g
         self._wants_result = False
         with suppress(ValueError):  # a built-in, such as list.append
             self._wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
@@ -202,7 +233,11 @@ class _Watched:
     def __call__(self, x: Vector) -> float:
         value = real_number(self._f(x.copy()))
         self.best.nfev += 1
-        if np.isfinite(value) and value < self.best.fun:
+        if (
+            np.isfinite(value)
+            and value < self.best.fun
+            and (self._g is None or np.all(np.less_equal(self._g(x.copy()), 0)))
+        ):
             self.best.update(x=x, fun=value)
             try:
                 if self._wants_result:

@@ -32,6 +32,7 @@ Source = str | os.PathLike[str]
 _FRAME_COLUMNS = (
     *("algorithm", "suite", "function", "name", "group", "dimension", "instance", "repeat"),
     *("status", "reason", "budget", "evaluations", "best_f", "f_opt", "seconds"),
+    *("constraint_evaluations", "feasible_f", "adapters"),
 )
 
 
@@ -107,13 +108,12 @@ class Results:
         return [aside.sentence for aside in self._aside] + self._pairing.left_out
 
     def score(self, budget: str | int | None = None) -> dict[str, float]:
-        """The share of each problem's 51 targets that is hit within a budget such as "100D".
+        """The share of each problem's targets that is hit within a budget such as "100D".
 
         It is NaN where no optimum is known and no other algorithm offers a best value.
         """
         return {
-            label: float(np.average(own.hits(_budget(budget)), weights=trial_weights([own.runs])))
-            / own.times.shape[1]
+            label: float(np.average(own.shares(_budget(budget)), weights=trial_weights([own.runs])))
             if own.runs
             else math.nan
             for label, own in measure(self.runs).items()
@@ -132,20 +132,17 @@ class Results:
     def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
         """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.
 
-        Without `targets` it is to the 51 that the problem's score counts.
+        Without `targets` it is to those that the problem's score counts.
         """
         return {
             (label, *function): ert
-            for label, own in measure(self.runs, targets, in_f=targets is not None).items()
+            for label, own in measure(self.runs, targets, in_f=targets is not None, as_stated=True).items()
             for function, ert in own.expected().items()
         }
 
     def ecdf(self, restarts: bool = True) -> dict[str, Steps]:
         """The share of targets hit against evaluations per dimension, with COCO's simulated restarts."""
-        return {
-            label: Steps.of((own.with_restarts() if restarts else own.times) / own.dimensions[:, None])
-            for label, own in measure(self.runs).items()
-        }
+        return {label: own.distribution(restarts) for label, own in measure(self.runs).items()}
 
     def data_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
         """The share of problems solved to the tolerance `tau`, against evaluations over n + 1."""
@@ -170,7 +167,9 @@ class Results:
         import pandas
 
         frame = pandas.DataFrame({name: [getattr(run, name) for run in self.runs] for name in _FRAME_COLUMNS})
-        return frame.assign(status=[run.status.value for run in self.runs]).astype({"f_opt": float})
+        return frame.assign(status=[run.status.value for run in self.runs]).astype(
+            {"f_opt": float, "feasible_f": float}
+        )
 
     @cached_property
     def _pairing(self) -> Pairing:

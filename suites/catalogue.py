@@ -31,6 +31,17 @@ SUITES = {
     "bbob-noisy": Entry(
         "suites.builtin.coco.noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"
     ),
+    "bbob-mixint": Entry(
+        "suites.builtin.coco.mixint:BbobMixint", "bbob with four fifths of the variables whole"
+    ),
+    "bbob-constrained": Entry(
+        "suites.builtin.coco.constrained:BbobConstrained", "54 functions with inequality constraints"
+    ),
+    "bbob-biobj": Entry("suites.builtin.coco.biobjective:BbobBiobj", "55 pairs of bbob functions"),
+    "bbob-biobj-ext": Entry("suites.builtin.coco.biobjective:BbobBiobjExt", "92 pairs of bbob functions"),
+    "bbob-biobj-mixint": Entry(
+        "suites.builtin.coco.biobjective:BbobBiobjMixint", "those 92 with whole variables"
+    ),
     "mgh": Entry("suites.builtin.mgh:Mgh", "the 35 problems of Moré, Garbow and Hillstrom"),
     "mgh-fajfar": Entry("suites.builtin.mgh:Fajfar", "the 38 problems of Fajfar et al. 2017"),
     "mgh-rojec": Entry("suites.builtin.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
@@ -41,12 +52,6 @@ SUITES = {
     "schwefel": Entry("suites.builtin.schwefel:Schwefel", "Schwefel's function in any dimension"),
     "nk": Entry("suites.builtin.nk.landscapes:Nk", "NK landscapes, on bit strings"),
     "tsp": Entry("suites.builtin.tsp:Tsp", "small travelling salesman problems, on permutations"),
-}
-
-UNSUPPORTED = {
-    "bbob-constrained": "constrained",
-    "bbob-mixint": "mixed-integer",
-    "bbob-biobj": "bi-objective",
 }
 
 
@@ -80,12 +85,6 @@ class Choice:
 def choose(spec: str) -> Choice:
     """The built-in suite that `name:option=value,...` stands for."""
     name, options = split_spec(spec)
-    for prefix, kind in UNSUPPORTED.items():
-        if name.lower().startswith(prefix):
-            raise InputError(
-                f"COCO's {kind} suites, such as {name}, are not supported: problems here have one objective, "
-                f"and no constraint but a box. Valid: {', '.join(SUITES)}."
-            )
     name = known_key(name, SUITES, "suite")
     return Choice.of(name, SUITES[name].load()(), options)
 

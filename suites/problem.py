@@ -3,15 +3,15 @@
 import enum
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from suites.compiled import Matrix, Vector, native
+from suites.compiled import Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 from suites.tools.errors import InputError
@@ -54,6 +54,21 @@ class Function:
     data: Vector | None = None
     # For a function that returns noisy values: gives the noise-free trace, once the run is over.
     true_trace: Callable[[], Trace] | None = None
+    # Where a call writes what it does not return: a second objective, or the values of constraints.
+    outputs: Vector = field(default_factory=lambda: np.empty(0))
+    constraints: "Function | None" = None
+    # In place of `outputs` where their number is unknown: makes the first call, and returns that array.
+    first_outputs: Callable[[Vector], Vector] | None = None
+
+    def at(self, x: Vector) -> float:
+        return self.call(x) if self.data is None else self.call(x, self.data)
+
+    def outputs_at(self, x: Vector) -> Vector:
+        """Call it, and return the array into which it writes."""
+        if self.first_outputs is not None:
+            return self.first_outputs(x)
+        self.at(x)
+        return self.outputs
 
 
 class Source(Protocol):
@@ -73,51 +88,6 @@ class Compiled:
     @contextmanager
     def open(self, seed: int) -> Iterator[Function]:
         yield Function(self.function, np.array(self.data, dtype=float).ravel())
-
-
-@dataclass(frozen=True, eq=False)
-class Plain:
-    """The source of a user's function of x, which may alter or keep its argument."""
-
-    function: Callable[[Vector], Any]
-    dimension: int
-
-    @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        if hasattr(self.function, "overloads") and (adapted := _adapted(self.function)):
-            yield Function(adapted, np.empty(self.dimension))
-        else:
-            yield Function(self._value)
-
-    def _value(self, x: Vector) -> float:
-        value = self.function(x.copy())
-        return value if isinstance(value, float) else real_number(value)
-
-
-def real_number(value: Any) -> float:
-    """What a user's function returned, as a float. A masked or missing value becomes NaN."""
-    if isinstance(value, tuple) and len(value) > 1:
-        fix = " If it returns (value, gradient) or the like, give lambda x: f(x)[0]."
-    else:
-        fix = ""
-        with suppress(TypeError, ValueError, OverflowError):
-            array = np.asanyarray(value)
-            if array.size == 1 and array.dtype.kind in "biufO":
-                number = array.item()
-                missing = np.ma.is_masked(array) or type(number).__name__ == "NAType"  # pandas.NA
-                return math.nan if missing else float(number)
-    raise TypeError(f"The objective must return one real number, not {value!r:.200}.{fix}")
-
-
-@cache
-def _adapted(function: Any) -> Any:
-    """A numba function on the compiled path, or None where it does not compile to a scalar."""
-    adapted = native.adapt(function)
-    try:
-        native.entry_point(adapted, native.VECTOR, native.VECTOR)
-    except native.numba.TypingError:
-        return None
-    return adapted
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +122,14 @@ class Problem:
     space: Space = Space.CONTINUOUS
     group: str = ""
     distortion: Distortion = field(default=Distortion(), repr=False)
+    constrained: bool = False  # whether its source has constraints, beyond the bounds
+    integrality: NDArray[np.bool_] | None = field(default=None, repr=False)  # which variables are whole
+    objectives: int = 1
+    # With two objectives: the corner from which hypervolume is measured, and the one that sets its scale.
+    nadir: tuple[float, ...] | None = None
+    ideal: tuple[float, ...] | None = None
+    # By objective. The source, f_opt and the nadir are always those of the minimised form, -f.
+    maximize: tuple[bool, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "x0", np.array(self.x0, dtype=float))
@@ -180,15 +158,56 @@ class Problem:
 
     @property
     def features(self) -> frozenset[Feature]:
-        return frozenset([Feature.BOUNDS] * self.bounded)
+        has = (self.bounded, self.constrained, self.integrality is not None, self.objectives > 1)
+        return frozenset(feature for feature, present in zip(Feature, has) if present)
+
+    @property
+    def signs(self) -> Vector:
+        """By objective, the factor between the minimised values and the user's own."""
+        return np.where(self.maximize or [False] * self.objectives, -1.0, 1.0)
+
+    @property
+    def whole_limits(self) -> tuple[Vector, Vector]:
+        """The least and the greatest whole number in the box, for each variable."""
+        return np.ceil(self.limits[0]), np.floor(self.limits[1])
+
+    @property
+    def rounding_limits(self) -> tuple[Vector, Vector]:
+        """The box, with each integer's range widened so that every whole value gets an equal part of it."""
+        if self.integrality is None:
+            return self.limits
+        lower, upper = self.whole_limits
+        return np.where(self.integrality, lower - 0.5, self.limits[0]), np.where(
+            self.integrality, upper + 0.5, self.limits[1]
+        )
+
+    def rounded(self, x: Vector) -> Vector:
+        """The point that is evaluated for x."""
+        if self.integrality is None:
+            return x
+        return np.where(self.integrality, np.clip(np.floor(x + 0.5), *self.whole_limits), x)
+
+    def constraints(self, x: ArrayLike) -> Vector:
+        """The values of g at x, outside any run. The point is feasible if none is above 0."""
+        with self.source.open(0) as opened:
+            return opened.constraints.outputs_at(self._point(x)).copy() if opened.constraints else np.empty(0)
 
     @property
     def place(self) -> tuple[int, int, int]:
         """What identifies it within its suite."""
         return self.function, self.dimension, self.instance
 
-    def __call__(self, x: ArrayLike) -> float:
-        """The value at x, outside any run; for bbob-noisy without its noise."""
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value at x, or both values, outside any run; for bbob-noisy without its noise."""
+        with self.source.open(0) as opened:
+            value = opened.at(self._point(x))
+            if self.objectives == 2:
+                return self.signs * [value, opened.outputs[0]]
+            return float(
+                self.signs[0] * (value if opened.true_trace is None else opened.true_trace().best_at(1))
+            )
+
+    def _point(self, x: ArrayLike) -> Vector:
         point = np.array(x, dtype=float)
         if point.shape != self.x0.shape:
             raise InputError(f"{self.name} takes {self.dimension} variables, not shape {point.shape}.")
@@ -196,6 +215,4 @@ class Problem:
             raise InputError(f"{self.name} takes a point of a {self.space} space, not {point}.")
         if self.distortion.rotation is not None:
             point = self.x0 + self.distortion.rotation @ (point - self.x0)
-        with self.source.open(0) as opened:
-            value = opened.call(point) if opened.data is None else opened.call(point, opened.data)
-            return float(value if opened.true_trace is None else opened.true_trace().best_at(1))
+        return self.rounded(point)

@@ -10,12 +10,14 @@ from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
-from suites.problem import Space
+from suites.problem import Feature, Space
 
 
 @dataclass(frozen=True)
 class RandomSearch(Solver):
     spaces: ClassVar[tuple[Space, ...]] = tuple(Space)
+    # It looks at no value, so it has no use for constraints or for a scalarisation.
+    handles: ClassVar[frozenset[Feature]] = frozenset(Feature) - {Feature.INTEGERS}
 
     def solve(self, f: Objective, start: Start) -> Ending:
         if start.space is Space.BINARY:

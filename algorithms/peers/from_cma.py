@@ -1,14 +1,16 @@
 """CMA-ES from Hansen's `cma` package, restarted with a doubled population each time (IPOP)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Callback, Peer, first_steps
+from algorithms.peers.peer import Callback, Peer, Seen, first_steps
 from algorithms.solver import Ending, Start
 from suites.compiled import Vector
 from suites.options import option
+from suites.problem import Feature
 
 _MAX_DOUBLINGS = 9
 # cma cannot rank or model infinite values.
@@ -19,18 +21,24 @@ _WORST = 1e100
 class Cma(Peer):
     packages: ClassVar[tuple[str, ...]] = ("cma",)
     module: ClassVar[str] = "cma"
+    handles: ClassVar[frozenset[Feature]] = frozenset(Feature) - {Feature.OBJECTIVES}
 
     sigma: float = option(1.0, "the first step size, in fifths of the box (2 on bbob)", low=1e-300)
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         import cma
 
         # cma searches in units of the first steps, and wants at least two variables.
-        steps = first_steps(start)
+        steps, whole = first_steps(start), start.integrality
         n = max(2, len(steps))
+        if whole is not None:  # integers keep their own unit, and get their first steps as deviations
+            deviations, steps = np.where(whole, np.maximum(steps, 0.5), 1.0), np.where(whole, 1.0, steps)
+
+        def point(y: Vector) -> Vector:
+            return np.asarray(start.x0 + steps * y[: len(steps)])
 
         def scaled(y: Vector) -> float:
-            return min(f(start.x0 + steps * y[: len(steps)]), _WORST)
+            return min(seen.f(point(y)), _WORST)
 
         starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
         options: dict[str, Any] = {
@@ -40,28 +48,43 @@ class Cma(Peer):
             "verbose": -9,
             "signals_filename": "",
         }
-        if start.bounded:
-            sides = [((limit - start.x0) / steps).tolist() for limit in start.limits]
+        limits = start.limits
+        if whole is not None:
+            options["integer_variables"] = np.flatnonzero(whole).tolist()
+            options["CMA_stds"] = np.append(deviations, [1.0] * (n - len(steps)))
+            limits = (
+                np.where(whole, np.ceil(start.lower), limits[0]),
+                np.where(whole, np.floor(start.upper), limits[1]),
+            )
+        if start.bounded or whole is not None:
+            sides = [((limit - start.x0) / steps).tolist() for limit in limits]
             options["bounds"] = [
                 side + [end] * (n - len(steps)) for side, end in zip(sides, (-np.inf, np.inf))
             ]
         strategy = cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options)
-        self.optimize(strategy, scaled)
+        if (g := seen.constraints) is None:
+            self.optimize(strategy, scaled)
+        else:  # its own augmented Lagrangian, whose factors it adapts in each generation
+            fitness = cma.ConstrainedFitnessAL(scaled, lambda y: g(point(y)), logging=0, archives=())
+            self.optimize(strategy, fitness, fitness.update)
         return Ending.CONVERGED if "tolx" in strategy.stop() else Ending.STALLED
 
-    def optimize(self, strategy: Any, f: Callback) -> None:
+    def optimize(self, strategy: Any, f: Callback, update: Callable[[Any], None] | None = None) -> None:
         while not strategy.stop():
             points = strategy.ask()
             strategy.tell(points, [f(point) for point in points])
+            if update is not None:
+                update(strategy)
 
 
 @dataclass(frozen=True)
 class LqCma(Cma):
     """Hansen (2019): a global linear-quadratic model decides how many points to evaluate."""
 
+    handles: ClassVar[frozenset[Feature]] = Peer.handles
     needs_values: ClassVar[bool] = True
 
-    def optimize(self, strategy: Any, f: Callback) -> None:
+    def optimize(self, strategy: Any, f: Callback, update: Callable[[Any], None] | None = None) -> None:
         from cma.fitness_models import SurrogatePopulation
 
         surrogate = SurrogatePopulation(f)

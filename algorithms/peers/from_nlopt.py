@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Callback, Peer, first_steps
+from algorithms.peers.peer import Peer, Seen, first_steps
 from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Vector
 from suites.objective.counted import Objective
@@ -24,7 +24,7 @@ class _Nlopt(Peer):
         1e-11, "NLopt's absolute tolerance on x, in tenths of the box if there is one", low=0
     )
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         import nlopt
 
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(start.x0))
@@ -34,7 +34,7 @@ class _Nlopt(Peer):
             # An exception must not cross NLopt's C frames, and some solvers call again after a stop.
             if not raised:
                 try:
-                    return f(x)
+                    return seen.f(x)
                 except BaseException as error:
                     raised.append(error)
             optimizer.force_stop()

@@ -5,12 +5,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Callback, Peer, first_steps
+from algorithms.peers.peer import Peer, Seen, first_steps
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start
 from suites.options import option
+from suites.problem import Feature
 
 _NO_LIMIT = 2**31 - 1  # the Objective ends the run
+_CONSTRAINED = frozenset([Feature.BOUNDS, Feature.CONSTRAINTS])
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,16 @@ class _Scipy(Peer):
     module: ClassVar[str] = "scipy.optimize"
 
 
-def _minimize(f: Callback, start: Start, method: str, **options: Any) -> Ending:
-    from scipy.optimize import Bounds, minimize
+def _minimize(seen: Seen, start: Start, method: str, **options: Any) -> Ending:
+    from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
     bounds = Bounds(*start.limits) if start.bounded else None
-    return _ending(minimize(f, start.x0, method=method, bounds=bounds, options=options))
+    constraints = () if (g := seen.constraints) is None else NonlinearConstraint(g, -np.inf, 0)
+    if g is not None and method == "SLSQP":  # its own form, in which SciPy takes no extra differences
+        constraints = {"type": "ineq", "fun": lambda x: -g(x)}
+    return _ending(
+        minimize(seen.f, start.x0, method=method, bounds=bounds, constraints=constraints, options=options)
+    )
 
 
 def _ending(result: Any) -> Ending:
@@ -36,32 +43,42 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
 
     adaptive: bool = option(False, "use Gao and Han's coefficients")
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         vertices = first_simplex(start.x0, start, self.simplex)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
-        return _minimize(f, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
+        return _minimize(seen, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
 
 
 @dataclass(frozen=True)
 class ScipyCobyqa(_Scipy):
+    handles: ClassVar[frozenset[Feature]] = _CONSTRAINED
     needs_values: ClassVar[bool] = True
 
     tol_x: float = option(1e-10, "the final trust-region radius, in tenths of the box if there is one", low=0)
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         radius = float(first_steps(start).min())
         radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
-        return _minimize(f, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
+        return _minimize(seen, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
+
+
+@dataclass(frozen=True)
+class ScipyCobyla(ScipyCobyqa):
+    def search(self, seen: Seen, start: Start) -> Ending:
+        radius = float(first_steps(start).min())
+        limit = min(start.budget, _NO_LIMIT) + len(start.x0) + 2  # it sets memory aside for that many
+        return _minimize(seen, start, "COBYLA", rhobeg=radius, tol=min(radius, self.tol_x), maxiter=limit)
 
 
 @dataclass(frozen=True)
 class ScipySlsqp(_Scipy):
+    handles: ClassVar[frozenset[Feature]] = _CONSTRAINED
     needs_values: ClassVar[bool] = True
 
     tol_f: float = option(1e-15, "SciPy's ftol", low=0)
 
-    def search(self, f: Callback, start: Start) -> Ending:
-        return _minimize(f, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
+    def search(self, seen: Seen, start: Start) -> Ending:
+        return _minimize(seen, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
 
 
 @dataclass(frozen=True)
@@ -69,12 +86,12 @@ class ScipyDe(_Scipy):
     popsize: int = option(15, "members for each variable", low=1, high=10_000)
     tol_f: float = option(1e-11, "SciPy's atol; its relative tolerance is off", low=0)
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         from scipy.optimize import Bounds, differential_evolution
 
         def unwrapped(x: Any) -> float:
             try:
-                return f(x)
+                return seen.f(x)
             except (TypeError, ValueError) as error:  # SciPy would turn these into a RuntimeError
                 raise _Carried from error
 

@@ -1,24 +1,39 @@
 """What the peers have in common: they start at x0, see a well-scaled problem, and survive failures."""
 
+import functools
 import importlib
 import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
 from suites.objective.counted import Objective
+from suites.problem import Feature
 
 Callback = Callable[[Vector], float]
+
+
+class Seen(NamedTuple):
+    """A problem's functions, in a peer's own coordinates."""
+
+    f: Callback
+    constraints: Callable[[Vector], Vector] | None  # feasible where all are at most 0
+
 
 # A peer sees the box centred on 0 and this wide, like COCO's [-5, 5].
 WIDTH = 10.0
 # Evaluations of one point before it counts as having no value.
 ATTEMPTS = 3
+# Peers approach an active constraint from outside and stop a rounding error short, so they aim this far
+# inside.
+MARGIN = 1e-9
+REMEMBERED = 1000  # points whose constraints are not paid for twice: SciPy asks many times for each
+_WORST = 1e30  # stands for a value that is missing
 
 
 class _Diverged(Exception):
@@ -44,7 +59,7 @@ class Peer(Solver):
         if np.array_equal(start.lower, start.upper):
             return Ending.CONVERGED
         while True:
-            ending = self._search_rescaled(values, start)
+            ending = self._search_rescaled(values, f, start)
             found = f.progress()
             if not (isinstance(values, _Repaired) and values.invented):
                 return ending
@@ -54,21 +69,31 @@ class Peer(Solver):
             best, values.invented = found.best_f, False
             start = start._replace(x0=found.best_x)
 
-    def _search_rescaled(self, f: Callback, start: Start) -> Ending:
+    def _search_rescaled(self, values: Callback, f: Objective, start: Start) -> Ending:
         view = _View(start, self.rescaled)
 
         def function(y: Vector) -> float:
             if not np.isfinite(y).all():
                 raise _Diverged
-            return float(f(view.point(y)))
+            return float(values(view.point(y)))
 
+        @functools.lru_cache(REMEMBERED)
+        def at(point: bytes) -> Vector:
+            if not np.isfinite(y := np.frombuffer(point)).all():
+                raise _Diverged
+            return np.asarray(np.clip(f.constraints(view.point(y)), -_WORST, _WORST) + MARGIN)
+
+        def constraints(y: Vector) -> Vector:
+            return at(np.asarray(y, float).tobytes()).copy()
+
+        seen = Seen(function, constraints if Feature.CONSTRAINTS in start.features else None)
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                return self.search(function, view.start)
+                return self.search(seen, view.start)
         except _Diverged:
             return Ending.DIVERGED
 
-    def search(self, f: Callback, start: Start) -> Ending:
+    def search(self, seen: Seen, start: Start) -> Ending:
         raise NotImplementedError
 
 
@@ -80,13 +105,21 @@ class _View:
         self._centre, self._scale = np.zeros(len(start.x0)), np.ones(len(start.x0))
         if rescaled and start.has_box:
             self._centre, self._scale = (start.lower + start.upper) / 2, (start.upper - start.lower) / WIDTH
+        whole = start.integrality if Feature.INTEGERS in start.features else np.zeros(len(start.x0), bool)
+        self._centre, self._scale = np.where(whole, 0.0, self._centre), np.where(whole, 1.0, self._scale)
         self._centre, self._scale = self._centre[self._free], self._scale[self._free]
         self._unchanged = self._free.all() and not self._centre.any() and (self._scale == 1).all()
         x0, lower, upper, lower_limit, upper_limit = (
             (x[self._free] - self._centre) / self._scale
             for x in (start.x0, start.lower, start.upper, *start.limits)
         )
-        self.start = start._replace(x0=x0, lower=lower, upper=upper, limits=(lower_limit, upper_limit))
+        self.start = start._replace(
+            x0=x0,
+            lower=lower,
+            upper=upper,
+            limits=(lower_limit, upper_limit),
+            integrality=whole[self._free] if whole.any() else None,
+        )
 
     def point(self, y: Vector) -> Vector:
         x = y
@@ -119,7 +152,7 @@ class _Repaired:
             return float(value)
         self.invented = True
         if self._least == math.inf:
-            return 1e30  # no value has been seen that could give a scale
+            return _WORST  # no value has been seen that could give a scale
         return self._most + (self._most - self._least or abs(self._most) or 1.0)
 
 

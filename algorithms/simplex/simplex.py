@@ -34,6 +34,8 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
         steps = np.minimum(0.05 * np.maximum(1.0, np.abs(x0)), (start.upper - start.lower) / 5)
     else:
         steps = np.where(x0 == 0, 0.00025, 0.05 * x0)  # Rojec et al., equation 3
+    if start.integrality is not None:  # a shorter step would be rounded away
+        steps = np.where(start.integrality, np.copysign(np.maximum(np.abs(steps), 1), steps), steps)
     n = len(x0)
     vertices = np.empty((n + 1, n))
     vertices[:] = x0

@@ -28,14 +28,14 @@ class Record(NamedTuple):
     history: str = ""  # a digest, equal for copies of a run
     seed: int | None = None  # its last digits
     used_seed: bool | None = None
-    f_start: float | None = None  # only of a user's problem
+    f_start: float | None = None  # only of a user's problem, and as a value of the trace
     run: Run | None = None  # unless this was read from a baseline file
 
     def measured_like(self, other: "Record") -> "Record":
         """This record with the other's targets, if its run is at hand."""
         if self.run is None or self.indicator is other.indicator:
             return self
-        return _record(self.run, other.indicator) if self.indicator.relative else self
+        return _record(self.run, other.indicator) if other.indicator is Indicator.ERROR else self
 
 
 Records = dict[str, dict[Trial, Record]]  # by label
@@ -65,7 +65,10 @@ def _record(run: Run, indicator: Indicator) -> Record:
         progress = Trace(counts[improved], values[improved])
         indicator = run.indicator
     digest = hashlib.blake2b(repr(history(run)).encode(), digest_size=5).hexdigest()
-    seed, f_start = run.seed % 10**6, run.f_start if run.indicator.relative else None
+    seed, f_start = (
+        run.seed % 10**6,
+        run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None,
+    )
     return Record(
         run.name, run.status, run.budget, progress, indicator, digest, seed, run.used_seed, f_start, run
     )

@@ -1,6 +1,7 @@
 """The error against evaluations, over the instances and repeats of a function."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from harness.analysis.scales import scales
 from harness.records.grouping import label_of, pool_of, positions
 from harness.records.run import Run
 from suites.compiled import Indices, Vector
+from suites.measures.indicator import Indicator
 
 POINTS = 60
 
@@ -22,12 +24,17 @@ class Convergence(NamedTuple):
     upper: Vector
 
 
+@cache
+def _least_positive(indicator: Indicator) -> float:
+    return float(indicator.targets[indicator.targets > 0].min())
+
+
 def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
     """A curve for each algorithm, suite, function and dimension."""
     origins, units = scales(runs, alone=True)
-    origins = np.where(np.isnan(origins), [run.f_start or 0.0 for run in runs], origins)
+    origins = np.where(np.isnan(origins), [run.sign * (run.f_start or 0.0) for run in runs], origins)
     # Errors end at the last target: a log axis needs them positive.
-    floors = units * [run.indicator.targets[-1] for run in runs]
+    floors = units * [_least_positive(run.indicator) for run in runs]
     curves = {}
     for function, rivals in positions(map(pool_of, runs)).items():
         longest = max(1, *(runs[i].evaluations for i in rivals))

@@ -10,7 +10,7 @@ from harness.analysis.evidence import Contrasts, contrasts, numbered
 from harness.analysis.scales import distances, scale_of
 from harness.records.grouping import Trial, positions
 from suites.compiled import Indices, Vector
-from suites.measures.indicator import Indicator
+from suites.measures.indicator import MOST_TARGETS
 from suites.measures.trace import Trace
 
 MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
@@ -26,7 +26,9 @@ class Pairs:
         self.trials, self.records = trials, records
         budgets = np.array([_shared_budget(*pair) for pair in records])
         problems = positions(trial[:4] for trial in trials)
-        times = np.empty((len(trials), 2, len(Indicator.ERROR.targets)))
+        times = np.empty((len(trials), 2, MOST_TARGETS))
+        # Past a trial's own number of targets, both sides count as missing, which cancels.
+        self.targets = np.array([len(after.indicator.targets) for _, after in records])
         for own in problems.values():
             times[own] = _runtimes([records[i] for i in own], budgets[own])
         self.times = np.where(times <= budgets[:, None, None], times, np.inf)
@@ -68,7 +70,7 @@ class Pairs:
         """The problems that the candidate no longer solves, where chance is ruled out without a test."""
         hits = self.hit.sum(axis=2)
         moved = (self.hit & (self.times > 1)).sum(axis=2) > 0  # past the first point
-        solved, dead = self.hit[:, :, -1], moved[:, 0] & ~moved[:, 1] & (hits[:, 0] > hits[:, 1])
+        solved, dead = hits == self.targets[:, None], moved[:, 0] & ~moved[:, 1] & (hits[:, 0] > hits[:, 1])
         lost = (solved[:, 0] & ~solved[:, 1]) | (hits[:, 0] - hits[:, 1] >= MANY_TARGETS) | dead
 
         # Two runs that get nowhere agree whatever the solver does, so they are no witnesses.
@@ -97,19 +99,16 @@ def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[
     """The evaluations to each target, for the pairs on one problem."""
     records = [record for pair in pairs for record in pair]
     traces = [record.progress for record in records if isinstance(record.progress, Trace)]
-    count = len(Indicator.ERROR.targets)
     if len(traces) < len(records):
-        hits = (np.asarray(record.progress) for record in records)
-        times = [np.append(own, np.full(count - len(own), np.inf)) for own in hits]
+        times = [np.asarray(record.progress) for record in records]
     else:
+        # A baseline of version 1 does not know the indicator of a user's problem.
+        indicator = max((record.indicator for record in records), key=lambda own: own.relative)
         best = min(float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2)))
         known = [record.f_start for record in records if record.f_start is not None]
         start = max(known or [float(trace.values[0]) for trace in traces if len(trace)], default=math.inf)
-        indicator = Indicator.SHARE if any(r.indicator.relative for r in records) else Indicator.ERROR
-        origin, unit = scale_of(indicator, None, start, best)
-        levels = distances(indicator, unit, None, None)
-        times = [
-            np.full(count, np.inf) if math.isnan(origin) else trace.hitting_times(levels, origin)
-            for trace in traces
-        ]
-    return [times[i : i + 2] for i in range(0, len(times), 2)]
+        origin, unit = scale_of(indicator, None, 0.0 if indicator.of_hypervolume else start, best)
+        levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, None, None)
+        times = [trace.hitting_times(levels, origin) for trace in traces]
+    padded = [np.append(own, np.full(MOST_TARGETS - len(own), np.inf)) for own in times]
+    return [padded[i : i + 2] for i in range(0, len(padded), 2)]

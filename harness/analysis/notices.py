@@ -4,7 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harness.analysis.scales import below_optimum, distances_by_run, nobody_improved, optimum_known, scales
+from harness.analysis.scales import (
+    beyond_optimum,
+    distances_by_run,
+    nobody_improved,
+    optimum_known,
+    scales,
+    target_counts,
+)
 from harness.records.grouping import counted, grouped, label_of, problem_of
 from harness.records.run import CONTRADICTED, Run, Status
 from suites.options import split_spec
@@ -26,13 +33,15 @@ def notices(runs: Sequence[Run]) -> list[str]:
     reached = hits([run.trace.best for run in runs])
     unsolved = [
         run
-        for run, count, origin in zip(runs, reached, origins)
-        if count < levels.shape[1] and origin == origin
+        for run, count, size, origin in zip(runs, reached, target_counts(levels), origins)
+        if count < size and origin == origin
     ]
-    at_x0 = hits([np.inf if run.f_start is None else run.f_start for run in runs])
+    at_x0 = hits([np.inf if run.f_start is None else run.sign * run.f_start for run in runs])
     behind_x0 = [run for run, ours, start in zip(runs, reached, at_x0) if ours < start]
     by_label = grouped(runs, label_of)
     return [
+        *_adapters(runs),
+        *_never_feasible(by_label),
         *wrong_optima(runs),
         *_no_improvement(runs),
         *_unused_budget(by_label, unsolved),
@@ -41,17 +50,32 @@ def notices(runs: Sequence[Run]) -> list[str]:
     ]
 
 
+def _adapters(runs: Sequence[Run]) -> Iterator[str]:
+    for words, own in grouped((run for run in runs if run.adapters), lambda run: run.adapters).items():
+        yield f"Adapted by {words}: {', '.join(dict.fromkeys(map(label_of, own)))}."
+
+
+def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:
+    counts = {
+        label: sum(run.feasible_f in (np.inf, -np.inf) for run in own) for label, own in by_label.items()
+    }
+    if parts := [
+        f"{label} in {count:,} of {len(by_label[label]):,} runs" for label, count in counts.items() if count
+    ]:
+        yield f"No feasible point was evaluated by {', '.join(parts)}."
+
+
 def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
-    """Users' problems on which a value lies below the stated optimum, beyond rounding."""
+    """Users' problems on which a value is better than the stated optimum, beyond rounding."""
     problems = grouped((run for run in runs if run.indicator.relative), problem_of).values()
     wrong = [
         f"{_name(rivals[0])} has {found[0]:.10g} against f_opt = {found[1]:.10g}"
         for rivals in problems
-        if (found := below_optimum(rivals))
+        if (found := beyond_optimum(rivals))
     ]
     if wrong:
         yield (
-            f"A value lies below the stated f_opt: {_some(wrong)}. "
+            f"A value is better than the stated f_opt: {_some(wrong)}. "
             "Targets there are measured from the best value found. Correct f_opt, or leave it out."
         )
 

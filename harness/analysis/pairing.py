@@ -1,7 +1,6 @@
 """A fair comparison: every algorithm on the same problems, with the same budgets."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -64,7 +63,11 @@ def cut(run: Run, budget: int) -> Run:
         status=Status.OK,  # any failure came later
         reason="",
         trace=Trace(run.trace.evaluations[:length], run.trace.values[:length]),
-        best_f=float(run.trace.values[length - 1]) if length else math.inf,
+        best_f=run.sign * float(run.trace.best_at(budget)),
+        constraint_calls=None,
+        feasible_f=None,  # these describe the whole run
+        feasible_x=None,
+        front=None,
         best_x=run.best_x if length == len(run.trace) else None,
     )
 

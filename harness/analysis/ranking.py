@@ -39,9 +39,10 @@ class Contest:
     def __init__(self, measured: Mapping[str, Runtimes], budgets: Sequence[Budget | None]) -> None:
         self._labels = sorted(measured)  # so that the order in which they were given changes nothing
         entrants = [measured[label] for label in self._labels]
-        self._targets = entrants[0].times.shape[1]
+        self._targets = entrants[0].targets.max()  # hits on a problem with fewer are scaled up to these
         # By budget, algorithm and trial.
         self._hits = np.array([[own.hits(budget) for own in entrants] for budget in budgets], dtype=float)
+        self._hits *= self._targets / entrants[0].targets
         self._histories = np.array(
             [[numbered(history(run, budget) for run in own.runs) for own in entrants] for budget in budgets]
         )

@@ -126,7 +126,9 @@ class _Tests:
             distinct = own[self.pairs.distinct[own]]
             own = distinct if len(distinct) else own
             slowdown = self.pairs.slowdown(own)
-            before, after = self.pairs.hit[own].mean(axis=(0, 2)).tolist()
+            before, after = (
+                (self.pairs.hit[own].sum(axis=2) / self.pairs.targets[own, None]).mean(axis=0).tolist()
+            )
             lost = p <= alpha and slowdown > 1 + min_effect
             return Finding(where, len(own), slowdown, (before, after), min(p, 1.0), lost)
 

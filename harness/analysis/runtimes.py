@@ -1,24 +1,32 @@
 """COCO's measures: the evaluations that a run needs to come within a target of the optimum."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.analysis.scales import distances_by_run, scales
+from harness.analysis.scales import distances_by_run, scales, stated_optimum, target_counts
+from harness.analysis.steps import Steps
 from harness.records.budget import Budget
 from harness.records.grouping import label_of, pool_of, positions, spent
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
+from suites.measures.indicator import Indicator
 
 RESTART_SAMPLES = 60  # simulated runtimes for each function, dimension and target
 # The targets of tables and of the figures on scaling.
 _TABULATED = (1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-8)
-_TABULATED_SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-8, 1e-10)
+_MORE_TABULATED = (1e-4, 1e-6, 1e-10)  # they make up for those that lie outside an indicator's range
 
 
 def tabulated_targets(runs: Sequence[Run]) -> tuple[float, ...]:
-    return _TABULATED_SHARES if all(run.indicator.relative for run in runs) else _TABULATED
+    indicators = {run.indicator for run in runs}
+    if Indicator.ERROR in indicators:
+        return _TABULATED
+    positive = np.concatenate([indicator.targets[indicator.targets > 0] for indicator in indicators])
+    within = (t for t in (*_TABULATED, *_MORE_TABULATED) if 0.99 * positive.min() < t < 0.99 * positive.max())
+    return tuple(sorted(within, reverse=True))
 
 
 class Runtimes:
@@ -29,6 +37,7 @@ class Runtimes:
         self.times = np.empty_like(distances)
         for row, run, origin, levels in zip(self.times, runs, origins.tolist(), distances):
             row[:] = run.trace.hitting_times(levels, origin)
+        self.targets = target_counts(distances)  # of each run; the rest of its row is inf
         self.costs = np.array([spent(run) for run in runs], dtype=float)
         self.dimensions = np.array([run.dimension for run in runs], dtype=np.int64)
         self.pools = positions(map(pool_of, runs))
@@ -41,17 +50,34 @@ class Runtimes:
         limits = np.array([budget.evaluations(n) for n in dimensions.tolist()])[which]
         return (self.times <= limits[:, None]).sum(axis=1)
 
+    def shares(self, budget: Budget | None = None) -> Vector:
+        """The share of its targets that each run hit."""
+        return np.asarray(self.hits(budget) / self.targets)
+
+    def distribution(self, restarts: bool, rows: Indices | None = None) -> Steps:
+        """Of the runtimes per variable, over the targets of some runs or of all."""
+        times = self._restarted if restarts else self.times
+        rows = np.arange(len(times)) if rows is None else rows
+        copies = times.shape[1] // self.times.shape[1]
+        real = np.arange(times.shape[1]) < copies * self.targets[rows, None]
+        return Steps.of(
+            times[rows] / self.dimensions[rows, None], real * (self.times.shape[1] / self.targets[rows, None])
+        )
+
     def expected(self) -> dict[tuple[str, int, int], Vector]:
         """ERT for each pool and target: all evaluations made before a hit, over the number of hits."""
         hit = np.isfinite(self.times)
         made = np.where(hit, self.times, self.costs[:, None])
         with np.errstate(divide="ignore"):
             return {
-                function: np.maximum(made[pool].sum(axis=0), 1) / hit[pool].sum(axis=0)
+                function: (np.maximum(made[pool].sum(axis=0), 1) / hit[pool].sum(axis=0))[
+                    : self.targets[pool[0]]
+                ]
                 for function, pool in self.pools.items()
             }
 
-    def with_restarts(self) -> Matrix:
+    @cached_property
+    def _restarted(self) -> Matrix:
         """Simulated runtimes, a row for each run: after a miss, runs of its pool are drawn until one hits.
 
         A miss costs its whole budget, so that within the budget every runtime is a measured one.
@@ -79,15 +105,23 @@ class Runtimes:
         return simulated.reshape(len(self.times), -1)
 
 
-def measure(runs: Sequence[Run], targets: ArrayLike | None = None, in_f: bool = False) -> dict[str, Runtimes]:
+def measure(
+    runs: Sequence[Run], targets: ArrayLike | None = None, in_f: bool = False, as_stated: bool = False
+) -> dict[str, Runtimes]:
     """The runtimes of each algorithm, on those of its runs that can be scored.
 
     `targets` are values of each problem's indicator, and by default its own. With `in_f` they are
-    distances from the optimum in f's unit, whatever the indicator.
+    distances from the optimum in f's unit, whatever the indicator. With `as_stated`, COCO's
+    reference hypervolume is taken even where it is only an upper bound, as cocopp does.
     """
     origins, units = scales(runs)
+    if as_stated:
+        stated = np.array(
+            [None if run.indicator.relative else stated_optimum(run) for run in runs], dtype=float
+        )
+        origins = np.where(np.isnan(stated), origins, stated)
     if in_f:
-        precisions = np.array([run.precision or 0.0 for run in runs])
+        precisions = np.array([-np.inf if run.precision is None else run.precision for run in runs])
         distances = np.maximum(np.atleast_1d(np.asarray(targets, dtype=float)), precisions[:, None])
     else:
         distances = distances_by_run(runs, units, targets)

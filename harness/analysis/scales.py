@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from harness.records.grouping import label_of, positions, problem_of
 from harness.records.run import Run
-from suites.compiled import Matrix, Vector
-from suites.measures.indicator import Indicator
+from suites.compiled import Indices, Matrix, Vector
+from suites.measures.indicator import NO_REFERENCE, Indicator
 
 
 class Scale(NamedTuple):
@@ -40,7 +40,9 @@ def scale_of(indicator: Indicator, f_opt: float | None, f_start: float, best: fl
 
 def start_value(rivals: Sequence[Run]) -> float:
     """f(x0); where that is unknown or not finite, the worst of the first finite values."""
-    known = [run.f_start for run in rivals if run.f_start is not None]
+    if rivals[0].indicator.of_hypervolume:
+        return 0.0  # no hypervolume at all: before that, a trace holds distances in another unit
+    known = [run.sign * run.f_start for run in rivals if run.f_start is not None]
     return max(known or [float(run.trace.values[0]) for run in rivals if len(run.trace)], default=math.inf)
 
 
@@ -48,8 +50,15 @@ def best_value(rivals: Sequence[Run]) -> float:
     return min(run.trace.best for run in rivals)
 
 
+def stated_optimum(run: Run) -> float | None:
+    """As a value of the trace."""
+    return None if run.f_opt is None else run.sign * run.f_opt
+
+
 def optimum_known(run: Run) -> bool:
-    return run.f_opt is not None
+    return run.f_opt is not None and not (
+        run.indicator is Indicator.HYPERVOLUME and run.f_opt == -NO_REFERENCE
+    )
 
 
 def nobody_improved(rivals: Sequence[Run]) -> bool:
@@ -59,27 +68,32 @@ def nobody_improved(rivals: Sequence[Run]) -> bool:
 
 def time_to_optimum(run: Run) -> float:
     """The evaluation at which a run came within its problem's precision of a known optimum, or inf."""
-    if run.f_opt is None or run.trace.best - run.f_opt > (run.precision or 0.0):
+    optimum, precision = stated_optimum(run), run.precision or 0.0
+    if optimum is None or run.trace.best - optimum > precision:
         return math.inf
-    return float(run.trace.hitting_times(run.precision or 0.0, run.f_opt))
+    return float(run.trace.hitting_times(precision, optimum))
 
 
 def times_to_stated_optimum(run: Run, indicator: Indicator) -> Vector | None:
     """The evaluations to each target, if they can be told without any other run."""
-    if run.f_opt is None or (indicator.relative and (run.f_start is None or run.f_start <= run.f_opt)):
+    optimum, unit = stated_optimum(run), 1.0
+    if optimum is None or not optimum_known(run):
         return None
-    unit = run.f_start - run.f_opt if indicator.relative and run.f_start is not None else 1.0
-    return run.trace.hitting_times(distances(indicator, unit, run.precision, None), run.f_opt)
+    if indicator.relative and (run.f_start is None or (unit := run.sign * run.f_start - optimum) <= 0):
+        return None
+    return run.trace.hitting_times(distances(indicator, unit, run.precision, None), optimum)
 
 
-def below_optimum(rivals: Sequence[Run]) -> tuple[float, float] | None:
-    """The least value and the stated optimum, if the one lies below the other by more than rounding."""
-    run, start = rivals[0], start_value(rivals)
-    if run.f_opt is None or not run.indicator.relative:
+def beyond_optimum(rivals: Sequence[Run]) -> tuple[float, float] | None:
+    """The best value and the stated optimum, if the one is better than the other by more than rounding."""
+    run, start, optimum = rivals[0], start_value(rivals), stated_optimum(rivals[0])
+    if optimum is None or not run.indicator.relative:
         return None
-    least = min(best_value(rivals), start)
-    rounding = max(run.indicator.targets[-1] * (start - run.f_opt), 8 * np.spacing(abs(run.f_opt)))
-    return (least, run.f_opt) if least < run.f_opt - rounding else None
+    best = min(best_value(rivals), start)
+    if run.feasible_f is not None:  # the merit is a little better than that where it forgives a violation
+        best = min(own.sign * (own.feasible_f or 0.0) for own in rivals)
+    rounding = max(run.indicator.targets[-1] * (start - optimum), 8 * np.spacing(abs(optimum)))
+    return (run.sign * best, run.sign * optimum) if best < optimum - rounding else None
 
 
 def scales(runs: Sequence[Run], alone: bool = False) -> tuple[Vector, Vector]:
@@ -88,16 +102,18 @@ def scales(runs: Sequence[Run], alone: bool = False) -> tuple[Vector, Vector]:
     The best value found stands in for an unknown optimum only where algorithms compete, unless
     `alone` allows it: on its own, any algorithm would hit every target.
     """
-    origins = np.array([math.nan if run.f_opt is None else run.f_opt for run in runs])
+    origins = np.array([stated_optimum(run) for run in runs], dtype=float)  # None becomes NaN
     units = np.ones(len(runs))
-    if not any(run.f_opt is None or run.indicator.relative for run in runs):
+    if not any(run.indicator.relative or not optimum_known(run) for run in runs):
         return origins, units
     for where in positions(map(problem_of, runs)).values():
         rivals = [runs[i] for i in where.tolist()]
-        f_opt = min((run.f_opt for run in rivals if run.f_opt is not None), default=None)
-        if f_opt is not None or alone or len(set(map(label_of, rivals))) > 1:
-            best = best_value(rivals)
-            origins[where], units[where] = scale_of(rivals[0].indicator, f_opt, start_value(rivals), best)
+        stated = [run.sign * run.f_opt for run in rivals if run.f_opt is not None and optimum_known(run)]
+        if stated or alone or len(set(map(label_of, rivals))) > 1:
+            scale = scale_of(
+                rivals[0].indicator, min(stated, default=None), start_value(rivals), best_value(rivals)
+            )
+            origins[where], units[where] = scale
     return origins, units
 
 
@@ -108,13 +124,19 @@ def distances(
     levels = unit * (indicator.targets if targets is None else np.atleast_1d(targets))
     if indicator.relative:  # the whole gap asks for some improvement, or x0 alone would score
         levels = np.minimum(levels, np.nextafter(unit, 0))
-    return np.maximum(levels, precision or 0.0)  # a run that stops at its precision has hit all harder ones
+    # A run that stops at its precision has hit all harder targets.
+    return levels if precision is None else np.maximum(levels, precision)
 
 
 def distances_by_run(runs: Sequence[Run], units: Vector, targets: ArrayLike | None = None) -> Matrix:
-    """`distances`, with a row for each run."""
+    """`distances`, with a row for each run. Where indicators differ in length, NaN fills the shorter rows."""
     kinds = positions((run.indicator, unit, run.precision) for run, unit in zip(runs, units.tolist()))
-    rows = np.empty((len(runs), len(Indicator.ERROR.targets) if targets is None else np.size(targets)))
+    found = {kind: distances(*kind, targets) for kind in kinds}
+    rows = np.full((len(runs), max(map(len, found.values()), default=1)), np.nan)
     for kind, where in kinds.items():
-        rows[where] = distances(*kind, targets)
+        rows[where, : len(found[kind])] = found[kind]
     return rows
+
+
+def target_counts(distances: Matrix) -> Indices:
+    return np.asarray((~np.isnan(distances)).sum(axis=1))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.evidence import trial_weights
-from harness.analysis.scales import distances_by_run, scales
+from harness.analysis.scales import distances_by_run, scales, target_counts
 from harness.records.grouping import positions
 from harness.records.run import Run, Status
 
@@ -26,7 +26,9 @@ class Summary(NamedTuple):
 def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
     origins, units = scales(runs)
-    hit = (np.array([run.trace.best for run in runs]) - origins)[:, None] <= distances_by_run(runs, units)
+    distances = distances_by_run(runs, units)
+    hits = ((np.array([run.trace.best for run in runs]) - origins)[:, None] <= distances).sum(axis=1)
+    shares = hits / target_counts(distances)
     groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
     labels = list(dict.fromkeys(label for label, _ in groups))
     rows = []
@@ -41,8 +43,8 @@ def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
                 runs=len(group),
                 failed=sum(run.status.failed for run in group),
                 unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
-                score=float(np.average(hit[scored].mean(axis=1), weights=weights)) if len(scored) else None,
-                solved=int(hit[scored, -1].sum()),
+                score=float(np.average(shares[scored], weights=weights)) if len(scored) else None,
+                solved=int((shares[scored] == 1).sum()),
                 evaluations=sum(run.evaluations for run in group),
                 seconds=sum(run.seconds for run in group),
             )

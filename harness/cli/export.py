@@ -7,7 +7,7 @@ from typer import Argument, Option, echo
 
 from suites.tools.errors import InputError, unknown
 
-FORMATS = ("csv", "trace", "coco")
+FORMATS = ("csv", "trace", "front", "coco")
 
 
 def export(
@@ -17,7 +17,7 @@ def export(
         str,
         Option(
             metavar="|".join(FORMATS),
-            help="A row for each run, a row for each kept improvement, or a COCO folder for each label.",
+            help="A row for each run, kept improvement or point of a front; or a COCO folder for each label.",
         ),
     ] = "csv",
     all_versions: Annotated[
@@ -26,7 +26,7 @@ def export(
 ) -> None:
     """Write results as CSV or in COCO's format."""
     from harness.exchange.coco_writer import coco_name, write_coco
-    from harness.exchange.csv_files import write_runs, write_traces
+    from harness.exchange.csv_files import write_fronts, write_runs, write_traces
     from harness.exchange.sources import read_sources
     from harness.store import FILE_NAME
 
@@ -49,7 +49,7 @@ def export(
         if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):
             echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
     else:
-        (write_runs if format == "csv" else write_traces)(runs, out)
+        {"csv": write_runs, "trace": write_traces, "front": write_fronts}[format](runs, out)
         written = [out]
     for path in written:
         echo(f"Wrote {path}", err=True)  # not on standard output, which may be the CSV itself

@@ -40,7 +40,7 @@ def listing(
         print()
     print("Variants of the continuous suites that are not COCO's")
     _print_row("", _defaults(Variant, {}))
-    print("\nGive options as NAME:key=value,key=value; every algorithm also takes label=TEXT.")
+    print("\nGive options as NAME:key=value,key=value; every algorithm also takes label=TEXT and adapter=.")
     print("Your own: file.py:solve as an algorithm, file.py:problems as a suite. `list NAME` tells more.")
 
 
@@ -48,6 +48,7 @@ def _remarks(cls: Any) -> str:
     if hasattr(cls, "budget"):
         return f" (budget {cls.budget})"
     remarks = [] if cls.spaces == ("continuous",) else [", ".join(cls.spaces)]
+    remarks += [f"handles {', '.join(sorted(more))}"] if (more := cls.handles - {"bounds"}) else []
     remarks += [f"needs {package}" for package in cls.packages if package != "scipy"]
     return f" ({'; '.join(remarks)})" if remarks else ""
 
@@ -56,7 +57,9 @@ def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:
     from suites.options import declared, spell
 
     return " ".join(
-        f"{field.name}={spell(fixed.get(field.name, field.default))}" for field, _ in declared(cls)
+        f"{field.name}={spell(fixed.get(field.name, field.default))}"
+        for field, _ in declared(cls)
+        if field.name != "adapter"
     )
 
 

@@ -1,6 +1,7 @@
 """One task inside a sandbox: a fresh solver and problem, the run, and its outcome."""
 
 import contextlib
+import dataclasses
 import functools
 import json
 import math
@@ -22,7 +23,8 @@ from harness.plugins.shipping import unpack
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.measures.trace import TARGETS
-from suites.objective.counted import Objective, open_objective
+from suites.objective.counted import Objective
+from suites.objective.opening import open_objective, scored_value, with_nadir
 from suites.problem import Problem
 from suites.tools.sources import is_ours
 
@@ -34,7 +36,8 @@ STRANDED_SECONDS = 1.0
 # Sends an outcome, and says whether the process lives on. If not, it does not return.
 Reply = Callable[[Outcome, bool], None]
 
-_start_values: dict[bytes, float] = {}  # of the last problem
+# Of the last problem: the value at x0 and the nadir, which cost calls of the user's function.
+_known: dict[bytes, tuple[float, tuple[float, ...] | None]] = {}
 
 
 class Attempt:
@@ -75,14 +78,19 @@ class Attempt:
         task, clock = self._task, self._shared.clock
         solver, problem = self._solver(), self._problem()
         clock["started"] = time.monotonic()
-        if task.problem not in _start_values:
-            _start_values.clear()
-            _start_values[task.problem] = self._value(problem.x0, 0)
+        if task.problem not in _known:
+            _known.clear()
+            self._seed(0)
+            nadir = with_nadir(problem).nadir
+            _known[task.problem] = self._value(problem.x0, 0, nadir), nadir
             if task.users_code:  # that evaluation may have left its mark on them
                 solver, problem = self._solver(), self._problem()
                 clock["started"] = time.monotonic()
         self._seed(task.seed)
-        clock["f_start"] = f_start = _start_values[task.problem]
+        f_start, nadir = _known[task.problem]
+        clock["f_start"] = f_start
+        if nadir != problem.nadir:
+            problem = dataclasses.replace(problem, nadir=nadir)
         self._noisy = problem.distortion.is_random
         return solver, problem, f_start
 
@@ -103,11 +111,13 @@ class Attempt:
             seed_globals(seed)
             seed_numba(seed)
 
-    def _value(self, x: Vector, seed: int) -> float:
+    def _value(self, x: Vector, seed: int, nadir: tuple[float, ...] | None = None) -> float:
         problem = self._problem()
+        if nadir is not None:
+            problem = dataclasses.replace(problem, nadir=nadir)
         self._seed(seed)
         try:
-            return problem(x)
+            return scored_value(problem, x)
         except Exception:  # the solver may never go there; if it does, its run reports the error
             return math.nan
 

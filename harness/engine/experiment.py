@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.exchange.coco_writer import coco_name
 from harness.identity.code import Identity
 from harness.plugins.problems import UserSuite
 from harness.records.budget import MAX_BUDGET, Budget
@@ -115,7 +116,7 @@ class Experiment:
             raise InputError(
                 f"The budget {self.budget} is past the limit of {MAX_BUDGET:.0e} evaluations a run."
             )
-        if self.settings.cocopp and not self.suite.startswith("bbob"):
+        if self.settings.cocopp and not coco_name(self.suite):
             raise InputError(
                 f"cocopp reads only COCO's suites, and {self.suite} is not one. Leave out --cocopp."
             )

@@ -91,7 +91,7 @@ def _by_command(experiment: Experiment, algorithm: Algorithm, ledger: Ledger) ->
 
 def _solver(algorithm: Algorithm) -> str:
     solver = algorithm.solver
-    if isinstance(solver, UserSolver) and isinstance(solver.target, Reference):
+    if isinstance(solver, UserSolver) and isinstance(solver.target, Reference) and solver.adapter == "auto":
         return _fingerprint(
             ((_files(solver.target), solver.target.attribute), sorted(solver.options.items()))
         )

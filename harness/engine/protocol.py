@@ -11,7 +11,7 @@ import numpy as np
 
 from harness.records.run import Status
 from suites.compiled import Vector
-from suites.objective.counted import Progress, read_progress
+from suites.objective.progress import Progress, read_progress
 
 MAX_REASON = 4000
 

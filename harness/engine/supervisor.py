@@ -19,7 +19,7 @@ from pathlib import Path
 
 from harness.engine.protocol import CLOCK, Outcome, SharedMemory, Task, receive, send
 from harness.records.run import Status
-from suites.objective.counted import clear_progress, request_stop
+from suites.objective.progress import clear_progress, request_stop
 from suites.tools.errors import InputError
 from suites.tools.sources import ROOT
 

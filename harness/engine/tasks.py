@@ -7,8 +7,9 @@ import sys
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from algorithms.adapters.choice import adapters
 from harness.engine import supervisor
 from harness.engine.backend import Backend
 from harness.engine.experiment import Experiment, Planned
@@ -17,7 +18,8 @@ from harness.engine.resolve import Algorithm
 from harness.plugins.shipping import Shipper
 from harness.records.run import Run
 from suites.compiled import Vector
-from suites.objective.counted import memory_size
+from suites.measures.indicator import Indicator
+from suites.objective.progress import memory_size
 from suites.problem import Problem
 
 
@@ -92,6 +94,18 @@ class Tasks:
 
 def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: str = "") -> Run:
     algorithm, problem, repeat, budget = planned
+    progress, signs = outcome.progress, problem.signs
+    if problem.indicator is Indicator.MERIT and progress.feasible_x is not None:
+        # The merit forgives a tiny violation, which the answer to a user's problem should not have.
+        progress = progress._replace(best_f=progress.feasible_f, best_x=progress.feasible_x)  # type: ignore[arg-type]
+    if progress.front is not None:
+        progress.front[:, :2] *= signs
+    maximize = problem.objectives == 1 and bool(signs[0] < 0)
+
+    def signed(value: float | None) -> Any:
+        return -value if maximize and value is not None else value
+
+    progress = progress._replace(best_f=signed(progress.best_f), feasible_f=signed(progress.feasible_f))
     return Run(
         algorithm=algorithm.label,
         suite=experiment.suite,
@@ -102,7 +116,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         budget=budget,
         name=problem.name,
         group=problem.group,
-        f_opt=problem.f_opt,
+        f_opt=signed(problem.f_opt),
         precision=problem.precision,
         indicator=problem.indicator,
         seed=experiment.seed(problem, repeat),
@@ -110,9 +124,11 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         status=outcome.status,
         reason=outcome.reason,
         ending=outcome.ending,
-        f_start=outcome.f_start,
+        f_start=signed(outcome.f_start),
+        maximize=maximize,
+        adapters=", ".join(adapters(algorithm.solver, problem.features).values()),
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes),
-        **outcome.progress._asdict(),
+        **progress._asdict(),
     )

@@ -18,7 +18,8 @@ from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of, prob
 from harness.records.run import CONTRADICTED, Run
 from suites.builtin.coco.bbob import FINAL_TARGET
 from suites.catalogue import SUITES
-from suites.measures.trace import TARGETS, Trace
+from suites.measures.indicator import Indicator
+from suites.measures.trace import Trace
 from suites.tools.errors import InputError
 from suites.tools.textfile import decode
 
@@ -26,6 +27,10 @@ ARCHIVE = re.compile(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", re.IGNORECASE)
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
 _ENTRY = re.compile(r"(\d+)(?::(\d+)\|\S+)?")  # an instance, and its evaluations if the run ended
 _F_OPT = re.compile(r"Fopt \(\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*\)", re.IGNORECASE)
+_REFERENCE = re.compile(r"reference value = ([-+]?[\d.]+(?:e[-+]?\d+)?)")
+_OF_PAIRS = re.compile(
+    r"function\s*=\s*(\d+)\s*,\s*dim\s*=\s*(\d+)\s*,(.*)"
+)  # a line of a bi-objective index
 
 
 class _Log(NamedTuple):
@@ -33,7 +38,8 @@ class _Log(NamedTuple):
 
     f_opt: float
     evaluations: list[int]
-    errors: list[float]  # the best noise-free f - f_opt so far
+    errors: list[float]  # the best noise-free indicator so far
+    constraint_calls: list[int]  # they are part of the evaluations
 
 
 def is_index(name: str) -> bool:
@@ -76,24 +82,34 @@ def _lines(files: Files, name: str) -> list[str]:
 
 
 def _indexed_runs(files: Files, index: str) -> Iterator[Run]:
-    template = None
+    fields: dict[str, str] | None = None
+    label, folder = None, posixpath.dirname(index)
     for number, line in enumerate(map(str.strip, _lines(files, index)), start=1):
         where = f"{index}, line {number}"
-        if line.startswith(COMMENT) and template:
-            template = dataclasses.replace(template, algorithm=unquote(line.removeprefix(COMMENT)), notes={})
+        if line.startswith(COMMENT) and fields:
+            label = unquote(line.removeprefix(COMMENT))
         elif not line or line.startswith("%"):
             continue
-        elif re.search(r"\b(funcId|suite|algId)\s*=", line):
-            template = _template(line, where)
-        elif template is None:
+        elif re.search(r"\b(funcId|suite|algId|indicator)\s*=", line):
+            fields, label = {key: "".join(value).strip() for key, *value in _FIELD.findall(line)}, None
+            header = where
+            if "indicator" not in fields:  # a bad header is an error even with no run below it
+                _template(fields, header)
+        elif fields is None:
             raise _Malformed(f"{where}: expected a header with funcId and DIM. Is this COCO data?")
         else:
-            yield from _listed_runs(files, posixpath.dirname(index), line, template, where)
+            place, more = folder, {}
+            if pair := _OF_PAIRS.fullmatch(line):
+                place, line = posixpath.join(folder, fields.get("folder", "")), pair[3]
+                more = {"funcId": pair[1], "DIM": pair[2], "algId": fields.get("algorithm", "")}
+            template = _template(fields | more, header)
+            if label is not None:
+                template = dataclasses.replace(template, algorithm=label, notes={})
+            yield from _listed_runs(files, place, line, template, where)
 
 
-def _template(header: str, where: str) -> Run:
+def _template(fields: dict[str, str], where: str) -> Run:
     """What the runs under one header have in common."""
-    fields = {key: "".join(value).strip() for key, *value in _FIELD.findall(header)}
     suite = fields.get("suite", "").replace("sbox-cost", "bbob-boxed")
     if suite and suite not in COCO_SUITES:
         raise _Malformed(f"the suite {suite} is not supported. Valid: {', '.join(COCO_SUITES)}.")
@@ -101,8 +117,10 @@ def _template(header: str, where: str) -> Run:
         function, dimension = int(fields["funcId"]), int(fields["DIM"])
     except (KeyError, ValueError):
         raise _Malformed(f"{where}: the header needs whole numbers for funcId and DIM.") from None
-    suite = "bbob-noisy" if function > 100 else suite or "bbob"
-    functions = SUITES[suite].load().functions
+    suite = "bbob-noisy" if function > 100 else suite or ("bbob-biobj" if "indicator" in fields else "bbob")
+    if suite == "bbob-biobj" and function not in SUITES[suite].load().functions:
+        suite = "bbob-biobj-ext"  # older observers give both one name
+    functions, indicator = SUITES[suite].load().functions, SUITES[suite].load().indicator
     if function not in functions or dimension < 1:
         raise _Malformed(f"{where}: {suite} has no function {function} in dimension {dimension}.")
     name, group = functions[function]
@@ -113,7 +131,8 @@ def _template(header: str, where: str) -> Run:
         dimension=dimension,
         name=name,
         group=group,
-        precision=FINAL_TARGET,
+        indicator=indicator,
+        precision=float(indicator.targets[-1]) if indicator.of_hypervolume else FINAL_TARGET,
         budget=UNLIMITED,
         evaluations=0,
         notes={"algId": fields.get("algId", "")},
@@ -133,8 +152,13 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
     for stem in stems:
         if f"{stem}.dat" not in files:
             raise _Malformed(f"{where}: {stem}.dat is missing. Give the whole data set.")
-    by_target = [log for stem in stems for log in _logs(files, f"{stem}.dat")]
-    by_time = [log for stem in stems if f"{stem}.tdat" in files for log in _logs(files, f"{stem}.tdat")]
+    by_target = [log for stem in stems for log in _logs(files, f"{stem}.dat", template.indicator)]
+    by_time = [
+        log
+        for stem in stems
+        if f"{stem}.tdat" in files
+        for log in _logs(files, f"{stem}.tdat", template.indicator)
+    ]
     if len(by_target) < (ended := sum(entry[2] is not None for entry in entries)):
         raise _Malformed(
             f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
@@ -146,10 +170,17 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
         trace = _trace(log)
         if len(by_time) == len(by_target):
             # Whether a value that prints as a target has hit it is for the .dat file to say, as in cocopp.
-            between = [error * (1 + 1e-9) for error in by_time[i].errors]
-            log = _Log(log.f_opt, log.evaluations + by_time[i].evaluations, log.errors + between)
+            between = [error + 1e-9 * abs(error) for error in by_time[i].errors]
+            log = _Log(
+                log.f_opt,
+                log.evaluations + by_time[i].evaluations,
+                log.errors + between,
+                log.constraint_calls + by_time[i].constraint_calls,
+            )
             evaluations, finer = max(log.evaluations), _trace(log)
-            if (trace.hitting_times(TARGETS, log.f_opt) == finer.hitting_times(TARGETS, log.f_opt)).all():
+            hits = [own.hitting_times(template.indicator.targets, log.f_opt) for own in (trace, finer)]
+            # On bbob-biobj-mixint the observer writes next to nothing into its .dat files.
+            if np.array_equal(hits[0], hits[1]) or template.suite == "bbob-biobj-mixint":
                 trace = finer
             else:
                 notes = {**notes, CONTRADICTED: True}
@@ -163,10 +194,11 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             best_f=float(trace.best_at(evaluations)),
             trace=trace,
             notes=notes,
+            constraint_evaluations=max(log.constraint_calls),
         )
 
 
-def _logs(files: Files, name: str) -> list[_Log]:
+def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
     logs: list[_Log] = []
     f_opt, fresh = None, True
     for number, line in enumerate(_lines(files, name), start=1):
@@ -175,22 +207,36 @@ def _logs(files: Files, name: str) -> list[_Log]:
             if not cells:
                 continue
             if cells[0].startswith("%"):
-                stated = _F_OPT.search(line)
-                f_opt, fresh = float(stated[1]) if stated else None, True
+                if indicator.of_hypervolume:  # its header has several lines
+                    f_opt = -float(stated[1]) if (stated := _REFERENCE.search(line)) else f_opt
+                else:
+                    f_opt = float(stated[1]) if (stated := _F_OPT.search(line)) else None
+                fresh = True
                 continue
-            # In every version of the format, the best error is third and the best value fifth.
-            evaluations, error, value = int(float(cells[0])), float(cells[2]), cells[4]
+            calls = int(float(cells[1])) if indicator is Indicator.VIOLATION else 0
+            evaluations = int(float(cells[0])) + calls
+            # With one objective, in every version of the format, the best error is third and the best value
+            # fifth.
+            error, value = (
+                (float(cells[1]), "nan") if indicator.of_hypervolume else (float(cells[2]), cells[4])
+            )
+            if indicator.of_hypervolume and f_opt is None:
+                raise ValueError
+            if indicator.of_hypervolume and not evaluations:  # an empty run shows an indicator of 0
+                error = math.inf
             if not 0 <= evaluations < UNLIMITED or not math.isfinite(f_opt or 0):
                 raise ValueError
             if fresh:
-                logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], []))
+                logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], [], []))
                 fresh = False
         except (ValueError, IndexError, OverflowError):
-            raise _Malformed(
-                f"{name}, line {number}: expected five or more numbers, not {line[:60]!r}."
-            ) from None
+            wanted = (
+                "two numbers below a reference value" if indicator.of_hypervolume else "five or more numbers"
+            )
+            raise _Malformed(f"{name}, line {number}: expected {wanted}, not {line[:60]!r}.") from None
         logs[-1].evaluations.append(max(evaluations, 1))
         logs[-1].errors.append(error)
+        logs[-1].constraint_calls.append(calls)
     return logs
 
 
@@ -233,4 +279,4 @@ def _with_repeats_and_budgets(runs: list[Run]) -> list[Run]:
 
 
 def _missed(run: Run) -> bool:
-    return run.best_f - (run.f_opt or 0.0) > FINAL_TARGET
+    return run.best_f - (run.f_opt or 0.0) > (run.precision or 0.0)

@@ -11,12 +11,12 @@ import numpy as np
 from harness.exchange.files import file_names, writing
 from harness.records.grouping import grouped, label_of, pool_of, spent, trial_of
 from harness.records.run import Run
+from suites.catalogue import SUITES
 from suites.compiled import Indices
-from suites.measures.trace import LEVELS
 from suites.options import split_spec
 from suites.tools.errors import InputError
 
-COCO_SUITES = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-noisy")
+COCO_SUITES = tuple(name for name in SUITES if name.startswith("bbob"))
 # Marks our own exports, and carries the label, which may hold what the format cannot.
 COMMENT = "% exported by dfo-harness, label "
 # cocopp needs a finite value at the first evaluation.
@@ -25,6 +25,9 @@ NO_VALUE = 1e20
 _RUN_HEADER = (
     "% f evaluations | g evaluations | best noise-free fitness - Fopt ({:.12e}) + sum g_i+ "
     "| measured fitness | best measured fitness or single-digit g-values | x1 | x2...\n"
+)
+_HYPERVOLUME_HEADER = (
+    "%\n% instance = {}, reference value = {:.15e}\n% function evaluation | indicator value\n"
 )
 _OUR_FILE = re.compile(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)")
 
@@ -80,20 +83,31 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     """The name and text of each file, for the runs of one algorithm on one suite."""
     label = runs[0].algorithm
     name = file_names([label], ascii_only=True)[label]
+    comment = COMMENT + quote(label, safe="", errors="backslashreplace")
     for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), pool_of).items():
-        stem = f"bbobexp_f{function}_DIM{dimension}"
-        data = f"data_f{function}/{stem}"
+        stem, folder = f"bbobexp_f{function}_DIM{dimension}", f"data_f{function}"
         ends = "".join(
-            f", {run.instance}:{_end(run)}|{min(run.best_f - _f_opt(run), NO_VALUE):.1e}" for run in own
+            f", {run.instance}:{_end(run) - _constraint_calls(run, _end(run))}"
+            f"|{min(run.trace.best - _f_opt(run), NO_VALUE):.1e}"
+            for run in own
         )
-        yield (
-            f"{stem}.info",
-            f"suite = '{coco_name(suite)}', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
-            f"algId = '{name}', coco_version = '2.8.2', logger = 'bbob', data_format = 'bbob-new2'\n"
-            f"{COMMENT}{quote(label, safe='', errors='backslashreplace')}\n{data}.dat{ends}\n",
-        )
-        yield f"{data}.dat", "".join(_lines(run, _new_levels(run)) for run in own)
-        yield f"{data}.tdat", "".join(_lines(run, _checkpoints(run)) for run in own)
+        if own[0].indicator.of_hypervolume:
+            index = (
+                f"suite = '{coco_name(suite)}', algorithm = '{name}', indicator = 'hyp', "
+                f"folder = '{folder}', "
+                f"coco_version = '2.8.2'\n{comment}\nfunction = {function}, dim = {dimension}, "
+                f"{stem}.dat{ends}\n"
+            )
+        else:
+            index = (
+                f"suite = '{coco_name(suite)}', funcId = {function}, DIM = {dimension}, "
+                "Precision = 1.000e-08, "
+                f"algId = '{name}', coco_version = '2.8.2', logger = 'bbob', data_format = 'bbob-new2'\n"
+                f"{comment}\n{folder}/{stem}.dat{ends}\n"
+            )
+        yield f"{stem}.info", index
+        yield f"{folder}/{stem}.dat", "".join(_lines(run, _new_levels(run)) for run in own)
+        yield f"{folder}/{stem}.tdat", "".join(_lines(run, _checkpoints(run)) for run in own)
 
 
 def _f_opt(run: Run) -> float:
@@ -105,8 +119,23 @@ def _end(run: Run) -> int:
     return max(spent(run), 1)
 
 
+def _constraint_calls(run: Run, evaluations: int) -> int:
+    """Of so many evaluations, those that went to the constraints, as far as the trace tells."""
+    if run.constraint_calls is None:
+        return 0
+    entries = int(np.searchsorted(run.trace.evaluations, evaluations, "right"))
+    known = (
+        run.constraint_calls[-1]
+        if evaluations >= _end(run)
+        else run.constraint_calls[entries - 1]
+        if entries
+        else 0
+    )
+    return min(int(known), evaluations - 1)
+
+
 def _new_levels(run: Run) -> Indices:
-    times = run.trace.hitting_times(LEVELS, _f_opt(run))
+    times = run.trace.hitting_times(run.indicator.levels, _f_opt(run))
     return times[np.isfinite(times)].astype(np.int64)
 
 
@@ -121,9 +150,14 @@ def _lines(run: Run, evaluations: Indices) -> str:
     end, f_opt = _end(run), _f_opt(run)
     evaluations = np.unique(np.concatenate([[1], evaluations[evaluations < end], [end]]))
     values = np.minimum(run.trace.best_at(evaluations), NO_VALUE)
+    rows = zip(evaluations.tolist(), values.tolist())
+    if run.indicator.of_hypervolume:
+        header = _HYPERVOLUME_HEADER.format(run.instance, -f_opt)
+        return header + "".join(f"{count}\t{value - f_opt:.16e}\n" for count, value in rows)
     return _RUN_HEADER.format(f_opt) + "".join(
-        f"{count} 0 {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
-        for count, value in zip(evaluations.tolist(), values.tolist())
+        f"{count - calls} {calls} {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
+        for count, value in rows
+        for calls in [_constraint_calls(run, count)]
     )
 
 

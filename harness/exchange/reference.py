@@ -1,4 +1,4 @@
-"""COCO's reference: for each target, the least ERT of any algorithm of the 2009 workshop."""
+"""COCO's reference: for each target, the least ERT of any algorithm of a workshop."""
 
 import functools
 import re
@@ -14,7 +14,7 @@ from harness.records.grouping import Pool
 from suites.compiled import Vector
 from suites.measures.trace import Trace
 
-SUITES = ("bbob", "bbob-noisy")
+YEARS = {"bbob": 2009, "bbob-noisy": 2009, "bbob-biobj": 2016}
 
 
 class Reference(NamedTuple):
@@ -25,22 +25,23 @@ class Reference(NamedTuple):
 def reference_of(pool: Pool, targets: ArrayLike) -> Reference | None:
     """None where COCO has no reference."""
     suite, function, dimension = pool
-    read = _files(suite.partition(":")[0]).get(f"f{function:02d}_d{dimension:02d}.dat")
+    read = _files(name := suite.partition(":")[0]).get(f"f{function:02d}_d{dimension:02d}.dat")
     if read is None:
         return None
     rows = [line.split()[:2] for line in read().decode().splitlines() if line[:1].isdigit()]
     runtimes, levels = np.array(rows, dtype=float).T
     # The file's levels are COCO's targets, but rounded.
-    reached = Trace(runtimes.astype(np.int64), levels).hitting_times(np.asarray(targets) * (1 + 1e-9))
-    return Reference("best 2009", reached)
+    targets = np.asarray(targets, dtype=float)
+    reached = Trace(runtimes.astype(np.int64), levels).hitting_times(targets + 1e-9 * np.abs(targets))
+    return Reference(f"best {YEARS[name]}", reached)
 
 
 @functools.cache
 def _files(suite: str) -> Files:
     # The data ships with cocopp, which is not imported: that would try the network.
     spec = find_spec("cocopp")
-    if suite not in SUITES or spec is None or spec.origin is None:
+    if suite not in YEARS or spec is None or spec.origin is None:
         return {}
-    archive = Path(spec.origin).parent / "refalgs" / f"best2009-{suite}.tar.gz"
+    archive = Path(spec.origin).parent / "refalgs" / f"best{YEARS[suite]}-{suite}.tar.gz"
     files = files_in(archive) if archive.is_file() else {}
     return {re.sub(r".*bestalg_", "", name): read for name, read in files.items()}

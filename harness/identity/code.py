@@ -36,7 +36,7 @@ class Identity(Fingerprint):
     def parts(self, item: Any) -> Iterator[Any]:
         if isinstance(item, UserSolver):
             self.met_users_code = True
-            yield from (item.target, sorted(item.options.items()))
+            yield from (item.target, sorted(item.options.items()), item.adapter)
         elif isinstance(item, Reference):
             module = item.module
             yield (

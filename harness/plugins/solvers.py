@@ -6,14 +6,23 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from algorithms.solver import Ending, Solver, Start
 from harness.plugins.references import Reference
 from suites.objective.counted import Objective
 from suites.options import convert, known_key
-from suites.problem import Space
+from suites.problem import Feature, Space
 from suites.tools.errors import InputError
 
 KEYWORDS = ("lower", "upper", "budget", "rng")
+# Each says that the solver handles a feature. Older solvers may use these names for options of their own, so
+# one is passed only to a parameter that has no default and is given no value.
+FEATURE_KEYWORDS = {
+    "constraints": Feature.CONSTRAINTS,
+    "integrality": Feature.INTEGERS,
+    "objectives": Feature.OBJECTIVES,
+}
 _SIGNATURE = "solve(f, x0, *, lower, upper, budget, rng), with the keywords that it needs"
 
 
@@ -31,6 +40,10 @@ class UserSolver(Solver):
     def function(self) -> Callable[..., Any]:
         return self.target.load() if isinstance(self.target, Reference) else self.target
 
+    @property
+    def handles(self) -> frozenset[Feature]:  # type: ignore[override]
+        return Solver.handles | {FEATURE_KEYWORDS[key] for key in self.keywords if key in FEATURE_KEYWORDS}
+
     def prepare(self) -> None:
         _ = self.function
 
@@ -40,8 +53,14 @@ class UserSolver(Solver):
             "upper": start.upper.copy(),
             "budget": start.budget,
             "rng": start.rng,
+            "constraints": f.constraints if Feature.CONSTRAINTS in start.features else None,
+            "integrality": np.zeros(len(start.x0), bool)
+            if start.integrality is None
+            else start.integrality.copy(),
+            "objectives": 2 if Feature.OBJECTIVES in start.features else 1,
         }
-        self.function(f.__call__, start.x0, **{key: offered[key] for key in self.keywords}, **self.options)
+        objective = f.both if Feature.OBJECTIVES in start.features else f.__call__
+        self.function(objective, start.x0, **{key: offered[key] for key in self.keywords}, **self.options)
         return Ending.CONVERGED  # a function that returns has met whatever test it has
 
 
@@ -64,7 +83,13 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
     }
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values())
     keywords = tuple(key for key in KEYWORDS if key in named or (takes_any and key not in taken))
-    own = [key for key in named if key not in KEYWORDS]
+    required = (key for key, parameter in named.items() if parameter.default is parameter.empty)
+    keywords += tuple(key for key in required if key in FEATURE_KEYWORDS and key not in options)
+    own = [key for key in named if key not in keywords]
+    options = dict(options)
+    adapter: Any = (
+        options.pop("adapter") if "adapter" in options and "adapter" not in own and not takes_any else "auto"
+    )
     values = {}
     for key, value in options.items():
         if not takes_any or key in KEYWORDS:
@@ -74,10 +99,10 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
         signature.bind(None, None, **dict.fromkeys(keywords), **values)
     except TypeError as error:
         raise InputError(
-            f"{name} is {error}. The harness passes only {', '.join(KEYWORDS)}; "
+            f"{name} is {error}. The harness passes only {', '.join([*KEYWORDS, *FEATURE_KEYWORDS])}; "
             f"give others as {name}:key=value."
         ) from None
-    return UserSolver(target, keywords, values)
+    return UserSolver(target, keywords, values, adapter=adapter)
 
 
 def _typed(name: str, value: Any, parameter: inspect.Parameter | None) -> Any:

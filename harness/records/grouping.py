@@ -53,7 +53,12 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Ru
 
 def spent(run: Run) -> int:
     """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
-    return run.evaluations if run.status is Status.OK else run.budget
+    if run.status is not Status.OK:
+        return run.budget
+    if run.constraint_calls is None or run.indicator.relative:
+        return run.evaluations
+    # COCO's observer does not see the calls of the constraints that follow the last call of f.
+    return run.evaluations - run.constraint_evaluations + int(run.constraint_calls[-1])
 
 
 def same_start(first: float | None, second: float | None) -> bool:

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from suites.compiled import Matrix, Vector
+from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, Trace
 
@@ -28,7 +28,10 @@ class Status(enum.StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Run:
-    """One solver on one problem. A failed run keeps the progress that could be saved."""
+    """One solver on one problem. A failed run keeps the progress that could be saved.
+
+    Values have the user's sign. Only the trace always falls: it holds what the indicator is made from.
+    """
 
     algorithm: str  # the label
     suite: str  # with its options, as in "mgh:noise=0.001"
@@ -55,11 +58,22 @@ class Run:
     notes: dict[str, Any] = field(default_factory=dict, repr=False)
     used_seed: bool | None = None  # whether it drew a random number; None if unknown
     ending: str = ""  # why its last search ended, if known: see algorithms.solver.Ending
-    constraint_evaluations: int = 0
+    maximize: bool = False  # whether the trace holds -f
+    adapters: str = ""  # what stood between the solver and features that it does not handle, in words
+    constraint_evaluations: int = 0  # they are part of `evaluations`
+    # With constraints: their calls up to each entry of the trace, and lastly up to the last call of f.
+    constraint_calls: Indices | None = field(default=None, repr=False)
+    feasible_f: float | None = None  # with constraints: the best f at a feasible point; infinite if none
+    feasible_x: Vector | None = field(default=None, repr=False)
     # With several objectives, a row for each point that no other dominates: its values, then x.
     front: Matrix | None = field(default=None, repr=False)
     # The solver's own numbers by name, each against evaluations.
     records: dict[str, Trace] = field(default_factory=dict, repr=False)
+
+    @property
+    def sign(self) -> int:
+        """The factor between f and the values of the trace."""
+        return -1 if self.maximize else 1
 
     @property
     def imported(self) -> bool:
@@ -69,7 +83,7 @@ class Run:
     @property
     def start_is_exact(self) -> bool:
         """Whether the solver saw the very value that the harness did at x0, so that f has no noise."""
-        return len(self.trace) > 0 and self.trace.values[0] == self.f_start
+        return len(self.trace) > 0 and self.sign * self.trace.values[0] == self.f_start
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.exchange import reference
 from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, suite_folder, write_files
 from harness.exchange.files import file_names, writing
 from harness.records.grouping import grouped, label_of
@@ -17,6 +16,9 @@ from harness.records.run import Run
 from harness.report.cocopp_mending import mend
 from suites.tools.errors import InputError
 
+_WITH_RUN_LENGTHS = ("bbob", "bbob-noisy")
+# cocopp drops later instances of these suites as it loads them.
+_LAST_INSTANCES = {"bbob-biobj": 10, "bbob-biobj-ext": 10, "bbob-mixint": 15}
 CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
 
@@ -24,10 +26,17 @@ _STAMP = ".made-from"  # holds a digest of the data and settings, and marks the 
 def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
     """The runs that cocopp can process, by suite. There must be some."""
     suites = by_coco_suite(runs)
-    if expensive and (without := [suite for suite in suites if coco_name(suite) not in reference.SUITES]):
+    if expensive and (without := [suite for suite in suites if coco_name(suite) not in _WITH_RUN_LENGTHS]):
         raise InputError(
             f"--expensive takes its targets from best 2009, which {without[0]} lacks. Use --cocopp."
         )
+    for suite, own in suites.items():
+        last = _LAST_INSTANCES.get(str(coco_name(suite)))
+        if last is not None and any(run.instance > last for run in own):
+            raise InputError(
+                f"cocopp would drop the instances of {suite} beyond {last} in silence. "
+                f"Run instances 1-{last} into a folder of their own, or leave out --cocopp."
+            )
     return suites
 
 

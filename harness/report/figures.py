@@ -10,14 +10,15 @@ from harness.analysis.convergence import convergence
 from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
 from harness.exchange.reference import reference_of
-from harness.records.grouping import Pool, grouped, pool_of
+from harness.records.grouping import Pool, grouped, pool_of, trial_of
 from harness.records.run import Run
 from harness.report.blocks import Line, Plot
-from suites.compiled import Vector
+from suites.compiled import Matrix, Vector
 
 POINTS_PER_DECADE = 25
 RESTART_DECADES = 2  # how far a runtime distribution goes past the budget
 MAX_STEPS = 2000  # more than a figure can show
+FRONT_POINTS = 80
 
 
 class Axes(NamedTuple):
@@ -61,8 +62,9 @@ class RuntimeDistributions:
         self._grid = _grid(first.runs, restarts=any(len(own) > 1 for own in self._runs.values()))
         self._shares: dict[str, dict[Pool, Vector]] = {}
         for label, own in measured.items():
-            simulated = own.with_restarts() / own.dimensions[:, None]
-            self._shares[label] = {pool: Steps.of(simulated[i])(self._grid) for pool, i in own.pools.items()}
+            self._shares[label] = {
+                pool: own.distribution(True, i)(self._grid) for pool, i in own.pools.items()
+            }
         self._references: dict[str, dict[Pool, Vector]] = {}
         for pool, (run, *_) in self._runs.items():
             if reference := reference_of(pool, run.indicator.targets):
@@ -140,3 +142,30 @@ def scaling_plots(runs: Sequence[Run], targets: Sequence[float]) -> list[dict[tu
             }
         )
     return figures
+
+
+def front_plots(runs: Sequence[Run]) -> dict[Pool, Plot]:
+    """Each algorithm's front on the first instance and repeat of each function with two objectives."""
+    names, plots = titles(runs), {}
+    for pool, own in grouped((run for run in runs if run.front is not None), pool_of).items():
+        first = min(map(trial_of, own))
+        fronts = {run.algorithm: run.front for run in own if trial_of(run) == first and run.front is not None}
+        lines = []
+        for label in dict.fromkeys(run.algorithm for run in runs):
+            points = _evenly(fronts.get(label, np.empty((0, 2)))[:, :2])
+            lines.append(Line(label, points[:, 0], points[:, 1], shape="markers"))
+        title = f"{names[pool]}, n = {pool[2]}" + f", instance {first[3]}" * any(
+            run.instance > 1 for run in own
+        )
+        plots[pool] = Plot(title, lines, "f1", "f2")
+    return plots
+
+
+def _evenly(front: Matrix) -> Matrix:
+    """At most FRONT_POINTS of a front, about equally far apart along it."""
+    if len(front) <= FRONT_POINTS:
+        return front
+    along = np.abs((front - front[0]) / np.ptp(front, axis=0)).sum(axis=1)
+    return front[
+        np.unique(np.searchsorted(along, np.linspace(0, along[-1], FRONT_POINTS)).clip(0, len(front) - 1))
+    ]

@@ -61,7 +61,7 @@ def write_report(
             lead=_lead(shared),
             notices=_notices(results, shared),
             relative=any(run.indicator.relative for run in shared.runs),
-            absolute=not all(run.indicator.relative for run in shared.runs),
+            targets=list(dict.fromkeys(run.indicator.description for run in shared.runs)),
             alone=len(shared.algorithms) == 1,
             left_out=results.left_out,
             failures=failures[:MAX_FAILURES],

@@ -17,7 +17,7 @@ from harness.results import Results
 
 PANELS = 24  # in one figure
 TARGET = 1e-3  # of the scaling figure
-_NUMBERED = re.compile(r"(ecdf|convergence|scaling)-\d+D?\.(pdf|svg)")
+_NUMBERED = re.compile(r"(ecdf|convergence|fronts|scaling)-\d+D?\.(pdf|svg)")
 
 Figures = Iterator[tuple[str, Sequence[Plot]]]  # by the name of their files
 
@@ -27,6 +27,7 @@ def write_paper(results: Results, folder: Path, budget: str | int | None = None)
     shared = results.shared()
     convergence = sorted(figures.convergence_plots(shared.runs).items(), key=lambda item: item[0][2])
     drawn = [*_profiles(shared), *_paged("convergence", [plot for _, plot in convergence])]
+    drawn += _paged("fronts", list(figures.front_plots(shared.runs).values()))
     measured = measure(shared.runs)
     if pools := list(next(iter(measured.values())).pools):
         (scaling,) = figures.scaling_plots(shared.runs, [TARGET])

@@ -59,7 +59,7 @@ def write_ranking(runs: Sequence[Run], budget: str | int | None, folder: Path) -
             for i, s in enumerate(standings, start=1)
         ],
         caption=(
-            "The share of 51 targets hit. "
+            "The share of targets hit. "
             "The last two columns give the rows that it beats in exact paired tests "
             f"at 5% with Holm's correction: on these {functions} functions, and with functions as the units."
         ),
@@ -124,7 +124,7 @@ def write_ert(runs: Sequence[Run], folder: Path) -> None:
         least = value == min(own[function][k] for own in ert.values()) < math.inf
         return Cell(f"{_runtime(value)} ({counts[k]}/{size})", "strong" if least else "muted")
 
-    for target in TABLE_TARGETS:
+    for target in {wanted if wanted in targets else targets[-1] for wanted in TABLE_TARGETS}:
         k, name = targets.index(target), figures.power_of_ten(target)
         tables = [
             Table(

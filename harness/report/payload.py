@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from harness.analysis.feasibility import feasibility
 from harness.analysis.profiles import TOLERANCES, profile_weights, simplex_gradients, solving_times
 from harness.analysis.ranking import Contest, Ranking
 from harness.analysis.runtimes import measure, tabulated_targets
@@ -19,6 +20,7 @@ from harness.report.page import numbers, plot_data
 from harness.results import Results
 
 DIGITS = 4  # of the points of a plot
+FRONT_DIGITS = 7  # a front may be narrow beside its distance from 0
 
 Json = dict[str, Any]
 
@@ -82,6 +84,7 @@ def _functions(
     measured = measure(runs, targets := tabulated_targets(trials))
     expected = {label: own.expected() for label, own in measured.items()}
     titles, convergence = figures.titles(trials), figures.convergence_plots(runs)
+    fronts, by_pool = figures.front_plots(runs), grouped(runs, lambda run: (run.algorithm, *pool_of(run)))
     entries = []
     for pool, where in positions(map(pool_of, trials)).items():
         entry = {
@@ -91,6 +94,11 @@ def _functions(
             "convergence": plot_data(convergence[pool], style, DIGITS),
             "scaling": scaled.index(pool[:2]) if pool[:2] in scaled else None,
         }
+        if pool in fronts:
+            entry["front"] = plot_data(fronts[pool], style, FRONT_DIGITS)
+        found = [feasibility(by_pool[label, *pool]) for label in measured]
+        if any(found) and not trials[where[0]].indicator.of_hypervolume:
+            entry["feasible"] = [own and [own.feasible, own.runs, *numbers([own.value], 7)] for own in found]
         if all(pool in erts for erts in expected.values()):
             times = [own.times[own.pools[pool]] for own in measured.values()]
             entry["ert"] = numbers([erts[pool] for erts in expected.values()], 7)

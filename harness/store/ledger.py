@@ -32,7 +32,7 @@ class Definition(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """Values that stored runs saw on a problem, by which a change of it shows."""
+    """Values that stored runs saw on a problem, as a trace holds them. A change of it shows by these."""
 
     start_values: set[float]
     best_x: Vector | None
@@ -75,8 +75,8 @@ class Ledger:
     def witnesses(self) -> dict[tuple[Place, str], Witness]:
         """For each problem and definition that has runs."""
         found: dict[tuple[Place, str], Witness] = {}
-        query = """SELECT function, dimension, instance, definition, f_start, best_x, best_f FROM runs
-            WHERE suite = ? ORDER BY best_f"""
+        query = """SELECT function, dimension, instance, definition, sign * f_start, best_x, sign * best_f
+            FROM (SELECT *, 1 - 2 * maximize AS sign FROM runs) WHERE suite = ? ORDER BY sign * best_f"""
         for *place, definition, f_start, best_x, best_f in self._all(query, self._suite):
             witness = found.setdefault(
                 (tuple(place), definition), Witness(set(), unpack_point(best_x), best_f)

@@ -6,7 +6,7 @@ import zlib
 
 import numpy as np
 
-from suites.compiled import Matrix, Vector
+from suites.compiled import Indices, Matrix, Vector
 from suites.measures.trace import Trace
 
 _PLAIN, _COMPRESSED = b"P", b"Z"
@@ -44,6 +44,14 @@ def pack_point(x: Vector | None) -> bytes | None:
 
 def unpack_point(packed: bytes | None) -> Vector | None:
     return None if packed is None else np.frombuffer(packed, "<f8")
+
+
+def pack_counts(counts: Indices | None) -> bytes | None:
+    return None if counts is None else counts.astype("<i8").tobytes()
+
+
+def unpack_counts(packed: bytes | None) -> Indices | None:
+    return None if packed is None else np.frombuffer(packed, "<i8")
 
 
 def pack_front(front: Matrix | None) -> bytes | None:

@@ -49,6 +49,8 @@ def row_of(run: Run, configuration: str, definition: str) -> tuple[Any, ...]:
         *(packing.pack_point(run.best_x), packing.pack_trace(run.trace)),
         *(run.indicator.value, run.used_seed, run.ending, run.constraint_evaluations),
         *(packing.pack_front(run.front), packing.pack_records(run.records)),
+        *(run.maximize, run.adapters, packing.pack_counts(run.constraint_calls)),
+        *(run.feasible_f, packing.pack_point(run.feasible_x)),
     )
 
 
@@ -56,7 +58,7 @@ def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
     """The run in a row of schema.COLUMNS. A damaged one raises ValueError, KeyError or TypeError."""
     version, name, group, f_opt, precision, seed, status, reason, evaluations, *rest = row[len(KEY) :]
     best_f, f_start, seconds, notes, best_x, trace, indicator, used_seed, ending, *rest = rest
-    constraint_evaluations, front, records = rest
+    constraint_evaluations, front, records, maximize, adapters, calls, feasible_f, feasible_x = rest
     return Run(
         algorithm=label,
         suite=key.suite,
@@ -86,6 +88,11 @@ def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
         trace=packing.unpack_trace(trace),
         front=packing.unpack_front(front),
         records=packing.unpack_records(records),
+        maximize=bool(maximize),
+        adapters=adapters,
+        constraint_calls=packing.unpack_counts(calls),
+        feasible_f=feasible_f,
+        feasible_x=packing.unpack_point(feasible_x),
     )
 
 

@@ -3,47 +3,133 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from suites.compiled import Vector
+from suites.definitions.constraints import as_function
+from suites.definitions.functions import Plain
+from suites.measures.indicator import Indicator
 from suites.options import convert, known_key
-from suites.problem import Plain, Problem
+from suites.problem import Problem
 from suites.tools.errors import InputError
 
-KEYS = ("f", "x0", "bounds", "f_opt", "name")
-_SYNONYMS = {"function": "f", "fun": "f", "optimum": "f_opt"}
+KEYS = (
+    *("f", "x0", "bounds", "f_opt", "name"),
+    *("constraints", "integrality", "objectives", "nadir", "maximize", "on_error"),
+)
+_SYNONYMS = {
+    "function": "f",
+    "fun": "f",
+    "optimum": "f_opt",
+    "constraint": "constraints",
+    "maximise": "maximize",
+}
 _FORM = 'a list of dicts such as {"f": function, "x0": [0, 0], "bounds": [(-1, 1), (-1, 1)], "f_opt": 0}'
 
 
 def define(
     f: Callable[[Vector], Any],
-    x0: Any,
+    x0: Any = None,
     bounds: Any = None,
     f_opt: Any = None,
     name: Any = None,
     number: int = 1,
+    *,
+    constraints: Any = None,
+    integrality: Any = None,
+    objectives: Any = 1,
+    nadir: Any = None,
+    maximize: Any = False,
+    on_error: Any = "raise",
 ) -> Problem:
     """A problem from a function of a vector. A start outside the bounds is moved to them, as in SciPy."""
     if not callable(f):
         raise InputError(f"f must be a function of a vector, not {f!r:.80}.")
+    start, box = _start_and_box(x0, bounds)
+    n, g = len(start), as_function(constraints, len(start))
+    maximized = _directions(objectives, maximize)
+    signs, two = tuple(-1.0 if own else 1.0 for own in maximized), len(maximized) == 2
+    if (f_opt if two else nadir) is not None:
+        raise InputError(
+            "f_opt is for one objective, and nadir for two. Leave out the one that does not fit."
+        )
+    skips_errors = convert("on_error", Literal["raise", "skip"], on_error) == "skip"
+    problem = Problem(
+        function=number,
+        name=str(getattr(f, "__name__", f"f{number}") if name is None else name),
+        x0=start if box is None else np.clip(start, *box),
+        source=Plain(f, n, g, signs, skips_errors),
+        box=box,
+        bounded=box is not None,
+        f_opt=None if f_opt is None else signs[0] * convert("f_opt", float, f_opt),
+        indicator=Indicator.HYPERVOLUME_SHARE if two else Indicator.SHARE if g is None else Indicator.MERIT,
+        constrained=g is not None,
+        integrality=_mask(integrality, n),
+        objectives=len(signs),
+        nadir=None if nadir is None else _nadir(nadir, signs),
+        maximize=maximized if any(maximized) else (),
+    )
+    if problem.integrality is None:
+        return problem
+    if len(empty := np.flatnonzero(problem.integrality & np.greater(*problem.whole_limits))):
+        ends = ", ".join(f"{side[empty[0]]:g}" for side in problem.limits)
+        raise InputError(f"x[{empty[0]}] is an integer, but its bounds ({ends}) hold no whole number.")
+    return replace(problem, x0=problem.rounded(problem.x0))
+
+
+def _start_and_box(x0: Any, bounds: Any) -> tuple[Vector, tuple[Vector, Vector] | None]:
+    if x0 is None:
+        # Only a pair for each variable says how many there are.
+        sizes = np.shape(bounds.lb) if hasattr(bounds, "lb") else np.array(bounds, dtype=object).shape[:-1]
+        box = _box(bounds, sizes[0]) if len(sizes) == 1 else None
+        if box is None or not np.isfinite(box).all():
+            raise InputError(
+                "x0 must be given, unless the bounds have a finite pair (low, high) for each variable."
+            )
+        return box[0] / 2 + box[1] / 2, box
     try:
         start = np.atleast_1d(np.array(x0, dtype=float))
     except (TypeError, ValueError):
         start = np.empty(0)
     if start.ndim != 1 or not len(start) or not np.isfinite(start).all():
         raise InputError(f"x0 must be a vector of finite numbers, not {x0!r:.80}.")
-    box = None if bounds is None else _box(bounds, len(start))
-    return Problem(
-        function=number,
-        name=str(getattr(f, "__name__", f"f{number}") if name is None else name),
-        x0=start if box is None else np.clip(start, *box),
-        source=Plain(f, len(start)),
-        box=box,
-        bounded=box is not None,
-        f_opt=None if f_opt is None else convert("f_opt", float, f_opt),
-    )
+    return start, None if bounds is None else _box(bounds, len(start))
+
+
+def _directions(objectives: Any, maximize: Any) -> tuple[bool, ...]:
+    """Whether each objective is maximised."""
+    count = convert("objectives", int, objectives)
+    if count not in (1, 2):
+        raise InputError(
+            f"objectives must be 1 or 2, not {count}: hypervolume is measured here for two at most."
+        )
+    given = list(maximize) if np.ndim(maximize) else [maximize] * count
+    if len(given) != count:
+        raise InputError(
+            f"maximize must be true or false, or one of those for each of the {count} objectives."
+        )
+    return tuple(convert("maximize", bool, own) for own in given)
+
+
+def _nadir(given: Any, signs: tuple[float, ...]) -> tuple[float, ...]:
+    if np.shape(given) != (2,):
+        raise InputError(f"nadir must be two numbers, the worst values of interest, not {given!r:.80}.")
+    return tuple(sign * convert("nadir", float, value) for sign, value in zip(signs, given))
+
+
+def _mask(integrality: Any, n: int) -> NDArray[np.bool_] | None:
+    if integrality is None:
+        return None
+    mask = np.array(integrality, dtype=object)
+    if mask.shape not in ((), (n,)) or not all(entry in (0, 1) for entry in mask.flat):
+        raise InputError(
+            f"integrality must be a mask of length {n}, with True for each integer variable, "
+            f"not {integrality!r:.80}."
+        )
+    return np.broadcast_to(mask, n).astype(bool) if mask.any() else None
 
 
 def define_all(descriptions: Any) -> list[Problem]:
@@ -75,8 +161,8 @@ def _from_dict(description: Any, number: int) -> Problem:
     fields = {
         known_key(_SYNONYMS.get(key, str(key)), KEYS, "key"): value for key, value in description.items()
     }
-    if missing := [key for key in ("f", "x0") if key not in fields]:
-        raise InputError(f"{' and '.join(missing)} must be given. Problems must be {_FORM}.")
+    if "f" not in fields:
+        raise InputError(f"f must be given. Problems must be {_FORM}.")
     return define(**fields, number=number)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from suites.options import Configurable, option
-from suites.problem import Distortion, Problem, Space
+from suites.problem import Distortion, Feature, Problem, Space
 from suites.tools.errors import InputError
 
 
@@ -24,6 +24,10 @@ class Variant(Configurable):
     def apply(self, problem: Problem) -> Problem:
         if problem.space is not Space.CONTINUOUS:
             raise InputError(f"Variants need continuous problems, and {problem.name} is {problem.space}.")
+        if more := problem.features - {Feature.BOUNDS}:
+            raise InputError(
+                f"Variants are not defined for {problem.name}, which has {' and '.join(sorted(more))}."
+            )
         identity = [self.seed, problem.function, problem.dimension, problem.instance]
         start_rng, rotation_rng = np.random.default_rng(identity).spawn(2)
         n, x0, rotation = problem.dimension, problem.x0, None

@@ -1,38 +1,80 @@
 """What progress on a problem is measured by, and the targets that a score counts."""
 
 import enum
+from typing import NamedTuple
 
 import numpy as np
 
 from suites.compiled import Vector
-from suites.measures.trace import TARGETS
+from suites.measures.trace import LEVELS, TARGETS
+
+# COCO's reference hypervolume where it knows none. It is only an upper bound.
+NO_REFERENCE = 1.0
 
 _SHARES: Vector = 10.0 ** (np.arange(0, -51, -1) / 5)
+_NEGATIVE: Vector = -(10.0 ** (np.arange(-100, -79, 4) / 20))  # a run may beat the reference
+_GAPS: Vector = np.concatenate([LEVELS[-161:-60:2], [0.0], _NEGATIVE])
 
 
 class Indicator(enum.StrEnum):
-    """Each is the distance of the best value from the optimum, in a unit of its own."""
+    """A trace holds values that fall. The indicator is their distance from the optimum, in some unit."""
 
-    # f - f_opt, as in COCO. It suits problems whose scale was chosen for benchmarking.
+    # The value is f, and the unit is f's own, as in COCO.
     ERROR = "error"
-    # (f - f_opt) / (f(x0) - f_opt). It does not depend on f's unit or offset.
+    # The value is f, and the unit is the gap between f(x0) and the optimum, so f's own does not matter.
     SHARE = "share"
+    # COCO's for constraints: the value is max(f, f_opt) plus the sum of the violations.
+    VIOLATION = "violation"
+    # As SHARE, of f plus a steep penalty on the largest violation: see objective/rich_counter.py.
+    MERIT = "merit"
+    # COCO's for two objectives: the value is minus the hypervolume of all evaluated points. Until one
+    # of them dominates the nadir, it is their least distance to the region that does.
+    HYPERVOLUME = "hypervolume"
+    # The same, as a share of the best hypervolume.
+    HYPERVOLUME_SHARE = "hypervolume share"
 
     @property
     def targets(self) -> Vector:
         """From the easiest to the hardest."""
-        return _SHARES if self.relative else TARGETS
+        return _FACTS[self].targets
 
     @property
     def relative(self) -> bool:
         """Whether the unit is the gap between the start and the optimum."""
-        return self is Indicator.SHARE
+        return _FACTS[self].relative
 
     @property
     def description(self) -> str:
-        if self.relative:
-            return "from 1 to 1e-10 of the gap between f(x0) and the optimum"
-        return "f - f_opt from 1e2 to 1e-8"
+        """Of its targets."""
+        return _FACTS[self].description
 
+    @property
+    def of_hypervolume(self) -> bool:
+        return self in (Indicator.HYPERVOLUME, Indicator.HYPERVOLUME_SHARE)
+
+    @property
+    def levels(self) -> Vector:
+        """The distances from the optimum whose first hits a trace keeps exactly."""
+        return np.concatenate([LEVELS, [0.0], _NEGATIVE]) if self.of_hypervolume else LEVELS
+
+
+class _Facts(NamedTuple):
+    targets: Vector
+    relative: bool
+    description: str
+
+
+_FACTS = {
+    Indicator.ERROR: _Facts(TARGETS, False, "f - f_opt from 1e2 to 1e-8"),
+    Indicator.SHARE: _Facts(_SHARES, True, "from 1 to 1e-10 of the gap between f(x0) and the optimum"),
+    Indicator.VIOLATION: _Facts(TARGETS[:41], False, "excess over f_opt plus violation, from 1e2 to 1e-6"),
+    Indicator.MERIT: _Facts(
+        _SHARES, True, "from 1 to 1e-10 of the gap in a merit that prefers feasible points"
+    ),
+    Indicator.HYPERVOLUME: _Facts(_GAPS, False, "the gap to the reference hypervolume, from 1 to -1e-4"),
+    Indicator.HYPERVOLUME_SHARE: _Facts(
+        _GAPS, True, "the gap to the best hypervolume, from 1 to -1e-4 of it"
+    ),
+}
 
 MOST_TARGETS = max(len(indicator.targets) for indicator in Indicator)

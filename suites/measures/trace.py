@@ -14,12 +14,13 @@ LEVELS: Vector = 10.0 ** (np.arange(400, -161, -1) / 20)
 TARGETS: Vector = LEVELS[-201::4]
 # Of other improvements only the last is kept in each span of evaluations that grows by this factor.
 RESOLUTION = 1.001
+_MORE_LEVELS = 7  # that an indicator may add, at 0 and below
 
 
 def capacity(budget: int) -> int:
     """The most entries that a trace can have."""
     spans = 1001 + math.log(max(budget / 1000, 1)) / math.log(RESOLUTION)
-    return min(budget, math.ceil(spans) + len(LEVELS))
+    return min(budget, math.ceil(spans) + len(LEVELS) + _MORE_LEVELS)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

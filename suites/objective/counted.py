@@ -6,73 +6,32 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from suites.compiled import Vector, native
 from suites.handle import Handle
-from suites.measures.trace import EMPTY, Trace, capacity
-from suites.objective.counter import COUNTER, count, count_from_python
+from suites.objective.counter import OVER, count, count_from_python
 from suites.objective.folding import unfold
-from suites.objective.sharing import OtherProcess, ProcessBound, Stop, stop_for_this_thread
+from suites.objective.progress import Layout, Progress, clear_progress, counter_in, memory_size, read_progress
+from suites.objective.sharing import OtherProcess, ProcessBound, stop_for_this_thread
 from suites.problem import Function, Problem, Space
-
-_HEADER = COUNTER.itemsize // 8
 
 
 class BadPoint(ValueError):
     """A solver passed something that is not a point of the problem."""
 
 
-class Progress(NamedTuple):
-    evaluations: int
-    best_f: float  # inf until a finite value is seen
-    best_x: Vector | None
-    trace: Trace
-
-    @classmethod
-    def nothing(cls, evaluations: int) -> "Progress":
-        return cls(evaluations, math.inf, None, EMPTY)
-
-
-def memory_size(dimension: int, budget: int) -> int:
-    """The float64 words in which an Objective keeps its progress."""
-    return _HEADER + dimension + 2 * capacity(budget)
-
-
-def _counter_in(memory: Vector) -> Any:
-    return np.frombuffer(memory, COUNTER, 1)[0]
-
-
-def _address(array: Any) -> int:
+def address_of(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # quicker than `.ctypes`
 
 
-def read_progress(memory: Vector) -> Progress:
-    """The progress in an Objective's memory, which may have outlived its process."""
-    counter = _counter_in(memory)
-    start, length = _HEADER + int(counter["dimension"]), int(counter["trace_length"])
-    if not length:
-        return Progress.nothing(int(counter["evaluations"]))
-    pairs = memory[start : start + 2 * length]
-    trace = Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
-    return Progress(int(counter["evaluations"]), float(pairs[-1]), memory[_HEADER:start].copy(), trace)
-
-
-def clear_progress(memory: Vector) -> None:
-    memory[:_HEADER] = 0.0
-
-
-def request_stop(memory: Vector) -> None:
-    """End the run at its next evaluation, from any thread or process that shares its memory."""
-    _counter_in(memory)["stopped"] = 1
-
-
 @cache
-def _entry_point(function: Any) -> int:
-    argument = native.types.int64 if function is count else native.VECTOR
+def entry_point(function: Any, is_counter: bool = False) -> int:
+    """The address of a counter, or of a compiled function of x and data."""
+    argument = native.types.int64 if is_counter else native.VECTOR
     return int(native.entry_point(getattr(function, "dispatcher", function), argument, argument))
 
 
@@ -89,46 +48,49 @@ class Objective(ProcessBound):
         self._function = function
         self._memory = np.empty(memory_size(n, budget)) if memory is None else memory
         clear_progress(self._memory)
-        self._counter = counter = _counter_in(self._memory)
+        self._counter = counter = counter_in(self._memory)
         self._point, self._argument = np.empty(n), np.empty(n)
         self._shape = (n,)
         self._kept: list[Vector] = []  # the arrays that the counter points into
-        self._limits = problem.limits if problem.bounded else None
+        self.limits = problem.limits if problem.bounded else None  # what `unbounded` folds points into
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
         self._error: BaseException | None = None
         self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
         self._lock = threading.RLock()  # threads take turns, since there is one point and one count
         self._closed = False
-        self.handle: Handle = _address(self._memory)
+        self.handle: Handle = address_of(self._memory)
         # Called with the number of calls that were refused because the run is over.
         self.on_refusal: Callable[[int], None] | None = None
         self._refusals = 0
 
-        counter["entry"] = _entry_point(count)
+        counter["entry"] = entry_point(count, is_counter=True)
         counter["dimension"], counter["budget"], counter["best_f"] = n, budget, math.inf
-        counter["point"], counter["argument"] = _address(self._point), _address(self._argument)
-        counter["best_x"] = self.handle + 8 * _HEADER
-        counter["trace"] = self.handle + 8 * (_HEADER + n)
+        counter["point"], counter["argument"] = address_of(self._point), address_of(self._argument)
+        for part, words in zip(Layout._fields[:-1], Layout.of(n, budget)):
+            counter[part] = self.handle + 8 * words
+        counter["constrained"], counter["feasible_f"] = problem.constrained, math.inf
         counter["f_opt"] = math.nan if problem.f_opt is None else problem.f_opt
-        counter["unit"] = 1.0
+        self._levels = problem.indicator.levels
+        counter["levels"], counter["level_count"] = address_of(self._levels), len(self._levels)
         counter["precision"] = math.nan if problem.precision is None else problem.precision
         if function.data is None:
             counter["function"], counter["python_argument"] = id(function.call), id(self._argument)
         else:
-            counter["function"] = _entry_point(function.call)
+            counter["function"] = entry_point(function.call)
             counter["data"], counter["data_length"] = self._keep(function.data), len(function.data)
-        if self._limits is not None:
-            counter["lower"], counter["upper"] = map(self._keep, self._limits)
+        if self.limits is not None:
+            counter["lower"], counter["upper"] = map(self._keep, self.limits)
         distortion = problem.distortion
         counter["relative_noise"] = distortion.relative_noise
         counter["absolute_noise"] = distortion.absolute_noise
         counter["failures"], counter["random"] = distortion.failures, seed
         if distortion.rotation is not None:
             counter["rotation"] = self._keep(np.append(problem.x0, distortion.rotation))
+        self._register()
 
     def _keep(self, array: Vector) -> int:
         self._kept.append(np.ascontiguousarray(array, dtype=float))
-        return _address(self._kept[-1])
+        return address_of(self._kept[-1])
 
     @property
     def running(self) -> bool:
@@ -150,7 +112,7 @@ class Objective(ProcessBound):
 
     def scale_levels(self, unit: float) -> None:
         """Keep exact hitting times at these multiples of the usual levels."""
-        self._counter["unit"] = unit
+        self._counter["levels"] = self._keep(unit * self._levels)
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
@@ -175,6 +137,18 @@ class Objective(ProcessBound):
             if value != value:
                 self._refuse()
         return value
+
+    def both(self, x: ArrayLike) -> Any:
+        """The two values at a point, on a problem with two objectives."""
+        raise NotImplementedError
+
+    def constraints(self, x: ArrayLike) -> Any:
+        """The values of g at a point, on a problem with constraints."""
+        raise NotImplementedError
+
+    @property
+    def constraint_count(self) -> int:
+        return 0
 
     def evaluate_ahead(self, x: Vector) -> float:
         """Evaluate x now. If the next call from Python asks for x, it gets this value for free."""
@@ -217,7 +191,7 @@ class Objective(ProcessBound):
                 raise error
             if not self.running:
                 self._refuse()
-            self._counter["stopped"], self._error, self._refusals = 1, error, 1
+            self._counter["stopped"], self._error, self._refusals = OVER, error, 1
         raise error from None
 
     def _after_fork(self) -> None:
@@ -227,8 +201,9 @@ class Objective(ProcessBound):
         """Refuse all further calls. A thread that outlives its run must not count in the next one."""
         with self._lock:
             if not self._closed:
-                self._counter["stopped"] = 1
+                self._counter["stopped"] = OVER
             self._closed, self._count = True, lambda handle: math.nan
+        self._unregister()
 
     def raise_error(self) -> None:
         """Raise, unchanged, the exception that ended the run, if one did."""
@@ -253,12 +228,12 @@ class Objective(ProcessBound):
 
         Within the block every point is folded into the bounds. Without bounds nothing changes.
         """
-        if self._limits is None:
+        if self.limits is None:
             yield x0
             return
-        self._counter["folding"] = 1
+        self._counter["folding"] = self._keep(np.concatenate(self.limits))
         try:
-            yield np.array([unfold(*coordinate) for coordinate in zip(x0, *self._limits)])
+            yield np.array([unfold(*coordinate) for coordinate in zip(x0, *self.limits)])
         finally:
             self._counter["folding"] = 0
 
@@ -274,31 +249,3 @@ class Objective(ProcessBound):
         trace = self._function.true_trace()
         # The point with the best noisy value is not the one that has the best true value.
         return Progress(progress.evaluations, float(trace.best_at(progress.evaluations)), None, trace)
-
-
-@contextmanager
-def open_objective(
-    problem: Problem, budget: int, seed: int = 0, memory: Vector | None = None
-) -> Iterator[Objective]:
-    """The Objective of one run. Stop ends the block quietly; the function's exceptions come out."""
-    with problem.source.open(seed) as function:
-        f = Objective(problem, function, budget, seed, memory)
-        f._register()
-        try:
-            yield f
-        except Stop:
-            pass
-        except (Exception, BaseExceptionGroup) as error:
-            # A library may wrap the exception that ended the run, even Stop, in one of its own.
-            if f.error is None and not _caused_by_stop(error):
-                raise
-        finally:
-            f.close()
-            f._unregister()
-        f.raise_error()
-
-
-def _caused_by_stop(error: BaseException) -> bool:
-    if isinstance(error, BaseExceptionGroup):
-        return all(isinstance(part, Stop) or _caused_by_stop(part) for part in error.exceptions)
-    return isinstance(error.__cause__, Stop)

@@ -7,7 +7,7 @@ import numpy as np
 
 from suites.compiled import Vector, holding_gil, inlined, kernel, native
 from suites.handle import HANDLE, Handle
-from suites.measures.trace import LEVELS, RESOLUTION
+from suites.measures.trace import RESOLUTION
 from suites.objective.folding import fold
 
 Counter: TypeAlias = Any  # a record of COUNTER
@@ -18,23 +18,27 @@ _ADDRESSES = [
     "data",
     "point",  # a folded point, or one that Python passed
     "argument",  # what the function is given, where that is not the solver's own point
-    "lower",  # 0 without constraints
+    "lower",  # 0 without bounds
     "upper",
+    "folding",  # 0, or the lower and then the upper ends of the box into which points are folded
     "rotation",  # 0 without one; else its centre, then the matrix by rows
     "best_x",
     "trace",  # pairs of evaluation and value
+    "levels",  # the distances from f_opt whose first hits the trace keeps, falling
+    *("rich", "feasible_x", "trace_calls"),  # see rich_counter.py
 ]
 _COUNTS = [
     "dimension",
     "data_length",
     "budget",
     "evaluations",
-    "folding",
     "trace_length",
     "span_end",
-    "level",
+    "level",  # the next to be hit
+    "level_count",
+    *("constrained", "constraint_calls", "constraint_calls_at_last_f"),
 ]
-_VALUES = ["best_f", "f_opt", "unit", "precision", "relative_noise", "absolute_noise", "failures"]
+_VALUES = ["best_f", "f_opt", "feasible_f", "precision", "relative_noise", "absolute_noise", "failures"]
 
 COUNTER = np.dtype(
     HANDLE.descr
@@ -42,9 +46,11 @@ COUNTER = np.dtype(
     + [(name, np.float64) for name in _VALUES]
     + [("random", np.uint64)]
 )
-_EXCEPTION = HANDLE.itemsize
+EXCEPTION = HANDLE.itemsize
 # Evaluations of a compiled function between two looks for Ctrl-C.
 _SIGNAL_PERIOD = 256
+# The values of `stopped` besides 0. A pause ends one search of an adapter's, and not the run.
+OVER, PAUSED = 1, 2
 
 
 @kernel
@@ -54,25 +60,19 @@ def count(f: Handle, address: int) -> float:
     if counter.stopped:
         return math.inf
     if counter.folding:
-        address = _fold_point(counter, address)
+        address = fold_point(counter, address)
     x = native.vector_at(address, counter.dimension)
     value = math.inf
-    if counter.lower == 0 or _inside(counter, address):
-        value = _function_value(f, counter, address)
-    if (counter.evaluations + 1) % _SIGNAL_PERIOD == 0 and not counter.exception_type:
-        native.handle_signals(f + _EXCEPTION)
-    if counter.exception_type:
-        counter.stopped = 1
+    if counter.lower == 0 or inside(counter, address):
+        value = function_value(f, counter, address)
+    if not charge(f, counter):
         return math.inf
-    counter.evaluations += 1
-    if counter.evaluations >= counter.budget:
-        counter.stopped = 1
     if not math.isfinite(value) or (counter.failures > 0 and _uniform(counter) < counter.failures):
         return math.inf
     if value < counter.best_f:
-        if not _finite(x):
+        if not all_finite(x):
             return math.inf
-        _improve(counter, x, value)
+        improve(counter, x, value)
     if counter.relative_noise > 0 or counter.absolute_noise > 0:
         return value + (counter.relative_noise * abs(value) + counter.absolute_noise) * _normal(counter)
     return value
@@ -82,28 +82,40 @@ def count(f: Handle, address: int) -> float:
 def count_from_python(f: Handle) -> float:
     """Evaluate the counter's own point. NaN tells Python to look at why there is no value."""
     counter = native.record_at(f, COUNTER)
-    if counter.stopped or not _finite(native.vector_at(counter.point, counter.dimension)):
+    if counter.stopped or not all_finite(native.vector_at(counter.point, counter.dimension)):
         return math.nan
     value = native.call(counter.entry, f, counter.point)
     return math.nan if counter.exception_type else value
 
 
 @inlined
-def _function_value(f: Handle, counter: Counter, address: int) -> float:
+def charge(f: Handle, counter: Counter) -> bool:
+    """Count one call. False if it ended in an exception, or in Ctrl-C, which ends the run uncounted."""
+    if (counter.evaluations + 1) % _SIGNAL_PERIOD == 0 and not counter.exception_type:
+        native.handle_signals(f + EXCEPTION)
+    counted = counter.exception_type == 0
+    counter.evaluations += counted
+    if not counted or counter.evaluations >= counter.budget:
+        counter.stopped = OVER
+    return counted
+
+
+@inlined
+def function_value(f: Handle, counter: Counter, address: int) -> float:
     if counter.rotation:
         address = _rotate(counter, address)
     x = native.vector_at(address, counter.dimension)
     if counter.python_argument == 0:
         return native.call(counter.function, x, native.vector_at(counter.data, counter.data_length))
-    if not _finite(x):
+    if not all_finite(x):
         return math.inf
-    _copy(x, counter.argument)
-    return native.call_python(counter.function, counter.python_argument, f + _EXCEPTION)
+    copy_to(x, counter.argument)
+    return native.call_python(counter.function, counter.python_argument, f + EXCEPTION)
 
 
 @inlined
-def _improve(counter: Counter, x: Vector, value: float) -> None:
-    _copy(x, counter.best_x)
+def improve(counter: Counter, x: Vector, value: float) -> None:
+    copy_to(x, counter.best_x)
     counter.best_f = value
     length = counter.trace_length
     if counter.evaluations > counter.span_end:
@@ -114,15 +126,16 @@ def _improve(counter: Counter, x: Vector, value: float) -> None:
     trace[2 * length - 1] = value
     counter.trace_length = length  # last, so that a killed run leaves a whole trace
     distance = value - counter.f_opt
-    while counter.level < len(LEVELS) and distance <= counter.unit * LEVELS[counter.level]:
+    levels = native.vector_at(counter.levels, counter.level_count)
+    while counter.level < len(levels) and distance <= levels[counter.level]:
         counter.level += 1
         counter.span_end = 0  # keep this entry
     if distance <= counter.precision:
-        counter.stopped = 1
+        counter.stopped = OVER
 
 
 @inlined
-def _finite(x: Vector) -> bool:
+def all_finite(x: Vector) -> bool:
     finite = True
     for i in range(len(x)):
         finite &= abs(x[i]) < math.inf
@@ -130,28 +143,28 @@ def _finite(x: Vector) -> bool:
 
 
 @inlined
-def _copy(x: Vector, address: int) -> None:
+def copy_to(x: Vector, address: int) -> None:
     destination = native.vector_at(address, len(x))
     for i in range(len(x)):
         destination[i] = x[i]
 
 
 @kernel
-def _inside(counter: Counter, address: int) -> bool:
+def inside(counter: Counter, address: int) -> bool:
     n = counter.dimension
     x = native.vector_at(address, n)
     lower, upper = native.vector_at(counter.lower, n), native.vector_at(counter.upper, n)
-    inside = True
+    within = True
     for i in range(n):
-        inside &= lower[i] <= x[i] <= upper[i]
-    return inside
+        within &= lower[i] <= x[i] <= upper[i]
+    return within
 
 
 @kernel
-def _fold_point(counter: Counter, address: int) -> int:
+def fold_point(counter: Counter, address: int) -> int:
     n = counter.dimension
     free, point = native.vector_at(address, n), native.vector_at(counter.point, n)
-    lower, upper = native.vector_at(counter.lower, n), native.vector_at(counter.upper, n)
+    lower, upper = native.vector_at(counter.folding, n), native.vector_at(counter.folding + 8 * n, n)
     for i in range(n):
         point[i] = fold(free[i], lower[i], upper[i])
     return counter.point

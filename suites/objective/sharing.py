@@ -72,6 +72,8 @@ class _Absent:
     def __call__(self, x: object) -> NoReturn:
         raise OtherProcess
 
+    both = constraints = __call__
+
 
 _PROCESS = os.urandom(16)  # a forked child keeps it, and finds its own refusing copy
 _open: dict[int, ProcessBound] = {}

@@ -72,13 +72,13 @@ def entry_point(dispatcher: Any, *arguments: Any) -> int:
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
-def adapt(function: Any) -> Any:
+def adapt(function: Any, sign: float) -> Any:
     """A user's numba function of x as a function of (x, scratch), free to alter its argument."""
 
     def adapted(x: Any, scratch: Any) -> float:
         for i in range(len(x)):
             scratch[i] = x[i]
-        return float(function(scratch))
+        return sign * float(function(scratch))
 
     return numba.njit(adapted)
 
@@ -100,6 +100,19 @@ def call(typing_context: Any, address: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def call_c(typing_context: Any, address: Any, first: Any, second: Any, third: Any) -> Any:
+    """Call a C function of three pointers that returns nothing, all given by address."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * 3)
+        pointers = [builder.inttoptr(value, cgutils.voidptr_t) for value in values[1:]]
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    return types.void(*[types.int64] * 4), generate
+
+
+@intrinsic
 def address_of(typing_context: Any, vector: Any) -> Any:
     """The address of a contiguous float64 vector; any other type is refused when compiling."""
     if not (isinstance(vector, types.Array) and vector.copy(readonly=False) == VECTOR):
@@ -114,15 +127,24 @@ def address_of(typing_context: Any, vector: Any) -> Any:
 @intrinsic
 def vector_at(typing_context: Any, address: Any, length: Any) -> Any:
     """A view of float64 memory that someone else keeps alive, with no reference count."""
+    return _view(VECTOR)
 
+
+@intrinsic
+def indices_at(typing_context: Any, address: Any, length: Any) -> Any:
+    """The same, of int64 memory."""
+    return _view(types.int64[::1])
+
+
+def _view(kind: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        view = context.make_array(VECTOR)(context, builder)
-        data = builder.inttoptr(values[0], ir.DoubleType().as_pointer())
+        view = context.make_array(kind)(context, builder)
+        data = builder.inttoptr(values[0], context.get_value_type(kind.dtype).as_pointer())
         size = context.get_constant(types.intp, 8)
         populate_array(view, data=data, shape=[values[1]], strides=[size], itemsize=size, meminfo=None)
         return view._getvalue()
 
-    return VECTOR(types.int64, types.intp), generate
+    return kind(types.int64, types.intp), generate
 
 
 @intrinsic

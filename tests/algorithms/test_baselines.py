@@ -14,7 +14,8 @@ from algorithms.baselines.hill_climber import HillClimber
 from algorithms.baselines.pso import Pso
 from algorithms.driver import run
 from algorithms.pma.search import Pma
-from suites.problem import Plain, Problem, Space
+from suites.definitions.functions import Plain
+from suites.problem import Problem, Space
 from suites.tools.errors import InputError
 
 

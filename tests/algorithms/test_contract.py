@@ -7,7 +7,8 @@ import pytest
 
 from algorithms.driver import run
 from harness.catalogue import ALGORITHMS, build
-from suites.problem import Plain, Problem, Space
+from suites.definitions.functions import Plain
+from suites.problem import Problem, Space
 
 N = 4  # the least at which every Nelder-Mead schema is valid
 BUDGET = 130

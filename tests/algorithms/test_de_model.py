@@ -20,8 +20,9 @@ from algorithms.de.model import ModelDE
 from algorithms.driver import run
 from algorithms.numerics.cholesky import factorise, solve, solve_transposed
 from algorithms.solver import Unsupported
+from suites.definitions.functions import Plain
 from suites.measures.trace import TARGETS
-from suites.problem import Plain, Problem
+from suites.problem import Problem
 
 SEEDS = st.integers(0, 999)
 

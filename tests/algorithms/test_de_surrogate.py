@@ -17,7 +17,8 @@ from algorithms.de.kendall import kendall_tau
 from algorithms.de.surrogate import next_kmax
 from algorithms.driver import run
 from harness.catalogue import build
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.problem import Problem
 from suites.tools.errors import InputError
 from surrogates import SurrogateDE
 

@@ -14,7 +14,8 @@ from algorithms.geometric import GeometricNelderMead
 from algorithms.geometric.euclidean import Euclidean
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
-from suites.problem import Plain, Problem, Space
+from suites.definitions.functions import Plain
+from suites.problem import Problem, Space
 from suites.tools.errors import InputError
 
 N = 6

@@ -14,7 +14,8 @@ from algorithms.pma.mapping import EvolvedMapping, alphabet
 from algorithms.pma.search import Pma
 from algorithms.trees.breeding import grow
 from algorithms.trees.tree import empty_tree, subtree_end
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.problem import Problem
 from suites.tools.errors import InputError
 
 SCALINGS = {"centred": lambda t: (t + 1) / 2, "printed": lambda t: t}

@@ -3,7 +3,8 @@ import pytest
 
 from algorithms.driver import run
 from algorithms.psade import VERTEX, Psade, ask, ranked_member, tell
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.problem import Problem
 
 
 def search_of(function, lanes, rng):

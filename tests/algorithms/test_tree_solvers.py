@@ -10,7 +10,8 @@ from algorithms.simplex.evolved.language import text
 from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
 from algorithms.simplex.evolved.simplified import EvolvedSimple
 from algorithms.simplex.evolved.solver import EvolvedSolver, TreeSolver
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.problem import Problem
 from suites.tools.textfile import TextFile
 from tests.rules import point_of, rules, terminals
 

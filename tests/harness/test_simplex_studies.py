@@ -12,7 +12,8 @@ from harness.studies.page import claims_of
 from harness.studies.rojec2022 import accuracy
 from harness.studies.rojec2022.descent import DescentProbe
 from harness.studies.rojec2022.protocol import SCHEMAS, run_schemas
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.problem import Problem
 
 
 def test_remembering_counts_each_distinct_point_once():

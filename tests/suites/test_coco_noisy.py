@@ -8,7 +8,7 @@ import suites
 from algorithms.driver import run
 from harness.catalogue import build
 from suites.measures.trace import LEVELS, capacity
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 from suites.tools.errors import InputError
 
 

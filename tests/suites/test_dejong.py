@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import suites
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 from suites.tools.errors import InputError
 
 OPTIMA = {1: 0.0, 2: 1.0, 3: -5.06, 5: -31.97833, 6: 0.0, 7: 0.0}

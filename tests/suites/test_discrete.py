@@ -12,7 +12,7 @@ import suites
 from suites.builtin.nk.elimination import maximum
 from suites.builtin.nk.landscapes import site_table
 from suites.builtin.tsp import tour_length
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 from suites.tools.errors import InputError
 
 

@@ -11,8 +11,9 @@ from harness.catalogue import build
 from harness.store.packing import pack_trace
 from suites.definitions.custom import define
 from suites.measures.trace import LEVELS, TARGETS, Trace, capacity
-from suites.objective.counted import BadPoint, open_objective
+from suites.objective.counted import BadPoint
 from suites.objective.folding import fold, unfold
+from suites.objective.opening import open_objective
 from suites.objective.sharing import Stop
 
 

@@ -5,7 +5,7 @@ import suites
 from algorithms.driver import run
 from harness.catalogue import build
 from suites.catalogue import choose
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 
 
 def rosenbrock(options):

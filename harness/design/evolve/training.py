@@ -15,7 +15,7 @@ from algorithms.simplex.evolved.solver import EvolvedSolver
 from algorithms.simplex.simplex import first_simplex
 from harness.records.budget import Budget
 from suites.compiled import Indices, Vector, kernel
-from suites.objective.counted import open_objective
+from suites.objective.opening import open_objective
 from suites.problem import Compiled, Problem, Space
 from suites.tools.errors import InputError
 

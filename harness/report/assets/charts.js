@@ -68,6 +68,10 @@ function showScaling(state) {
   showPanels("scaling-panels", scalable(state).map((place) => only(DATA.scaling[state.target][place], state.shown)));
 }
 
+function showFronts({ functions, shown }) {
+  showPanels("front-panels", functions.filter((f) => f.front).map((f) => only(f.front, shown)));
+}
+
 function showConvergence({ functions, shown }) {
   // Where every function comes in every dimension, different functions make a better first screen.
   const isGrid = new Set(functions.map((f) => f.title)).size * new Set(functions.map((f) => f.dimension)).size === functions.length;

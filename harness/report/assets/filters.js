@@ -30,6 +30,8 @@ function showAll() {
   const painters = {
     ranking: showRanking,
     profiles: showProfiles,
+    feasibility: state.functions.some((f) => f.feasible) && showFeasibility,
+    fronts: state.functions.some((f) => f.front) && showFronts,
     runtimes: scored && showEcdf,
     ert: scored && showErt,
     scaling: scalable(state).length > 0 && showScaling,

@@ -107,6 +107,19 @@ function showErt({ functions, shown, target }) {
   fill("ert-table", ["Function", "n", ...shown.map(nameOf), ...(withReference ? [named(withReference)] : [])], rows);
 }
 
+function showFeasibility({ functions, shown }) {
+  const rows = functions.filter((f) => f.feasible).map((f) => {
+    const cells = shown.map((a) => {
+      if (!f.feasible[a]) return element("td", { className: "muted" }, "–");
+      const [feasible, runs, value] = f.feasible[a];
+      const text = value === null ? "none" : value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : `${value}`;
+      return element("td", { className: value === null ? "muted" : "" }, text, element("small", {}, `${feasible}/${runs}`));
+    });
+    return [cell(f.title), cell(`${f.dimension}`), ...cells];
+  });
+  fill("feasible-table", ["Function", "n", ...shown.map(nameOf)], rows);
+}
+
 function showWins({ standings, view }) {
   const rows = standings.map((row) => {
     const cells = standings.map((column) => {

@@ -6,8 +6,10 @@ from typing import Any
 
 from algorithms.solver import Solver, Start
 from suites.compiled import Vector
-from suites.objective.counted import Objective, open_objective
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.objective.counted import Objective
+from suites.objective.opening import open_objective
+from suites.problem import Problem
 
 
 @dataclass(frozen=True)

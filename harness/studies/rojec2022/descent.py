@@ -8,8 +8,10 @@ from algorithms.simplex.nelder_mead import STEPS, NelderMead, nelder_mead
 from algorithms.simplex.simplex import first_simplex
 from algorithms.solver import Solver, Start
 from suites.compiled import Matrix, Vector
-from suites.objective.counted import Objective, open_objective
-from suites.problem import Plain, Problem
+from suites.definitions.functions import Plain
+from suites.objective.counted import Objective
+from suites.objective.opening import open_objective
+from suites.problem import Problem
 
 SAMPLE_EVERY = 101  # evaluations
 

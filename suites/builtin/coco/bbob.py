@@ -1,20 +1,19 @@
-"""COCO's single-objective suites.
+"""bbob, and what COCO's other suites have in common with it.
 
 Everything is validated here, because cocoex ignores a bad filter, exits the process, or segfaults.
 """
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
+from suites.builtin.coco.library import CocoSource
 from suites.compiled import Vector
 from suites.measures.indicator import Indicator
 from suites.options import option
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite, pick
 from suites.tools.errors import InputError
 
@@ -41,31 +40,6 @@ GROUPS = {
 FUNCTIONS = dict(enumerate(((name, group) for group, names in GROUPS.items() for name in names), start=1))
 
 
-def load(suite: str, index: int, dimension: int, instance: int) -> tuple[Any, Any]:
-    """A cocoex problem, and its Suite, which must stay referenced as long as the problem is used."""
-    import cocoex
-
-    owner = cocoex.Suite(suite, f"instances:{instance}", f"function_indices:{index} dimensions:{dimension}")
-    return owner.get_problem(0), owner
-
-
-# Runs on one problem follow each other, and building it can cost more than a short run.
-_load_recent = functools.lru_cache(maxsize=1)(load)
-
-
-@dataclass(frozen=True)
-class CocoSource:
-    suite: str
-    function: int
-    dimension: int
-    instance: int
-
-    @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        problem, _owner = _load_recent(self.suite, self.function, self.dimension, self.instance)
-        yield Function(problem)
-
-
 @functools.cache
 def optimum(function: int, instance: int) -> float:
     """f_opt of a bbob function, which is the same in every dimension and in the derived suites."""
@@ -86,18 +60,24 @@ class Bbob(Suite):
     dims: ClassVar[tuple[int, ...]] = (2, 3, 5, 10, 20, 40)
     default_dims: ClassVar[tuple[int, ...]] = (2, 3, 5, 10, 20)
     default_instances: ClassVar[tuple[int, ...]] = (*range(1, 6), *range(71, 81))
+    last_instance: ClassVar[int] = MAX_INSTANCE
+    indicator: ClassVar[Indicator] = Indicator.ERROR
     bounded: ClassVar[bool] = False
 
-    start: Literal["origin", "random"] = option("origin", "x0: the origin, or a uniform point of [-4, 4]^n")
+    start: Literal["origin", "random"] = option("origin", "x0: COCO's own, or a uniform point of [-4, 4]^n")
 
     def problems(self, selection: Selection) -> list[Problem]:
+        functions, dims, instances = self.selected(selection)
+        return [self.problem(f, n, instance) for n in dims for f in functions for instance in instances]
+
+    def selected(self, selection: Selection) -> tuple[list[int], list[int], tuple[int, ...]]:
         names = {name: number for number, (name, _) in self.functions.items()}
         functions = selection.function_numbers(names, {n: group for n, (_, group) in self.functions.items()})
         dims = pick("dimension", selection.dims or self.default_dims, self.dims)
         instances = selection.instances or self.default_instances
-        if max(instances) > MAX_INSTANCE:
-            raise InputError(f"There is no instance {max(instances)} here. Valid: 1-{MAX_INSTANCE}.")
-        return [self.problem(f, n, instance) for n in dims for f in functions for instance in instances]
+        if max(instances) > self.last_instance:
+            raise InputError(f"There is no instance {max(instances)} here. Valid: 1-{self.last_instance}.")
+        return functions, dims, instances
 
     def x0(self, function: int, dimension: int, instance: int) -> Vector:
         """A random start belongs to the problem, so it is the same for every solver and repeat."""
@@ -109,7 +89,7 @@ class Bbob(Suite):
         name, group = self.functions[function]
         return Problem(
             function=function,
-            indicator=Indicator.ERROR,
+            indicator=self.indicator,
             name=name,
             group=group,
             instance=instance,

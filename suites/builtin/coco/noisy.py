@@ -3,8 +3,6 @@
 Only COCO's observer knows those, so each run is observed into a private folder and read back.
 """
 
-import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,12 +12,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from suites.builtin.coco.bbob import FINAL_TARGET, Bbob, load, optimum
+from suites.builtin.coco.bbob import FINAL_TARGET, Bbob, optimum
+from suites.builtin.coco.library import load, observer_options
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, LEVELS, RESOLUTION, Trace
 from suites.problem import Function, Problem
 from suites.suite import Selection, numbers_of_f
-from suites.tools.errors import InputError
 
 _FIRST = 101
 _NOISES = ("Gaussian", "uniform", "Cauchy")
@@ -44,8 +42,8 @@ FUNCTIONS = {
 
 # The most draws that a run skips in each of COCO's two streams of noise, at 2 µs a draw.
 _MAX_SHIFT = 8192
-# The observer exits the process on a path of about 300 bytes, of which it adds 50.
-_MAX_PATH = 200
+# So many triggers in a decade that the observer logs, in effect, every improvement.
+_EVERY_IMPROVEMENT = "number_target_triggers: 100000"
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,9 @@ class NoisySource:
 
         with tempfile.TemporaryDirectory(prefix="dfo-noisy-") as folder:
             cocoex.log_level("warning")  # or it prints the folder's name
-            problem.observe_with(observer := cocoex.Observer("bbob", _observer_options(folder)))
+            problem.observe_with(
+                observer := cocoex.Observer("bbob", observer_options(folder, _EVERY_IMPROVEMENT))
+            )
 
             def true_trace() -> Trace:
                 problem.free()  # writes the last line; a second call does nothing
@@ -80,18 +80,6 @@ class NoisySource:
             finally:
                 problem.free()
                 del observer  # the problem must go first
-
-
-def _observer_options(folder: str) -> bytes:
-    """As bytes and in quotes, the path may hold spaces and any letters."""
-    # On Windows, COCO opens files through the system's code page, which lacks most letters.
-    path = folder.encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(folder)
-    if len(path) > _MAX_PATH or b'"' in path or path.count(b"?") > folder.count("?"):
-        raise InputError(
-            f"COCO's observer cannot write to {folder}. Set TMPDIR to a short path of plain letters."
-        )
-    # So many triggers in a decade that it logs, in effect, every improvement.
-    return b'number_target_triggers: 100000 result_folder: run outer_folder: "%s"' % path
 
 
 def _read_trace(folder: Path, f_opt: float) -> Trace:

@@ -19,7 +19,7 @@ from harness.exchange.coco_writer import write_coco
 from harness.exchange.reference import reference_of
 from harness.records.run import Status
 from harness.results import Results
-from suites.builtin.coco.bbob import load
+from suites.builtin.coco.library import load
 from suites.catalogue import get
 from suites.measures.trace import TARGETS
 from suites.problem import Function

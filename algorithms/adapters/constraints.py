@@ -1,0 +1,74 @@
+"""Constraints for a solver that knows none: an augmented Lagrangian, a penalty, or a barrier.
+
+The Lagrangian is that of Powell, Hestenes and Rockafellar, as in Nocedal and Wright, section 17.4. The solver
+minimises f + sum of (max(0, m + p g)^2 - m^2) / 2p for a while; then each multiplier m becomes
+max(0, m + p g) at the best point, and the penalties p grow if that did not lessen the violation.
+The settings were tuned on instances 1-3 of bbob-constrained.
+"""
+
+import numpy as np
+
+from algorithms.adapters.nearby import nearby
+from algorithms.solver import Ending, Search, Start
+from suites.compiled import Vector
+from suites.objective.rich import RichObjective
+from suites.objective.rich_counter import BARRIER, FEASIBILITY, LAGRANGIAN
+
+POINTS_PER_SEARCH = 15  # for each variable and one more; a point costs a call of f and one of g
+FIRST_PENALTY = 10.0  # with f and each g in units of how much they vary
+PENALTY_GROWTH = 2.0
+ENOUGH_PROGRESS = 0.5  # the violation must fall to this share, or the penalties grow
+# The next search's box is this many times the last move across, and at least this share of the last box.
+REACH_PER_MOVE = 6.0
+SHRINKING = 0.3
+SMALLEST_REACH = 1e-11  # the search has converged when its box is this share of the whole
+SAMPLES, SAMPLE_REACH = 5, 0.1  # points around x0 that give the units
+
+
+def lagrangian(search: Search, f: RichObjective, start: Start, learns_multipliers: bool = True) -> Ending:
+    """Without multipliers, this is the quadratic penalty method."""
+    x, reach, widths = start.x0, 1.0, start.upper - start.lower
+    f_unit, g_units = _units(f, start)
+    multipliers, penalties = np.zeros(len(g_units)), FIRST_PENALTY * f_unit / g_units**2
+    points, before = POINTS_PER_SEARCH * (len(x) + 1), np.inf
+    while f.running and reach > SMALLEST_REACH:
+        spent = f.evaluations
+        with f.constraints_as(LAGRANGIAN, multipliers, penalties), f.search(2 * points):
+            search(nearby(start, x, reach, points))
+        if f.evaluations == spent:
+            break
+        if (found := f.found()) is None:
+            x = start.lower + start.rng.random(len(x)) * widths
+            continue
+        # How far each constraint is from being met, or from being active if its multiplier says that it is.
+        residuals = np.abs(np.maximum(found.g, -multipliers / penalties)) / g_units
+        if learns_multipliers:
+            multipliers = np.maximum(0.0, multipliers + penalties * found.g)
+        now = residuals.max(initial=0.0)
+        if now > ENOUGH_PROGRESS * before or not learns_multipliers:
+            penalties = np.minimum(np.where(found.g > 0, PENALTY_GROWTH * penalties, penalties), 1e200)
+        move = np.divide(np.abs(found.x - x), widths, out=np.zeros(len(x)), where=widths > 0).max()
+        x, before, reach = found.x, now, min(1.0, max(REACH_PER_MOVE * move, SHRINKING * reach))
+    return Ending.CONVERGED if reach <= SMALLEST_REACH else Ending.STALLED
+
+
+def _units(f: RichObjective, start: Start) -> tuple[float, Vector]:
+    """How much f and each constraint vary around x0, so that the method does not depend on their scales."""
+    box = nearby(start, start.x0, SAMPLE_REACH, 0)
+    points = [start.x0, *start.rng.uniform(box.lower, box.upper, (SAMPLES, len(start.x0)))]
+    values = np.ma.masked_invalid([[f(x), *f.constraints(x)] for x in points])
+    spreads = np.ma.filled(values.std(axis=0), 0.0) / SAMPLE_REACH
+    spreads[~((spreads > 1e-100) & (spreads < 1e100))] = 1.0
+    return float(spreads[0]), spreads[1:]
+
+
+def barrier(search: Search, f: RichObjective, start: Start) -> Ending | None:
+    """An infeasible point has no value. From such a start, the solver first minimises the violation."""
+    if (f.constraints(start.x0) > 0).any():
+        with f.constraints_as(FEASIBILITY), f.search(start.budget):
+            search(start._replace(state={}))
+        if (found := f.found()) is None or found.value > 0 or not f.running:
+            return Ending.STALLED
+        start = start._replace(x0=found.x)
+    with f.constraints_as(BARRIER):
+        return search(start)

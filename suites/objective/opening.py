@@ -1,0 +1,65 @@
+"""The Objective that suits a problem, for the length of one run."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from suites.compiled import Vector
+from suites.objective.counted import Objective
+from suites.objective.rich import RichObjective
+from suites.objective.sharing import Stop
+from suites.problem import Feature, Problem
+
+NADIR_SAMPLES = 10
+
+
+@contextmanager
+def open_objective(
+    problem: Problem, budget: int, seed: int = 0, memory: Vector | None = None
+) -> Iterator[Objective]:
+    """Stop ends the block quietly; the function's exceptions come out."""
+    problem = with_nadir(problem)
+    with problem.source.open(seed) as function:
+        kind = RichObjective if problem.features - {Feature.BOUNDS} else Objective
+        f = kind(problem, function, budget, seed, memory)
+        try:
+            yield f
+        except Stop:
+            pass
+        except (Exception, BaseExceptionGroup) as error:
+            # A library may wrap the exception that ended the run, even Stop, in one of its own.
+            if f.error is None and not _caused_by_stop(error):
+                raise
+        finally:
+            f.close()
+        f.raise_error()
+
+
+def _caused_by_stop(error: BaseException) -> bool:
+    if isinstance(error, BaseExceptionGroup):
+        return all(isinstance(part, Stop) or _caused_by_stop(part) for part in error.exceptions)
+    return isinstance(error.__cause__, Stop)
+
+
+def with_nadir(problem: Problem) -> Problem:
+    """Hypervolume needs a nadir. By default it is the worst of each value at x0 and a few fixed points."""
+    if problem.objectives == 1 or problem.nadir is not None:
+        return problem
+    points = np.random.default_rng(0).uniform(*problem.search_box, (NADIR_SAMPLES, problem.dimension))
+    values = np.array([problem.signs * problem(problem.rounded(x)) for x in (problem.x0, *points)])
+    finite = values[np.isfinite(values).all(axis=1)]
+    if not len(finite):
+        raise ValueError("f has no two finite values at x0 or at ten other points. Give the problem a nadir.")
+    return replace(problem, nadir=tuple(finite.max(axis=0).tolist()))
+
+
+def scored_value(problem: Problem, x: Vector) -> float:
+    """What a run's trace would hold if x were its first point: f(x), unless the indicator is more than f."""
+    if not problem.constrained and problem.objectives == 1:
+        return float(problem.signs[0] * problem(x))
+    with open_objective(problem, 1) as f:
+        f(x)
+    return f.progress().trace.best if f.evaluations else math.nan

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.adapters.choice import adapted
+from algorithms.adapters.choice import adapted, adapters
 from algorithms.driver import drive, first_start, random_point
 from algorithms.peers.peer import Peer
 from algorithms.simplex.simplex import SimplexSolver
@@ -28,7 +28,7 @@ from suites.tools.errors import InputError
 
 DEFAULT_BUDGET = "5000D"
 # A restart that gains less than this, relative to max(1, |f|), confirms the minimum.
-_CONFIRMED = 1e-12
+_CONFIRMED, _CONFIRMED_CONSTRAINED = 1e-12, 1e-8
 # In widths of the search box: how far a search has run away, and the step that tests a doubtful minimum.
 _FAR = 1e15
 _POLL = 1e-4
@@ -118,7 +118,7 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending:
         # Folding into the bounds may round a simplex's first vertex away from x0.
         if not solver.starts_at_x0 or (simplex and start.bounded):
             f.evaluate_ahead(start.x0)
-        if isinstance(solver, SimplexSolver) and Feature.CONSTRAINTS not in start.features:
+        if simplex or Feature.CONSTRAINTS in adapters(solver, start.features):
             ending = _search_until_confirmed(solver, f, start)
         else:
             ending = drive(solver, f, start, restarts=False)
@@ -136,16 +136,16 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending:
     return Ending.STOPPED
 
 
-def _search_until_confirmed(solver: SimplexSolver, f: Objective, start: Start) -> Ending | None:
-    """A simplex can flatten far from any minimum; only a fresh one at the same point tells."""
-    wide = dataclasses.replace(solver, simplex="wide") if solver.simplex == "auto" else solver
-    best, (search, start) = math.inf, adapted(wide, f, start)
+def _search_until_confirmed(solver: Solver, f: Objective, start: Start) -> Ending | None:
+    """A simplex can flatten, and an adapter's box shrink, far from any minimum: only a fresh start tells."""
+    if isinstance(solver, SimplexSolver) and solver.simplex == "auto":
+        solver = dataclasses.replace(solver, simplex="wide")
+    least_gain = _CONFIRMED_CONSTRAINED if Feature.CONSTRAINTS in start.features else _CONFIRMED
+    best, (search, start) = math.inf, adapted(solver, f, start)
     while f.running:
         ending = search(start)
         found = f.progress()
-        confirmed = found.best_x is not None and best - found.best_f <= _CONFIRMED * max(
-            1.0, abs(found.best_f)
-        )
+        confirmed = found.best_x is not None and best - found.best_f <= least_gain * max(1, abs(found.best_f))
         if confirmed or ending is Ending.LIMIT:
             return ending
         best = found.best_f

@@ -14,25 +14,32 @@ from suites.compiled import Vector
 from suites.objective.rich import RichObjective
 from suites.objective.rich_counter import BARRIER, FEASIBILITY, LAGRANGIAN
 
-POINTS_PER_SEARCH = 15  # for each variable and one more; a point costs a call of f and one of g
-FIRST_PENALTY = 10.0  # with f and each g in units of how much they vary
-PENALTY_GROWTH = 2.0
+POINTS_PER_SEARCH = 20  # for each variable and one more; a point costs a call of f and one of g
+FIRST_PENALTY = 2.0  # with f and each g in units of how much they vary
+PENALTY_GROWTH = 1.5
 ENOUGH_PROGRESS = 0.5  # the violation must fall to this share, or the penalties grow
 # The next search's box is this many times the last move across, and at least this share of the last box.
-REACH_PER_MOVE = 6.0
+REACH_PER_MOVE = 3.0
 SHRINKING = 0.3
 SMALLEST_REACH = 1e-11  # the search has converged when its box is this share of the whole
-SAMPLES, SAMPLE_REACH = 5, 0.1  # points around x0 that give the units
+# The units come from so many points in so small a box, and are measured again once x has left that.
+SAMPLES, SAMPLE_REACH = 5, 0.02
 
 
 def lagrangian(search: Search, f: RichObjective, start: Start, learns_multipliers: bool = True) -> Ending:
     """Without multipliers, this is the quadratic penalty method."""
     x, reach, widths = start.x0, 1.0, start.upper - start.lower
-    f_unit, g_units = _units(f, start)
-    multipliers, penalties = np.zeros(len(g_units)), FIRST_PENALTY * f_unit / g_units**2
+
+    def distance(a: Vector, b: Vector) -> float:
+        return float(np.divide(np.abs(a - b), widths, out=np.zeros(len(a)), where=widths > 0).max())
+
+    measured_at, (f_unit, g_units) = x, _units(f, start, x)
+    multipliers, factors = np.zeros(len(g_units)), np.full(len(g_units), FIRST_PENALTY)
     points, before = POINTS_PER_SEARCH * (len(x) + 1), np.inf
     while f.running and reach > SMALLEST_REACH:
-        spent = f.evaluations
+        if distance(x, measured_at) > SAMPLE_REACH:
+            measured_at, (f_unit, g_units) = x, _units(f, start, x)
+        spent, penalties = f.evaluations, factors * f_unit / g_units**2
         with f.constraints_as(LAGRANGIAN, multipliers, penalties), f.search(2 * points):
             search(nearby(start, x, reach, points))
         if f.evaluations == spent:
@@ -41,24 +48,25 @@ def lagrangian(search: Search, f: RichObjective, start: Start, learns_multiplier
             x = start.lower + start.rng.random(len(x)) * widths
             continue
         # How far each constraint is from being met, or from being active if its multiplier says that it is.
-        residuals = np.abs(np.maximum(found.g, -multipliers / penalties)) / g_units
+        now = (np.abs(np.maximum(found.g, -multipliers / penalties)) / g_units).max(initial=0.0)
         if learns_multipliers:
             multipliers = np.maximum(0.0, multipliers + penalties * found.g)
-        now = residuals.max(initial=0.0)
         if now > ENOUGH_PROGRESS * before or not learns_multipliers:
-            penalties = np.minimum(np.where(found.g > 0, PENALTY_GROWTH * penalties, penalties), 1e200)
-        move = np.divide(np.abs(found.x - x), widths, out=np.zeros(len(x)), where=widths > 0).max()
-        x, before, reach = found.x, now, min(1.0, max(REACH_PER_MOVE * move, SHRINKING * reach))
+            factors = np.minimum(np.where(found.g > 0, PENALTY_GROWTH * factors, factors), 1e50)
+        # In these units, a violation is also about the distance to the constraint's edge.
+        move = max(distance(found.x, x), (found.g / g_units).max(initial=0.0))
+        reach = min(1.0, max(REACH_PER_MOVE * move, SHRINKING * reach))
+        x, before = found.x, now
     return Ending.CONVERGED if reach <= SMALLEST_REACH else Ending.STALLED
 
 
-def _units(f: RichObjective, start: Start) -> tuple[float, Vector]:
-    """How much f and each constraint vary around x0, so that the method does not depend on their scales."""
-    box = nearby(start, start.x0, SAMPLE_REACH, 0)
-    points = [start.x0, *start.rng.uniform(box.lower, box.upper, (SAMPLES, len(start.x0)))]
-    values = np.ma.masked_invalid([[f(x), *f.constraints(x)] for x in points])
+def _units(f: RichObjective, start: Start, x: Vector) -> tuple[float, Vector]:
+    """How much f and each constraint vary around x, so that the method does not depend on their scales."""
+    box = nearby(start, x, SAMPLE_REACH, 0)
+    points = [box.x0, *start.rng.uniform(box.lower, box.upper, (SAMPLES, len(x)))]
+    values = np.ma.masked_invalid([[f(point), *f.constraints(point)] for point in points])
     spreads = np.ma.filled(values.std(axis=0), 0.0) / SAMPLE_REACH
-    spreads[~((spreads > 1e-100) & (spreads < 1e100))] = 1.0
+    spreads[~((spreads > 1e-60) & (spreads < 1e60))] = 1.0
     return float(spreads[0]), spreads[1:]
 
 

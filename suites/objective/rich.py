@@ -46,6 +46,7 @@ class RichObjective(Objective):
             address_of(self._record),
         )
         self._count_constraints = count_constraints.dispatcher  # type: ignore[attr-defined]
+        self._seen = np.ndarray(2, float, self._record, RICH.fields["first_seen"][1])  # type: ignore[index]
         self._archive: Storage | None = None
         self._g, self._ignored = np.empty(0), 0
         rich["x"], rich["pause_at"], rich["found_value"] = self._keep(np.empty(n)), budget, math.inf
@@ -85,10 +86,11 @@ class RichObjective(Objective):
 
     def both(self, x: ArrayLike) -> Any:
         """The two values at a point, or a row of them for each row of a matrix."""
-        if np.ndim(x) == 2:
+        if (x.ndim if type(x) is np.ndarray else np.ndim(x)) == 2:
             return np.array([self.both(row) for row in np.asarray(x)])
         with self._lock:
-            return np.array([self(x), self._rich["second_seen"]])
+            self.__call__(x)
+            return self._seen.copy()
 
     def constraints(self, x: ArrayLike) -> Any:
         """The values of g at a point, or a row of them for each row of a matrix. Each point counts once."""

@@ -54,7 +54,7 @@ _ADDRESSES = [
 _COUNTS = ["g_data_length", "constraints", "mode", "scalarised", "merit", "pause_at", "g_known"]
 _VALUES = [
     *("nadir_1", "nadir_2", "scale_1", "scale_2", "tolerance", "ceiling"),
-    *("weight_1", "weight_2", "ideal_1", "ideal_2", "second_seen", "found_value"),
+    *("weight_1", "weight_2", "ideal_1", "ideal_2", "first_seen", "second_seen", "found_value"),
 ]
 RICH = np.dtype([(name, np.int64) for name in (*_ADDRESSES, *_COUNTS)] + [(name, float) for name in _VALUES])
 
@@ -67,7 +67,7 @@ def count_rich(f: Handle, address: int) -> float:
         return math.inf
     rich = native.record_at(counter.rich, RICH)
     valid = _take_point(counter, rich, fold_point(counter, address) if counter.folding else address)
-    rich.second_seen = math.inf
+    rich.first_seen = rich.second_seen = math.inf
     if rich.mode == BARRIER or rich.mode == FEASIBILITY:  # g comes first, and f only if it holds
         violation = _counted_violation(f, counter, rich, valid)
         if rich.mode == FEASIBILITY:
@@ -139,7 +139,7 @@ def _counted_value(f: Handle, counter: Counter, rich: Rich, valid: bool) -> floa
 
     scored = first
     if rich.second:
-        rich.second_seen = second
+        rich.first_seen, rich.second_seen = first, second
         scored = (
             _hypervolume_value(f, counter, rich, first, second) if largest <= rich.tolerance else math.inf
         )

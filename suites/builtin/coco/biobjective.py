@@ -44,19 +44,20 @@ class BbobBiobj(bbob.Bbob):
         import cocoex
 
         functions, dims, instances = self.selected(selection)
-        filters = [",".join(map(str, numbers)) for numbers in (instances, functions, dims)]
-        suite = cocoex.Suite(
-            self.name, f"instances:{filters[0]}", "function_indices:{} dimensions:{}".format(*filters[1:])
-        )
+        listed = [",".join(map(str, numbers)) for numbers in (instances, dims)]
         # COCO tells its reference hypervolumes only to an observer, which puts them in its files' headers.
         with tempfile.TemporaryDirectory(prefix="dfo-biobj-") as folder:
-            cocoex.log_level("warning")
+            cocoex.log_level("error")  # or it warns of each problem that has no reference
             observer = cocoex.Observer("bbob-biobj", observer_options(folder, "log_nondominated: none"))
             facts = {}
-            for problem in suite:
-                place = (problem.id_function, problem.dimension, problem.id_instance)
-                facts[place] = problem.name, tuple(problem.largest_fvalues_of_interest.tolist())
-                problem.observe_with(observer).free()
+            for function in functions:  # one at a time: COCO exits the process on a long filter
+                filters = f"instances:{listed[0]}", f"function_indices:{function} dimensions:{listed[1]}"
+                suite = cocoex.Suite(self.name, *filters)
+                for problem in suite:
+                    place = (problem.id_function, problem.dimension, problem.id_instance)
+                    facts[place] = problem.name, tuple(problem.largest_fvalues_of_interest.tolist())
+                    problem.observe_with(observer).free()
+            cocoex.log_level("warning")
             references = _references(Path(folder))
         return [
             self._problem(place, *facts[place], references[place])

@@ -34,7 +34,7 @@ _FAR = 1e15
 _POLL = 1e-4
 
 _NO_VALUE = (2, "No point with a finite value was found.")
-_INFEASIBLE = (6, "No feasible point was found.")
+_INFEASIBLE = 6
 _OUTCOMES = {
     Ending.CONVERGED: (0, "The search converged."),
     Ending.STOPPED: (1, "The budget was spent."),
@@ -100,11 +100,9 @@ def minimize(
     if found.feasible_x is not None and found.feasible_f is not None:
         x, fun = found.feasible_x, found.feasible_f
     elif problem.constrained:
-        (status, message), fun = _INFEASIBLE, problem(x)
-        more = {
-            "feasible": False,
-            "maxcv": float(np.nan_to_num(problem.constraints(x), nan=math.inf).max(initial=0)),
-        }
+        worst = float(np.nan_to_num(problem.constraints(x), nan=math.inf, posinf=math.inf).max(initial=0))
+        status, message = _INFEASIBLE, f"No feasible point was found. x violates a constraint by {worst:.2g}."
+        fun, more = problem(x), {"feasible": False, "maxcv": worst}
     nfev = found.evaluations - found.constraint_evaluations
     return OptimizeResult(
         x=x, fun=fun, nfev=nfev, success=status == 0, status=status, message=message, **more

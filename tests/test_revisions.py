@@ -42,7 +42,7 @@ def suite_values(name):
     values = [len(problems)]
     for problem in problems[:: max(1, len(problems) // 5)]:
         found = run(build("random"), problem, 3, seed=1)
-        values += [problem(problem.x0), found.best_f, problem.f_opt or 0]
+        values += [*np.ravel(problem(problem.x0)), found.best_f, problem.f_opt or 0]
     return values
 
 

@@ -9,6 +9,7 @@ allows for that, and with 20 instances a function it can still single out a loss
 
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -30,9 +31,11 @@ PROBLEMS = {
 # Less for the solvers that take up to milliseconds an evaluation.
 SLOW = {
     ("de-quadratic", "scipy-de", "scipy-slsqp", "cma"): {"dims": 3, "budget": 750},
+    ("pymoo-nsga2", "pymoo-sms-emoa"): {"suite": "bbob-biobj", "functions": "1,2", "dims": 3, "budget": 1000},
     ("de-knn", "de-forest", "de-gp", "de-effx"): {"functions": 1, "dims": 2, "budget": 260},
-    ("lq-cma", "scipy-cobyqa"): {"functions": 8, "dims": 2, "budget": 120},
+    ("lq-cma", "scipy-cobyqa", "scipy-cobyla"): {"functions": 8, "dims": 2, "budget": 120},
 }
+ADAPTED = ("bbob-constrained", "bbob-mixint", "bbob-biobj")
 
 
 def experiments() -> Iterator[dict[str, Any]]:
@@ -41,12 +44,17 @@ def experiments() -> Iterator[dict[str, Any]]:
         yield {**problems, "algorithms": [name for name in fast if space in build(name).spaces]}
     for names, less in SLOW.items():
         yield {**PROBLEMS[Space.CONTINUOUS], **less, "algorithms": list(names)}
+    for suite in ADAPTED:
+        yield {**PROBLEMS[Space.CONTINUOUS], "suite": suite, "algorithms": ["nm-optimized", "de-model"]}
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".* is set aside")  # from reports; `check` takes every label
     with tempfile.TemporaryDirectory() as candidate:
         for experiment in experiments():
-            harness.benchmark(**experiment, instances=INSTANCES, out=candidate)
+            # COCO has 15 instances with two objectives.
+            instances = "1-15" if experiment["suite"] == "bbob-biobj" else INSTANCES
+            harness.benchmark(**experiment, instances=instances, out=candidate)
         if sys.argv[1:] == ["--refresh"]:
             main(["check", "--save-baseline", str(BASELINE), candidate])
         else:

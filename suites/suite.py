@@ -75,6 +75,7 @@ class Suite(Configurable):
     budget: ClassVar[str] = "1000D"  # the default
     restarts: ClassVar[bool] = False  # whether a solver that stops early is started again
     variants: ClassVar[bool] = True  # whether it takes noise, rotation and the like
+    needs_adapters: ClassVar[bool] = False  # whether it has constraints, integers or two objectives
 
     def problems(self, selection: Selection) -> list[Problem]:
         """The selected problems. Raises InputError for a selection that the suite cannot meet."""

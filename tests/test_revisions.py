@@ -70,6 +70,21 @@ def peer_values(name):
 CASES |= {name: (cls, peer_values) for name, cls in PEERS.items() if cls.__name__ in REVISIONS}
 
 
+class Adapters:
+    """Stands for algorithms/adapters/ in the table of revisions."""
+
+
+def adapter_values(_):
+    kinds = [{"constraints": lambda x: 1 - x[0]}, {"integrality": [1, 0, 1, 0]}]
+    problems = [define(valley, [1, -2, 3, 0.5], **kind) for kind in kinds]
+    problems.append(define(lambda x: (valley(x), x @ x), [1, -2, 3, 0.5], objectives=2))
+    solvers = [build("nm", {"adapter": way}) for way in ("lagrangian", "penalty", "barrier")]
+    return [run(solver, problem, 700, seed=1).best_f for solver in solvers for problem in problems]
+
+
+CASES["adapters"] = Adapters, adapter_values
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_results_are_those_of_the_declared_revision(name):
     cls, values = CASES[name]

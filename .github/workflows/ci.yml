@@ -24,6 +24,22 @@ jobs:
           cache: pip
       - run: make test
 
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+          cache: pip
+      - run: python -m pip install --editable ".[dev]"
+      - run: python -m pytest -q -n auto --dist loadfile
+
   gate:
     runs-on: ubuntu-latest
     timeout-minutes: 15

@@ -16,7 +16,7 @@ from harness.plugins.bundles import Bundle, origin_of
 from harness.plugins.problems import FileSource
 from harness.plugins.references import Reference
 from harness.plugins.solvers import UserSolver
-from suites.problem import Problem
+from suites.problem import Feature, Problem
 from suites.suite import Suite
 from suites.tools.fingerprint import Fingerprint
 from suites.tools.sources import PACKAGES, project_digest
@@ -55,6 +55,8 @@ class Identity(Fingerprint):
             # Only what differs from the defaults, so that a new field or option reruns nothing.
             values = ((field, getattr(item, field.name)) for field in dataclasses.fields(item))
             yield type(item)
+            if _needs_adapters(item):
+                yield REVISIONS["Adapters"]
             yield sorted((field.name, value) for field, value in values if _counts(item, field, value))
         else:
             yield from super().parts(item)
@@ -80,6 +82,12 @@ class Identity(Fingerprint):
         if found is None:
             return reached(bundle.files, module, EVERYTHING)
         return [(syntax_digest(node), reached(bundle.files, module, node)) for node in found[0]], found[1]
+
+
+def _needs_adapters(item: Any) -> bool:
+    if isinstance(item, Problem):
+        return bool(item.features - {Feature.BOUNDS})
+    return isinstance(item, Suite) and item.needs_adapters
 
 
 def _is_ours(cls: type) -> bool:

@@ -37,6 +37,7 @@ REVISIONS = {
     "Subplex": 2,
     "Nsga2": 1,
     "SmsEmoa": 1,
+    "Adapters": 1,  # counts on every problem with constraints, integers or two objectives
     "Bbob": 1,
     "BbobBoxed": 1,
     "BbobLargeScale": 1,

@@ -63,6 +63,7 @@ def _by_block(values: tuple[int, ...], dimension: int) -> Vector:
 @dataclass(frozen=True)
 class BbobMixint(Bbob):
     name: ClassVar[str] = "bbob-mixint"
+    needs_adapters: ClassVar[bool] = True
     dims: ClassVar[tuple[int, ...]] = DIMS
     default_dims: ClassVar[tuple[int, ...]] = (5, 10, 20)
     default_instances: ClassVar[tuple[int, ...]] = tuple(range(1, 16))

@@ -6,6 +6,7 @@ import socket
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from harness.store import read
@@ -67,6 +68,18 @@ def test_results_equal_local_ones_when_a_worker_is_killed_mid_run(
     )
     assert crash.returncode == 1
     assert [run.status for run in read(tmp_path / "c").runs] == ["crashed"]
+
+
+def test_constraints_and_fronts_come_back_whole(cluster, tmp_path, cli, stored):
+    _, address, worker = cluster
+    worker("only")
+    for suite in ("bbob-constrained", "bbob-biobj-mixint"):
+        command = ["run", suite, "nm", "--functions", "1,2", "--dims", 5, "--instances", 1, "--no-report"]
+        assert cli(*command, "--out", "local").returncode == 0
+        assert cli(*command, "--out", "remote", "--scheduler", address).returncode == 0
+    assert stored(tmp_path / "remote") == stored(tmp_path / "local")
+    for here, there in zip(read(tmp_path / "local").runs, read(tmp_path / "remote").runs):
+        assert here.feasible_f == there.feasible_f and np.array_equal(here.front, there.front)
 
 
 def test_an_unreachable_scheduler_is_an_error(cli):

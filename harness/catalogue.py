@@ -58,6 +58,11 @@ ALGORITHMS = {
     "nlopt-subplex": Entry("algorithms.peers.from_nlopt:Subplex", "NLopt's Subplex"),
     "pymoo-nsga2": Entry("algorithms.peers.from_pymoo:Nsga2", "pymoo's NSGA-II"),
     "pymoo-sms-emoa": Entry("algorithms.peers.from_pymoo:SmsEmoa", "pymoo's SMS-EMOA"),
+    "scipy": Entry("algorithms.peers.any_scipy:AnyScipy", "SciPy's local and global methods"),
+    "nlopt": Entry("algorithms.peers.from_nlopt:AnyNlopt", "NLopt's derivative-free methods"),
+    "nevergrad": Entry("algorithms.peers.any_nevergrad:AnyNevergrad", "Nevergrad's optimizers"),
+    "optuna": Entry("algorithms.peers.any_optuna:AnyOptuna", "Optuna's samplers"),
+    "pymoo": Entry("algorithms.peers.from_pymoo:AnyPymoo", "pymoo's algorithms"),
 }
 
 

@@ -10,6 +10,7 @@ from suites.options import changed, configure, declared, join_spec, known_key, s
 from suites.problem import Problem
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
+from suites.tools.extras import versions
 
 
 class Entry(NamedTuple):
@@ -47,6 +48,10 @@ SUITES = {
     "mgh-rojec": Entry("suites.builtin.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
     "gao-han": Entry("suites.builtin.gao_han:GaoHan", "40 modified quadratics, 10 to 100 variables"),
     "cuter": Entry("suites.builtin.cuter:Cuter", "the 83 further problems of Rojec et al. 2022"),
+    "more-wild": Entry("suites.builtin.more_wild.problems:MoreWild", "the 53 problems of Moré and Wild 2009"),
+    "cutest": Entry("suites.builtin.cutest:Cutest", "CUTEst through S2MPJ, by type, size and name"),
+    "ma-bbob": Entry("suites.builtin.from_ioh:MaBbob", "affine mixes of the bbob functions"),
+    "cec2022": Entry("suites.builtin.from_ioh:Cec2022", "the 12 functions of CEC 2022"),
     "dejong": Entry("suites.builtin.dejong:DeJong", "De Jong's extended set, f1 to f7"),
     "dejong-shifted": Entry("suites.builtin.dejong:ShiftedDeJong", "the same with shifted optima"),
     "schwefel": Entry("suites.builtin.schwefel:Schwefel", "Schwefel's function in any dimension"),
@@ -66,6 +71,7 @@ class Choice:
     @classmethod
     def of(cls, name: str, suite: Suite, options: Mapping[str, Any]) -> "Choice":
         """The suite with a user's options. Those that it does not declare choose the variant."""
+        versions(name, suite.packages)
         own = [field.name for field, _ in declared(type(suite))]
         varying = [field.name for field, _ in declared(Variant) if suite.variants and field.name not in own]
         given = {known_key(key, own + varying, f"option of {name}"): value for key, value in options.items()}

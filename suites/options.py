@@ -58,6 +58,9 @@ def declared(cls: type) -> list[tuple[dataclasses.Field[Any], Any]]:
 def configure(cls: type[T], owner: str, options: Mapping[str, Any], **fixed: Any) -> T:
     """Build `cls` from a user's options, on top of those that the name `owner` stands for."""
     names = [field.name for field, _ in declared(cls)]
+    if getattr(cls, "passes_options_on", False):  # to a library, in the field `passed`
+        fixed["passed"] = tuple(sorted(item for item in options.items() if item[0].lower() not in names))
+        options = {key: value for key, value in options.items() if key.lower() in names}
     given = {known_key(key, names, f"option of {owner}"): value for key, value in options.items()}
     try:
         return cls(**{**fixed, **given})

@@ -76,10 +76,16 @@ class Suite(Configurable):
     restarts: ClassVar[bool] = False  # whether a solver that stops early is started again
     variants: ClassVar[bool] = True  # whether it takes noise, rotation and the like
     needs_adapters: ClassVar[bool] = False  # whether it has constraints, integers or two objectives
+    # Third-party distributions that define the problems. They must be installed, and identify a run.
+    packages: ClassVar[tuple[str, ...]] = ()
 
     def problems(self, selection: Selection) -> list[Problem]:
         """The selected problems. Raises InputError for a selection that the suite cannot meet."""
         raise NotImplementedError
+
+    def seconds_per_evaluation(self, problem: Problem) -> float:
+        """For a suite so slow that the user should hear of it before the runs start."""
+        return 0.0
 
 
 def pick(kind: str, wanted: Sequence[int] | None, valid: Sequence[int]) -> list[int]:

@@ -17,6 +17,8 @@ settings.load_profile("quick")
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# No test may reach COCO's real archive.
+os.environ["DFO_HARNESS_COCO_ARCHIVE"] = (ROOT / "no such archive").as_uri()
 
 
 @pytest.fixture(scope="session")

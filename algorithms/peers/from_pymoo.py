@@ -1,101 +1,156 @@
-"""pymoo's algorithms, asked and told one population at a time."""
+"""pymoo's algorithms, asked and told one population at a time: `pymoo:method=`, and two by name."""
 
 import importlib
+import inspect
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from algorithms.solver import Ending, Solver, Start
-from suites.objective.counted import Objective
+from algorithms.peers.library import Library
+from algorithms.peers.peer import Peer, Seen
+from algorithms.solver import Ending, Start
+from suites.compiled import Vector
 from suites.options import option
 from suites.problem import Feature
 
 _WORST = 1e100  # pymoo cannot rank infinite values
+_DIRECTIONS = 100  # for the methods that need reference directions: as many as NSGA-II has members
+
+
+class _Method(NamedTuple):
+    module: str  # within pymoo.algorithms
+    constraints: bool = True
+    integers: bool = False  # whether it takes a repair of its offspring
+
+    @property
+    def objectives(self) -> int:
+        return 2 if self.module.startswith("moo") else 1
+
+
+_METHODS = {
+    "GA": _Method("soo.nonconvex.ga", integers=True),
+    "DE": _Method("soo.nonconvex.de", integers=True),
+    "PSO": _Method("soo.nonconvex.pso"),
+    "ES": _Method("soo.nonconvex.es"),
+    "SRES": _Method("soo.nonconvex.sres"),
+    "ISRES": _Method("soo.nonconvex.isres"),
+    "G3PCX": _Method("soo.nonconvex.g3pcx"),
+    "NicheGA": _Method("soo.nonconvex.ga_niching"),
+    "CMAES": _Method("soo.nonconvex.cmaes", constraints=False),
+    "NelderMead": _Method("soo.nonconvex.nelder"),
+    "NSGA2": _Method("moo.nsga2", integers=True),
+    "NSGA3": _Method("moo.nsga3", integers=True),
+    "UNSGA3": _Method("moo.unsga3", integers=True),
+    "SMSEMOA": _Method("moo.sms", integers=True),
+    "SPEA2": _Method("moo.spea2", integers=True),
+    "AGEMOEA": _Method("moo.age", integers=True),
+    "AGEMOEA2": _Method("moo.age2", integers=True),
+    "GDE3": _Method("moo.gde3"),
+    "CTAEA": _Method("moo.ctaea"),
+    "RVEA": _Method("moo.rvea"),
+    "MOEAD": _Method("moo.moead", constraints=False),
+}
 
 
 @dataclass(frozen=True)
-class PymooSolver(Solver):
+class _Pymoo(Peer):
     packages: ClassVar[tuple[str, ...]] = ("pymoo",)
-    starts_at_x0: ClassVar[bool] = True
-    handles: ClassVar[frozenset[Feature]] = frozenset(Feature)
-
-    def prepare(self) -> None:
-        importlib.import_module("pymoo.core.algorithm")
-
-    def algorithm(self, start: Start, repair: Any) -> Any:
-        raise NotImplementedError
-
-    def objectives(self, start: Start) -> int:
-        """As many as the algorithm is told of."""
-        return 2
-
-    def solve(self, f: Objective, start: Start) -> Ending:
-        from pymoo.core.evaluator import Evaluator
-        from pymoo.core.problem import Problem
-        from pymoo.core.termination import NoTermination
-        from pymoo.problems.static import StaticProblem
-
-        def values(x: Any) -> Any:
-            # On one objective, an algorithm for two gets it twice.
-            return f.both(x) if Feature.OBJECTIVES in start.features else [f(x)] * self.objectives(start)
-
-        if np.array_equal(start.lower, start.upper):
-            f(start.x0)
-            return Ending.CONVERGED
-        f.evaluate_ahead(start.x0)
-        g = f.constraints if Feature.CONSTRAINTS in start.features else None
-        problem = Problem(
-            n_var=len(start.x0),
-            n_obj=self.objectives(start),
-            n_ieq_constr=0 if g is None else f.constraint_count,
-            xl=start.lower,
-            xu=start.upper,
-        )
-        algorithm = self.algorithm(start, _rounding(start))
-        algorithm.setup(problem, termination=NoTermination(), seed=int(start.rng.integers(2**31)))
-        first = True
-        with np.errstate(all="ignore"):
-            while algorithm.has_next() and (members := algorithm.ask()) is not None:
-                if first and np.ndim(members) == 1:
-                    members[0].set("X", start.x0.copy())
-                first = False
-                points = np.clip(np.atleast_2d(members.get("X")), *start.limits)
-                both = [(values(x), () if g is None else g(x)) for x in points]
-                told = {
-                    name: np.minimum(side, _WORST) for name, side in zip("FG", zip(*both)) if np.size(side)
-                }
-                Evaluator().eval(StaticProblem(problem, **told), members)
-                algorithm.tell(infills=members)
-        return Ending.STALLED
-
-
-def _rounding(start: Start) -> Any:
-    """pymoo's way with integers: a repair of every new point, so that duplicates are seen as such."""
-    from pymoo.core.repair import NoRepair, Repair
-
-    class Rounding(Repair):
-        def _do(self, problem: Any, X: Any, **_: Any) -> Any:
-            return np.where(
-                start.integrality, np.clip(np.round(X), np.ceil(start.lower), np.floor(start.upper)), X
-            )
-
-    return NoRepair() if start.integrality is None else Rounding()
+    module: ClassVar[str] = "pymoo.core.algorithm"
 
 
 @dataclass(frozen=True)
-class Nsga2(PymooSolver):
+class AnyPymoo(Library, _Pymoo):
+    refused: ClassVar[Mapping[str, str]] = {
+        **dict.fromkeys(("RNSGA2", "RNSGA3", "PINSGA2"), "it needs a decision maker's preferences"),
+        **dict.fromkeys(("DNSGA2", "KGB"), "it is for problems that change over time"),
+        "PatternSearch": "it draws from a generator that cannot be seeded",
+        "BRKGA": "it needs a decoder of its keys",
+    }
+
+    method: str = option("DE", "a class in pymoo.algorithms")
+
+    @classmethod
+    def methods(cls) -> Mapping[str, frozenset[Feature]]:
+        def handled(method: _Method) -> frozenset[Feature]:
+            has = (False, method.constraints, method.integers, method.objectives == 2)
+            return frozenset(feature for feature, present in zip(Feature, has) if present)
+
+        return {name: handled(method) for name, method in _METHODS.items()}
+
+    def run(self, seen: Seen, start: Start, seed: int) -> Ending:
+        return _search(self.method, self.options, seen, start, seed)
+
+
+@dataclass(frozen=True)
+class Nsga2(_Pymoo):
+    handles: ClassVar[frozenset[Feature]] = frozenset(Feature)
+    method: ClassVar[str] = "NSGA2"
+
     population: int = option(100, "members", low=4, high=100_000)
 
-    def algorithm(self, start: Start, repair: Any) -> Any:
-        from pymoo.algorithms.moo.nsga2 import NSGA2
-
-        return NSGA2(pop_size=self.population, repair=repair)
+    def search(self, seen: Seen, start: Start) -> Ending:
+        return _search(
+            self.method, {"pop_size": self.population}, seen, start, int(start.rng.integers(2**31))
+        )
 
 
 @dataclass(frozen=True)
 class SmsEmoa(Nsga2):
-    def algorithm(self, start: Start, repair: Any) -> Any:
-        from pymoo.algorithms.moo.sms import SMSEMOA
+    method: ClassVar[str] = "SMSEMOA"
 
-        return SMSEMOA(pop_size=self.population, repair=repair)
+
+def _search(name: str, options: dict[str, Any], seen: Seen, start: Start, seed: int) -> Ending:
+    from pymoo.core.problem import ElementwiseProblem
+
+    count, g = _METHODS[name].objectives, seen.constraints
+
+    class Counted(ElementwiseProblem):
+        def _evaluate(self, x: Vector, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            # On one objective, an algorithm for two gets it twice.
+            out["F"] = np.minimum([seen.f(x)] * count if seen.both is None else seen.both(x), _WORST)
+            if g is not None:
+                out["G"] = g(x)
+
+    sizes = {"n_var": len(start.x0), "n_obj": count, "n_ieq_constr": seen.constraint_count}
+    problem, algorithm = Counted(**sizes, xl=start.lower, xu=start.upper), _algorithm(name, options, start)
+    # RVEA plans by its share of the budget; the others only stop by it.
+    algorithm.setup(problem, termination=("n_eval", start.budget + 1), seed=seed)
+    first = True
+    while algorithm.has_next() and (asked := algorithm.ask()) is not None:
+        if first:
+            (asked[0] if np.ndim(asked) else asked).set("X", np.clip(start.x0, start.lower, start.upper))
+        first = False
+        algorithm.evaluator.eval(problem, asked)
+        algorithm.tell(infills=asked)
+    return Ending.STALLED
+
+
+def _algorithm(name: str, options: dict[str, Any], start: Start) -> Any:
+    from pymoo.core.repair import Repair
+
+    class Rounding(Repair):
+        """pymoo's way with integers: every new point is repaired, so that duplicates are seen as such."""
+
+        def _do(self, problem: Any, X: Any, **_: Any) -> Any:
+            whole = np.clip(np.round(X), np.ceil(start.lower), np.floor(start.upper))
+            return np.where(start.integrality, whole, X)
+
+    cls = getattr(importlib.import_module(f"pymoo.algorithms.{_METHODS[name].module}"), name)
+    takes = _keywords(cls.__mro__[:-1])
+    # pymoo swallows a misspelt keyword. Some go to helpers in the same module, such as DE's Variant.
+    helpers = [own for own in vars(inspect.getmodule(cls)).values() if inspect.isclass(own)]
+    if misspelt := options.keys() - takes - _keywords(helpers):
+        raise TypeError(f"{name} takes no {', '.join(sorted(misspelt))}")
+    own: dict[str, Any] = {} if start.integrality is None else {"repair": Rounding()}
+    if "ref_dirs" in takes:
+        shares = np.linspace(0, 1, options.get("pop_size") or _DIRECTIONS)
+        own["ref_dirs"] = np.column_stack([shares, 1 - shares])
+    if "x0" in takes:
+        own["x0"] = np.clip(start.x0, start.lower, start.upper)
+    return cls(**own | options)
+
+
+def _keywords(classes: Iterable[Any]) -> set[str]:
+    return {key for cls in classes for key in inspect.signature(cls.__init__).parameters}

@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Peer, Seen, first_steps
+from algorithms.peers.peer import Peer, Seen, by_kind, first_steps
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start
 from suites.options import option
 from suites.problem import Feature
 
-_NO_LIMIT = 2**31 - 1  # the Objective ends the run
+NO_LIMIT = 2**31 - 1  # the Objective ends the run
 _CONSTRAINED = frozenset([Feature.BOUNDS, Feature.CONSTRAINTS])
 
 
@@ -21,19 +21,35 @@ class _Scipy(Peer):
     module: ClassVar[str] = "scipy.optimize"
 
 
-def _minimize(seen: Seen, start: Start, method: str, **options: Any) -> Ending:
-    from scipy.optimize import Bounds, NonlinearConstraint, minimize
+def local_search(seen: Seen, start: Start, method: str, **options: Any) -> Ending:
+    from scipy.optimize import Bounds, minimize
 
     bounds = Bounds(*start.limits) if start.bounded else None
-    constraints = () if (g := seen.constraints) is None else NonlinearConstraint(g, -np.inf, 0)
-    if g is not None and method == "SLSQP":  # its own form, in which SciPy takes no extra differences
-        constraints = {"type": "ineq", "fun": lambda x: -g(x)}
-    return _ending(
-        minimize(seen.f, start.x0, method=method, bounds=bounds, constraints=constraints, options=options)
-    )
+    x0 = start.x0
+    if method == "COBYLA" and start.bounded:  # its first steps go upwards, past any bound, where f looks flat
+        x0 = np.maximum(np.minimum(x0, start.limits[1] - options["rhobeg"]), start.limits[0])
+    # SLSQP has its own form, in which SciPy takes no extra differences.
+    given = {"bounds": bounds, "constraints": constraints_of(seen, start, as_dicts=method == "SLSQP")}
+    return ending_of(minimize(seen.f, x0, method=method, options=options, **given))
 
 
-def _ending(result: Any) -> Ending:
+def constraints_of(seen: Seen, start: Start, as_dicts: bool) -> list[Any]:
+    from scipy.optimize import NonlinearConstraint
+
+    if seen.constraints is None:
+        return []
+    g, h = by_kind(seen.constraints, start.x0)
+    found: list[Any] = []
+    if g is not None:
+        found.append(
+            {"type": "ineq", "fun": lambda x: -g(x)} if as_dicts else NonlinearConstraint(g, -np.inf, 0)
+        )
+    if h is not None:
+        found.append({"type": "eq", "fun": h} if as_dicts else NonlinearConstraint(h, 0, 0))
+    return found
+
+
+def ending_of(result: Any) -> Ending:
     return Ending.CONVERGED if result.success else Ending.STALLED
 
 
@@ -46,7 +62,7 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
     def search(self, seen: Seen, start: Start) -> Ending:
         vertices = first_simplex(start.x0, start, self.simplex)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
-        return _minimize(seen, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
+        return local_search(seen, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
 
 
 @dataclass(frozen=True)
@@ -59,15 +75,15 @@ class ScipyCobyqa(_Scipy):
     def search(self, seen: Seen, start: Start) -> Ending:
         radius = float(first_steps(start).min())
         radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
-        return _minimize(seen, start, "COBYQA", maxfev=_NO_LIMIT, maxiter=_NO_LIMIT, **radii)
+        return local_search(seen, start, "COBYQA", maxfev=NO_LIMIT, maxiter=NO_LIMIT, **radii)
 
 
 @dataclass(frozen=True)
 class ScipyCobyla(ScipyCobyqa):
     def search(self, seen: Seen, start: Start) -> Ending:
         radius = float(first_steps(start).min())
-        limit = min(start.budget, _NO_LIMIT) + len(start.x0) + 2  # it sets memory aside for that many
-        return _minimize(seen, start, "COBYLA", rhobeg=radius, tol=min(radius, self.tol_x), maxiter=limit)
+        limit = min(start.budget, NO_LIMIT) + len(start.x0) + 2  # it sets memory aside for that many
+        return local_search(seen, start, "COBYLA", rhobeg=radius, tol=min(radius, self.tol_x), maxiter=limit)
 
 
 @dataclass(frozen=True)
@@ -78,7 +94,7 @@ class ScipySlsqp(_Scipy):
     tol_f: float = option(1e-15, "SciPy's ftol", low=0)
 
     def search(self, seen: Seen, start: Start) -> Ending:
-        return _minimize(seen, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, _NO_LIMIT))
+        return local_search(seen, start, "SLSQP", ftol=self.tol_f, maxiter=min(start.budget, NO_LIMIT))
 
 
 @dataclass(frozen=True)
@@ -98,7 +114,7 @@ class ScipyDe(_Scipy):
         box, seed = Bounds(start.lower, start.upper), int(start.rng.integers(2**32))
         options = {"popsize": self.popsize, "tol": 0, "atol": self.tol_f, "polish": False, "seed": seed}
         try:
-            return _ending(differential_evolution(unwrapped, box, maxiter=start.budget, **options))
+            return ending_of(differential_evolution(unwrapped, box, maxiter=start.budget, **options))
         except _Carried:
             return Ending.STALLED  # the Objective raises the function's error at the end of the run
 

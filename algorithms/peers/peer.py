@@ -12,17 +12,21 @@ import numpy as np
 
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
+from suites.definitions.constraints import EQUALITY_TOLERANCE
 from suites.objective.counted import Objective
 from suites.problem import Feature
 
 Callback = Callable[[Vector], float]
+Vectorial = Callable[[Vector], Vector]
 
 
 class Seen(NamedTuple):
     """A problem's functions, in a peer's own coordinates."""
 
     f: Callback
-    constraints: Callable[[Vector], Vector] | None  # feasible where all are at most 0
+    constraints: Callable[[Vector], Vector] | None = None  # feasible where all are at most 0
+    constraint_count: int = 0
+    both: Callable[[Vector], Vector] | None = None  # in place of f, where there are two objectives
 
 
 # A peer sees the box centred on 0 and this wide, like COCO's [-5, 5].
@@ -72,21 +76,23 @@ class Peer(Solver):
     def _search_rescaled(self, values: Callback, f: Objective, start: Start) -> Ending:
         view = _View(start, self.rescaled)
 
-        def function(y: Vector) -> float:
+        def point(y: Vector) -> Vector:
             if not np.isfinite(y).all():
                 raise _Diverged
-            return float(values(view.point(y)))
+            return view.point(y)
 
         @functools.lru_cache(REMEMBERED)
-        def at(point: bytes) -> Vector:
-            if not np.isfinite(y := np.frombuffer(point)).all():
-                raise _Diverged
-            return np.asarray(np.clip(f.constraints(view.point(y)), -_WORST, _WORST) + MARGIN)
+        def at(y: bytes) -> Vector:
+            return np.asarray(np.clip(f.constraints(point(np.frombuffer(y))), -_WORST, _WORST) + MARGIN)
 
         def constraints(y: Vector) -> Vector:
             return at(np.asarray(y, float).tobytes()).copy()
 
-        seen = Seen(function, constraints if Feature.CONSTRAINTS in start.features else None)
+        seen = Seen(lambda y: float(values(point(y))))
+        if Feature.CONSTRAINTS in start.features:
+            seen = seen._replace(constraints=constraints, constraint_count=f.constraint_count)
+        if Feature.OBJECTIVES in start.features:
+            seen = seen._replace(both=lambda y: f.both(point(y)))
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
                 return self.search(seen, view.start)
@@ -154,6 +160,26 @@ class _Repaired:
         if self._least == math.inf:
             return _WORST  # no value has been seen that could give a scale
         return self._most + (self._most - self._least or abs(self._most) or 1.0)
+
+
+def by_kind(
+    g: Vectorial, x0: Vector, takes_equalities: bool = True
+) -> tuple[Vectorial | None, Vectorial | None]:
+    """The inequalities and the equalities among a peer's constraints, or None for a kind that is absent.
+
+    An equality comes as two adjacent inequalities, which would cripple a peer that has its own way with it.
+    """
+    values = g(x0) - MARGIN + EQUALITY_TOLERANCE
+    firsts: list[int] = []
+    rounding = 4 * np.spacing(np.maximum(np.abs(values), EQUALITY_TOLERANCE))
+    for i in np.flatnonzero(np.abs(values[:-1] + values[1:]) <= rounding[1:]).tolist():
+        if takes_equalities and i - 1 not in firsts and rounding[i] < EQUALITY_TOLERANCE:
+            firsts.append(i)
+    others = sorted(set(range(len(values))) - {*firsts, *(i + 1 for i in firsts)})
+    return (
+        (lambda x: g(x)[others]) if others else None,
+        (lambda x: g(x)[firsts] - MARGIN + EQUALITY_TOLERANCE) if firsts else None,
+    )
 
 
 def first_steps(start: Start) -> Vector:

@@ -13,7 +13,7 @@ from harness.analysis.scales import (
     target_counts,
 )
 from harness.records.grouping import counted, grouped, label_of, problem_of
-from harness.records.run import CONTRADICTED, Run, Status
+from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
 from suites.options import split_spec
 
 MAX_NAMED = 3  # problems in one sentence
@@ -47,6 +47,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_unused_budget(by_label, unsolved),
         *_head_start(by_label, behind_x0),
         *_contradictions(runs),
+        *_final_only(runs),
     ]
 
 
@@ -131,6 +132,11 @@ def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
             f"{label}: its data files contradict each other on {counted(len(own))}. "
             "There only the .dat files count, as in cocopp."
         )
+
+
+def _final_only(runs: Sequence[Run]) -> Iterator[str]:
+    for label in dict.fromkeys(run.algorithm for run in runs if run.imported and FINAL_ONLY in run.notes):
+        yield f"{label}: its table has one row for each run, so all its hits count at the run's end."
 
 
 def _name(run: Run) -> str:

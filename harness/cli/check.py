@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 def check(
     sources: Annotated[
         list[Path],
-        Argument(metavar="BASELINE CANDIDATE", help="Each a baseline file, a results folder or COCO data."),
+        Argument(
+            metavar="BASELINE CANDIDATE",
+            help="Each a baseline file, a results folder, or any other source of `report`.",
+        ),
     ],
     alpha: Annotated[
         str, Option(metavar="P", help="The greatest chance of a false alarm, over all tests.")
@@ -34,7 +37,7 @@ def check(
 ) -> None:
     """Exit with 1 if the candidate is significantly worse than the baseline, overall or on one function."""
     from harness.analysis.regression import compare
-    from harness.exchange.baseline_file import read_records
+    from harness.exchange.baseline_file import read_both
     from harness.exchange.files import write_text
     from harness.report import verdicts
 
@@ -57,7 +60,7 @@ def check(
             raise InputError(
                 f"Writing the outcome to {path} would destroy what is checked. Choose another file."
             )
-    outcome = compare(read_records(sources[0]), read_records(sources[1]), level, effect)
+    outcome = compare(*read_both(*sources), level, effect)
     _show(outcome)
     if markdown:
         write_text(markdown.expanduser(), verdicts.markdown(outcome))

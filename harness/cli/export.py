@@ -7,26 +7,27 @@ from typer import Argument, Option, echo
 
 from suites.tools.errors import InputError, unknown
 
-FORMATS = ("csv", "trace", "front", "coco")
+FORMATS = ("csv", "trace", "front", "coco", "ioh")
 
 
 def export(
     folder: Annotated[Path, Argument(metavar="DIR", help="A results folder, or COCO data.")],
-    out: Annotated[Path, Option(metavar="PATH", help="The file to write, or the folder for coco.")],
+    out: Annotated[Path, Option(metavar="PATH", help="The file to write, or the folder for coco and ioh.")],
     format: Annotated[
         str,
         Option(
             metavar="|".join(FORMATS),
-            help="A row for each run, kept improvement or point of a front; or a COCO folder for each label.",
+            help="A row for each run, kept improvement or point of a front; or a folder for each label.",
         ),
     ] = "csv",
     all_versions: Annotated[
         bool, Option("--all-versions", help="Also export older versions of each label.")
     ] = False,
 ) -> None:
-    """Write results as CSV or in COCO's format."""
+    """Write results as CSV, or in COCO's or IOHprofiler's format."""
     from harness.exchange.coco_writer import coco_name, write_coco
     from harness.exchange.csv_files import write_fronts, write_runs, write_traces
+    from harness.exchange.ioh_format import write_ioh
     from harness.exchange.sources import read_sources
     from harness.store import FILE_NAME
 
@@ -48,6 +49,8 @@ def export(
         written = write_coco(runs, out)
         if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):
             echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
+    elif format == "ioh":
+        written = write_ioh(runs, out)
     else:
         {"csv": write_runs, "trace": write_traces, "front": write_fronts}[format](runs, out)
         written = [out]

@@ -11,7 +11,11 @@ from typer import Argument
 
 def listing(
     name: Annotated[
-        str | None, Argument(metavar="[NAME]", help="A suite or algorithm to show in full.")
+        str | None,
+        Argument(
+            metavar="[NAME]",
+            help="A suite or algorithm to show in full, or coco:TEXT to search COCO's archive.",
+        ),
     ] = None,
 ) -> None:
     """List the suites and algorithms with their options."""
@@ -20,6 +24,11 @@ def listing(
     from suites.definitions.variants import Variant
     from suites.options import known_key
 
+    if name is not None and name.lower().startswith("coco:"):
+        from harness.exchange.coco_archive import search
+
+        print(*search(name.partition(":")[2]), sep="\n")
+        return
     if name is not None:
         name = known_key(name, [*SUITES, *ALGORITHMS], "suite or algorithm")
         entry = SUITES.get(name) or ALGORITHMS[name]
@@ -27,6 +36,8 @@ def listing(
         _explain(entry.load(), entry.options)
         if getattr(entry.load(), "variants", False):
             _explain(Variant, {})
+        if hasattr(entry.load(), "methods"):
+            _show_methods(name, entry.load())
         return
     for heading, entries in (("Suites", SUITES), ("Algorithms", ALGORITHMS)):
         print(heading)
@@ -45,12 +56,30 @@ def listing(
 
 
 def _remarks(cls: Any) -> str:
+    needs = [f"needs {package}" for package in cls.packages if package != "scipy"]
     if hasattr(cls, "budget"):
-        return f" (budget {cls.budget})"
+        return f" ({'; '.join([f'budget {cls.budget}', *needs])})"
     remarks = [] if cls.spaces == ("continuous",) else [", ".join(cls.spaces)]
-    remarks += [f"handles {', '.join(sorted(more))}"] if (more := cls.handles - {"bounds"}) else []
-    remarks += [f"needs {package}" for package in cls.packages if package != "scipy"]
+    if not hasattr(cls, "methods") and (more := cls.handles - {"bounds"}):
+        remarks.append(f"handles {', '.join(sorted(more))}")
+    remarks += needs
     return f" ({'; '.join(remarks)})" if remarks else ""
+
+
+def _show_methods(name: str, library: Any) -> None:
+    from suites.tools.extras import versions
+
+    versions(name, library.packages)
+    kinds: dict[str, list[str]] = {}
+    for method, handles in library.methods().items():
+        more = ", ".join(sorted(handles - {"bounds"}))
+        kinds.setdefault(f"Methods that handle {more}" if more else "Methods", []).append(method)
+    for method, reason in library.refused.items():
+        kinds.setdefault(f"Refused, as {reason}", []).append(method)
+    for heading, methods in kinds.items():
+        print(heading)
+        _print_row("", " ".join(methods))
+    print("Any other option goes to the library.")
 
 
 def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:

@@ -16,7 +16,7 @@ def report(
         list[Path],
         Argument(
             metavar="SOURCE...",
-            help="Result folders, and COCO data as a folder, .tgz or .zip, or a folder of those.",
+            help="Result folders; COCO's or IOHprofiler's data, unpacked or not; .csv tables; coco:NAME.",
         ),
     ],
     out: Annotated[

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.engine import editions, provenance, supervisor
 from harness.engine.backend import Backend, Done, connect
 from harness.engine.experiment import Experiment, Planned
-from harness.engine.progress import RunsBar
+from harness.engine.progress import RunsBar, announce_slow
 from harness.engine.tasks import Tasks, run_of
 from harness.engine.turns import turn
 from harness.plugins.loaded import digest_now
@@ -38,10 +38,7 @@ def run_experiment(experiment: Experiment, *, progress: bool = False) -> Finishe
     with Store(experiment.out, create=True) as store, turn(experiment.out, name), ExitStack() as stack:
 
         def open_tasks() -> Tasks:
-            packages = [
-                package for algorithm in experiment.algorithms for package in algorithm.solver.packages
-            ]
-            backend = stack.enter_context(connect(settings.jobs, settings.scheduler, packages))
+            backend = stack.enter_context(connect(settings.jobs, settings.scheduler, experiment.packages))
             return stack.enter_context(Tasks(backend))
 
         # A built-in suite whose runs are all stored needs no workers, and so no cluster.
@@ -53,6 +50,8 @@ def run_experiment(experiment: Experiment, *, progress: bool = False) -> Finishe
             tasks.pack(experiment.algorithms, (run.problem for run in missing))
         missing = dispatch.begin(missing)
         if missing and tasks:
+            if progress:
+                announce_slow(experiment, missing)
             dispatch.run(missing, tasks, progress)
         return Finished(dispatch.read_back(), len(missing), set_aside(store))
 

@@ -16,6 +16,7 @@ from suites.options import Configurable, option, seconds
 from suites.problem import Problem
 from suites.suite import Selection, spell_numbers
 from suites.tools.errors import InputError
+from suites.tools.extras import versions
 from suites.tools.syntax import digest
 
 MAX_RUNS = 1_000_000
@@ -69,6 +70,7 @@ class Experiment:
         # A list of problems has no identity as a whole: each problem has its own.
         identity, listed = Identity(), isinstance(self.choice.suite, UserSuite)
         suite_identity = "" if listed else identity(self.choice.suite)
+        suite_identity += "".join(versions(self.suite, self.choice.suite.packages))
         self.built_in = not (listed or identity.met_users_code)
         self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
         self.budget = Budget.parse(self.choice.suite.budget if settings.budget is None else settings.budget)
@@ -83,6 +85,12 @@ class Experiment:
             a.label: digest(a.identity, self.suite, suite_identity, self.restarts, settings.seed)
             for a in self.algorithms
         }
+
+    @property
+    def packages(self) -> list[str]:
+        """The optional ones that its runs need."""
+        owners: tuple[Any, ...] = (self.choice.suite, *(algorithm.solver for algorithm in self.algorithms))
+        return [package for owner in owners for package in owner.packages]
 
     def _select(self) -> list[Problem]:
         instances = self.selection.instances or ()

@@ -2,13 +2,17 @@
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Self
 
+from harness.engine.experiment import Experiment, Planned
 from harness.records.run import Run
+from suites.problem import Problem
 
 LOG_SECONDS = 30
+ANNOUNCED_SECONDS = 20
 NOTEBOOK_SECONDS = 0.5
 # Before each algorithm has had a run, compilation makes any estimate wild.
 WARM_UP_RUNS = 20
@@ -88,6 +92,23 @@ class RunsBar(Bar):
         if self._failed:
             remarks.append(f"{self._failed:,} failed ({self._last_failure})")
         self.show(self._work_done, f"{self._runs_done:,} of {self._runs:,} runs", *remarks)
+
+
+def announce_slow(experiment: Experiment, runs: Iterable[Planned]) -> None:
+    """Say beforehand what the evaluations alone may cost, where the suite can tell."""
+    budgets: Counter[Problem] = Counter()
+    for run in runs:
+        budgets[run.problem] += run.budget
+    suite = experiment.choice.suite
+    costs = {problem: suite.seconds_per_evaluation(problem) * own for problem, own in budgets.items()}
+    if (total := sum(costs.values())) > ANNOUNCED_SECONDS:
+        dearest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
+        slowest = ", ".join(f"{problem.name} ({_clock(costs[problem])})" for problem in dearest)
+        print(
+            f"If every run spends its budget, the evaluations take about {_clock(total)} of one core, "
+            f"shared among the jobs. The slowest problems: {slowest}.",
+            file=sys.stderr,
+        )
 
 
 def _clock(seconds: float) -> str:

@@ -14,7 +14,7 @@ _PACKAGES = ("dfo-harness", "coco-experiment", "cocopp", "numpy", "scipy", "numb
 
 def describe(experiment: Experiment) -> Provenance:
     packages = {"python": platform.python_version()}
-    for name in (*_PACKAGES, *(name for a in experiment.algorithms for name in a.solver.packages)):
+    for name in (*_PACKAGES, *experiment.packages):
         with suppress(metadata.PackageNotFoundError):
             packages[name] = metadata.version(name)
     return Provenance(

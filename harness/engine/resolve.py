@@ -1,12 +1,12 @@
 """From what a user gives as SUITE and ALGO to suites and solvers with labels and identities."""
 
 import dataclasses
-import importlib.metadata
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from algorithms.peers.library import Library
 from algorithms.solver import Solver
 from harness import catalogue
 from harness.identity.code import Identity
@@ -17,6 +17,7 @@ from suites.catalogue import SUITES, Choice, choose
 from suites.options import join_spec, split_spec
 from suites.suite import Suite
 from suites.tools.errors import InputError
+from suites.tools.extras import versions
 
 MAX_LABEL = 200
 
@@ -90,7 +91,14 @@ def resolve_algorithm(
         else:
             name = catalogue.proper_name(name)
             solver = catalogue.build(name, _located(options, folder))
-            options = {key.lower().replace("-", "_"): value for key, value in options.items()}
+            passed = dict(getattr(solver, "passed", ()))  # a library's own keys keep their spelling
+            options = {
+                k if k in passed else k.lower().replace("-", "_"): value for k, value in options.items()
+            }
+            if isinstance(solver, Library):
+                versions(name, solver.packages)
+                solver = solver.checked()
+                options |= {"method": solver.method} if "method" in options else {}
         spec = join_spec(name, options if label is None else {**options, "label": label})
         name = join_spec(name, options)
     elif isinstance(given, Solver):
@@ -103,7 +111,7 @@ def resolve_algorithm(
             f"{given!r:.80} is no algorithm. Give a name such as 'nm', or a function solve(f, x0)."
         )
     identity = Identity()
-    digest = identity((solver, package_versions(name, solver)))
+    digest = identity((solver, versions(name, solver.packages)))
     return Algorithm(
         name if label is None else _checked_label(str(label)), solver, spec, digest, identity.met_users_code
     )
@@ -120,6 +128,10 @@ def _located(options: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
 def _is_reference(name: str, built_in: Iterable[str]) -> bool:
     head, colon, rest = name.partition(":")
     if colon and head.lower() in built_in and not Path(f"{head}.py").is_file():
+        if head.lower() in catalogue.ALGORITHMS and issubclass(
+            catalogue.ALGORITHMS[head.lower()].load(), Library
+        ):
+            raise InputError(f"Write it as {head}:method={rest}.")
         raise InputError(
             f"Write the option {rest!r} of {head} as key=value. `python -m harness list {head}` shows them."
         )
@@ -130,13 +142,3 @@ def _checked_label(label: str) -> str:
     if not label.strip() or len(label) > MAX_LABEL or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", label):
         raise InputError(f"The label {label!r:.80} must be one line of 1 to {MAX_LABEL} characters.")
     return label
-
-
-def package_versions(name: str, solver: Solver) -> list[str]:
-    try:
-        return [importlib.metadata.version(package) for package in solver.packages]
-    except importlib.metadata.PackageNotFoundError as error:
-        raise InputError(
-            f'{name} needs the package {error.name}. Install it with: pip install "dfo-harness[peers]" '
-            f"(or pip install {error.name})"
-        ) from None

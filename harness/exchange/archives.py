@@ -47,7 +47,9 @@ def files_in(source: Path) -> Files:
                 return _tar_files(source, stream.read(MAX_BYTES + 1))
     except _DAMAGE as error:
         raise _damaged(source, error) from None
-    raise InputError(f"{source} is not a folder of results, nor COCO data as a folder, .tgz or .zip.")
+    raise InputError(
+        f"{source} is not a folder of results, a .csv table, nor COCO data as a folder, .tgz or .zip."
+    )
 
 
 def normalised(name: str) -> str:

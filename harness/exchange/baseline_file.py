@@ -1,14 +1,16 @@
 """The small file that holds a baseline for the regression gate."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from harness.analysis.baseline import Record, Records, records_of
+from harness.exchange.csv_reader import is_table
 from harness.exchange.files import write_text
-from harness.exchange.sources import read_sources
+from harness.exchange.sources import leans_on_others, read_sources
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.measures.indicator import MOST_TARGETS, Indicator
@@ -21,11 +23,19 @@ VERSION = 2
 MAX_BYTES = 200_000_000
 
 
-def read_records(source: Path) -> Records:
-    """From a baseline file, a results folder or COCO data. Of a folder, always the latest code's runs."""
-    if _is_text(source):
+def read_records(source: Path, suites: Collection[str] = ()) -> Records:
+    """From a baseline file, or any source of a report. Of a folder, always the latest code's runs."""
+    if _is_text(source) and (not is_table(source) or _is_baseline(source)):
         return _read_baseline(source)
-    return records_of(read_sources([source], latest_code=True).runs)
+    return records_of(read_sources([source], latest_code=True, suites=suites).runs)
+
+
+def read_both(baseline: Path, candidate: Path) -> tuple[Records, Records]:
+    """A side that leaves its suite open is on the other's."""
+    first, second = sorted((baseline, candidate), key=leans_on_others)
+    read = {first: read_records(first)}
+    read[second] = read_records(second, {trial[0] for own in read[first].values() for trial in own})
+    return read[baseline], read[candidate]
 
 
 def save_baseline(records: Records, path: Path) -> None:

@@ -4,7 +4,6 @@ import dataclasses
 import math
 import posixpath
 import re
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +11,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from harness.exchange.archives import Files, files_in, normalised
+from harness.exchange.archives import Files, normalised
 from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
-from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of, problem_of
+from harness.exchange.imported import above, running_best, with_budgets, with_repeats
+from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of
 from harness.records.run import CONTRADICTED, Run
 from suites.builtin.coco.bbob import FINAL_TARGET
 from suites.catalogue import SUITES
@@ -47,17 +47,18 @@ def is_index(name: str) -> bool:
     return name.endswith(".info") and not posixpath.basename(name).startswith("._")
 
 
-def read_coco(source: Path) -> list[Run]:
+def read_coco(source: Path, files: Files) -> list[Run]:
     """The runs of each algorithm in a folder or an archive."""
-    files = files_in(source)
     indexes = list(filter(is_index, files))
     try:
         runs = [run for index in sorted(indexes) for run in _indexed_runs(files, index)]
     except _Malformed as error:
         raise InputError(f"{source}: {error}") from None
     if not runs:
-        raise InputError(f"{source} holds no results: neither a store made by `run` nor COCO's .info files.")
-    runs = _with_repeats_and_budgets(_with_one_name(runs, source_name(source)))
+        raise InputError(
+            f"{source} holds no results: no store made by `run`, and no files of COCO's or IOHprofiler's."
+        )
+    runs = with_budgets(with_repeats(_with_one_name(runs, source_name(source))))
     notes = {"source": source.resolve().name}
     return [
         dataclasses.replace(run, notes=notes | ({CONTRADICTED: True} if CONTRADICTED in run.notes else {}))
@@ -241,14 +242,10 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
 
 
 def _trace(log: _Log) -> Trace:
-    evaluations, errors = np.array(log.evaluations), np.array(log.errors)
-    order = np.lexsort((errors, evaluations))
-    values = log.f_opt + errors
-    rounded_up = values - log.f_opt > errors  # which would lose an exact hit
-    values[rounded_up] = np.nextafter(values[rounded_up], -np.inf)
-    values = np.where(np.abs(errors) < NO_VALUE, values, np.inf)[order]
-    improved = values < np.minimum.accumulate(np.concatenate([[np.inf], values[:-1]]))
-    return Trace(evaluations[order][improved], values[improved])
+    errors = np.array(log.errors)
+    return running_best(
+        log.evaluations, np.where(np.abs(errors) < NO_VALUE, above(log.f_opt, errors), np.inf)
+    )
 
 
 def _with_one_name(runs: list[Run], name: str) -> list[Run]:
@@ -261,22 +258,3 @@ def _with_one_name(runs: list[Run], name: str) -> list[Run]:
         dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run
         for run in runs
     ]
-
-
-def _with_repeats_and_budgets(runs: list[Run]) -> list[Run]:
-    """The format states neither. A budget shows only in the runs that missed the last target."""
-    budgets = {
-        key: max(run.evaluations for run in own) if any(map(_missed, own)) else UNLIMITED
-        for key, own in grouped(runs, lambda run: (run.algorithm, run.suite, run.dimension)).items()
-    }
-    seen: Counter[object] = Counter()
-    numbered = []
-    for run in runs:
-        seen[key := (run.algorithm, problem_of(run))] += 1
-        budget = budgets[run.algorithm, run.suite, run.dimension]
-        numbered.append(dataclasses.replace(run, repeat=seen[key], budget=budget))
-    return numbered
-
-
-def _missed(run: Run) -> bool:
-    return run.best_f - (run.f_opt or 0.0) > (run.precision or 0.0)

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from pathlib import Path
 
 from harness.exchange.files import replacing
@@ -14,6 +15,12 @@ RUN_COLUMNS = (*_IDENTITY, "status", "evaluations", "best_f", "f_opt", "seconds"
 CONSTRAINED_COLUMNS = ("constraint_evaluations", "feasible_f")
 TRACE_COLUMNS = (*_IDENTITY, "evaluations", "best_f", "f_opt")
 
+# These follow, the same on each row of a run. The later ones appear only where some run has them.
+_ALWAYS = ("run_evaluations", "budget", "status", "indicator", "f_start", "precision")
+TRACE_FACTS = (
+    *(*_ALWAYS, "name", "group", "seed", "version", "maximize", "adapters"),
+    *(*CONSTRAINED_COLUMNS, "last_constraint_calls"),
+)
 # What makes a spreadsheet read a cell as a formula, in ASCII and in full width.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -40,14 +47,33 @@ def write_fronts(runs: Sequence[Run], path: Path) -> None:
 
 
 def write_traces(runs: Sequence[Run], path: Path) -> None:
+    """With all that the figures need, so that the file can be read back. A run with no value has one row."""
+    facts = [
+        name for name in TRACE_FACTS if name in _ALWAYS or any(_is_set(_fact(run, name)) for run in runs)
+    ]
+    constrained = any(run.constraint_calls is not None for run in runs)
     with replacing(path) as file:
         writer = csv.writer(file)
-        writer.writerow(TRACE_COLUMNS)
+        writer.writerow([*TRACE_COLUMNS, *facts, *["constraint_calls"] * constrained])
         for run in runs:
             identity = [_cell(getattr(run, column)) for column in _IDENTITY]
-            improvements = zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist())
-            f_opt = _cell(run.f_opt)
-            writer.writerows([*identity, evaluations, value, f_opt] for evaluations, value in improvements)
+            rest = [_cell(run.f_opt), *(_cell(_fact(run, name)) for name in facts)]
+            rows = list(zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist()))
+            calls = repeat(None) if run.constraint_calls is None else run.constraint_calls.tolist()
+            for row, own in zip(rows or [(run.evaluations, run.sign * math.inf)], calls):
+                writer.writerow([*identity, *row, *rest, *[own] * constrained])
+
+
+def _is_set(value: object) -> bool:
+    return value is not None and value is not False and value != ""
+
+
+def _fact(run: Run, name: str) -> object:
+    if name == "last_constraint_calls":
+        return None if run.constraint_calls is None else int(run.constraint_calls[-1])
+    if name == "constraint_evaluations":
+        return run.constraint_evaluations or None
+    return run.evaluations if name == "run_evaluations" else getattr(run, name)
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

@@ -1,25 +1,44 @@
-"""Several result folders and COCO data sets as one set of runs."""
+"""Several result folders, data sets and tables as one set of runs."""
 
 import dataclasses
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from harness import store
+from harness.exchange import coco_archive
+from harness.exchange.archives import files_in
 from harness.exchange.coco_reader import ARCHIVE, is_index, read_coco, source_name
+from harness.exchange.csv_reader import is_table, read_table
+from harness.exchange.ioh_format import is_ioh_index, read_ioh
 from harness.records.grouping import grouped, label_of, trial_of
-from harness.records.run import Contents
+from harness.records.run import Contents, Run
 from suites.tools.errors import InputError
 
 
 def read_sources(
-    sources: Iterable[str | os.PathLike[str]], all_versions: bool = False, latest_code: bool = False
+    sources: Iterable[str | os.PathLike[str]],
+    all_versions: bool = False,
+    latest_code: bool = False,
+    suites: Collection[str] = (),
 ) -> Contents:
-    """Join the sources. Where two ran the same problem under one label, it gets its source's name."""
-    named = (path for source in sources for path in _expanded(Path(source).expanduser()))
-    paths = list({path.resolve(): path for path in named}.values())
-    parts = [_read_source(path, all_versions, latest_code) for path in paths]
+    """Join the sources. Where two ran the same problem under one label, it gets its source's name.
+
+    A table or a name in COCO's archive that leaves its suite open is on that of the others, or of `suites`.
+    """
+    read: dict[Path, tuple[Path, Contents]] = {}  # by the resolved path
+    given = [Path(source).expanduser() for source in sources]
+    places: dict[Path, int] = {}
+    for place, source in sorted(enumerate(given), key=lambda item: leans_on_others(item[1])):
+        beside = [run for _, part in read.values() for run in part.runs]
+        known = {*suites, *(run.suite for run in beside)}
+        for path in _expanded(source, known):
+            if path.resolve() not in read:
+                read[path.resolve()] = path, _read_source(path, all_versions, latest_code, beside, known)
+                places[path] = place
+    ordered = sorted(read.values(), key=lambda pair: places[pair[0]])
+    paths, parts = [path for path, _ in ordered], [part for _, part in ordered]
     if len(parts) == 1:
         return parts[0]
     held = Counter((run.algorithm, trial_of(run)) for part in parts for run in part.runs)
@@ -38,23 +57,40 @@ def read_sources(
     return joined
 
 
-def _expanded(path: Path) -> list[Path]:
+def leans_on_others(source: Path) -> bool:
+    """Whether it is best read after the other sources."""
+    return _in_archive(source) or is_table(source)
+
+
+def _in_archive(source: Path) -> bool:
+    return str(source).lower().startswith(coco_archive.PREFIX) and not source.exists()
+
+
+def _expanded(path: Path, suites: Collection[str]) -> list[Path]:
     """A folder of archives stands for each of them, unless it holds results of its own."""
+    if _in_archive(path):
+        return coco_archive.fetch(str(path).partition(":")[2], suites)
     if not path.is_dir() or (path / store.FILE_NAME).exists():
         return [path]
     archives = sorted(file for file in path.iterdir() if ARCHIVE.search(file.name) and file.name[0] != ".")
-    unpacked = any(is_index(file.name) for file in path.rglob("*.info"))
+    unpacked = archives and any(is_index(file.name) or is_ioh_index(file.name) for file in path.rglob("*"))
     return archives if archives and not unpacked else [path]
 
 
-def _read_source(path: Path, all_versions: bool, latest_code: bool) -> Contents:
+def _read_source(
+    path: Path, all_versions: bool, latest_code: bool, beside: Sequence[Run], suites: Collection[str]
+) -> Contents:
     if not path.exists():
-        raise InputError(f"{path} does not exist. Give a folder made by `run`, or COCO data.")
+        raise InputError(f"{path} does not exist. Give a folder made by `run`, others' data, or coco:NAME.")
     if (path / store.FILE_NAME).exists():
         return store.read(path, all_versions, latest_code)
     if path.name == store.FILE_NAME:
         return store.read(path.parent, all_versions, latest_code)
-    return Contents(read_coco(path), [], {}, [])
+    if is_table(path):
+        return Contents(read_table(path, beside, suites), [], {}, [])
+    files = files_in(path)
+    reader = read_ioh if any(map(is_ioh_index, files)) else read_coco
+    return Contents(reader(path, files), [], {}, [])
 
 
 def _distinct_names(paths: list[Path]) -> list[str]:

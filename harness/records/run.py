@@ -11,6 +11,8 @@ from suites.measures.trace import EMPTY, Trace
 
 # A note on an imported run whose files disagree on when it hit a target.
 CONTRADICTED = "contradicted"
+# And on one from a table that has nothing but each run's end.
+FINAL_ONLY = "final only"
 
 
 class Status(enum.StrEnum):

@@ -29,9 +29,9 @@ class _Between:
             np.broadcast_to(np.asarray(side, float), values.shape) for side in (self.lower, self.upper)
         )
         slack = EQUALITY_TOLERANCE * (lower == upper)
-        return np.concatenate(
-            [(values - upper - slack)[upper < np.inf], (lower - slack - values)[lower > -np.inf]]
-        )
+        # The two sides of a value stay adjacent, by which peers know an equality.
+        sides = np.column_stack([values - upper - slack, lower - values - slack])
+        return np.asarray(sides[np.column_stack([upper < np.inf, lower > -np.inf])])
 
 
 @dataclass(frozen=True, eq=False)

@@ -133,6 +133,17 @@ def test_scipys_forms_of_constraints_give_scipys_answer():
     assert ours.feasible and ours.fun == pytest.approx(theirs.fun, rel=1e-6)
 
 
+@pytest.mark.parametrize("method", ["scipy-cobyla", "scipy-cobyqa", "scipy-slsqp"])
+@pytest.mark.parametrize("x0", [[1, 5, 5, 1], [2, 4, 4, 2]], ids=["off the sphere", "on it"])
+def test_peers_get_equalities_as_such(method, x0):
+    """Problem 71 of Hock and Schittkowski."""
+    forms = [NonlinearConstraint(lambda x: [x.prod(), x @ x], [25, 40], [np.inf, 40])]
+    result = harness.minimize(
+        lambda x: x[0] * x[3] * x[:3].sum() + x[2], x0, method, (1, 5), constraints=forms
+    )
+    assert result.feasible and result.fun == pytest.approx(17.0140173, abs=1e-5)
+
+
 def test_integers_and_an_empty_feasible_set():
     result = harness.minimize(sphere, bounds=[(-5, 5)] * 3, integrality=[True, True, False], seed=0)
     assert result.x == pytest.approx([0, 2, -0.8], abs=1e-5)

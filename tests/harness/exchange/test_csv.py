@@ -25,10 +25,11 @@ def test_columns(tmp_path):
         "a,bbob,1,2,1,1,ok,100,-1.0,,0.25",
         "a,bbob,1,2,2,1,ok,100,inf,0.0,0.0",
     ]
-    assert (tmp_path / "traces.csv").read_text().splitlines() == [
+    assert [",".join(line.split(",")[:9]) for line in (tmp_path / "traces.csv").read_text().splitlines()] == [
         "algorithm,suite,function,dimension,instance,repeat,evaluations,best_f,f_opt",
         "a,bbob,1,2,1,1,1,2.5,",
         "a,bbob,1,2,1,1,7,-1.0,",
+        "a,bbob,1,2,2,1,100,inf,0.0",
     ]
 
 

@@ -97,7 +97,7 @@ def test_an_archive_past_the_limits_is_refused(tmp_path, monkeypatch, kind, limi
     ("changes", "message"),
     [
         ({"info": INFO.replace("e_f3_DIM2", "../../../other")}, "other.dat is missing"),
-        ({"info": "suite = 'bbob-biobj', " + INFO}, "bbob-biobj is not supported"),
+        ({"info": "suite = 'toy', " + INFO}, "toy is not supported"),
         ({"info": INFO.replace("funcId = 3", "funcId = 25")}, "no function 25"),
         ({"info": "A GNU info page"}, "line 1: expected a header"),
         ({"info": ""}, "holds no results"),

@@ -1,0 +1,59 @@
+"""What the readers of other programs' data share: traces, repeats and budgets, which files rarely state."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harness.records.grouping import UNLIMITED, grouped, problem_of
+from harness.records.run import Run
+from suites.compiled import Vector
+from suites.measures.trace import Trace
+
+
+def running_best(evaluations: ArrayLike, values: ArrayLike) -> Trace:
+    """The improvements among rows in any order. A value that is not finite is none."""
+    evaluations, values = np.asarray(evaluations, np.int64), np.asarray(values, float)
+    values = np.where(np.isfinite(values), values, np.inf)
+    order = np.lexsort((values, evaluations))
+    improved = values[order] < np.minimum.accumulate(np.concatenate([[np.inf], values[order][:-1]]))
+    return Trace(evaluations[order][improved], values[order][improved])
+
+
+def above(f_opt: float, errors: ArrayLike) -> Vector:
+    """f_opt + errors, rounded so that no exact hit of a target is lost."""
+    errors = np.asarray(errors, float)
+    values = f_opt + errors
+    rounded_up = values - f_opt > errors
+    values[rounded_up] = np.nextafter(values[rounded_up], -np.inf)
+    return values
+
+
+def with_repeats(runs: Sequence[Run]) -> list[Run]:
+    """An algorithm's runs on one problem, numbered in their order."""
+    seen: Counter[object] = Counter()
+    numbered = []
+    for run in runs:
+        seen[key := (run.algorithm, problem_of(run))] += 1
+        numbered.append(dataclasses.replace(run, repeat=seen[key]))
+    return numbered
+
+
+def with_budgets(runs: Sequence[Run]) -> list[Run]:
+    """A budget that is not stated shows only in the runs that missed the last target."""
+    budgets = {
+        key: max(run.evaluations for run in own) if any(map(_missed, own)) else UNLIMITED
+        for key, own in grouped(runs, lambda run: (run.algorithm, run.suite, run.dimension)).items()
+    }
+    return [
+        dataclasses.replace(run, budget=budgets[run.algorithm, run.suite, run.dimension])
+        if run.budget == UNLIMITED
+        else run
+        for run in runs
+    ]
+
+
+def _missed(run: Run) -> bool:
+    return run.f_opt is None or run.sign * (run.best_f - run.f_opt) > (run.precision or 0.0)

@@ -1,0 +1,159 @@
+"""A table as spreadsheets and other programs save it: in any encoding, separator and style of numbers."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from suites.tools.errors import InputError
+from suites.tools.textfile import decode
+
+MAX_BYTES = 1_000_000_000
+SEPARATORS = ",;\t| "
+_HEADER_WITHIN = 50  # lines: titles may come first
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "#num!", "#div/0!")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}  # as 1,000 or 1.000
+_FORMULA = re.compile(r"'(?=\s*[=+\-@＝＋－＠])")  # the guard that keeps a spreadsheet from running a cell
+
+
+class Table:
+    """Columns of text by name. `names` gives each name's other spellings."""
+
+    def __init__(self, path: Path, names: Mapping[str, Collection[str]], required: Collection[str]) -> None:
+        self.path = path
+        lines = io.StringIO(_text(path)).readlines()
+        spelt = {_folded(word): name for name, others in names.items() for word in (name, *others)}
+        first, separator, header = self._header(lines, spelt, required)
+        places: dict[str, int] = {}
+        # A column's own name comes before another spelling of it.
+        for place, cell in sorted(
+            enumerate(header), key=lambda item: _folded(item[1]) not in map(_folded, names)
+        ):
+            name = spelt.get(_folded(cell), "")
+            if name in places and _folded(header[places[name]]) in (
+                _folded(cell),
+                *map(_folded, names[name]),
+            ):
+                raise InputError(
+                    f"{path}: both {header[places[name]]!r} and {cell!r} could be {name}. Remove one."
+                )
+            places.setdefault(name, place)
+        places.pop("", None)
+        self.header = [_folded(cell) for cell in header]
+        self.lines: list[int] = []
+        self.columns: dict[str, list[str]] = {name: [] for name in places}
+        reader = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=True)
+        try:
+            for cells in reader:
+                if any(map(str.strip, cells)) and cells != header and not _is_comment(cells):
+                    self.lines.append(first + 1 + reader.line_num)
+                    self._add(cells, header, places, max(places[name] for name in required))
+        except csv.Error as error:
+            raise InputError(
+                f"{path}, line {first + 1 + reader.line_num}: {error}. Is a quote left open?"
+            ) from None
+
+    def _header(
+        self, lines: list[str], spelt: Mapping[str, str], required: Collection[str]
+    ) -> tuple[int, str, list[str]]:
+        lacking = list(required)
+        for number, line in enumerate(lines[:_HEADER_WITHIN]):
+            for separator in SEPARATORS:
+                cells = next(
+                    csv.reader([line[:10_000].strip("\n")], delimiter=separator, skipinitialspace=True), []
+                )
+                found = {spelt.get(_folded(cell)) for cell in cells}
+                lacking = min(lacking, [name for name in required if name not in found], key=len)
+                if not lacking:
+                    return number, separator, cells
+        raise InputError(
+            f"{self.path} has no column {', '.join(lacking)}. A table of results needs a header with "
+            f"{', '.join(required)}."
+        )
+
+    def _add(self, cells: list[str], header: list[str], places: Mapping[str, int], last_needed: int) -> None:
+        if len(cells) <= last_needed or any(map(str.strip, cells[len(header) :])):
+            hint = " A decimal comma needs quotes, or another separator." * (len(cells) > len(header))
+            raise self.fault(-1, f"it has {len(cells)} cells, and the header {len(header)}.{hint}")
+        for name, place in places.items():
+            self.columns[name].append(cells[place] if place < len(cells) else "")
+
+    def fault(self, row: int, text: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {text}")
+
+    def texts(self, name: str) -> list[str]:
+        cells = self.columns.get(name, [""] * len(self.lines))
+        return [cell[1:] if _FORMULA.match(cell) else cell.strip() for cell in cells]
+
+    def decimal_mark(self, names: Collection[str]) -> str | None:
+        """As the first number that can be read only one way has it; None if there is no such number."""
+        for name in names:
+            for cell in map(_bare, self.columns.get(name, ())):
+                marks = re.findall(r"[.,]", cell)
+                if len(set(marks)) == 2 or (len(marks) == 1 and not _GROUPED[marks[0]].fullmatch(cell)):
+                    return str(marks[-1])
+        return None
+
+    def numbers(self, name: str, decimal: str | None, whole: bool = False) -> list[float]:
+        """NaN for a cell with no number. A `whole` column takes 1,000 for a thousand."""
+        known: dict[str, float] = {}
+        for row, cell in enumerate(cells := self.columns.get(name, [""] * len(self.lines))):
+            if cell not in known:
+                try:
+                    known[cell] = _number(_bare(cell), decimal, whole)
+                except ValueError as error:
+                    raise self.fault(row, f"{name} is {cell.strip()[:40]!r}, which {error}.") from None
+        return [known[cell] for cell in cells]
+
+
+def _number(text: str, decimal: str | None, whole: bool) -> float:
+    if text.lower() in _MISSING:
+        return math.nan
+    mark = next((mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)), None)
+    if mark and (text.count(mark) > 1 or (whole and not text.endswith("000"))):
+        decimal = "," if mark == "." else "."
+    elif decimal is None and mark == (".", ",")[not whole]:
+        raise ValueError("is ambiguous: the mark may stand for thousands or decimals. Save plain numbers")
+    decimal = decimal or "."
+    thousands = "," if decimal == "." else "."
+    if thousands in text and not _GROUPED[thousands].fullmatch(text.partition(decimal)[0]):
+        raise ValueError(f"does not fit the decimal mark {decimal!r} of the other numbers")
+    try:
+        number = float(text.replace(thousands, "").replace(decimal, ".").replace("∞", "inf"))
+    except ValueError:
+        raise ValueError("is no number") from None
+    if whole and not (number.is_integer() and 0 <= number <= 2**53):
+        raise ValueError("is no whole number from 0 up")
+    return number
+
+
+def _bare(cell: str) -> str:
+    """Without spaces or apostrophes for thousands, and with a plain minus sign."""
+    return re.sub(r"^['\s]+|\s+$|(?<=\d)[\s'’](?=\d{3})", "", cell).replace("−", "-")
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).casefold()
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].lstrip().startswith("#") and not any(cell.strip().isdigit() for cell in cells[1:])
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook. Save its sheet as CSV.")
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES / 1e6:,.0f} MB.")
+    try:
+        text = decode(content)
+    except UnicodeDecodeError:  # Excel's plain "CSV" in the West; figures are ASCII in any code page
+        text = decode(content.decode("cp1252", "replace").encode())
+    return text.rstrip("\x1a\x00")

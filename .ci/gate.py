@@ -31,6 +31,8 @@ PROBLEMS = {
 # Less for the solvers that take up to milliseconds an evaluation.
 SLOW = {
     ("de-quadratic", "scipy-de", "scipy-slsqp", "cma"): {"dims": 3, "budget": 750},
+    ("scipy", "nlopt", "pymoo"): {"functions": 1, "dims": 2, "budget": 500},
+    ("nevergrad", "optuna"): {"functions": 1, "dims": 2, "budget": 60},
     ("pymoo-nsga2", "pymoo-sms-emoa"): {"suite": "bbob-biobj", "functions": "1,2", "dims": 3, "budget": 1000},
     ("de-knn", "de-forest", "de-gp", "de-effx"): {"functions": 1, "dims": 2, "budget": 260},
     ("lq-cma", "scipy-cobyqa", "scipy-cobyla"): {"functions": 8, "dims": 2, "budget": 120},

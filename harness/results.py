@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.convergence import Convergence, convergence
@@ -113,9 +112,7 @@ class Results:
         It is NaN where no optimum is known and no other algorithm offers a best value.
         """
         return {
-            label: float(np.average(own.shares(_budget(budget)), weights=trial_weights([own.runs])))
-            if own.runs
-            else math.nan
+            label: _mean(own.shares(_budget(budget)), trial_weights([own.runs])) if own.runs else math.nan
             for label, own in measure(self.runs).items()
         }
 
@@ -180,6 +177,11 @@ class Results:
         if not 0 <= tau < 1:
             raise InputError(f"The tolerance tau must be at least 0 and below 1, such as 1e-3, not {tau}.")
         return solving_times(list(self._pairing.runs.values()), tau)[0]
+
+
+def _mean(values: Vector, weights: Vector) -> float:
+    """Summed exactly, so that the order of the runs changes no digit."""
+    return math.fsum(values * weights) / math.fsum(weights)
 
 
 def _budget(given: str | int | None) -> Budget | None:

@@ -81,7 +81,9 @@ def test_all_that_was_promised_is_still_there():
     for key, promised in json.loads((FIXTURES / "promised.json").read_text()).items():
         now = names.get(key, signatures.get(key))
         assert now is not None and set(promised) <= set(now), key
-        positional = [name for name in promised if not name.startswith("*")]
+        positional = [
+            name for name in promised if not name.startswith("*") and name != "options"
+        ]  # **options
         assert key in names or now[: len(positional)] == positional, key
 
 

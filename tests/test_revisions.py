@@ -50,7 +50,7 @@ CASES = {
     name: (entry.load(), values)
     for entries, values in ((ALGORITHMS, solver_values), (SUITES, suite_values))
     for name, entry in entries.items()
-    if entry.load().__name__ in REVISIONS and not getattr(entry.load(), "packages", ())
+    if entry.load().__name__ in REVISIONS and (entries is SUITES or not entry.load().packages)
 }
 # A peer's results follow its package, whose version is part of a run's identity. What is ours is how it is
 # set up, which shows in its first points.

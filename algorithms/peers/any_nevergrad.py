@@ -15,7 +15,12 @@ from suites.options import option
 from suites.problem import Feature
 
 _WORST = 1e20  # Nevergrad clips losses a little above this
-_REFUSED: dict[str, str] = {}
+_UNSEEDED = (
+    *("Carola8", "Carola9", "Carola10", "Carola13", "ChainMetaModelDSSQP", "DS6", "MultiDS"),
+    *("CmaFmin2", "MetaModelFmin2", "NLOPT_GN_CRS2_LM", "NLOPT_GN_ESCH", "NLOPT_GN_ISRES", "NLOPT_LN_PRAXIS"),
+)
+_REFUSED = dict.fromkeys(_UNSEEDED, "its runs cannot be repeated from a seed")
+_REFUSED["NLOPT_LN_NEWUOA_BOUND"] = "it hangs when stopped; nlopt:method=LN_NEWUOA_BOUND does not"
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,9 @@ def _mend_metamodels() -> None:
 def _methods() -> dict[str, frozenset[Feature]]:
     import nevergrad as ng
 
-    return {name: frozenset(Feature) for name in sorted(ng.optimizers.registry) if name not in _REFUSED}
+    # One name ends in a space, which no command could give.
+    names = (name for name in sorted(ng.optimizers.registry) if name not in _REFUSED and " " not in name)
+    return dict.fromkeys(names, frozenset(Feature))
 
 
 def _array(start: Start, part: Any, is_whole: bool) -> Any:

@@ -38,6 +38,7 @@ _NAMES: dict[str, tuple[str, ...]] = {
 _CALLS = ("constraint_evaluations", "constraint_calls", "last_constraint_calls")
 _REAL = ("best_f", "f_opt", "f_start", "precision", "feasible_f")
 _WHOLE = ("dimension", "instance", "evaluations", "budget", "run_evaluations", *_CALLS)
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
 # What a run takes from its problem, where the table does not say.
 _OF_PROBLEM = ("function", "name", "group", "f_opt", "precision", "f_start", "indicator", "maximize")
 
@@ -80,6 +81,9 @@ def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, 
         empty = np.isnan(numbers[name]) if name in numbers else np.array([not text for text in texts[name]])
         if empty.any():
             raise table.fault(int(empty.argmax()), f"{name} is empty. Fill it in on every row.")
+    last = texts["algorithm"][-1]
+    if last.casefold().rstrip(":") in _SUMMARIES and texts["algorithm"].count(last) == 1 < len(table.lines):
+        raise table.fault(-1, f"the row {last!r} looks like a summary, not a run. Remove it.")
     if not numbers["dimension"].all():
         raise table.fault(int(numbers["dimension"].argmin()), "dimension must be at least 1.")
 

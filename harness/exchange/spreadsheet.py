@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import sys
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -154,6 +155,18 @@ def _text(path: Path) -> str:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES / 1e6:,.0f} MB.")
     try:
         text = decode(content)
-    except UnicodeDecodeError:  # Excel's plain "CSV" in the West; figures are ASCII in any code page
-        text = decode(content.decode("cp1252", "replace").encode())
-    return text.rstrip("\x1a\x00")
+    except UnicodeDecodeError:  # Excel's plain "CSV"; figures are ASCII in any code page
+        print(
+            f"Note: {path} is not Unicode, and is read as Windows-1252. If names look wrong, "
+            "save it as UTF-8.",
+            file=sys.stderr,
+        )
+        text = decode("".join(map(_decoded_line, content.splitlines(keepends=True))).encode())
+    return text.replace("\xa0", " ").replace("\x00", "").rstrip("\x1a")
+
+
+def _decoded_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")

@@ -38,7 +38,7 @@ def solver_of(spec):
     try:
         return resolve_algorithm(spec).solver
     except InputError as error:
-        if "ModuleNotFoundError" not in str(error) and "ImportError" not in str(error):
+        if "No module named" not in str(error) and "ImportError" not in str(error):
             raise
         pytest.skip(str(error))
 

@@ -10,7 +10,14 @@ from harness.catalogue import ALGORITHMS, build
 from suites.definitions.custom import define
 
 
-@pytest.fixture(params=[name for name, entry in ALGORITHMS.items() if entry.load().packages])
+# Those for one objective, by name. test_libraries.py has the rest, which are not meant to reach 1e-8.
+@pytest.fixture(
+    params=[
+        name
+        for name, entry in ALGORITHMS.items()
+        if entry.load().packages and not hasattr(entry.load(), "method")
+    ]
+)
 def peer(request):
     solver = build(request.param)
     for package in solver.packages:
@@ -19,7 +26,7 @@ def peer(request):
 
 
 def budget_of(peer):
-    return 300 if type(peer).__name__ in ("ScipyCobyqa", "LqCma") else 4000
+    return 300 if type(peer).__name__ in ("ScipyCobyqa", "ScipyCobyla", "LqCma") else 4000
 
 
 @pytest.mark.parametrize("bounds", [None, [(0.1, 0.7), (0.3, 1e4), (2, 2)]])

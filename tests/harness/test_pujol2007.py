@@ -57,7 +57,8 @@ def test_a_starved_study_writes_its_page_and_reproduces_no_hits(tmp_path, full):
 
 def test_solvers_have_the_settings_of_table_2():
     def options(name, function):
-        return dataclasses.asdict(resolve_algorithm(cells.solver(name, function, "label")).solver)
+        found = dataclasses.asdict(resolve_algorithm(cells.solver(name, function, "label")).solver)
+        return {key: value for key, value in found.items() if key != "adapter"}
 
     assert options("DE", 2) == {"population": 6, "weight": 0.95, "crossover": 0.5, "updating": "generational"}
     assert options("GA", 7) == {

@@ -56,9 +56,3 @@ def test_more_instances_than_a_coco_suite_holds():
 def test_a_point_of_the_wrong_length_never_reaches_c():
     with pytest.raises(InputError, match="takes 2 variables"):
         suites.get("bbob", functions=1, dims=2)[0]([0.0])
-
-
-@pytest.mark.parametrize("name", ["bbob-constrained", "bbob-mixint", "bbob-biobj", "bbob-biobj-ext"])
-def test_cocos_other_suites_are_refused(name):
-    with pytest.raises(InputError, match="not supported"):
-        suites.get(name)

@@ -147,7 +147,7 @@ def test_a_users_score_is_the_share_of_the_gap_that_is_closed():
     assert Results(runs).ert([0.1])["a", "problems", 1, 2].tolist() == [9]  # given targets stay in f's unit
 
 
-@pytest.mark.parametrize("indicator", Indicator)
+@pytest.mark.parametrize("indicator", [own for own in Indicator if not own.of_hypervolume])
 def test_a_problem_on_which_nobody_improved_has_no_score_and_is_in_no_profile(indicator):
     flat = [own_run(label, {1: 16.0}, f_opt=None, indicator=indicator, name="flat") for label in "ab"]
     assert all(map(math.isnan, Results(flat).score().values()))

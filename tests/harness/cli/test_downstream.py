@@ -49,7 +49,7 @@ def test_report_joins_folders_and_coco_data(command, stores):
     assert status == 0 and "mine (bad): 20 of 30 runs" in text and "(instances 71-80)" in text
     page = Path("runs/report/index.html").read_text("utf-8")
     assert "<h1>mine (good), mine (bad) and theirs on bbob</h1>" in page
-    assert "python -m harness.run bbob" in page and "theirs is from the COCO data set data" in page
+    assert "python -m harness.run bbob" in page and "theirs is from the data set data" in page
 
 
 def test_export(command, stores):
@@ -77,10 +77,10 @@ def test_check(command, stores):
     [
         ("report nowhere", "nowhere does not exist"),
         ("report empty", "holds no results"),
-        ("report notes.txt", "is not a folder of results"),
+        ("report notes.md", "is not a folder of results"),
         ("report GOOD --budget 0", "budget '0' is not valid"),
         ("report GOOD --only mien", "Did you mean 'mine'"),
-        ("report GOOD --out notes.txt", "Cannot write"),
+        ("report GOOD --out notes.md", "Cannot write"),
         ("report GOOD elsewhere", "No two algorithms"),
         ("report elsewhere --expensive", "which bbob-boxed lacks"),
         ("export GOOD --format cvs --out x", "Did you mean 'csv'"),
@@ -88,7 +88,7 @@ def test_check(command, stores):
         ("export GOOD --out empty", "Cannot write"),
         ("check GOOD", "check BASELINE CANDIDATE"),
         ("check GOOD elsewhere", "no run in common"),
-        ("check notes.txt GOOD", "not a baseline"),
+        ("check notes.md GOOD", "not a baseline"),
         ("check GOOD GOOD --alpha 5", "at most 0.5"),
         ("check GOOD GOOD --min-effect some", "such as 0.05 or 5%"),
         ("check --save-baseline empty GOOD", "is a folder"),
@@ -96,8 +96,8 @@ def test_check(command, stores):
 )
 def test_bad_input(command, stores, arguments, message):
     Path("empty").mkdir()
-    Path("notes.txt").write_text("notes")
+    Path("notes.md").write_text("notes")
     write_coco(descending("theirs", suite="bbob-boxed", instances=1), Path("elsewhere"))
     status, text = command(*(stores / "good" if word == "GOOD" else word for word in arguments.split()))
     assert status == 2 and message in text
-    assert sorted(path.name for path in Path().iterdir()) == ["elsewhere", "empty", "notes.txt"]
+    assert sorted(path.name for path in Path().iterdir()) == ["elsewhere", "empty", "notes.md"]

@@ -10,6 +10,7 @@ import pytest
 
 import harness
 from harness.store import read
+from suites.tools.extras import EXTRAS
 from suites.tools.fingerprint import Fingerprint
 
 ONE = ["--functions", "1", "--no-report", "--out", "out"]
@@ -130,5 +131,6 @@ def test_a_mistake_is_found_before_any_run(tmp_path, monkeypatch, source, spec, 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setattr("algorithms.peers.from_cma.Cma.packages", ("not-installed",))
+    monkeypatch.setitem(EXTRAS, "not-installed", "peers")
     with pytest.raises(harness.InputError, match=r'pip install "dfo-harness\[peers\]"'):
         harness.benchmark("mgh", "cma")

@@ -107,8 +107,8 @@ def test_iohs_own_logger_gives_the_runtimes_that_were_counted(kind, number, suit
     assert [(run.algorithm, run.suite, run.evaluations, run.budget) for run in runs] == [
         ("walk", suite, 400, 400)
     ] * 3
-    assert runs[2].repeat > 1
-    for run, best in zip(runs, counted):
+    assert runs[1].repeat == 2
+    for run, best in zip(runs, counted if kind == "PBO" else [counted[i] for i in (0, 2, 1)]):
         np.testing.assert_allclose(run.trace.best_at(np.arange(1, 401)), best, rtol=0, atol=1e-9)
 
 
@@ -207,9 +207,10 @@ def test_runs_that_follow_each_other_are_repeats(tmp_path):
             table([["a", 1, 2, 1, count, f] for count, f in ((1, 9), (1, 8), (5, 3), (5, 4))]),
             "column `repeat`",
         ),
+        (table([*ROWS, ["Total", 5, 10, 7, 2522, 2034.2]]), "line 7: the row 'Total' looks like a summary"),
         (b"PK\x03\x04", "workbook"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_table_that_is_ambiguous_or_wrong_names_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

@@ -11,11 +11,12 @@ from suites.tools.exports import on_first_use  # noqa: E402 (only now is `suites
 if TYPE_CHECKING:
     from harness.api import benchmark, load
     from harness.minimizer import minimize, scipy_method
+    from harness.replaying.rerun import replay
     from harness.report import write_report
     from harness.results import Results
     from suites.tools.errors import InputError
 
-__all__ = ["InputError", "Results", "benchmark", "load", "minimize", "scipy_method", "write_report"]
+__all__ = ["InputError", "Results", "benchmark", "load", "minimize", "replay", "scipy_method", "write_report"]
 
 __getattr__ = on_first_use(
     __name__,
@@ -24,6 +25,7 @@ __getattr__ = on_first_use(
     benchmark="harness.api",
     load="harness.api",
     minimize="harness.minimizer",
+    replay="harness.replaying.rerun",
     scipy_method="harness.minimizer",
     write_report="harness.report",
 )

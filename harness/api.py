@@ -33,12 +33,14 @@ def benchmark(
     progress: bool = True,
     fresh: bool = False,
     paper: bool = False,
+    vary: Any = None,
 ) -> Results:
     """Run what is missing of an experiment, and return all its runs. The keywords are `run`'s flags.
 
     `suite` is a name, `file.py:problems` or a list of problems. `algorithms` is a list, or a dict by
     label, of names and functions `solve(f, x0, *, lower, upper, budget, rng)`. A failed run warns but
-    does not raise: it has its status and reason. Bad input raises InputError.
+    does not raise: it has its status and reason. Bad input raises InputError. `vary` is a dict of options,
+    each with a list of values to sweep.
     """
     settings = Settings(
         suite=suite,
@@ -59,6 +61,7 @@ def benchmark(
         report=report,
         fresh=fresh,
         paper=paper,
+        vary=vary,
     )
     experiment = Experiment(settings)
     finished = run_experiment(experiment, progress=progress)
@@ -71,7 +74,11 @@ def benchmark(
             from harness.report.paper import write_paper
 
             write_paper(whole, experiment.out / "paper")
-    _warn(results, [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms])
+    _warn(
+        results,
+        [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms],
+        experiment.out,
+    )
     return results
 
 
@@ -81,12 +88,12 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
     These are each label's newest version, and with `all_versions` the older ones too.
     """
     results = Results.load(folder, all_versions=all_versions)
-    _warn(results, [])
+    _warn(results, [], folder if isinstance(folder, str | os.PathLike) else None)
     return results
 
 
-def _warn(results: Results, more: list[str]) -> None:
+def _warn(results: Results, more: list[str], folder: object) -> None:
     """Of all that would make a score misleading."""
     failed = [run for run in results.runs if run.status.failed]
-    for message in (*failure_messages(failed), *wrong_optima(results.runs), *more):
+    for message in (*failure_messages(failed, folder), *wrong_optima(results.runs), *more):
         warnings.warn(message, stacklevel=3)

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.convergence import Convergence, convergence
 from harness.analysis.evidence import trial_weights
+from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
 from harness.analysis.pairing import Pairing, pair
 from harness.analysis.profiles import performance_ratios, profile_weights, simplex_gradients, solving_times
 from harness.analysis.ranking import Contest, Standing
@@ -17,7 +19,7 @@ from harness.analysis.runtimes import measure
 from harness.analysis.steps import Steps
 from harness.exchange.sources import read_sources
 from harness.records.budget import Budget
-from harness.records.grouping import grouped, label_of
+from harness.records.grouping import grouped, label_of, positions
 from harness.records.run import Aside, Provenance, Run
 from suites.compiled import Matrix, Vector
 from suites.suite import Selection, pick
@@ -31,7 +33,7 @@ Source = str | os.PathLike[str]
 _FRAME_COLUMNS = (
     *("algorithm", "suite", "function", "name", "group", "dimension", "instance", "repeat"),
     *("status", "reason", "budget", "evaluations", "best_f", "f_opt", "seconds"),
-    *("constraint_evaluations", "feasible_f", "adapters"),
+    *("constraint_evaluations", "feasible_f", "adapters", "best_x"),
 )
 
 
@@ -63,6 +65,17 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results: {len(self.runs):,} runs of {', '.join(self.algorithms) or 'no algorithm'}>"
+
+    def _repr_html_(self) -> str:
+        from harness.report import notebook
+
+        return notebook.as_html(self)
+
+    def plot(self, kind: str = "ecdf", tau: float = 1e-3) -> Any:
+        """A Matplotlib figure: "ecdf", "data-profile", "performance-profile" or "convergence"."""
+        from harness.report import notebook
+
+        return notebook.plot(self, kind, tau)
 
     @property
     def algorithms(self) -> list[str]:
@@ -125,6 +138,24 @@ class Results:
                 "of which one improves on the start."
             )
         return Contest(measured, [_budget(budget)]).rank()[0].standings
+
+    def anytime(self, budget: str | int | None = None) -> dict[str, float]:
+        """The area over the convergence curve, from 0 to 1, by label."""
+        scores, found = anytime_scores(self.runs, [_budget(budget)])[:, 0], {}
+        for label, where in positions(map(label_of, self.runs)).items():
+            own = where[np.isfinite(scores[where])]
+            found[label] = (
+                _mean(scores[own], trial_weights([[self.runs[i] for i in own]])) if len(own) else math.nan
+            )
+        return found
+
+    def mean_ranks(self, budget: str | int | None = None) -> MeanRanks:
+        """The `ranks` by each function's median error, Friedman's `p`, and the `critical_difference`."""
+        shared = self.shared()
+        if len(shared.algorithms) < 2:
+            raise InputError("Ranks need two algorithms on the same problems.")
+        errors = final_errors(shared.runs, _budget(budget))
+        return mean_ranks(shared.algorithms, np.array([own[:, 2] for own in errors.values()]))
 
     def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
         """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.

@@ -29,12 +29,16 @@ def _least_positive(indicator: Indicator) -> float:
     return float(indicator.targets[indicator.targets > 0].min())
 
 
-def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
-    """A curve for each algorithm, suite, function and dimension."""
+def error_scales(runs: Sequence[Run]) -> tuple[Vector, Vector]:
+    """For each run: where errors count from, and their floor at the last target, which a log axis needs."""
     origins, units = scales(runs, alone=True)
     origins = np.where(np.isnan(origins), [run.sign * (run.f_start or 0.0) for run in runs], origins)
-    # Errors end at the last target: a log axis needs them positive.
-    floors = units * [_least_positive(run.indicator) for run in runs]
+    return origins, units * [_least_positive(run.indicator) for run in runs]
+
+
+def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
+    """A curve for each algorithm, suite, function and dimension."""
+    origins, floors = error_scales(runs)
     curves = {}
     for function, rivals in positions(map(pool_of, runs)).items():
         longest = max(1, *(runs[i].evaluations for i in rivals))

@@ -95,6 +95,26 @@ class Contest:
         return Ranking(standings, {labels[a]: tuple(labels[b] for i, b in holds if i == a) for a in order})
 
 
+def verdict(standings: Sequence[Standing], budget: str) -> str:
+    """The ranking in one sentence. The page words it alike, for whichever algorithms are ticked."""
+    first, *rest = standings
+    at = "at the full budget" if budget == "full" else f"at a budget of {budget}"
+    if not rest:
+        return f"{first.algorithm} hits {first.score:.1%} of the targets {at}."
+    if level := [own.algorithm for own in rest if own.score == first.score]:
+        return f"{first.algorithm} is level with {_listed(level, 'and')} {at}."
+    if close := [own.algorithm for own in rest if own.algorithm not in first.better_than]:
+        return f"{first.algorithm} leads {at}, but is not significantly better than {_listed(close, 'or')}."
+    rivals = rest[0].algorithm if len(rest) == 1 else "each of the others"
+    return f"{first.algorithm} is best {at}: significantly better than {rivals} on these functions."
+
+
+def _listed(labels: Sequence[str], word: str) -> str:
+    if len(labels) > 3:
+        return f"{len(labels)} others"
+    return f" {word} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+
+
 def _function_means(hits: Matrix, weights: Vector, functions: Indices) -> Matrix:
     totals = np.bincount(functions, weights)
     return np.array([np.bincount(functions, weights * own)[totals > 0] for own in hits]) / totals[totals > 0]

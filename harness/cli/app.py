@@ -11,7 +11,7 @@ import typer
 from harness.cli.words import tidied
 from suites.tools.errors import InputError, unknown
 
-# Each command is the function of this name in the module of this name.
+# Each command is the function of this name in the module of this name, or module.function.
 COMMANDS = {
     "run": "run",
     "list": "listing",
@@ -19,6 +19,11 @@ COMMANDS = {
     "export": "export",
     "merge": "merge",
     "check": "check",
+    "replay": "replay",
+    "diagnose": "diagnose",
+    "show": "labels.show",
+    "rename": "labels.rename",
+    "remove": "labels.remove",
     "reproduce": "reproduce",
     "explain": "explain",
     "evolve": "evolve",
@@ -40,7 +45,8 @@ def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
         """Benchmark derivative-free optimizers. Try: python -m harness.run bbob nm de --dims 2,5"""
 
     for name in names:
-        app.command(name)(getattr(importlib.import_module(f"harness.cli.{COMMANDS[name]}"), COMMANDS[name]))
+        path = COMMANDS[name].split(".")
+        app.command(name)(getattr(importlib.import_module(f"harness.cli.{path[0]}"), path[-1]))
     return app
 
 

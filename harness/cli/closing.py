@@ -1,21 +1,27 @@
-"""What `run` prints at its end: a table, and one message for each kind of failure."""
+"""What `run` prints at its end: a table, one message for each kind of failure, and the ranking."""
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from harness.analysis.best import best_runs, spell_point
 from harness.analysis.failures import failure_messages
 from harness.analysis.notices import notices
+from harness.analysis.ranking import verdict
 from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
 from harness.engine.dispatch import Finished
 from harness.engine.experiment import Experiment
 from harness.records.run import Run
+from harness.results import Results
+from suites.tools.errors import InputError
 
+MAX_BEST = 5
 MAX_DIMENSIONS = 6  # with more, the table has one row for each algorithm
 
 
@@ -37,10 +43,35 @@ def show(experiment: Experiment, finished: Finished) -> None:
     for sentence in (*notices(runs), *(aside.sentence for aside in finished.aside)):
         print(sentence)
     sys.stdout.flush()
-    for message in failure_messages(runs):
+    for message in failure_messages(runs, experiment.out):
         print(message, file=sys.stderr)
     if any(run.status.failed for run in runs):
-        print("Repeat the command to try the failed runs again.", file=sys.stderr)
+        print("Repeat the command to try the failed runs again.", file=sys.stderr, flush=True)
+    if runs and not experiment.built_in:
+        _show_best(runs)
+    if len(order) > 1:
+        _show_ranking(runs, str(experiment.budget))
+
+
+def _show_best(runs: Sequence[Run]) -> None:
+    best = best_runs(runs)
+    for run in best[:MAX_BEST]:
+        print(
+            f"Best on {run.name}: f = {run.best_f:.10g} at x = {spell_point(run.best_x, 12)}, "
+            f"by {run.algorithm}."
+        )
+    if len(best) > MAX_BEST:
+        print(f"The report has the best points of the other {len(best) - MAX_BEST:,} problems.")
+
+
+def _show_ranking(runs: Sequence[Run], budget: str) -> None:
+    with suppress(InputError):  # nothing could be scored, which a notice has said
+        standings = Results(runs).ranking()
+        print("Ranking (score, and its 95% interval):")
+        for own in standings:
+            place = 1 + sum(other.score > own.score for other in standings)
+            print(f"{place:>3}. {own.score:.3f} ({own.low:.3f}-{own.high:.3f})  {own.algorithm}")
+        print(verdict(standings, budget))
 
 
 def _table(runs: Sequence[Run]) -> Table:

@@ -31,6 +31,10 @@ def run(
             "--restarts/--no-restarts", help="Restart a solver that stops early. Default: on COCO's suites."
         ),
     ] = None,
+    vary: Annotated[
+        list[str] | None,
+        flag("Sweep an option, as in weight=0.3,0.5,0.7. Repeat it for a grid.", "OPTION=VALUES"),
+    ] = None,
     jobs: Annotated[Text, flag("Worker processes. Default: one for each core.", "N")] = None,
     out: Annotated[Text, flag("The results folder. Default: runs/SUITE.", "DIR")] = None,
     timeout: Annotated[Text, flag("A hard time limit for each run, as in 30 or 2m.", "TIME")] = None,
@@ -60,6 +64,7 @@ def run(
         "seed": seed,
         "budget": budget,
         "restarts": restarts,
+        "vary": vary or None,
         "jobs": jobs,
         "out": out,
         "timeout": timeout,

@@ -70,7 +70,7 @@ class Attempt:
         except Unsupported as error:
             outcome = self._shared.outcome(Status.UNSUPPORTED, str(error), time.monotonic(), progress)
         except BaseException as error:
-            outcome = self._shared.outcome(Status.ERROR, _explain(error), time.monotonic(), progress)
+            outcome = self._shared.outcome(Status.ERROR, explain(error), time.monotonic(), progress)
         self._replying.acquire()
         self._reply(outcome._replace(used_seed=self._used_seed()), True)
 
@@ -133,8 +133,7 @@ class Attempt:
     def _watch(self, f: Objective, problem: Problem, f_start: float) -> None:
         self._shared.clock["noisy"] = f.noisy
         f.on_refusal = functools.partial(self._on_refusal, f)
-        if problem.indicator.relative and problem.f_opt is not None and problem.f_opt < f_start < math.inf:
-            f.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
+        scale_levels(f, problem, f_start)
 
     def _on_refusal(self, f: Objective, refusals: int) -> None:
         if threading.current_thread() is not threading.main_thread() and not self._stopped_in_thread:
@@ -150,13 +149,19 @@ class Attempt:
         if not self._replying.acquire(blocking=False):
             return
         if f.error is not None:
-            status, reason = Status.ERROR, _explain(f.error)
+            status, reason = Status.ERROR, explain(f.error)
         elif self._stopped_in_thread:
             status, reason = Status.OK, ""
         else:
             status = Status.ERROR
             reason = "The solver kept calling f after the run was over. Do not catch BaseException around f."
         self._reply(self._shared.outcome(status, reason, ended, f.outcome()), False)
+
+
+def scale_levels(f: Objective, problem: Problem, f_start: float) -> None:
+    """Where targets are shares of the gap, have the trace keep their first hits."""
+    if problem.indicator.relative and problem.f_opt is not None and problem.f_opt < f_start < math.inf:
+        f.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
 
 
 def _load_solver(pickled: bytes) -> Solver:
@@ -176,7 +181,7 @@ _built_in_solver = functools.lru_cache(maxsize=64)(_load_solver)
 _built_in_problem = functools.lru_cache(maxsize=1)(_load_problem)
 
 
-def _explain(error: BaseException) -> str:
+def explain(error: BaseException) -> str:
     if isinstance(error, NoEvaluation):
         return str(error)
     report = traceback.TracebackException.from_exception(error)

@@ -53,7 +53,7 @@ def _value(key: str, value: Any) -> Any:
         return _spec(key, value)
     if key in ("out", "scheduler") and not isinstance(value, str):
         raise InputError(f"{key} must be text in quotes, not {value!r}.")
-    if isinstance(value, dict):
+    if isinstance(value, dict) and key != "vary":
         raise InputError(f"{key} must be a value or a list, not a table.")
     return value
 

@@ -90,7 +90,7 @@ class _Dispatch:
     def begin(self, missing: list[Planned]) -> list[Planned]:
         """Record the command, and return the runs that have to be made."""
         experiment, ledger = self._experiment, self._ledger
-        described = provenance.describe(experiment)
+        described = provenance.describe(experiment, self._versions)
         with ledger.store.transaction(write=True):
             before = {label: name for label, (name, _) in ledger.newest().items()}
             renamed = {label for label, name in self._configurations.items() if before.get(label) != name}

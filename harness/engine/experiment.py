@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.engine.sweeps import parse_grid, swept
 from harness.exchange.coco_writer import coco_name
 from harness.identity.code import Identity
 from harness.plugins.problems import UserSuite
@@ -44,6 +45,7 @@ class Settings(Configurable):
     report: bool = option(True, "write the report")
     paper: bool = option(False, "also write figures and tables")
     fresh: bool = option(False, "make the runs again even if they are stored")
+    vary: Any = option(None, "options to sweep, as in weight=0.3,0.5")
     folder: Path | None = None  # of the experiment file, where the files that it names are looked for
 
     def __post_init__(self) -> None:
@@ -73,6 +75,8 @@ class Experiment:
         suite_identity += "".join(versions(self.suite, self.choice.suite.packages))
         self.built_in = not (listed or identity.met_users_code)
         self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
+        if grid := parse_grid(settings.vary):
+            self.algorithms = swept(self.algorithms, grid, settings.folder)
         self.budget = Budget.parse(self.choice.suite.budget if settings.budget is None else settings.budget)
         self.restarts = self.choice.suite.restarts if settings.restarts is None else settings.restarts
         self.shard = _parse_shard(settings.shard)

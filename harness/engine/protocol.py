@@ -14,6 +14,7 @@ from suites.compiled import Vector
 from suites.objective.progress import Progress, read_progress
 
 MAX_REASON = 4000
+END_OF_OUTPUT = b"\0end of the run\0"  # follows what a user's code printed, which has a pipe of its own
 
 CLOCK = np.dtype(
     [
@@ -55,6 +56,7 @@ class Outcome(NamedTuple):
     used_seed: bool | None = None
     ending: str = ""
     files: Mapping[str, str] = {}  # digests of the user's files that its sandbox has loaded
+    output: str = ""
 
 
 class SharedMemory:

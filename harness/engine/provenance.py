@@ -2,9 +2,11 @@
 
 import platform
 import subprocess
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
+from pathlib import Path
 
 from harness.engine.experiment import Experiment
 from harness.records.run import Provenance
@@ -12,11 +14,14 @@ from harness.records.run import Provenance
 _PACKAGES = ("dfo-harness", "coco-experiment", "cocopp", "numpy", "scipy", "numba", "scikit-learn", "joblib")
 
 
-def describe(experiment: Experiment) -> Provenance:
+def describe(experiment: Experiment, versions: Mapping[str, str]) -> Provenance:
     packages = {"python": platform.python_version()}
     for name in (*_PACKAGES, *experiment.packages):
         with suppress(metadata.PackageNotFoundError):
             packages[name] = metadata.version(name)
+    users_code = not experiment.built_in or any(
+        algorithm.users_code or "file=" in str(algorithm.spec) for algorithm in experiment.algorithms
+    )
     return Provenance(
         started=datetime.now(UTC).isoformat(timespec="milliseconds"),
         command=experiment.command(),
@@ -24,6 +29,8 @@ def describe(experiment: Experiment) -> Provenance:
         packages=packages,
         revision=_revision(),
         platform=platform.platform(),
+        specs={versions[algorithm.label]: algorithm.spec for algorithm in experiment.algorithms},
+        folder=str((experiment.settings.folder or Path()).resolve()) * users_code,
     )
 
 

@@ -14,7 +14,7 @@ from harness.plugins import problems as user_problems
 from harness.plugins.references import Reference
 from harness.plugins.solvers import wrap
 from suites.catalogue import SUITES, Choice, choose
-from suites.options import join_spec, split_spec
+from suites.options import join_spec, known_key, split_spec
 from suites.suite import Suite
 from suites.tools.errors import InputError
 from suites.tools.extras import versions
@@ -28,6 +28,7 @@ class Algorithm(NamedTuple):
     spec: str | None  # as the command line takes it, unless it was a Python object
     identity: str  # a digest of its code and options
     users_code: bool  # whether any of that is not ours
+    given: Any = None  # what it was made from
 
 
 def resolve_suite(given: Any, folder: Path | None = None) -> Choice:
@@ -102,7 +103,9 @@ def resolve_algorithm(
         spec = join_spec(name, options if label is None else {**options, "label": label})
         name = join_spec(name, options)
     elif isinstance(given, Solver):
-        name, solver = type(given).__name__, dataclasses.replace(given, **options) if options else given
+        name, own = type(given).__name__, [field.name for field in dataclasses.fields(given)]
+        options = {known_key(key, own, f"option of {name}"): value for key, value in options.items()}
+        solver = dataclasses.replace(given, **options) if options else given
     elif callable(given):
         name = getattr(getattr(given, "func", given), "__name__", type(given).__name__).strip("<>")
         solver = wrap(given, name, options)
@@ -113,7 +116,12 @@ def resolve_algorithm(
     identity = Identity()
     digest = identity((solver, versions(name, solver.packages)))
     return Algorithm(
-        name if label is None else _checked_label(str(label)), solver, spec, digest, identity.met_users_code
+        name if label is None else checked_label(str(label)),
+        solver,
+        spec,
+        digest,
+        identity.met_users_code,
+        given,
     )
 
 
@@ -138,7 +146,7 @@ def _is_reference(name: str, built_in: Iterable[str]) -> bool:
     return bool(colon) or name.lower().endswith(".py")
 
 
-def _checked_label(label: str) -> str:
+def checked_label(label: str) -> str:
     if not label.strip() or len(label) > MAX_LABEL or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", label):
         raise InputError(f"The label {label!r:.80} must be one line of 1 to {MAX_LABEL} characters.")
     return label

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,7 +17,7 @@ import numpy as np
 from numba.core import event
 
 from harness.engine.attempt import Attempt
-from harness.engine.protocol import Outcome, SharedMemory, receive, send
+from harness.engine.protocol import END_OF_OUTPUT, Outcome, SharedMemory, receive, send
 from harness.plugins import bundles, loaded
 from suites.compiled import native
 from suites.tools.sources import is_users
@@ -27,6 +28,7 @@ _PR_SET_PDEATHSIG = 1
 def serve(memory_path: str, parent: int) -> None:
     """Answer each task with (outcome, whether this process lives on), until the pipe closes."""
     tasks, replies = _take_pipes()
+    printed = os.dup(2)
     _die_with(parent)
     faulthandler.enable()
     if hasattr(signal, "SIGUSR1"):  # the supervisor asks where a solver hangs
@@ -47,6 +49,12 @@ def serve(memory_path: str, parent: int) -> None:
 
     def reply(outcome: Outcome, lives_on: bool) -> None:
         if os.getpid() == process:  # and not a child of the solver's that came back here
+            if files is not None:
+                with suppress(Exception):  # the solver may have closed or replaced them
+                    sys.stdout.flush()
+                    sys.stderr.flush()
+                    ctypes.CDLL(None).fflush(None)
+                os.write(printed, END_OF_OUTPUT)
             send(replies, (outcome._replace(files=dict(files or {})), lives_on))
         if not lives_on or os.getpid() != process:
             os._exit(0)
@@ -65,7 +73,9 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     tasks, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
+    os.dup2(2, 1)
+    # By lines, or a crash would lose the last prints.
+    sys.stdout.reconfigure(line_buffering=True, encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     return tasks, replies
 
 

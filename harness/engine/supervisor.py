@@ -8,6 +8,7 @@ import atexit
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -17,7 +18,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from harness.engine.protocol import CLOCK, Outcome, SharedMemory, Task, receive, send
+from harness.engine.protocol import CLOCK, END_OF_OUTPUT, Outcome, SharedMemory, Task, receive, send
 from harness.records.run import Status
 from suites.objective.progress import clear_progress, request_stop
 from suites.tools.errors import InputError
@@ -28,7 +29,7 @@ SET_UP_SECONDS = 300  # under a time limit, for imports and compilation
 IDLE_SECONDS = 60
 _POLL_SECONDS = 0.05
 _MIN_WORDS = 1 << 16
-_KEPT_OUTPUT = 3000
+_KEPT_OUTPUT = 4000
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # The path that it inherits may hold a user's `algorithms.py`, so our packages are imported first.
@@ -53,7 +54,7 @@ class Sandbox:
         self._lock = threading.Lock()
         self._since = time.monotonic()  # when it last became busy or idle
         self._retired = False
-        self._output = b""
+        self._output, self._output_ended = b"", threading.Event()
         with tempfile.NamedTemporaryFile(prefix="dfo-harness-", delete=False) as file:
             self._path = Path(file.name)
             file.write(bytes(CLOCK.itemsize + 8 * max(words, _MIN_WORDS)))
@@ -99,7 +100,11 @@ class Sandbox:
         assert self._process.stderr is not None
         with self._process.stderr as pipe:
             while chunk := os.read(pipe.fileno(), 1 << 16):
-                self._output = (self._output + chunk)[-_KEPT_OUTPUT:]
+                output = self._output + chunk
+                self._output = output.replace(END_OF_OUTPUT, b"")[-_KEPT_OUTPUT:]
+                if END_OF_OUTPUT in output:
+                    self._output_ended.set()
+        self._output_ended.set()
 
     def _enforce_limits(self, now: float) -> None:
         if self.task is None:
@@ -153,6 +158,7 @@ class Sandbox:
             clock["f_start"] = math.nan
             clear_progress(self._shared.memory)
             self.task, self._since, self._output = task, time.monotonic(), b""
+            self._output_ended.clear()
             return not self._retired
 
     @property
@@ -167,6 +173,8 @@ class Sandbox:
             send(process.stdin, task)
         reply = receive(process.stdout)
         ended = time.monotonic()
+        if reply is not None and task.users_code:
+            self._output_ended.wait(GRACE_SECONDS)
         with self._lock:
             self.task, self._since = None, ended
         if reply is None:
@@ -179,13 +187,25 @@ class Sandbox:
             else ""
         )
         if reply is not None:
-            outcome: Outcome = reply[0]
+            outcome: Outcome = reply[0]._replace(output=self._text() * task.users_code)
             return outcome._replace(status=Status.TIMEOUT, reason=late) if late else outcome
-        reason = f"{self._last_words()}\n{late or _death(process.returncode)}".lstrip()
-        return self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
+        output, last_words = self._parted()
+        reason = f"{last_words}\n{late or _death(process.returncode)}".lstrip()
+        outcome = self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
+        return outcome._replace(output=output)
 
-    def _last_words(self) -> str:
-        return self._output.decode(errors="replace").partition("\nExtension modules:")[0].rstrip()
+    def _text(self) -> str:
+        return self._output.decode(errors="replace").replace("\0", "")
+
+    def _parted(self) -> tuple[str, str]:
+        """What a dead process printed, and its last words: a dump of its stack, or else a few lines."""
+        text = self._text().partition("\nExtension modules:")[0].rstrip()
+        dump = re.search(r"(Fatal Python error|Current thread|Thread 0x|Stack \(most recent)", text)
+        return (
+            (text[: dump.start()], text[dump.start() :])
+            if dump
+            else (text, "\n".join(text.splitlines()[-8:]))
+        )
 
 
 def _death(code: int) -> str:

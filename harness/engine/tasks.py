@@ -124,6 +124,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         status=outcome.status,
         reason=outcome.reason,
         ending=outcome.ending,
+        output=outcome.output,
         f_start=signed(outcome.f_start),
         maximize=maximize,
         adapters=", ".join(adapters(algorithm.solver, problem.features).values()),

@@ -1,6 +1,7 @@
 """Runs, traces and fronts as CSV."""
 
 import csv
+import json
 import math
 from collections.abc import Iterable, Sequence
 from itertools import repeat
@@ -27,7 +28,12 @@ _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 def write_runs(runs: Sequence[Run], path: Path) -> None:
     columns = RUN_COLUMNS + CONSTRAINED_COLUMNS * any(run.feasible_f is not None for run in runs)
-    write_csv(path, columns, ([getattr(run, column) for column in columns] for run in runs))
+    rows = ([*(getattr(run, column) for column in columns), _point(run)] for run in runs)
+    write_csv(path, (*columns, "best_x"), rows)
+
+
+def _point(run: Run) -> str | None:
+    return None if run.best_x is None else json.dumps(run.best_x.tolist())
 
 
 def write_fronts(runs: Sequence[Run], path: Path) -> None:

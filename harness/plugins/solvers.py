@@ -17,7 +17,7 @@ from suites.tools.errors import InputError
 
 KEYWORDS = ("lower", "upper", "budget", "rng")
 # Each says that the solver handles a feature. Older solvers may use these names for options of their own, so
-# one is passed only to a parameter that has no default and is given no value.
+# these, and `record`, are passed only to a parameter that has no default and is given no value.
 FEATURE_KEYWORDS = {
     "constraints": Feature.CONSTRAINTS,
     "integrality": Feature.INTEGERS,
@@ -53,6 +53,7 @@ class UserSolver(Solver):
             "upper": start.upper.copy(),
             "budget": start.budget,
             "rng": start.rng,
+            "record": f.record,
             "constraints": f.constraints if Feature.CONSTRAINTS in start.features else None,
             "integrality": np.zeros(len(start.x0), bool)
             if start.integrality is None
@@ -84,7 +85,7 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values())
     keywords = tuple(key for key in KEYWORDS if key in named or (takes_any and key not in taken))
     required = (key for key, parameter in named.items() if parameter.default is parameter.empty)
-    keywords += tuple(key for key in required if key in FEATURE_KEYWORDS and key not in options)
+    keywords += tuple(key for key in required if key in (*FEATURE_KEYWORDS, "record") and key not in options)
     own = [key for key in named if key not in keywords]
     options = dict(options)
     adapter: Any = (
@@ -99,7 +100,8 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
         signature.bind(None, None, **dict.fromkeys(keywords), **values)
     except TypeError as error:
         raise InputError(
-            f"{name} is {error}. The harness passes only {', '.join([*KEYWORDS, *FEATURE_KEYWORDS])}; "
+            f"{name} is {error}. The harness passes only "
+            f"{', '.join([*KEYWORDS, *FEATURE_KEYWORDS, 'record'])}; "
             f"give others as {name}:key=value."
         ) from None
     return UserSolver(target, keywords, values, adapter=adapter)

@@ -71,6 +71,7 @@ class Run:
     front: Matrix | None = field(default=None, repr=False)
     # The solver's own numbers by name, each against evaluations.
     records: dict[str, Trace] = field(default_factory=dict, repr=False)
+    output: str = field(default="", repr=False)  # the last few kB that a user's code printed
 
     @property
     def sign(self) -> int:
@@ -98,6 +99,9 @@ class Provenance:
     packages: dict[str, str]
     revision: str  # of the git checkout that the command ran in, or empty
     platform: str
+    # For each version that it asked for: the algorithm as a command takes it, or None for a Python object.
+    specs: dict[str, str | None] = field(default_factory=dict)
+    folder: str = ""  # where the user's files that it names were looked for
 
 
 class Aside(NamedTuple):

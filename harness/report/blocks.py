@@ -1,17 +1,27 @@
 """What pages and figures are made of. All strings are plain text: each writer escapes them."""
 
+import zlib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-# Okabe and Ito's colours, then Paul Tol's muted ones: both sets are colour-blind safe.
+# Okabe and Ito's colours, then Paul Tol's muted ones: both sets are colour-blind safe. The rest make
+# it rarer that two labels meet on one colour.
 COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
     *("#332288", "#882255", "#999933", "#222222", "#44aa99", "#aa4499"),
+    *("#117733", "#cc3311", "#7f5a2e", "#7b68d9", "#ee3377", "#66a61e", "#4d6a86"),
 )
-# Nobody tells twelve hues apart, so each further six also get another dash.
+# The algorithms that most often meet have the clearest colours, each its own.
+_USUAL = (
+    *("nm", "de", "de-model", "nm-optimized", "random", "nm-gao-han", "auto", "cma-es", "bfgs", "cma"),
+    *("nm-kumar-suri", "nm-chebyshev-crude", "nm-chebyshev-refined", "nm-evolved", "lq-cma", "scipy-cobyqa"),
+    *("scipy-slsqp", "nlopt-newuoa", "scipy-nm"),
+)
+_PLACES = {label: place for place, label in enumerate(_USUAL)}
 DASHES = ("solid", "dash", "dashdot", "dot")
 REFERENCE_COLOUR = "#a9b0bb"
 
@@ -21,12 +31,20 @@ class Style(NamedTuple):
     dash: str
 
 
-def styles(labels: Iterable[str]) -> dict[str, Style]:
-    """One style for each distinct label, in order of first appearance."""
-    return {
-        label: Style(COLOURS[i % len(COLOURS)], DASHES[i // 6 % len(DASHES)])
-        for i, label in enumerate(dict.fromkeys(labels))
-    }
+def styles(labels: Iterable[str], by_order: bool = False) -> dict[str, Style]:
+    """A label's colour follows from its text, so it is the same in every report. Dashes part equal colours.
+
+    `by_order` is for pages whose lines are no algorithms.
+    """
+    labels = list(dict.fromkeys(labels))
+    found: dict[str, Style] = {}
+    used: Counter[int] = Counter()
+    for label in labels if by_order else sorted(labels, key=lambda label: (label not in _PLACES, label)):
+        place = len(found) if by_order else _PLACES.get(label, zlib.crc32(label.encode(errors="replace")))
+        place %= len(COLOURS)
+        found[label] = Style(COLOURS[place], DASHES[used[place] % len(DASHES)])
+        used[place] += 1
+    return {label: found[label] for label in labels}
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,19 @@ _SETTINGS = {
 
 
 def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> None:
-    """Write one plot, or a grid of them under one legend, as `stem`.pdf and `stem`.svg."""
+    """Write `stem`.pdf and `stem`.svg."""
+    figure = drawn(plots, styles)
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"), writing(stem):
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        # Long labels make the legend wider than the plots.
+        extent = figure.legends[0].get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+        bounds = Bbox.union([figure.bbox_inches, extent])
+        for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
+            figure.savefig(f"{stem}.{suffix}", metadata={undated: None}, bbox_inches=bounds)
+
+
+def drawn(plots: Sequence[Plot], styles: dict[str, Style], kind: type[Figure] = Figure) -> Figure:
+    """One plot, or a grid of them under one legend."""
     columns = min(len(plots), COLUMNS)
     rows = math.ceil(len(plots) / columns)
     panel = (3.8, 2.6) if len(plots) == 1 else (1.75, 1.3)
@@ -48,8 +60,8 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
     # In inches. Margins are fixed because Matplotlib's automatic layout triples the time for a grid.
     left, right, top, bottom = 0.62, 0.18, 0.25, 0.42 + legend
     width, height = left + columns * panel[0] + right, top + rows * panel[1] + bottom
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"), writing(stem):
-        figure = Figure(figsize=(width, height))
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"):
+        figure = kind(figsize=(width, height))
         figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, 0.32, 0.55)
         handles: dict[str, Line2D] = {}
         for place, plot in enumerate(plots):
@@ -61,12 +73,7 @@ def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> 
         figure.legend(
             handles.values(), map(_wrapped, handles), loc="lower center", ncols=across, frameon=False
         )
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        # Long labels make the legend wider than the plots.
-        extent = figure.legends[0].get_window_extent().transformed(figure.dpi_scale_trans.inverted())
-        bounds = Bbox.union([figure.bbox_inches, extent])
-        for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
-            figure.savefig(f"{stem}.{suffix}", metadata={undated: None}, bbox_inches=bounds)
+    return figure
 
 
 def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]:

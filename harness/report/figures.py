@@ -14,11 +14,13 @@ from harness.records.grouping import Pool, grouped, pool_of, trial_of
 from harness.records.run import Run
 from harness.report.blocks import Line, Plot
 from suites.compiled import Matrix, Vector
+from suites.measures.trace import EMPTY, Trace
 
 POINTS_PER_DECADE = 25
 RESTART_DECADES = 2  # how far a runtime distribution goes past the budget
 MAX_STEPS = 2000  # more than a figure can show
 FRONT_POINTS = 80
+RECORD_POINTS, MAX_RECORDS = 120, 6
 
 
 class Axes(NamedTuple):
@@ -159,6 +161,33 @@ def front_plots(runs: Sequence[Run]) -> dict[Pool, Plot]:
         )
         plots[pool] = Plot(title, lines, "f1", "f2")
     return plots
+
+
+def record_plots(runs: Sequence[Run]) -> dict[Pool, list[Plot]]:
+    """What solvers recorded of themselves, on the first instance and repeat of each function."""
+    names, labels, plots = titles(runs), dict.fromkeys(run.algorithm for run in runs), {}
+    for pool, own in grouped((run for run in runs if run.records), pool_of).items():
+        first = min(map(trial_of, own))
+        records = {run.algorithm: run.records for run in own if trial_of(run) == first}
+        plots[pool] = [
+            _record_plot(
+                f"{name}: {names[pool]}, n = {pool[2]}",
+                name,
+                {label: records.get(label, {}).get(name, EMPTY) for label in labels},
+            )
+            for name in list(dict.fromkeys(name for kept in records.values() for name in kept))[:MAX_RECORDS]
+        ]
+    return plots
+
+
+def _record_plot(title: str, name: str, series: Mapping[str, Trace]) -> Plot:
+    values = np.concatenate([own.values[np.isfinite(own.values)] for own in series.values()])
+    lines = []
+    for label, own in series.items():
+        some = np.unique(np.linspace(0, len(own) - 1, min(len(own), RECORD_POINTS)).astype(int))
+        lines.append(Line(label, own.evaluations[some], own.values[some]))
+    wide = len(values) > 0 and 0 < 100 * values.min() < values.max()
+    return Plot(title, lines, "evaluations", name, log_y=bool(wide))
 
 
 def _evenly(front: Matrix) -> Matrix:

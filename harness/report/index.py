@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.analysis.best import best_runs, spell_point
+from harness.analysis.failures import replay_command
 from harness.analysis.notices import notices
 from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
@@ -15,9 +17,13 @@ from harness.report.page import render
 from harness.report.payload import payload
 from harness.report.surrogate_page import write_surrogate_page
 from harness.results import Results
+from harness.store import FILE_NAME
+from suites.catalogue import SUITES
+from suites.options import split_spec
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
 
+MAX_COORDINATES = 30
 MAX_FAILURES = 50  # kinds that the page lists
 MAX_REASON = 4000  # characters, from the end
 
@@ -29,6 +35,8 @@ class Failure(NamedTuple):
     where: str
     reason: str
     details: str
+    output: str  # what the first of them printed
+    replay: str  # the command
 
 
 def write_report(
@@ -49,7 +57,7 @@ def write_report(
     shared = results.shared()
     if not shared.runs:
         raise InputError(f"There is nothing to compare. Left out: {' '.join(results.left_out)}")
-    failures = _failures(results.runs)
+    failures = _failures(results.runs, folder if (folder / FILE_NAME).exists() else "DIR")
     data = payload(shared, budget)
 
     def write(links: list[Link]) -> Path:
@@ -66,6 +74,7 @@ def write_report(
             left_out=results.left_out,
             failures=failures[:MAX_FAILURES],
             more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),
+            best=_best_points(results.runs),
             costs=_costs(results.runs),
             provenance=list({entry.command: entry for entry in results.provenance}.values()),
             imported=_imported(results.runs),
@@ -126,12 +135,22 @@ def _notices(results: Results, shared: Results) -> list[str]:
     return sentences + notices(shared.runs)
 
 
+def _best_points(runs: list[Run]) -> Table | None:
+    """On a user's own problems, this is the answer."""
+    own = [run for run in runs if split_spec(run.suite)[0] not in SUITES]
+    rows = [
+        [run.name, f"{run.best_f:.10g}", spell_point(run.best_x, MAX_COORDINATES), run.algorithm]
+        for run in best_runs(own)
+    ]
+    return Table(["Problem", "Best f", "x", "Found by"], rows) if rows else None
+
+
 def _imported(runs: list[Run]) -> list[tuple[str, str]]:
     """Each label from COCO data, with its source."""
     return list(dict.fromkeys((run.algorithm, run.notes["source"]) for run in runs if run.imported))
 
 
-def _failures(runs: list[Run]) -> list[Failure]:
+def _failures(runs: list[Run], folder: object) -> list[Failure]:
     kinds = grouped(
         (run for run in runs if run.status is not Status.OK),
         lambda run: (run.algorithm, run.status.value, run.reason.strip().rpartition("\n")[2]),
@@ -143,8 +162,10 @@ def _failures(runs: list[Run]) -> list[Failure]:
             f"n = {spell_numbers(run.dimension for run in there)}"
             for suite, there in grouped(own, lambda run: run.suite).items()
         )
-        details = own[0].reason.strip()
-        failures.append(Failure(label, status, len(own), where, reason[:300], details[-MAX_REASON:]))
+        first = own[0]
+        command = replay_command(first, folder) if first.status.failed and not first.imported else ""
+        details = first.reason.strip()[-MAX_REASON:]
+        failures.append(Failure(label, status, len(own), where, reason[:300], details, first.output, command))
     return sorted(failures, key=lambda failure: -failure.runs)
 
 

@@ -20,7 +20,7 @@ ASSETS = Path(__file__).with_name("assets")
 def write_page(path: Path, title: str, lead: str, sections: Sequence[Section]) -> Path:
     """Write a page of text, tables and line plots in the report's style, and return its path."""
     plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
-    style = styles(line.label for plot in plots for line in plot.lines if not line.reference)
+    style = styles((line.label for plot in plots for line in plot.lines if not line.reference), by_order=True)
     layout = [
         (section.title, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])
         for section in sections

@@ -6,19 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from harness.analysis.convergence import error_scales
+from harness.analysis.evidence import trial_weights
 from harness.analysis.feasibility import feasibility
+from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
 from harness.analysis.profiles import TOLERANCES, profile_weights, simplex_gradients, solving_times
 from harness.analysis.ranking import Contest, Ranking
 from harness.analysis.runtimes import measure, tabulated_targets
 from harness.exchange.reference import reference_of
 from harness.records.budget import Budget
 from harness.records.grouping import Pool, grouped, label_of, pool_of, positions
-from harness.records.run import Run
+from harness.records.run import Provenance, Run
 from harness.report import figures
 from harness.report.blocks import REFERENCE_COLOUR, Style, styles
+from harness.report.labels import short_labels, sweeps
 from harness.report.page import numbers, plot_data
 from harness.results import Results
+from suites.compiled import Matrix
 
+SINGLE_RUNS, CHECKPOINTS = 15, 30
 DIGITS = 4  # of the points of a plot
 FRONT_DIGITS = 7  # a front may be narrow beside its distance from 0
 
@@ -29,11 +35,15 @@ def payload(shared: Results, budget: str | int | None) -> Json:
     """`shared` has each algorithm's runs on the same trials, in the same order."""
     paired = grouped(shared.runs, label_of)
     trials, style = next(iter(paired.values())), styles(paired)
-    budgets, chosen = _budgets(trials, budget)
+    budgets, chosen = _budgets(trials, budget, full_budget(trials, shared.provenance))
     targets = tabulated_targets(trials)
     scaling = figures.scaling_plots(shared.runs, targets)
+    finals, short = [final_errors(shared.runs, own) for own in budgets.values()], short_labels(list(paired))
     return {
-        "algorithms": [{"label": label, **own._asdict()} for label, own in style.items()],
+        "algorithms": [
+            {"label": label, "short": short[label], **own._asdict()} for label, own in style.items()
+        ],
+        "sweeps": _sweeps(list(paired)),
         "budgets": list(budgets),
         "budget": chosen,
         "tolerances": TOLERANCES,
@@ -49,13 +59,30 @@ def payload(shared: Results, budget: str | int | None) -> Json:
             "performance-profile": {**figures.PERFORMANCE_PROFILE._asdict(), "divisors": None},
         },
         "scaling": [[plot_data(plot, style, DIGITS) for plot in own.values()] for own in scaling],
-        "functions": _functions(shared.runs, trials, list(scaling[0]), style),
-        **_views(shared.runs, trials, list(budgets.values()), style),
+        "functions": _functions(shared.runs, trials, list(scaling[0]), style, finals),
+        **_views(shared.runs, trials, list(budgets.values()), style, finals),
     }
 
 
-def full_budget(trials: Sequence[Run]) -> str:
-    """The budget as it was given, if one rule gives every trial's."""
+def _sweeps(labels: list[str]) -> list[Json]:
+    found = []
+    for option, series in sweeps(labels).items():
+        style, short = styles(series, by_order=True), short_labels(list(series))
+        lines = [
+            {"label": short[rest], "points": own, **style[rest]._asdict()} for rest, own in series.items()
+        ]
+        found.append({"option": option, "series": lines})
+    return found
+
+
+def full_budget(trials: Sequence[Run], commands: Sequence[Provenance] = ()) -> str:
+    """The budget as it was typed, or else as one rule that gives every trial's."""
+    sizes = {(run.dimension, run.budget) for run in trials}
+    for typed in (
+        str(command.settings["budget"]) for command in commands[::-1] if "budget" in command.settings
+    ):
+        if all(Budget.parse(typed).evaluations(n) == budget for n, budget in sizes):
+            return typed
     for unit, extra in (("D", 0), ("SG", 1)):
         factors = {run.budget / (run.dimension + extra) for run in trials}
         if len(factors) == 1 and (factor := factors.pop()).is_integer():
@@ -63,11 +90,14 @@ def full_budget(trials: Sequence[Run]) -> str:
     return str(trials[0].budget) if len({run.budget for run in trials}) == 1 else "full"
 
 
-def _budgets(trials: Sequence[Run], wanted: str | int | None) -> tuple[dict[str, Budget | None], int]:
+def _budgets(
+    trials: Sequence[Run], wanted: str | int | None, full: str
+) -> tuple[dict[str, Budget | None], int]:
     """The budgets on offer by name, least first and None for the whole, and the one to show."""
-    most = max(run.budget / run.dimension for run in trials)
-    smaller = [Budget.parse(f"{10**k}D") for k in range(1, math.ceil(math.log10(max(most, 1))))]
-    shown = full = full_budget(trials)
+    unit = "D" if full == "full" else full.lstrip("0123456789.e+")
+    most = max(run.budget / Budget(1, unit).evaluations(run.dimension) for run in trials)
+    smaller = [Budget(10**k, unit) for k in range(1, math.ceil(math.log10(max(most, 1))))]
+    shown = full
     asked = None if wanted is None else Budget.parse(wanted)
     if asked and any(asked.evaluations(run.dimension) < run.budget for run in trials):
         smaller.append(asked)
@@ -78,14 +108,18 @@ def _budgets(trials: Sequence[Run], wanted: str | int | None) -> tuple[dict[str,
 
 
 def _functions(
-    runs: Sequence[Run], trials: Sequence[Run], scaled: list[tuple[str, int]], style: dict[str, Style]
+    runs: Sequence[Run],
+    trials: Sequence[Run],
+    scaled: list[tuple[str, int]],
+    style: dict[str, Style],
+    finals: list[dict[Pool, Matrix]],
 ) -> list[Json]:
     """For each function in each dimension: its trials, ERT and convergence."""
     measured = measure(runs, targets := tabulated_targets(trials))
     expected = {label: own.expected() for label, own in measured.items()}
     titles, convergence = figures.titles(trials), figures.convergence_plots(runs)
     fronts, by_pool = figures.front_plots(runs), grouped(runs, lambda run: (run.algorithm, *pool_of(run)))
-    entries = []
+    entries, records, singles = [], figures.record_plots(runs), _single_runs(runs)
     for pool, where in positions(map(pool_of, trials)).items():
         entry = {
             "title": titles[pool],
@@ -93,7 +127,11 @@ def _functions(
             "trials": [int(where[0]), int(where[-1]) + 1],
             "convergence": plot_data(convergence[pool], style, DIGITS),
             "scaling": scaled.index(pool[:2]) if pool[:2] in scaled else None,
+            "finals": [numbers(own[pool], 3) for own in finals],
+            **singles[pool],
         }
+        if pool in records:
+            entry["records"] = [plot_data(plot, style, DIGITS) for plot in records[pool]]
         if pool in fronts:
             entry["front"] = plot_data(fronts[pool], style, FRONT_DIGITS)
         found = [feasibility(by_pool[label, *pool]) for label in measured]
@@ -111,8 +149,28 @@ def _functions(
     return entries
 
 
+def _single_runs(runs: Sequence[Run]) -> dict[Pool, Json]:
+    """Each algorithm's first runs, as tenths of a decade of error at a few checkpoints, which is compact."""
+    (origins, floors), found = error_scales(runs), {}
+    for pool, rivals in positions(map(pool_of, runs)).items():
+        longest = max(1, *(runs[i].evaluations for i in rivals))
+        counts = np.unique(np.geomspace(1, longest, CHECKPOINTS).round().astype(np.int64))
+        singles = []
+        for where in positions(label_of(runs[i]) for i in rivals).values():
+            own = rivals[where[:SINGLE_RUNS]] if len(where) > 1 else where[:0]  # one run is its own median
+            values = np.array([runs[i].trace.best_at(counts) for i in own]).reshape(-1, len(counts))
+            tenths = np.round(10 * np.log10(np.maximum(values - origins[own, None], floors[own, None])))
+            singles.append([[int(v) if math.isfinite(v) else None for v in row] for row in tenths.tolist()])
+        found[pool] = {"checkpoints": counts.tolist(), "singles": singles}
+    return found
+
+
 def _views(
-    runs: Sequence[Run], trials: Sequence[Run], budgets: Sequence[Budget | None], style: dict[str, Style]
+    runs: Sequence[Run],
+    trials: Sequence[Run],
+    budgets: Sequence[Budget | None],
+    style: dict[str, Style],
+    finals: list[dict[Pool, Matrix]],
 ) -> Json:
     """The ranking and the runtime distribution for each dimension and group. Index 0 stands for all."""
     measured = measure(runs)
@@ -122,6 +180,9 @@ def _views(
     if scored:
         contest, distributions = Contest(measured, budgets), figures.RuntimeDistributions(measured)
 
+        areas = anytime_scores(entrants := [run for own in measured.values() for run in own.runs], budgets)
+        areas = areas.reshape(len(measured), len(entrants) // len(measured), -1)
+        weights = trial_weights([own.runs for own in measured.values()])
     views = {}
     for i, dimension in enumerate([None, *dimensions]):
         for j, members in enumerate([set(functions), *groups.values()]):
@@ -129,13 +190,25 @@ def _views(
             if not inside:
                 continue
             view: Json = {"functions": list(inside.values())}
+            if len(measured) > 1 and len(inside) > 1:
+                medians = (np.array([own[pool][:, 2] for pool in inside]) for own in finals)
+                view["ranks"] = [_ranks(mean_ranks(list(measured), own)) for own in medians]
             if pools := [pool for pool in inside if pool in scored]:
                 where = np.concatenate([scored[pool] for pool in pools])
                 view["runs"], view["covers"] = len(where), len({pool[:2] for pool in pools})
                 view["rankings"] = [_ranking(ranking, list(measured)) for ranking in contest.rank(where)]
+                view["anytime"] = numbers(np.average(areas[:, where], axis=1, weights=weights[where]).T)
                 view["ecdf"] = plot_data(distributions.plot(pools), style, DIGITS)
             views[f"{i},{j}"] = view
     return {"dimensions": dimensions, "groups": list(groups), "views": views}
+
+
+def _ranks(found: MeanRanks) -> Json:
+    return {
+        "ranks": numbers(list(found.ranks.values())),
+        "p": numbers([found.p], 2)[0],
+        "difference": found.critical_difference,
+    }
 
 
 def _groups(functions: dict[Pool, Run]) -> dict[str, set[Pool]]:

@@ -50,7 +50,7 @@ def row_of(run: Run, configuration: str, definition: str) -> tuple[Any, ...]:
         *(run.indicator.value, run.used_seed, run.ending, run.constraint_evaluations),
         *(packing.pack_front(run.front), packing.pack_records(run.records)),
         *(run.maximize, run.adapters, packing.pack_counts(run.constraint_calls)),
-        *(run.feasible_f, packing.pack_point(run.feasible_x)),
+        *(run.feasible_f, packing.pack_point(run.feasible_x), run.output),
     )
 
 
@@ -58,7 +58,7 @@ def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
     """The run in a row of schema.COLUMNS. A damaged one raises ValueError, KeyError or TypeError."""
     version, name, group, f_opt, precision, seed, status, reason, evaluations, *rest = row[len(KEY) :]
     best_f, f_start, seconds, notes, best_x, trace, indicator, used_seed, ending, *rest = rest
-    constraint_evaluations, front, records, maximize, adapters, calls, feasible_f, feasible_x = rest
+    constraint_evaluations, front, records, maximize, adapters, calls, feasible_f, feasible_x, output = rest
     return Run(
         algorithm=label,
         suite=key.suite,
@@ -93,6 +93,7 @@ def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
         constraint_calls=packing.unpack_counts(calls),
         feasible_f=feasible_f,
         feasible_x=packing.unpack_point(feasible_x),
+        output=output,
     )
 
 

@@ -14,7 +14,7 @@ COLUMNS = (
     *("version", "name", "function_group", "f_opt", "precision", "seed", "status", "reason", "evaluations"),
     *("best_f", "f_start", "seconds", "notes", "best_x", "trace"),
     *("indicator", "used_seed", "ending", "constraint_evaluations", "front", "records"),
-    *("maximize", "adapters", "constraint_calls", "feasible_f", "feasible_x"),
+    *("maximize", "adapters", "constraint_calls", "feasible_f", "feasible_x", "output"),
 )
 
 _RUNS = f"""CREATE TABLE runs (
@@ -28,12 +28,13 @@ _RUNS = f"""CREATE TABLE runs (
     definition TEXT NOT NULL, indicator TEXT, used_seed INTEGER, ending TEXT NOT NULL,
     constraint_evaluations INTEGER NOT NULL, front BLOB, records TEXT,
     maximize INTEGER NOT NULL, adapters TEXT NOT NULL, constraint_calls BLOB,
-    feasible_f REAL, feasible_x BLOB,
+    feasible_f REAL, feasible_x BLOB, output TEXT NOT NULL,
     UNIQUE ({", ".join(KEY)}))"""
 # A row of format 1, with the columns that format 2 adds.
 _WIDENED = """*, '' AS definition, NULL AS indicator, NULL AS used_seed, '' AS ending,
     0 AS constraint_evaluations, NULL AS front, NULL AS records,
-    0 AS maximize, '' AS adapters, NULL AS constraint_calls, NULL AS feasible_f, NULL AS feasible_x"""
+    0 AS maximize, '' AS adapters, NULL AS constraint_calls, NULL AS feasible_f, NULL AS feasible_x,
+    '' AS output"""
 _ADDED_TABLES = (
     "TABLE configurations (configuration TEXT PRIMARY KEY, recipe TEXT NOT NULL)",
     """TABLE files (configuration TEXT NOT NULL, path TEXT NOT NULL, digest TEXT NOT NULL,

@@ -16,6 +16,7 @@ from suites.handle import Handle
 from suites.objective.counter import OVER, count, count_from_python
 from suites.objective.folding import unfold
 from suites.objective.progress import Layout, Progress, clear_progress, counter_in, memory_size, read_progress
+from suites.objective.recording import Recorder
 from suites.objective.sharing import OtherProcess, ProcessBound, stop_for_this_thread
 from suites.problem import Function, Problem, Space
 
@@ -58,6 +59,7 @@ class Objective(ProcessBound):
         self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
         self._lock = threading.RLock()  # threads take turns, since there is one point and one count
         self._closed = False
+        self._recorder = Recorder()
         self.handle: Handle = address_of(self._memory)
         # Called with the number of calls that were refused because the run is over.
         self.on_refusal: Callable[[int], None] | None = None
@@ -237,15 +239,20 @@ class Objective(ProcessBound):
         finally:
             self._counter["folding"] = 0
 
+    def record(self, /, **values: object) -> None:
+        """Keep the solver's own numbers, such as a step size, against the evaluations so far."""
+        with self._lock:
+            self._recorder.add(self.evaluations, values)
+
     def progress(self) -> Progress:
         """What the run has reached so far."""
         return read_progress(self._memory)
 
     def outcome(self) -> Progress:
         """What the finished run is scored on."""
-        progress = self.progress()
+        progress = self.progress()._replace(records=self._recorder.series())
         if self._function.true_trace is None:
             return progress
         trace = self._function.true_trace()
         # The point with the best noisy value is not the one that has the best true value.
-        return Progress(progress.evaluations, float(trace.best_at(progress.evaluations)), None, trace)
+        return progress._replace(best_f=float(trace.best_at(progress.evaluations)), best_x=None, trace=trace)

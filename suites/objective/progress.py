@@ -27,6 +27,7 @@ class Progress(NamedTuple):
     feasible_f: float | None = None  # with constraints: the least f at a feasible point; inf if none
     feasible_x: Vector | None = None
     front: Matrix | None = None
+    records: dict[str, Trace] = {}  # noqa: RUF012 (the solver's own numbers; never altered)
 
     @classmethod
     def nothing(cls, evaluations: int) -> "Progress":

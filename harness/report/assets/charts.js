@@ -5,19 +5,19 @@ const PANELS_AT_FIRST = innerWidth < 600 ? 4 : 12;
 const unfolded = new Set();
 
 // A plot's first lines are those of the algorithms, in order; any others are references.
-function only(plot, shown) {
-  return { ...plot, lines: plot.lines.filter((line, index) => line.reference || shown.includes(index)) };
+function only(plot, order) {
+  return { ...plot, lines: [...order.map((a) => plot.lines[a]), ...plot.lines.filter((line) => line.reference)] };
 }
 
 function show(id, plot) {
   const node = byId(id);
-  if (node.nextElementSibling.className === "legend") node.nextElementSibling.remove();
+  if (node.nextElementSibling?.className === "legend") node.nextElementSibling.remove();
   node.after(legend(plot.lines));
   draw(node, plot);
 }
 
 // A profile comes as one sample for each algorithm and trial, since any set of trials may be shown.
-function showProfiles({ functions, shown, tolerance }) {
+function showProfiles({ functions, order: shown, tolerance }) {
   const chosen = (byTrial) => functions.flatMap((f) => byTrial.slice(...f.trials));
   const times = shown.map((a) => chosen(DATA.solving[tolerance][a]).map((time) => time ?? Infinity));
   const weights = chosen(DATA.weights);
@@ -31,8 +31,13 @@ function showProfiles({ functions, shown, tolerance }) {
   }
 }
 
-function showEcdf({ view, shown }) {
-  show("ecdf", only(view.ecdf, shown));
+// Runtimes of different dimensions are not pooled unless that is asked for.
+function showEcdf({ view, order, dimension, group }) {
+  const own = dimension === 0 && DATA.views[`${byId("ecdf-dimension").selectedIndex},${group}`];
+  byId("ecdf-dimension").parentElement.hidden = dimension !== 0 || DATA.dimensions.length < 2;
+  [...byId("ecdf-dimension").options].forEach((option, i) => (option.disabled = !DATA.views[`${i},${group}`]?.ecdf));
+  if (dimension === 0 && !own?.ecdf) byId("ecdf-dimension").selectedIndex = 0;
+  show("ecdf", only(own?.ecdf ?? view.ecdf, order));
 }
 
 function showPanels(id, plots) {
@@ -65,17 +70,20 @@ function scalable({ group }) {
 }
 
 function showScaling(state) {
-  showPanels("scaling-panels", scalable(state).map((place) => only(DATA.scaling[state.target][place], state.shown)));
+  showPanels("scaling-panels", scalable(state).map((place) => only(DATA.scaling[state.target][place], state.order)));
 }
 
-function showFronts({ functions, shown }) {
+function showFronts({ functions, order: shown }) {
   showPanels("front-panels", functions.filter((f) => f.front).map((f) => only(f.front, shown)));
 }
 
-function showConvergence({ functions, shown }) {
-  // Where every function comes in every dimension, different functions make a better first screen.
-  const isGrid = new Set(functions.map((f) => f.title)).size * new Set(functions.map((f) => f.dimension)).size === functions.length;
-  const ordered = isGrid ? [...functions].sort((a, b) => a.dimension - b.dimension) : functions;
-  const plots = ordered.map((f) => only(f.convergence, shown));
+const isGrid = (functions) => new Set(functions.map((f) => f.title)).size * new Set(functions.map((f) => f.dimension)).size === functions.length;
+
+// Where every function comes in every dimension, different functions make a better first screen.
+const byDimension = (functions) => (isGrid(functions) ? [...functions].sort((a, b) => a.dimension - b.dimension) : functions);
+
+function showConvergence({ functions, order }) {
+  // Many bands would hide the lines.
+  const plots = byDimension(functions).map((f) => only(f.convergence, order)).map((plot) => (order.length > 6 ? { ...plot, lines: plot.lines.map((line) => ({ ...line, band: null })) } : plot));
   showPanels("convergence-panels", plots.filter((plot) => plot.lines.some((line) => line.y.some(Boolean))));
 }

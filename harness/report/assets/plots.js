@@ -13,9 +13,23 @@ function element(tag, properties = {}, ...children) {
 // Plotly reads a subset of HTML in every string it shows.
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+const SHORT = new Map((DATA.algorithms ?? []).map(({ label, short }) => [label, short]));
+const shortened = (label) => SHORT.get(label) ?? label;
+
+// Pointing at a name fades the other lines of the plots in view.
+function highlight(label) {
+  for (const node of document.querySelectorAll(".js-plotly-plot")) {
+    const { top, bottom } = node.getBoundingClientRect();
+    const wanted = label !== null && bottom > 0 && top < innerHeight && node.data?.some((trace) => trace.meta === label) ? label : null;
+    if (!node.data || (node.highlighted ?? null) === wanted) continue;
+    node.highlighted = wanted;
+    Plotly.restyle(node, { opacity: node.data.map((trace) => (wanted === null || trace.meta === wanted ? 1 : 0.12)) });
+  }
+}
+
 function named({ label, colour, dash }) {
   const swatch = element("span", { className: `swatch ${dash}`, style: `background:${colour}` });
-  return element("span", { className: "name" }, swatch, label);
+  return element("span", { className: "name", title: label, onmouseenter: () => highlight(label), onmouseleave: () => highlight(null) }, swatch, shortened(label));
 }
 
 function legend(lines) {
@@ -25,11 +39,22 @@ function legend(lines) {
 
 const DASHES = { solid: "solid", dash: "7px,3px", dashdot: "9px,3px,2px,3px", dot: "2px,3px" };
 
+const SYMBOLS = { solid: "circle", dash: "diamond", dashdot: "square", dot: "triangle-up" };
+
+function box({ label, colour, x, y }) {
+  const [lowerfence, q1, median, q3, upperfence] = y.map((value) => [value ?? Math.max(...y)]);
+  const look = { line: { color: colour, width: 1.3 }, fillcolor: `${colour}40`, hoverinfo: "name", hoverlabel: { namelength: -1 } };
+  return { type: "box", meta: label, name: plain(shortened(label)), x, lowerfence, q1, median, q3, upperfence, ...look };
+}
+
 function curve(line, plot) {
+  if (line.shape === "box") return box(line);
+  if (line.thin) return { x: line.x, y: line.y, meta: line.label, mode: "lines", line: { color: `${line.colour}55`, width: 0.8 }, hoverinfo: "skip" };
   return {
+    meta: line.label,
     x: line.x,
     y: line.y,
-    name: plain(line.label),
+    name: plain(shortened(line.label)),
     mode: { markers: "markers", "line+markers": "lines+markers" }[line.shape] ?? "lines",
     line: {
       color: line.colour,
@@ -37,7 +62,7 @@ function curve(line, plot) {
       width: line.reference ? 4 : plot.small ? 1.6 : 2.2,
       shape: line.shape === "steps" ? "hv" : "linear",
     },
-    marker: { color: line.colour, size: plot.small ? 5 : 7 },
+    marker: { color: line.colour, size: plot.small ? 5 : 7, symbol: SYMBOLS[line.dash] },
     hovertemplate: `%{x:,.4~g}: <b>%{y:${plot.percent ? ".1%" : ",.4~g"}}</b>`,
     hoverlabel: { namelength: -1 },
   };
@@ -50,6 +75,7 @@ function band(line) {
   return {
     x: [...kept, ...back].map((i) => line.x[i]),
     y: [...kept.map((i) => low[i]), ...back.map((i) => high[i])],
+    meta: line.label,
     mode: "none",
     fill: "toself",
     fillcolor: `${line.colour}26`,
@@ -86,6 +112,9 @@ function axis(plot, name) {
     ...(name === "y" && plot.percent && { range: [0, 1.02], tickformat: ".0%" }),
     ...(range && { range: log ? range.map(Math.log10) : range }),
     ...(ticked && { tickmode: "array", tickvals: marked }),
+    ...(plot[`${name}_hidden`] && { visible: false }),
+    ...(plot[`${name}_names`] && { type: "category" }),
+    ...(plot[`${name}_whole`] && { tick0: 1, dtick: Math.ceil(plot.lines.length / 10) }),
   };
 }
 
@@ -114,10 +143,22 @@ function distributions(styles, samples, weights) {
   return { lines, log_x: true, percent: true, x_range: [from, to] };
 }
 
+// The page's own legend is outside the plot, so a saved one gets Plotly's.
+const SAVE = {
+  name: "save",
+  title: "Save as SVG",
+  icon: Plotly.Icons.camera,
+  click: (node) => {
+    const data = node.data.map((trace) => ({ ...trace, opacity: 1, showlegend: Boolean(trace.name) }));
+    const filename = (node.closest("figure")?.querySelector("h2, h3")?.textContent ?? "plot").replace(/[^\w.-]+/g, "-");
+    Plotly.downloadImage({ data, layout: { ...node.layout, showlegend: true } }, { format: "svg", width: 900, height: 500, filename });
+  },
+};
+
 function paint(node) {
   const plot = node.pending;
   if (!plot) return;
-  node.pending = null;
+  node.pending = node.highlighted = null;
   const ordered = [...plot.lines.filter((line) => line.reference), ...plot.lines.filter((line) => !line.reference)];
   const traces = [...ordered.filter((line) => line.band).map(band), ...ordered.map((line) => curve(line, plot))];
   const layout = {
@@ -133,7 +174,7 @@ function paint(node) {
     responsive: true,
     displaylogo: false,
     showTips: false,
-    modeBarButtons: [["resetScale2d"]],
+    modeBarButtons: [[SAVE, "resetScale2d"]],
   });
 }
 

@@ -18,7 +18,7 @@ function listed(labels, word = "or") {
   return labels.length === 1 ? labels[0] : `${labels.slice(0, -1).join(", ")} ${word} ${labels.at(-1)}`;
 }
 
-const labelOf = (standing) => DATA.algorithms[standing.algorithm].label;
+const labelOf = (standing) => DATA.algorithms[standing.algorithm].short;
 
 function verdict(standings, budget) {
   const [first, ...rest] = standings;
@@ -71,14 +71,18 @@ function showRanking({ standings, shown, budget, view }) {
       cell(element("div", { className: "track" }, bar, whisker)),
       cell(beaten(beats.filter((rival) => shown.includes(rival)), standings.slice(row + 1))),
       ...(several ? [cell(beaten(across.filter((rival) => shown.includes(rival)), standings.slice(row + 1)))] : []),
+      element("td", { className: "anytime" }, view.anytime[budget][algorithm].toFixed(3)),
     ];
   });
-  fill("standings", ["", "Algorithm", "Score", "", shown.length > 1 ? "Significantly better than" : "", ...(several ? ["Also with functions as the units"] : [])], rows);
+  fill("standings", ["", "Algorithm", "Score", "", shown.length > 1 ? "Significantly better than" : "", ...(several ? ["Also with functions as the units"] : []), "Anytime"], rows);
+  byId("standings").classList.toggle("long", rows.length > 8);
 }
 
 // A long list is easier to read by its exceptions.
 function beaten(rivals, below) {
   const spared = below.map((standing) => standing.algorithm).filter((other) => !rivals.includes(other));
+  const count = (text, others) => element("span", { className: "name", title: others.map((a) => DATA.algorithms[a].label).join("\n") }, text);
+  if (DATA.algorithms.length > 8) return rivals.length ? [count(spared.length ? `${rivals.length} of ${below.length} below` : `all ${rivals.length} below`, rivals)] : [];
   if (rivals.length <= 4 || spared.length >= rivals.length) return rivals.map(nameOf);
   const all = element("span", { className: "name" }, spared.length ? "all below, except" : `all ${rivals.length} below`);
   return [all, ...spared.map(nameOf)];
@@ -89,7 +93,7 @@ function runtime(value) {
   return value < 1e7 ? Math.round(value).toLocaleString("en") : value.toExponential(1).replace("+", "");
 }
 
-function showErt({ functions, shown, target }) {
+function showErt({ functions, order: shown, target }) {
   const scored = functions.filter((f) => f.ert);
   const withReference = scored.find((f) => f.reference)?.reference;
   const rows = scored.map((f) => {
@@ -102,12 +106,12 @@ function showErt({ functions, shown, target }) {
       return element("td", { className, style: `background:rgb(0 114 178/${0.2 * shade})` }, runtime(ert), hits);
     });
     const reference = element("td", { className: "muted" }, f.reference ? runtime(f.reference.ert[target]) : "");
-    return [cell(f.title), cell(`${f.dimension}`), ...cells, withReference ? reference : null];
+    return [cell(functionLink(f)), cell(`${f.dimension}`), ...cells, withReference ? reference : null];
   });
   fill("ert-table", ["Function", "n", ...shown.map(nameOf), ...(withReference ? [named(withReference)] : [])], rows);
 }
 
-function showFeasibility({ functions, shown }) {
+function showFeasibility({ functions, order: shown }) {
   const rows = functions.filter((f) => f.feasible).map((f) => {
     const cells = shown.map((a) => {
       if (!f.feasible[a]) return element("td", { className: "muted" }, "–");

@@ -1,0 +1,93 @@
+"""Where runs stand at a fixed budget, and on average on the way there."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.analysis.convergence import error_scales
+from harness.analysis.scales import scales
+from harness.records.budget import Budget
+from harness.records.grouping import Pool, label_of, pool_of, positions
+from harness.records.run import Run
+from suites.compiled import Matrix, Vector
+
+
+def _limit(run: Run, budget: Budget | None) -> int:
+    return run.budget if budget is None else min(run.budget, budget.evaluations(run.dimension))
+
+
+def final_errors(runs: Sequence[Run], budget: Budget | None) -> dict[Pool, Matrix]:
+    """For each function and dimension, a row for each algorithm: the least error, quartiles, and greatest.
+
+    Errors end at the last target, so that runs which solved a problem tie. `runs` must be paired.
+    """
+    origins, floors = error_scales(runs)
+    ends = [np.searchsorted(run.trace.evaluations, _limit(run, budget), "right") for run in runs]
+    values = np.array([run.trace.values[end - 1] if end else math.inf for run, end in zip(runs, ends)])
+    errors, algorithms = np.maximum(values - origins, floors), len(set(map(label_of, runs)))
+    shares = [0, 0.25, 0.5, 0.75, 1]
+    return {
+        # Order statistics, because an error may be infinite.
+        pool: np.quantile(errors[where].reshape(algorithms, -1), shares, axis=1, method="inverted_cdf").T
+        for pool, where in positions(map(pool_of, runs)).items()
+    }
+
+
+class MeanRanks(NamedTuple):
+    ranks: dict[str, float]  # 1 is best
+    p: float  # of Friedman's test that all algorithms are alike
+    critical_difference: float  # Nemenyi's, at 5%: mean ranks that are further apart differ significantly
+
+
+def mean_ranks(labels: Sequence[str], errors: Matrix) -> MeanRanks:
+    """`errors` has a row for each function, and a column for each of two or more algorithms."""
+    from scipy.special import chdtrc
+
+    blocks, count = errors.shape
+    own, others = errors[:, :, None], errors[:, None, :]
+    ranks = (others < own).sum(axis=2) + ((others == own).sum(axis=2) + 1) / 2
+    centred = ranks - (count + 1) / 2
+    spread = (centred**2).sum()  # less where there are ties
+    statistic = (count - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
+    difference = _range_quantile(count) * math.sqrt(count * (count + 1) / (12 * blocks))
+    return MeanRanks(
+        dict(zip(labels, ranks.mean(axis=0).tolist())), float(chdtrc(count - 1, statistic)), difference
+    )
+
+
+@functools.cache
+def _range_quantile(count: int) -> float:
+    """The 95% point of the range of so many standard normals. scipy.stats has it, but is slow to import."""
+    from scipy.special import ndtr
+
+    z, widths = np.linspace(-8, 8, 321), np.linspace(2, 9, 1401)
+    inside = (ndtr(z + widths[:, None]) - ndtr(z)) ** (count - 1)
+    below = count * np.trapezoid(np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) * inside, z)
+    return float(np.interp(0.95, below, widths))
+
+
+def anytime_scores(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> Matrix:
+    """By run and budget, the area over the convergence curve; NaN where a run cannot be scored.
+
+    The curve is the log of the error, scaled from 0 at the first target to 1 at the last positive one, and
+    the area is its mean over the evaluations. That is IOHprofiler's AOCC.
+    """
+    origins, units = scales(runs)
+    scores, ends = np.full((len(runs), len(budgets)), math.nan), {}
+    for own, run, origin, unit in zip(scores, runs, origins.tolist(), units.tolist()):
+        if origin == origin:
+            if run.indicator not in ends:
+                ends[run.indicator] = (
+                    run.indicator.targets[0],
+                    run.indicator.targets[run.indicator.targets > 0][-1],
+                )
+            first, last = ends[run.indicator]
+            errors: Vector = np.minimum(np.maximum((run.trace.values - origin) / unit, last), first)
+            gains = np.log(first / errors) / math.log(first / last)
+            gains[1:] -= gains[:-1].copy()
+            limits = np.array([_limit(run, budget) for budget in budgets], dtype=float)
+            own[:] = np.maximum(limits[:, None] - run.trace.evaluations, 0) @ gains / limits
+    return scores

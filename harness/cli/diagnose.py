@@ -1,0 +1,68 @@
+"""The `diagnose` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, echo
+
+from harness.cli.flags import Text, flag
+
+
+def diagnose(
+    algorithm: Annotated[str, Argument(metavar="ALGO", help="As for run.")],
+    out: Annotated[Path | None, flag("The folder. Default: runs/diagnose-ALGO.", "DIR")] = None,
+    seed: Annotated[str, flag("The seed of the problems and the runs. Default: 0.", "N")] = "0",
+    budget: Annotated[str, flag("Evaluations a run, in 5-D. Default: 1000D.", "B")] = "1000D",
+    jobs: Annotated[Text, flag("Worker processes. Default: one for each core.", "N")] = None,
+    timeout: Annotated[Text, flag("A hard time limit for each run, as in 30 or 2m.", "TIME")] = None,
+) -> None:
+    """Find what a solver's success rests on: the centre, the diagonal, the axes, f's values, or a drift."""
+    import dataclasses
+    import json
+
+    from harness.diagnosis import findings, probes
+    from harness.engine.experiment import Settings
+    from harness.engine.resolve import resolve_algorithm
+    from harness.exchange.files import file_names, write_text
+    from harness.records.budget import Budget
+    from harness.report.blocks import Cell, Section, Table
+    from harness.report.page import write_page
+    from harness.store import FILE_NAME
+    from suites.tools.errors import InputError
+
+    label, number = resolve_algorithm(algorithm).label, Settings(seed=seed).seed  # type: ignore[arg-type]
+    out = (out or Path("runs", f"diagnose-{file_names([label])[label]}")).expanduser()
+    if (out / FILE_NAME).exists():
+        raise InputError(f"{out} holds results, whose report would be overwritten. Choose another --out.")
+    evaluations = Budget.parse(budget).evaluations(probes.DIMENSION)
+    found = findings.diagnose(algorithm, number, evaluations, jobs=jobs, timeout=timeout)
+    facts = {
+        name: {key: value for key, value in own._asdict().items() if key != "plot"}
+        for name, own in found.items()
+    }
+    write_text(out / "diagnosis.json", json.dumps(facts, indent=2) + "\n")
+    rows: list[list[str | Cell]] = [
+        [
+            name,
+            Cell("flagged", "bad") if own.flagged else Cell("clear", "good"),
+            own.sentence,
+            f"{own.effect:.2f} {own.unit}",
+            f"{own.p:.1g}",
+        ]
+        for name, own in found.items()
+    ]
+    caption = (
+        f"A flag needs p ≤ {findings.ALPHA} and an effect of {findings.LEAST_DECADES} decades, "
+        "averaged over the run, or a "
+        f"distance of {findings.LEAST_DRIFT}. A flag is no fault: "
+        "it says on which problems a score will flatter the solver."
+    )
+    plots = [dataclasses.replace(own.plot, caption=own.sentence) for own in found.values()]
+    sections = [
+        Section("Findings", [Table(["Test", "", "", "Effect", "p"], rows, caption=caption)]),
+        Section("Pictures", plots),
+    ]
+    lead = f"{probes.PAIRS} paired runs of {evaluations:,} evaluations for each test, in {probes.DIMENSION}-D"
+    for name, own in found.items():
+        echo(f"{name:<11}{'FLAGGED' if own.flagged else 'clear':<8} {own.sentence}")
+    echo(f"Report: {write_page(out / 'index.html', f'Diagnosis of {label}', lead, sections)}")

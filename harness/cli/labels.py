@@ -1,0 +1,104 @@
+"""The commands `show`, `rename` and `remove`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, confirm, echo
+
+from suites.tools.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.store.labels import Version
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
+
+
+def show(folder: Folder) -> None:
+    """List a folder's labels and versions, and what changed from each version to the next."""
+    from harness.records.grouping import counted
+    from harness.store import read
+    from harness.store.labels import versions
+
+    folder = folder.expanduser()
+    known, shown = versions(folder), {(run.algorithm, run.suite, run.version) for run in read(folder).runs}
+    for before, own in zip([None, *known], known):
+        if before is None or before[:2] != own[:2]:
+            before = None
+            echo(f"{own.label} on {own.suite}")
+        facts = [counted(own.runs), *[f"{own.failed:,} failed"] * bool(own.failed)]
+        if own.command is not None:
+            facts += [
+                f"budget {own.command.settings['budget']}",
+                own.command.started[:16].replace("T", " ") + " UTC",
+            ]
+        echo(f"  {'*' if own[:3] in shown else ' '} @{own.version}  {', '.join(facts)}")
+        if before is not None:
+            echo(f"      changed: {'; '.join(_changes(before, own))}")
+    echo("* is the version that reports show." if known else f"{folder} holds no runs.")
+
+
+def _changes(old: "Version", new: "Version") -> list[str]:
+    from suites.options import split_spec
+
+    if old.version.partition("-")[0] == new.version.partition("-")[0]:
+        return ["nothing; the runs were made again with --fresh"]
+    if old.command is None or new.command is None:
+        return ["unknown, as its command was not recorded"]
+    sides = []
+    for own, command in ((old, old.command), (new, new.command)):
+        name, options = split_spec(own.spec or "")
+        settings = {key: command.settings[key] for key in ("budget", "seed", "restarts")}
+        sides.append({"algorithm": name or "a Python object", **options, **settings, "label": None})
+    keys = dict.fromkeys([*sides[0], *sides[1]])
+    pairs = ((key, *(side.get(key, "default") for side in sides)) for key in keys)
+    if changes := [f"{key} {was} -> {now}" for key, was, now in pairs if was != now]:
+        return changes
+    packages = ((name, old.command.packages.get(name), now) for name, now in new.command.packages.items())
+    return ["the code", *(f"{name} {was} -> {now}" for name, was, now in packages if was not in (None, now))]
+
+
+def rename(
+    folder: Folder,
+    old: Annotated[str, Argument(metavar="OLD", help="A label, or LABEL@VERSION for one version.")],
+    new: Annotated[str, Argument(metavar="NEW", help="A label that the folder does not have.")],
+) -> None:
+    """Give stored runs another label."""
+    from harness.engine.resolve import checked_label
+    from harness.records.grouping import counted
+    from harness.store import labels
+
+    count = labels.rename(folder := folder.expanduser(), old, checked_label(new))
+    echo(f"Renamed {counted(count)}. Add label={new} to the algorithm to go on with them.")
+    _renew_report(folder)
+
+
+def remove(
+    folder: Folder,
+    label: Annotated[str, Argument(metavar="LABEL", help="A label, or LABEL@VERSION for one version.")],
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask.")] = False,
+) -> None:
+    """Delete a label's runs for good."""
+    from harness.records.grouping import counted
+    from harness.store import labels
+
+    chosen = labels.named(folder := folder.expanduser(), label)
+    what = f"{counted(sum(own.runs for own in chosen))} of {label}, in {counted(len(chosen), 'version')}"
+    if not yes and not sys.stdin.isatty():
+        raise InputError(f"This would delete {what}. Add --yes to do so.")
+    if not yes and not confirm(f"Delete {what}?"):
+        raise Exit(1)
+    labels.remove(folder, chosen)
+    echo(f"Deleted {what}.")
+    _renew_report(folder)
+
+
+def _renew_report(folder: Path) -> None:
+    from harness.cli.report import write_outputs
+    from harness.results import Results
+
+    if (folder / "index.html").exists():
+        if (results := Results.load(folder)).runs:
+            write_outputs(results, folder, paper=False, cocopp=False)
+        else:
+            (folder / "index.html").unlink()

@@ -1,0 +1,1 @@
+"""`diagnose`: paired experiments that show what a solver's success rests on."""

@@ -1,0 +1,1 @@
+"""`replay`: a stored run again, where it can be watched."""

@@ -1,0 +1,78 @@
+"""Which stored run is meant, and the solver and problem that made it."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_suite
+from harness.records.run import Run
+from harness.results import Results
+from harness.store import read
+from harness.store.labels import named
+from suites.problem import Problem
+from suites.suite import Selection, pick, spell_numbers
+from suites.tools.errors import InputError
+
+
+class Chosen(NamedTuple):
+    run: Run
+    algorithm: Algorithm
+    problem: Problem
+    restarts: bool
+
+
+def choose_run(
+    folder: Path,
+    label: str,
+    functions: Any,
+    dims: Any,
+    instances: Any,
+    repeat: int | None,
+    algorithm: Any,
+    suite: Any,
+) -> Chosen:
+    """`algorithm` and `suite` stand in for the stored ones, which Python objects need."""
+    versions = {(own.suite, own.version): own for own in named(folder, label)}
+    is_version = label not in {own.label for own in versions.values()}
+    bare = next(iter(versions.values())).label
+    runs = [
+        run
+        for run in read(folder, all_versions=is_version, latest_code=True).runs
+        if (run.suite, run.version) in versions and run.algorithm in (label, bare)
+    ]
+    if isinstance(suite, str) and any(run.suite == suite for run in runs):
+        runs = [run for run in runs if run.suite == suite]
+    runs = Results(runs).select(functions=functions, dims=dims, instances=instances).runs
+    (wanted,) = pick(
+        "repeat",
+        [repeat or min((run.repeat for run in runs), default=1)],
+        sorted({run.repeat for run in runs}),
+    )
+    runs = [run for run in runs if run.repeat == wanted]
+    if len(runs) > 1:
+        raise InputError(f"{len(runs):,} runs of {label} fit. Choose one with {_choices(runs)}.")
+    (run,) = runs
+    version = versions[run.suite, run.version]
+    if version.command is None:
+        raise InputError(f"The command that made {label} was not recorded, so its runs cannot be replayed.")
+    if (algorithm is None and version.spec is None) or (suite is None and run.suite == "problems"):
+        raise InputError(
+            f"{label} was run with Python objects, which a store does not hold. Name them with --algorithm "
+            "file.py:solve and --suite file.py:problems, or give them to harness.replay."
+        )
+    home = (
+        Path(version.command.folder)
+        if version.command.folder and Path(version.command.folder).is_dir()
+        else None
+    )
+    choice = resolve_suite(run.suite if suite is None else suite, home)
+    (problem,) = choice.problems(Selection((run.function,), (run.dimension,), (run.instance,)))
+    solver = resolve_algorithm(version.spec if algorithm is None else algorithm, home)
+    return Chosen(run, solver, problem, bool(version.command.settings["restarts"]))
+
+
+def _choices(runs: list[Run]) -> str:
+    flags = {"--functions": "function", "--dims": "dimension", "--instances": "instance"}
+    numbers = {flag: {getattr(run, field) for run in runs} for flag, field in flags.items()}
+    parts = [f"{flag} (of {spell_numbers(own)})" for flag, own in numbers.items() if len(own) > 1]
+    suites = sorted({run.suite for run in runs})
+    return " and ".join(parts + [f"--suite (of {', '.join(suites)})"] * (len(suites) > 1))

@@ -1,0 +1,112 @@
+"""A store's labels and their versions: listing, renaming and removing them."""
+
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.records.run import Provenance
+from harness.store.database import Store
+from harness.store.reading import read_provenance
+from harness.store.rows import FAILED
+from suites.options import split_spec
+from suites.tools.errors import InputError, unknown
+
+
+class Version(NamedTuple):
+    label: str
+    suite: str
+    version: str
+    runs: int
+    failed: int
+    configuration: str
+    budget: int  # the largest
+    command: Provenance | None  # the last that asked for it
+    spec: str | None  # as the command line takes it; None for a Python object
+
+
+def versions(folder: Path) -> list[Version]:
+    """In the order in which they were first run."""
+    query = f"""SELECT algorithm, suite, version, count(*), sum(status IN {FAILED}),
+        configuration, max(budget) FROM runs
+        GROUP BY algorithm, suite, version ORDER BY algorithm, suite, min(rowid)"""
+    with Store(folder) as store, store.transaction(write=False):
+        commands = read_provenance(store)[::-1]
+        return [Version(*row, *_origin(*row[:3], commands)) for row in store.rows(query)]  # type: ignore[call-arg]
+
+
+def _origin(
+    label: str, suite: str, version: str, commands: list[Provenance]
+) -> tuple[Provenance | None, str | None]:
+    own = [command for command in commands if command.settings.get("suite") == suite]
+    for command in own:
+        if (key := version.partition("-")[0]) in command.specs:
+            return command, command.specs[key]
+    for command in (command for command in own if not command.specs):  # format 1 has only its labels
+        for spec in command.settings.get("algorithms", ()):
+            if split_spec(spec)[1].get("label", spec) == label:
+                return command, spec
+    return None, None
+
+
+def named(folder: Path, text: str) -> list[Version]:
+    """The versions of `LABEL`, or the one of `LABEL@VERSION`."""
+    known = versions(folder)
+    found = [own for own in known if own.label == text] or [
+        own for own in known if f"{own.label}@{own.version}" == text
+    ]
+    if not found:
+        raise unknown("label", text, dict.fromkeys(own.label for own in known))
+    return found
+
+
+def rename(folder: Path, old: str, new: str) -> int:
+    """Returns the number of runs."""
+    chosen = named(folder, old)
+    others = _others(folder, chosen)
+    if chosen[0].label == new:
+        return 0
+    with Store(folder, create=True) as store, store.transaction(write=True):
+        if store.one("SELECT 1 FROM runs WHERE algorithm = ?", [new]):
+            raise InputError(f"{folder} already has the label {new!r}. Choose another, or remove that first.")
+        store.write("DELETE FROM newest WHERE algorithm = ?", [[new]])
+        rows = [(new, own.label, own.suite, own.version) for own in chosen]
+        store.write("UPDATE runs SET algorithm = ? WHERE algorithm = ? AND suite = ? AND version = ?", rows)
+        copy = (
+            "INSERT INTO newest SELECT ?, suite, configuration, budget, since FROM newest WHERE algorithm = ?"
+        )
+        store.write(copy, [(new, chosen[0].label)])
+        _settle(store, [*others, *(own._replace(label=new) for own in chosen)])
+    return sum(own.runs for own in chosen)
+
+
+def remove(folder: Path, chosen: list[Version]) -> None:
+    others = _others(folder, chosen)
+    with Store(folder, create=True) as store, store.transaction(write=True):
+        store.write(
+            "DELETE FROM runs WHERE algorithm = ? AND suite = ? AND version = ?", (own[:3] for own in chosen)
+        )
+        _settle(store, others)
+
+
+def _others(folder: Path, chosen: list[Version]) -> list[Version]:
+    """The label's other versions."""
+    keys = {own[:3] for own in chosen}
+    return [own for own in versions(folder) if own.label == chosen[0].label and own[:3] not in keys]
+
+
+def _settle(store: Store, remaining: list[Version]) -> None:
+    """Where a label's newest version has gone, its last remaining one takes that place."""
+    present = "SELECT 1 FROM runs AS r WHERE r.algorithm = newest.algorithm AND r.suite = newest.suite"
+    store.write(f"DELETE FROM newest WHERE NOT EXISTS ({present})", [()])
+    for (label, suite), own in {(own.label, own.suite): own for own in remaining}.items():
+        pair = [other for other in remaining if other[:2] == (label, suite)]
+        asked = store.one(
+            "SELECT configuration, budget FROM newest WHERE algorithm = ? AND suite = ?", (label, suite)
+        )
+        if asked not in [(other.configuration, _budget(other)) for other in pair]:
+            row = (label, suite, own.configuration, _budget(own), time.time())
+            store.write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", [row])
+
+
+def _budget(version: Version) -> str:
+    return str(version.command.settings["budget"] if version.command else version.budget)

@@ -44,6 +44,11 @@ class Start(NamedTuple):
     integrality: Any = None  # a mask of the integer variables, which the Objective rounds; None without any
 
 
+def first_steps(start: Start) -> Vector:
+    """A step for each variable: a fifth of the problem's box, which is 2 on bbob, or else by x0."""
+    return (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))
+
+
 Search = Callable[[Start], Ending | None]  # a solver that is bound to its Objective
 
 

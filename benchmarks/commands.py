@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.timing import Row, in_turn, ratios
+from harness.store import read
 from suites.tools.sources import ROOT
 
 # What users write today: one process, COCO's observer, and SciPy's Nelder-Mead with restarts.
@@ -103,7 +104,25 @@ def whole_experiment(shell: Shell) -> Iterator[Row]:
     (theirs,), ours = times.pop(1), [own for (own,) in times]
     work = "`nm`, bbob 2- to 10-D, 15 instances, 1000D, two jobs, with report"
     detail = f"ours {sorted(ours)[1]:.1f} s, script {theirs:.0f} s"
-    yield Row(work, "serial cocoex script with SciPy", [theirs / own for own in ours], 10, detail=detail)
+    yield Row(work, "serial cocoex script with SciPy", [theirs / own for own in ours], 14, detail=detail)
+
+
+def crashes(shell: Shell) -> Iterator[Row]:
+    script = "import ctypes\ndef solve(f, x0): f(x0); ctypes.string_at(0)"
+    Path(shell.path("crash.py")).write_text(script, encoding="utf-8")
+    command = shell.harness(
+        "run bbob crash.py:solve --functions 1-20 --dims 2 --instances 1-5 --jobs 1 --no-report"
+    )
+
+    def failing() -> None:
+        with suppress(RuntimeError):  # the command says that its runs failed
+            command()
+
+    (times,) = wall(failing, repeats=3)
+    assert [run.status for run in read(shell.path("0")).runs] == ["crashed"] * 100
+    yield Row(
+        "100 runs that each crash, one job", "", [own / 100 for own in times], at_most=0.2, unit="s a crash"
+    )
 
 
 def many_runs(shell: Shell) -> Iterator[Row]:
@@ -137,5 +156,5 @@ def long_run(shell: Shell) -> Iterator[Row]:
 
 def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for rows in (start_up, whole_experiment, many_runs, two_jobs, long_run):
+        for rows in (start_up, whole_experiment, crashes, many_runs, two_jobs, long_run):
             yield from rows(Shell(folder))

@@ -13,8 +13,9 @@ from benchmarks.timing import Row, in_turn, microseconds, ratios
 from harness.catalogue import build
 from harness.plugins.solvers import wrap
 from suites.builtin.coco import library as coco
-from suites.compiled import Vector
+from suites.compiled import Matrix, Vector, kernel, native
 from suites.definitions.custom import define
+from suites.objective.counted import entry_point
 
 
 def extended_rosenbrock(x: Vector) -> float:
@@ -101,11 +102,31 @@ def coco_rows(name: str) -> Iterator[Row]:
     def solved() -> int:
         return sum(run(solver, problem, 10_000, restarts=True).evaluations for problem in problems)
 
-    with_solver, alone = in_turn(solved, bare)
+    def in_c() -> int:
+        for problem, points in zip(problems, matrices):
+            with problem.source.open(0) as function:
+                _call_each(entry_point(function.call), points, function.data)
+        return sum(map(len, visited))
+
+    matrices = list(map(np.array, visited))
+    with_solver, alone, c = in_turn(solved, bare, in_c, repeats=9)
+    yield Row(
+        f"`{name}` on bbob 10-D",
+        "COCO's C function alone",
+        ratios(with_solver, c),
+        at_most=1.2,
+        detail=microseconds(ours=with_solver, C=c),
+    )
     detail = microseconds(ours=with_solver, bare=alone)
     yield Row(
-        f"`{name}` on bbob 10-D", "bare COCO calls", ratios(with_solver, alone), at_most=1.3, detail=detail
+        "the same", "bare COCO calls from Python", ratios(with_solver, alone), at_most=1.3, detail=detail
     )
+
+
+@kernel
+def _call_each(function: int, points: Matrix, data: Vector) -> None:
+    for x in points:
+        native.call(function, x, data)
 
 
 def _points_visited(name: str, problem: suites.Problem) -> list[Vector]:
@@ -124,34 +145,60 @@ def _points_visited(name: str, problem: suites.Problem) -> list[Vector]:
     return points
 
 
-def python_solver_rows() -> Iterator[Row]:
+def python_solver_row(n: int, batch: int) -> Row:
+    """COCO's own problems take no batch, so there the same points go one by one."""
     import cocoex
 
-    points = list(np.random.default_rng(0).uniform(-4, 4, (4000, 10)))
-    problems = suites.get("bbob", dims=10, instances=1)
+    matrix = np.random.default_rng(0).uniform(-4, 4, (10_000, n))
+    points, problems = list(matrix), suites.get("bbob", dims=n, instances=1)
+    calls = points if batch == 1 else np.split(matrix, len(matrix) // batch)
 
-    def solve(f: Any, x0: Vector) -> None:
-        for x in points:
+    def solve(f: Any, x0: Vector, calls: Any = calls) -> None:
+        for x in calls:
             f(x)
 
     def observed() -> int:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             observer = cocoex.Observer("bbob", "result_folder: observed")
-            for problem in cocoex.Suite("bbob", "instances:1", "dimensions:10"):
-                solve(problem.observe_with(observer), problem.initial_solution)
+            for problem in cocoex.Suite("bbob", "instances:1", f"dimensions:{n}"):
+                solve(problem.observe_with(observer), problem.initial_solution, points)
                 problem.free()
         return len(problems) * len(points)
 
     cocoex.log_level("warning")
     solver = wrap(solve, "solve", {})
-    here, there = in_turn(lambda: sum(run(solver, p, len(points)).evaluations for p in problems), observed)
-    extra, detail = [(a - b) * 1e6 for a, b in zip(here, there)], microseconds(ours=here, observed=there)
-    work = "a user's Python solver, bbob 10-D"
-    yield Row(work, "an observed COCO problem", extra, at_most=1.5, unit="µs more", detail=detail)
+    here, there = in_turn(
+        lambda: sum(run(solver, p, len(points)).evaluations for p in problems), observed, repeats=9
+    )
+    work = f"a user's Python solver, bbob {n}-D" + f", in batches of {batch}" * (batch > 1)
+    detail = microseconds(ours=here, observed=there)
+    return Row(
+        work, "an observed COCO problem", ratios(here, there), at_most=1 if batch == 1 else 0.5, detail=detail
+    )
+
+
+def solver_rows() -> Iterator[Row]:
+    problems = suites.get("bbob", dims=10, instances=71)
+
+    def spending(name: str, budget: int) -> Callable[[], int]:
+        return lambda: sum(run(build(name), p, budget, restarts=True).evaluations for p in problems)
+
+    ours, theirs = in_turn(spending("cma-es", 2000), spending("cma", 2000), repeats=3)
+    yield Row(
+        "`cma-es` on bbob 10-D",
+        "pycma",
+        ratios(theirs, ours),
+        15,
+        detail=microseconds(ours=ours, pycma=theirs),
+    )
+    (costs,) = in_turn(spending("auto", 10_000), repeats=1)
+    yield Row("`auto` on bbob 10-D", "", [1e6 * cost for cost in costs], at_most=40, unit="µs")
 
 
 def measure() -> Iterator[Row]:
     yield from simplex_rows()
     yield from coco_rows("nm")
     yield from coco_rows("de")
-    yield from python_solver_rows()
+    yield python_solver_row(10, 1)
+    yield python_solver_row(5, 50)
+    yield from solver_rows()

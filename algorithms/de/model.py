@@ -122,22 +122,36 @@ class ModelDE(Solver):
         if n > MAX_DIMENSION:
             raise Unsupported(f"Its full quadratic model is too costly above {MAX_DIMENSION} variables.")
         starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
-        regime = FAST if starts % 2 else BROAD
-        growth = self.scale * (1 if starts % 2 else 2 ** min((starts // 2 - 1) / 2, _MAX_DOUBLINGS))
-        size = max(min(int(growth * regime.members * n), start.budget), _MIN_MEMBERS)
-        places = max(int(min(max(growth, 1), _MAX_WINDOW_GROWTH) * regime.window * coefficients(n)), size)
-        window = Window(np.empty((places, n)), np.full(places, np.inf))
-
-        population = Population(np.empty((size, n)), np.empty(size), *start.limits)
-        margin = _MARGIN * (start.upper - start.lower)
-        population.members[0] = start.x0
-        for member in population.members[1:]:
-            sample_box(start.rng, start.lower + margin, start.upper - margin, member)
         record = start.state.get("record", math.inf)
-        search(f.handle, population, window, regime, record, start.rng)
-        if window.values[0] < record:
-            start.notes["record"] = start.state["record"] = float(window.values[0])
+        _, value = model_search(f, start, starts, record, self.scale)
+        if value < record:
+            start.notes["record"] = start.state["record"] = value
         return Ending.STALLED
+
+
+def model_search(
+    f: Objective, start: Start, number: int, record: float, scale: float = 1.0, spread: Matrix | None = None
+) -> tuple[Vector, float]:
+    """The best point and value of one search. Those of odd `number` are fast, and even ones ever broader.
+
+    With `spread`, the members are x0 + z @ spread for normal z, and not uniform in the box.
+    """
+    n, regime = len(start.x0), FAST if number % 2 else BROAD
+    growth = scale * (1 if number % 2 else 2 ** min((number // 2 - 1) / 2, _MAX_DOUBLINGS))
+    size = max(min(int(growth * regime.members * n), start.budget), _MIN_MEMBERS)
+    places = max(int(min(max(growth, 1), _MAX_WINDOW_GROWTH) * regime.window * coefficients(n)), size)
+    window = Window(np.empty((places, n)), np.full(places, np.inf))
+    population = Population(np.empty((size, n)), np.empty(size), *start.limits)
+    margin = _MARGIN * (start.upper - start.lower)
+    population.members[0] = start.x0
+    for member in population.members[1:]:
+        sample_box(start.rng, start.lower + margin, start.upper - margin, member)
+    if spread is not None:
+        steps = start.rng.standard_normal((size - 1, n)) @ spread
+        population.members[1:] = np.clip(start.x0 + steps, *start.limits)
+
+    search(f.handle, population, window, regime, record, start.rng)
+    return window.points[0].copy(), float(window.values[0])
 
 
 @kernel

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.library import Library
-from algorithms.peers.peer import Seen, first_steps
-from algorithms.solver import Ending, Start
+from algorithms.peers.peer import Seen
+from algorithms.solver import Ending, Start, first_steps
 from suites.options import option
 from suites.problem import Feature
 

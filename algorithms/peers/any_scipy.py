@@ -10,9 +10,9 @@ import numpy as np
 
 from algorithms.peers.from_scipy import NO_LIMIT, constraints_of, ending_of, local_search
 from algorithms.peers.library import Library
-from algorithms.peers.peer import Seen, first_steps
+from algorithms.peers.peer import Seen
 from algorithms.simplex.simplex import first_simplex
-from algorithms.solver import Ending, Start, Unsupported
+from algorithms.solver import Ending, Start, Unsupported, first_steps
 from suites.options import option
 from suites.problem import Feature
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Callback, Peer, Seen, first_steps
-from algorithms.solver import Ending, Start
+from algorithms.peers.peer import Callback, Peer, Seen
+from algorithms.solver import Ending, Start, first_steps
 from suites.compiled import Vector
 from suites.options import option
 from suites.problem import Feature

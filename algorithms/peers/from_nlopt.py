@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.library import Library
-from algorithms.peers.peer import Peer, Seen, by_kind, first_steps
-from algorithms.solver import Ending, Start, Unsupported
+from algorithms.peers.peer import Peer, Seen, by_kind
+from algorithms.solver import Ending, Start, Unsupported, first_steps
 from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.options import option

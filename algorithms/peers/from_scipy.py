@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Peer, Seen, by_kind, first_steps
+from algorithms.peers.peer import Peer, Seen, by_kind
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
-from algorithms.solver import Ending, Start
+from algorithms.solver import Ending, Start, first_steps
 from suites.options import option
 from suites.problem import Feature
 

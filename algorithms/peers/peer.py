@@ -180,8 +180,3 @@ def by_kind(
         (lambda x: g(x)[others]) if others else None,
         (lambda x: g(x)[firsts] - MARGIN + EQUALITY_TOLERANCE) if firsts else None,
     )
-
-
-def first_steps(start: Start) -> Vector:
-    """A step for each variable: a fifth of the problem's box, which is 2 on bbob, or else by x0."""
-    return (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))

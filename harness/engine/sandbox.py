@@ -4,6 +4,7 @@ import ctypes
 import faulthandler
 import gc
 import importlib
+import mmap
 import os
 import signal
 import sys
@@ -19,13 +20,18 @@ from numba.core import event
 from harness.engine.attempt import Attempt
 from harness.engine.protocol import END_OF_OUTPUT, Outcome, SharedMemory, receive, send
 from harness.plugins import bundles, loaded
+from harness.plugins.seeding import seed_numba
+from suites.builtin.coco.library import prepare as prepare_coco
 from suites.compiled import native
+from suites.definitions.functions import Plain
+from suites.objective.opening import open_objective
+from suites.problem import Problem
 from suites.tools.sources import is_users
 
 _PR_SET_PDEATHSIG = 1
 
 
-def serve(memory_path: str, parent: int) -> None:
+def serve(memory_path: str, parent: int, forking: bool = False) -> None:
     """Answer each task with (outcome, whether this process lives on), until the pipe closes."""
     tasks, replies = _take_pipes()
     printed = os.dup(2)
@@ -44,6 +50,7 @@ def serve(memory_path: str, parent: int) -> None:
     gc.freeze()
     gc.set_threshold(20_000)  # loading a kernel makes many objects and no garbage
     gc.enable()
+    busy = _fork_again_and_again(replies, printed) if forking else bytearray(1)
     folder, process = Path.cwd(), os.getpid()
     files: dict[str, str] | None = None
 
@@ -55,17 +62,44 @@ def serve(memory_path: str, parent: int) -> None:
                     sys.stderr.flush()
                     ctypes.CDLL(None).fflush(None)
                 os.write(printed, END_OF_OUTPUT)
+            busy[0] = False
             send(replies, (outcome._replace(files=dict(files or {})), lives_on))
         if not lives_on or os.getpid() != process:
             os._exit(0)
 
     while (task := receive(tasks)) is not None:
+        busy[0] = True
         if task.users_code and files is None:
             files, bundles.watching_states = loaded.watch(), True
             native.cache_like_kernels(is_users)
         Attempt(task, shared, reply).run()
         os.chdir(folder)
     os._exit(0)  # without waiting for threads that a solver left behind
+
+
+def _fork_again_and_again(replies: IO[bytes], printed: int) -> Any:
+    """Returns in a child, with a flag that it sets during a task. If it dies then, a new one takes its place.
+
+    That costs milliseconds, where a new sandbox needs a second. The reply for that task is the exit code.
+    """
+    harmless = Problem(function=1, name="", x0=np.zeros(1), source=Plain(lambda x: 0.0, 1))
+    with open_objective(harmless, 1) as f:  # loads the counter, which every child needs
+        f(harmless.x0)
+    seed_numba(0)
+    prepare_coco()
+    busy, parent = mmap.mmap(-1, 1), os.getpid()
+    while child := os.fork():
+        faulthandler.unregister(signal.SIGUSR1)  # it is the child's stack that the supervisor asks for
+        signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if not busy[0]:
+            os._exit(0)
+        busy[0] = False
+        os.write(printed, END_OF_OUTPUT)
+        send(replies, (code, True))
+    _die_with(parent)
+    faulthandler.register(signal.SIGUSR1)
+    return busy
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:

@@ -36,12 +36,12 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VE
 _BOOT = """
 import gc, json, sys
 gc.disable()
-root, path, memory, parent = json.loads(sys.argv.pop())
+root, path, *arguments = json.loads(sys.argv.pop())
 sys.path.insert(0, root)
 import harness
 sys.path[:] = path
 from harness.engine.sandbox import serve
-serve(memory, parent)
+serve(*arguments)
 """
 
 
@@ -50,6 +50,8 @@ class Sandbox:
 
     def __init__(self, group: str, words: int) -> None:
         self.group = group
+        # Only Linux forks safely after so many libraries have been loaded.
+        self.forking = group in _crashing and sys.platform == "linux"
         self.task: Task | None = None
         self._lock = threading.Lock()
         self._since = time.monotonic()  # when it last became busy or idle
@@ -70,7 +72,9 @@ class Sandbox:
             raise self._failure
 
     def _watch(self, started: threading.Event) -> None:
-        arguments = json.dumps([str(ROOT), list(map(str, sys.path)), str(self._path), os.getpid()])
+        arguments = json.dumps(
+            [str(ROOT), list(map(str, sys.path)), str(self._path), os.getpid(), self.forking]
+        )
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _BOOT, arguments],
@@ -119,7 +123,8 @@ class Sandbox:
             request_stop(self._shared.memory)
         if late > GRACE_SECONDS:
             if hasattr(signal, "SIGUSR1"):
-                self._process.send_signal(signal.SIGUSR1)
+                with suppress(OSError):
+                    (os.killpg if self.forking else os.kill)(self._process.pid, signal.SIGUSR1)
                 time.sleep(2 * _POLL_SECONDS)
             self.kill()
 
@@ -173,7 +178,7 @@ class Sandbox:
             send(process.stdin, task)
         reply = receive(process.stdout)
         ended = time.monotonic()
-        if reply is not None and task.users_code:
+        if reply is not None and (task.users_code or not isinstance(reply[0], Outcome)):
             self._output_ended.wait(GRACE_SECONDS)
         with self._lock:
             self.task, self._since = None, ended
@@ -186,11 +191,13 @@ class Sandbox:
             if self._shared.clock["expired"]
             else ""
         )
-        if reply is not None:
+        if reply is not None and isinstance(reply[0], Outcome):
             outcome: Outcome = reply[0]._replace(output=self._text() * task.users_code)
             return outcome._replace(status=Status.TIMEOUT, reason=late) if late else outcome
         output, last_words = self._parted()
-        reason = f"{last_words}\n{late or _death(process.returncode)}".lstrip()
+        reason = f"{last_words}\n{late or _death(process.returncode if reply is None else reply[0])}".lstrip()
+        if not late:
+            _crashing.add(self.group)
         outcome = self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
         return outcome._replace(output=output)
 
@@ -220,6 +227,7 @@ _lock = threading.Lock()
 _idle: list[Sandbox] = []
 _busy: dict[Sandbox, str] = {}  # with its experiment
 _cancelled: set[str] = set()
+_crashing: set[str] = set()  # the groups in which a run has taken its process down
 
 
 def execute(task: Task) -> Outcome | None:

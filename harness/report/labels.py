@@ -40,7 +40,8 @@ def short_labels(labels: Sequence[str]) -> dict[str, str]:
         start = re.sub(r"[^\W_]*$", "", max(starts, key=len, default=""))  # up to the end of a word
         name, colon, options = text.rpartition(":")
         if colon and "=" in options and len(name) > 12:  # the options tell it apart, so the name gives way
-            text = f"{name.rpartition(':')[2][:9]}…:{options}"
+            families = {other.rpartition(":")[0] for other in long.values() if "=" in other}
+            text = f"{name.rpartition(':')[2][: 12 * (len(families) > 1)]}…{options}"
         elif len(start) > 16:
             text = f"{start[:10]}…{text[len(start) - 1 :]}"
         short[label] = text if len(text) <= LONGEST else f"{text[: LONGEST // 2]}…{text[-LONGEST // 2 + 1 :]}"

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from suites.compiled import Vector, native
 from suites.handle import Handle
-from suites.objective.counter import OVER, count, count_from_python
+from suites.objective.counter import OVER, count, count_from_python, count_rows
 from suites.objective.folding import unfold
 from suites.objective.progress import Layout, Progress, clear_progress, counter_in, memory_size, read_progress
 from suites.objective.recording import Recorder
@@ -25,6 +25,9 @@ class BadPoint(ValueError):
     """A solver passed something that is not a point of the problem."""
 
 
+_FLOAT = np.dtype(float)
+
+
 def address_of(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # quicker than `.ctypes`
 
@@ -34,6 +37,12 @@ def entry_point(function: Any, is_counter: bool = False) -> int:
     """The address of a counter, or of a compiled function of x and data."""
     argument = native.types.int64 if is_counter else native.VECTOR
     return int(native.entry_point(getattr(function, "dispatcher", function), argument, argument))
+
+
+@cache
+def _compiled_count() -> Callable[[Handle], float]:
+    """The machine code itself: the dispatcher would look at the argument's type in each call."""
+    return count_from_python.dispatcher.compile((native.types.int64,))  # type: ignore[attr-defined,no-any-return]
 
 
 class Objective(ProcessBound):
@@ -55,8 +64,9 @@ class Objective(ProcessBound):
         self._kept: list[Vector] = []  # the arrays that the counter points into
         self.limits = problem.limits if problem.bounded else None  # what `unbounded` folds points into
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
+        self._plain_shape = self._shape if self._space is None else None  # of a point that needs no check
         self._error: BaseException | None = None
-        self._count = count_from_python.dispatcher  # type: ignore[attr-defined]
+        self._count = _compiled_count()
         self._lock = threading.RLock()  # threads take turns, since there is one point and one count
         self._closed = False
         self._recorder = Recorder()
@@ -118,18 +128,11 @@ class Objective(ProcessBound):
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
-        try:
-            points = np.asarray(x, float)
-        except (TypeError, ValueError) as error:
-            self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
-        if points is not x and hasattr(x, "filled"):  # a masked entry is no number
-            points = np.ma.filled(x.astype(float), math.nan)  # type: ignore[union-attr]
-        if points.shape != self._shape:
-            return self._batch(points)
-        if self._space is not None and not self._space.holds(points):
-            self._fail(
-                BadPoint(f"x is no point of a {self._space} space: {np.array2string(points, threshold=12)}")
-            )
+        points: Any = x
+        if type(x) is not np.ndarray or x.shape != self._plain_shape or x.dtype is not _FLOAT:
+            points = self._checked(x)
+            if points.shape != self._shape:
+                return self._batch(points)
         with self._lock:
             self._point[...] = points
             try:
@@ -139,6 +142,18 @@ class Objective(ProcessBound):
             if value != value:
                 self._refuse()
         return value
+
+    def _checked(self, x: ArrayLike) -> Any:
+        try:
+            points = np.asarray(x, float)
+        except (TypeError, ValueError) as error:
+            self._fail(BadPoint(f"x must be a vector of numbers: {error}"))
+        if points is not x and hasattr(x, "filled"):  # a masked entry is no number
+            points = np.ma.filled(x.astype(float), math.nan)  # type: ignore[union-attr]
+        if self._space is not None and points.shape == self._shape and not self._space.holds(points):
+            shown = np.array2string(points, threshold=12)
+            self._fail(BadPoint(f"x is no point of a {self._space} space: {shown}"))
+        return points
 
     def both(self, x: ArrayLike) -> Any:
         """The two values at a point, on a problem with two objectives."""
@@ -173,7 +188,17 @@ class Objective(ProcessBound):
             self._fail(
                 BadPoint(f"x has shape {points.shape}: pass {n} numbers, or a batch of rows of {n}.{hint}")
             )
-        return np.array([self(row) for row in points])
+        with self._lock:
+            if self._count is not _compiled_count() or self._space is not None:
+                return np.array([self(row) for row in points])
+            points, values = np.array(points, order="C"), np.empty(len(points))
+            try:
+                done = count_rows(self.handle, address_of(points), address_of(values), len(points))
+            except Exception as error:  # of a compiled function
+                self._fail(error)
+            if done < len(points):
+                self._refuse()
+            return values
 
     def _refuse(self) -> NoReturn:
         if self.running:

@@ -88,6 +88,19 @@ def count_from_python(f: Handle) -> float:
     return math.nan if counter.exception_type else value
 
 
+@holding_gil
+def count_rows(f: Handle, points: int, values: int, rows: int) -> int:
+    """Evaluate the rows at the address `points`, and return how many came before one that has no value."""
+    counter = native.record_at(f, COUNTER)
+    for i in range(rows):
+        copy_to(native.vector_at(points + 8 * counter.dimension * i, counter.dimension), counter.point)
+        value = count_from_python(f)
+        if value != value:
+            return i
+        native.vector_at(values, rows)[i] = value
+    return rows
+
+
 @inlined
 def charge(f: Handle, counter: Counter) -> bool:
     """Count one call. False if it ended in an exception, or in Ctrl-C, which ends the run uncounted."""

@@ -171,6 +171,11 @@ def _c_agrees() -> bool:
     return True
 
 
+def prepare() -> None:
+    """Load all that a first call would."""
+    _c_agrees()
+
+
 def observer_options(folder: str, options: str) -> bytes:
     """For an observer that writes into `folder`. As quoted bytes, that may hold spaces and any letters."""
     # On Windows, COCO opens files through the system's code page, which lacks most letters.

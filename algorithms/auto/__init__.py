@@ -1,0 +1,1 @@
+"""`auto`, and its parts. Two of them, `cma-es` and `bfgs`, also run alone."""

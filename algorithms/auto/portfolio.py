@@ -1,0 +1,189 @@
+"""`auto`: one budget spent across BFGS, `de-model`, CMA-ES and searches along the axes.
+
+It begins with BFGS. Where that crawls, a population takes over at its point, shaped by the curvature that it
+learnt. Then the global parts take turns: next is always the one that has spent least for its share, and a
+share grows when its part sets a record and shrinks when it does not. The settings were tuned on bbob's
+instances 1 to 5 and on `mgh`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from algorithms.auto.axes import axis_search
+from algorithms.auto.bfgs import Descent, Patience, bfgs_search
+from algorithms.auto.cma_es import MAX_DOUBLINGS, cma_search, default_population
+from algorithms.de.model import model_search
+from algorithms.solver import Ending, Solver, Start, first_steps
+from suites.compiled import Matrix, Vector
+from suites.objective.counted import Objective
+
+MOST_MODELLED = 12  # variables; beyond that, de-model's fits cost too much time
+PATIENCE = Patience(short_step=0.003, fast_fall=0.3, crawls=4)
+# The population that takes over from BFGS is this many of its last steps wide, within these fifths of the
+# box.
+WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0
+SHAPE_POWER = 0.35  # of the inverse Hessian, for its axes; 0.5 would trust it fully
+LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
+LOCAL_MEMBERS = 0.7  # as a share of de-model's usual
+# The first shares. Without de-model, CMA-ES gets its own and theirs.
+FAST_SHARE, AXES_SHARE, BROAD_SHARE, BFGS_SHARE, CMA_SHARE = 1.3, 1.0, 0.99, 0.7, 0.6
+RUGGED = 0.2  # the factor on BFGS's share if its first search did not converge
+REWARD, DECAY = 2.0, 0.7  # the factors on a share for a record, and for 100 n evaluations without one
+OUTLOOK = 5.0  # CMA-ES gives up when it lags the record by this many times its own spread
+AXIS_POINTS = 60  # in the first turn
+NEW_BASIN = 0.01  # a move along an axis by this share of the box
+FRUITLESS = 12  # turns in a row, after which it has converged
+
+
+@dataclass(frozen=True)
+class Auto(Solver):
+    """A run's notes hold the evaluations `spent` by each part."""
+
+    starts_at_x0: ClassVar[bool] = True
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        if "portfolio" not in start.state:  # a restart goes on with all that it knows
+            start.state["portfolio"] = _Portfolio(f, start)
+        start.state["portfolio"].take_turns()
+        return Ending.CONVERGED
+
+
+@dataclass
+class _Part:
+    search: Callable[["_Part"], None]
+    share: float
+    spent: int = 0
+    turns: int = 0
+    record: float = math.inf  # its own best value
+
+
+class _Portfolio:
+    def __init__(self, f: Objective, start: Start) -> None:
+        self._f, self._start, self._n = f, start, len(start.x0)
+        self._x, self._value = start.x0, f(start.x0)
+        self._modelled = self._n <= MOST_MODELLED
+        self._parts = {}
+        if self._modelled:
+            self._parts["fast de-model"] = _Part(self._fast, FAST_SHARE)
+        self._parts["bfgs"] = _Part(self._restart_bfgs, BFGS_SHARE)
+        self._parts["axes"] = _Part(self._axes, AXES_SHARE)
+        if self._modelled:
+            self._parts["broad de-model"] = _Part(self._broad, BROAD_SHARE)
+        self._parts["cma-es"] = _Part(
+            self._cma, CMA_SHARE + (FAST_SHARE + BROAD_SHARE) * (not self._modelled)
+        )
+        self._opened = False
+
+    def _open(self) -> None:
+        self._opened = True
+        first = self._descend(self._x, self._value)
+        self._take_over(first)
+        if not first.converged:
+            self._parts["bfgs"].share *= RUGGED
+
+    def take_turns(self) -> None:
+        f, fruitless = self._f, 0
+        if not self._opened:
+            self._open()
+        while f.running and fruitless < FRUITLESS:
+            # The first term stands for the cost of a turn, so that small shares also begin late.
+            part = min(self._parts.values(), key=lambda part: (10 * self._n + part.spent) / part.share)
+            before, record = f.evaluations, self._value
+            part.search(part)
+            gained = self._value < record - LEAST_GAIN * abs(self._value)
+            part.spent, part.turns = part.spent + max(f.evaluations - before, 1), part.turns + 1
+            part.share *= REWARD if gained else DECAY ** min(1.0, (f.evaluations - before) / (100 * self._n))
+            fruitless = 0 if gained else fruitless + 1
+            self._start.notes["spent"] = {name: own.spent for name, own in self._parts.items()}
+
+    def _offer(self, x: Vector, value: float) -> bool:
+        is_record = value < self._value
+        if is_record:
+            self._x, self._value = x, value
+        return is_record
+
+    def _anywhere(self) -> Vector:
+        start = self._start
+        return start.lower + start.rng.uniform(0.1, 0.9, self._n) * (start.upper - start.lower)
+
+    def _descend(self, x: Vector, value: float, shape: Matrix | None = None) -> Descent:
+        descent = bfgs_search(self._f, self._start, x, value, shape, PATIENCE)
+        self._offer(descent.x, descent.value)
+        return descent
+
+    def _take_over(self, descent: Descent) -> None:
+        """Go on with a population where BFGS has set the record and then crawled."""
+        if descent.converged or not self._f.running or not descent.value <= self._value < math.inf:
+            return
+        if not np.isfinite(descent.inverse_hessian).all():
+            return
+        squares, axes = np.linalg.eigh(descent.inverse_hessian)
+        spread = (axes * np.maximum(squares / squares[-1], 1e-12) ** SHAPE_POWER).T
+        width = min(MOST_WIDTH, max(WIDTH * descent.last_step, LEAST_WIDTH))
+        if self._modelled:
+            start = self._start._replace(x0=self._x)
+            self._offer(
+                *model_search(
+                    self._f, start, 1, math.inf, LOCAL_MEMBERS, spread=width * spread * first_steps(start)
+                )
+            )
+        else:
+            found = cma_search(
+                self._f, self._start, self._x, width, default_population(self._n), spread.T @ spread
+            )
+            self._offer(found.x, found.value)
+
+    def _restart_bfgs(self, part: _Part) -> None:
+        x, record = self._anywhere(), self._value
+        descent = self._descend(x, self._f(x))
+        if descent.value < record:
+            self._take_over(descent)
+
+    def _axes(self, part: _Part) -> None:
+        """Axis after axis, for as long as that pays."""
+        start, x, value, misses = self._start, self._x.copy(), self._value, 0
+        for j in start.rng.permutation(self._n).tolist():
+            own = x[j]
+            value = axis_search(
+                self._f.handle,
+                x,
+                value,
+                j,
+                start.lower[j],
+                start.upper[j],
+                AXIS_POINTS * min(1 + part.turns, 3),
+                start.rng,
+            )
+            misses += -1 if abs(x[j] - own) > NEW_BASIN * (start.upper[j] - start.lower[j]) else 1
+            if misses >= 2 + part.turns:
+                break
+        if self._offer(x, value):
+            descent = self._descend(x, value)
+            if misses < 0:
+                self._take_over(descent)
+
+    def _fast(self, part: _Part) -> None:
+        self._with_model(part, 1)
+
+    def _broad(self, part: _Part) -> None:
+        self._with_model(part, 2 * part.turns + 2)
+
+    def _with_model(self, part: _Part, number: int) -> None:
+        # A polished record would make every young population look hopeless, so it meets only its like.
+        record = min(own.record for own in self._parts.values())
+        x, value = model_search(self._f, self._start._replace(x0=self._anywhere()), number, record)
+        part.record = min(part.record, value)
+        if self._offer(x, value):
+            self._descend(x, value)
+
+    def _cma(self, part: _Part) -> None:
+        population = default_population(self._n) * 2 ** min(part.turns, MAX_DOUBLINGS) * (1 + self._modelled)
+        found = cma_search(
+            self._f, self._start, self._anywhere(), 1.0, population, None, self._value, OUTLOOK
+        )
+        if self._offer(found.x, found.value):
+            self._descend(found.x, found.value, found.covariance)

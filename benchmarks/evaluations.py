@@ -105,7 +105,7 @@ def coco_rows(name: str) -> Iterator[Row]:
     def in_c() -> int:
         for problem, points in zip(problems, matrices):
             with problem.source.open(0) as function:
-                _call_each(entry_point(function.call), points, function.data)
+                _call_each(entry_point(function.call), points, np.asarray(function.data))
         return sum(map(len, visited))
 
     matrices = list(map(np.array, visited))

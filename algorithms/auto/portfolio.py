@@ -26,6 +26,10 @@ PATIENCE = Patience(short_step=0.003, fast_fall=0.3, crawls=4)
 # The population that takes over from BFGS is this many of its last steps wide, within these fifths of the
 # box.
 WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0
+LONG_STEP, FAR_WIDTH = (
+    0.5,
+    3.0,
+)  # see _distance_by_long_steps; the population is this many such distances wide
 SHAPE_POWER = 0.35  # of the inverse Hessian, for its axes; 0.5 would trust it fully
 LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
 LOCAL_MEMBERS = 0.7  # as a share of de-model's usual
@@ -111,7 +115,9 @@ class _Portfolio:
         return start.lower + start.rng.uniform(0.1, 0.9, self._n) * (start.upper - start.lower)
 
     def _descend(self, x: Vector, value: float, shape: Matrix | None = None) -> Descent:
-        descent = bfgs_search(self._f, self._start, x, value, shape, PATIENCE)
+        # CMA-ES takes over more slowly than de-model, so BFGS gets longer.
+        patience = PATIENCE if self._modelled else PATIENCE._replace(crawls=2 * self._n)
+        descent = bfgs_search(self._f, self._start, x, value, shape, patience)
         self._offer(descent.x, descent.value)
         return descent
 
@@ -124,6 +130,10 @@ class _Portfolio:
         squares, axes = np.linalg.eigh(descent.inverse_hessian)
         spread = (axes * np.maximum(squares / squares[-1], 1e-12) ** SHAPE_POWER).T
         width = min(MOST_WIDTH, max(WIDTH * descent.last_step, LEAST_WIDTH))
+        if (
+            far := self._distance_by_long_steps()
+        ) > LEAST_WIDTH:  # ripples stopped it, and its curvature is theirs
+            width, spread = min(MOST_WIDTH, max(width, FAR_WIDTH * far)), np.eye(self._n)
         if self._modelled:
             start = self._start._replace(x0=self._x)
             self._offer(
@@ -136,6 +146,22 @@ class _Portfolio:
                 self._f, self._start, self._x, width, default_population(self._n), spread.T @ spread
             )
             self._offer(found.x, found.value)
+
+    def _distance_by_long_steps(self) -> float:
+        """How far the minimum seems by parabolas along the axes, through points that skip any ripples."""
+        start, x, value = self._start, self._x, self._value
+        steps, moves = LONG_STEP * first_steps(start), []
+        for j in np.flatnonzero(
+            (x - steps >= start.limits[0]) & (x + steps <= start.limits[1]) & (steps > 0)
+        ).tolist():
+            step = steps[j] * (np.arange(self._n) == j)
+            above, below = self._f(x + step), self._f(x - step)
+            self._offer(x + step, above)
+            self._offer(x - step, below)
+            if max(above, below) < math.inf:
+                bend = above + below - 2 * value
+                moves.append(min(1.0, abs(above - below) / (2 * bend)) if bend > 0 else 1.0)
+        return LONG_STEP * float(np.median(moves)) if moves else 0.0
 
     def _restart_bfgs(self, part: _Part) -> None:
         x, record = self._anywhere(), self._value

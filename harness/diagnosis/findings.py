@@ -66,7 +66,7 @@ PAIRED = {
         ("given f", "given its fourth root"),
         "It uses f's values and not only their order: "
         "the fourth root of f changes its error by a factor of {factor}.",
-        "Only the order of f's values matters much to it.",
+        "The fourth root of f, which keeps the order of all points, makes no marked difference to it.",
         two_sided=True,
     ),
 }

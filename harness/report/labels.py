@@ -38,10 +38,10 @@ def short_labels(labels: Sequence[str]) -> dict[str, str]:
     for label, text in long.items():
         starts = (_common_start(text, other) for key, other in long.items() if key != label)
         start = re.sub(r"[^\W_]*$", "", max(starts, key=len, default=""))  # up to the end of a word
-        name, colon, options = text.rpartition(":")
-        if colon and "=" in options and len(name) > 12:  # the options tell it apart, so the name gives way
+        name, colon, tail = text.rpartition(":")
+        if colon and "=" in tail and len(name) > 12:  # the options tell it apart, so the name gives way
             families = {other.rpartition(":")[0] for other in long.values() if "=" in other}
-            text = f"{name.rpartition(':')[2][: 12 * (len(families) > 1)]}…{options}"
+            text = f"{name.rpartition(':')[2][: 12 * (len(families) > 1)]}…{tail}"
         elif len(start) > 16:
             text = f"{start[:10]}…{text[len(start) - 1 :]}"
         short[label] = text if len(text) <= LONGEST else f"{text[: LONGEST // 2]}…{text[-LONGEST // 2 + 1 :]}"

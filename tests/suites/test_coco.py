@@ -56,3 +56,16 @@ def test_more_instances_than_a_coco_suite_holds():
 def test_a_point_of_the_wrong_length_never_reaches_c():
     with pytest.raises(InputError, match="takes 2 variables"):
         suites.get("bbob", functions=1, dims=2)[0]([0.0])
+
+
+def test_the_direct_call_and_the_fallback_give_identical_traces(
+    cli, environment, monkeypatch, stored, tmp_path
+):
+    for out in ("direct", "fallback"):
+        for suite in ("bbob", "bbob-largescale", "bbob-mixint", "bbob-constrained", "bbob-biobj"):
+            selection = ["--functions", "1-24", "--dims", 20, "--instances", 2, "--budget", 300]
+            assert (
+                cli("run", suite, "nm", *selection, "--out", out, "--no-report", "--jobs", 1).returncode == 0
+            )
+        monkeypatch.setitem(environment, "DFO_HARNESS_COCO_PYTHON", "1")
+    assert stored(tmp_path / "direct") == stored(tmp_path / "fallback")

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import suites
 from algorithms.driver import run
 from harness.catalogue import build
 from harness.store.packing import pack_trace
@@ -117,3 +118,16 @@ def test_folding_stays_in_bounds_and_reaches_every_point(lower, width, y, share,
     low, high = -math.inf if open_side == "<" else lower, math.inf if open_side == ">" else lower + width
     assert low <= fold(y, low, high) <= high
     assert fold(unfold(x, low, high), low, high) == pytest.approx(x, abs=1e-8)
+
+
+@pytest.mark.parametrize("name", ["bbob", "bbob-boxed", "bbob-mixint", "bbob-constrained"])
+def test_a_batch_is_its_rows_one_by_one_and_ends_at_the_budget(name):
+    (problem,) = suites.get(name, functions=8, dims=5, instances=1)
+    points = np.asfortranarray(np.random.default_rng(0).uniform(-5.5, 5.5, (30, 5)))
+    points.flags.writeable = False
+    with open_objective(problem, 40) as one_by_one, open_objective(problem, 40) as batched:
+        assert batched(points).tolist() == [one_by_one(x) for x in points]
+        assert batched.progress().trace == one_by_one.progress().trace
+        batched(points)
+        pytest.fail("the budget did not end the batch")
+    assert batched.evaluations == 40

@@ -122,3 +122,31 @@ def test_unsupported_runs_are_no_failure(cli):
     done = cli("run", "bbob", "nm-kumar-suri", *SMALL)
     assert done.returncode == 0
     assert "unsupported in 2 runs" in done.stderr and "invalid at n = 2" in done.stderr
+
+
+def test_runs_after_crashes_are_as_they_would_be_alone(cli, tmp_path, stored):
+    (tmp_path / "s.py").write_text(
+        f"{SOLVERS}\ndef moody(f, x0, *, rng, calm=False):\n    print(mood := rng.integers(4))\n"
+        "    (good if calm or mood > 1 else lambda *a, rng: (segfaults, hangs)[mood](*a))(f, x0, rng=rng)"
+    )
+    flags = [
+        "--functions",
+        "1-24",
+        "--dims",
+        2,
+        "--instances",
+        1,
+        "--budget",
+        50,
+        "--timeout",
+        0.5,
+        "--jobs",
+        1,
+    ]
+    cli("run", "bbob", "s.py:moody", "s.py:moody:calm=true", *flags, "--no-report", "--out", "r")
+    runs = read(tmp_path / "r").runs
+    for run, calm in zip(runs[:24], runs[24:]):
+        mood = int(calm.output)
+        assert run.output.startswith(calm.output) and run.status == ("crashed", "timeout", "ok", "ok")[mood]
+        assert run.trace == calm.trace if mood > 1 else ("in segfaults", "in hangs")[mood] in run.reason
+    assert len({run.status for run in runs}) == 3

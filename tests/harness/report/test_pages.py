@@ -10,7 +10,7 @@ import pytest
 
 from harness.records.run import Provenance, Status
 from harness.report import cocopp_pages, write_report
-from harness.report.blocks import Cell, Code, Line, Link, Plot, Section, Table
+from harness.report.blocks import Cell, Code, Line, Link, Plot, Section, Table, styles
 from harness.report.page import write_page
 from harness.results import Results
 from tests.made_up import AWKWARD_LABELS, descending, run_of
@@ -93,8 +93,9 @@ def test_labels_stay_text_and_the_page_fits_a_phone(tmp_path, visit):
         started="today", command=command, settings={}, packages={}, revision="", platform=""
     )
     with visit(write_report(Results(runs[:-1], [provenance], {"=1+1": 7}), tmp_path), width=390) as page:
-        assert page.locator("#algorithms label").all_text_contents() == labels
-        assert sorted(column(page, "standings", 2)) == sorted(labels)
+        shown = [label if len(label) < 50 else f"{label[:22]}…{label[-21:]}" for label in labels]
+        assert page.locator("#algorithms label").all_text_contents() == shown
+        assert sorted(column(page, "standings", 2)) == sorted(shown)
         assert page.inner_text("#failures summary") == "Oops: <img src=x>"
         assert page.inner_text("#provenance pre") == command
         assert "1 of 6 runs" in page.inner_text("#left-out")
@@ -196,3 +197,57 @@ def test_ties_are_named_in_full_and_a_claim_says_what_it_covers(tmp_path, visit)
     ]
     with visit(write_report(Results(many), tmp_path, budget="50D")) as page:
         assert page.inner_text("#scope").endswith("the lead of a over b holds too.")
+
+
+def test_many_long_labels_sweeps_and_one_function(tmp_path, visit):
+    paces = {
+        f"some/folder/solvers.py:evolution_strategy:shrink=0.9,sigma={k}": 0.3 + k / 10 for k in range(1, 10)
+    }
+    results = Results(
+        r for a, pace in paces.items() for r in descending(a, pace=pace, dimensions=(2, 5), instances=3)
+    )
+    with visit(write_report(results, tmp_path, budget="50D")) as page:
+        ranked = [f"…sigma={k}" for k in range(9, 0, -1)]
+        assert column(page, "standings", 2) == ranked == list(curves(page, "#data-profile"))
+        scores = results.score("50D")
+        ((x, y),) = curves(page, "#sweep-panels .plot").values()
+        assert x == [*range(1, 10)] and y == pytest.approx(list(scores.values()), abs=1e-4)
+        assert list(map(float, column(page, "standings", 7))) == pytest.approx(
+            [*results.anytime("50D").values()][::-1], abs=6e-4
+        )
+        assert list(map(float, column(page, "rank-table", 2))) == pytest.approx(
+            sorted(results.mean_ranks("50D").ranks.values()), abs=0.006
+        )
+        assert page.input_value("#ecdf-dimension") == "2"  # 5-D
+
+        page.locator("#profiles .legend .name").first.hover()
+        assert (
+            page.eval_on_selector("#data-profile", "node => node.data.map(t => t.opacity)")
+            == [1] + [0.12] * 8
+        )
+        with page.expect_download() as saved:
+            page.eval_on_selector("#data-profile", "node => SAVE.click(node)")
+        assert "sigma=9" in Path(saved.value.path()).read_text("utf-8")
+
+        page.select_option("#dimension", "5")
+        page.locator("#chooser summary").click()
+        page.locator("#algorithms input").last.uncheck()
+        page.locator("#ert-table a").last.click()
+        page.reload()
+        assert column(page, "standings", 2) == ranked[1:] and column(page, "ert-table", 2) == ["5"] * 3
+        assert page.locator("#function option:checked").inner_text().endswith("n = 5")
+        assert page.eval_on_selector("#single-runs", "node => (paint(node), node.data.length)") == 8 * (3 + 1)
+
+
+def test_a_label_keeps_its_colour_whatever_stands_beside_it():
+    labels = ["nm", "de", *(f"mine-{k}" for k in range(18))]
+    together = styles(labels)
+    assert all(styles([label])[label].colour == together[label].colour for label in labels)
+    assert len(set(together.values())) == len(labels)
+
+
+def test_results_show_themselves_in_a_notebook():
+    results = Results(run for label in AWKWARD_LABELS for run in descending(label, instances=2))
+    assert "<script>" not in results._repr_html_() and "&lt;script&gt;" in results._repr_html_()
+    for kind in ("ecdf", "data-profile", "performance-profile", "convergence"):
+        assert results.plot(kind)._repr_png_().startswith(b"\x89PNG")

@@ -39,7 +39,7 @@ def measure() -> Iterator[Row]:
         ).runs
         ours = [cpu_seconds(OURS, store) for _ in range(3)]
         work = f"report on {len(runs):,} runs"
-        yield Row(work, "", ours, at_most=10, unit="s")
+        yield Row(work, "", ours, at_most=5, unit="s")
         yield Row(work, "", [(store / "index.html").stat().st_size / 1e6], at_most=15, unit="MB")
         theirs = cpu_seconds(COCOPP, pages, *write_coco(runs, exported))  # once: it takes minutes
         yield Row(

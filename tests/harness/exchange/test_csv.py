@@ -21,9 +21,9 @@ def test_columns(tmp_path):
     write_runs(runs, tmp_path / "runs.csv")
     write_traces(runs, tmp_path / "traces.csv")
     assert (tmp_path / "runs.csv").read_text().splitlines() == [
-        "algorithm,suite,function,dimension,instance,repeat,status,evaluations,best_f,f_opt,seconds",
-        "a,bbob,1,2,1,1,ok,100,-1.0,,0.25",
-        "a,bbob,1,2,2,1,ok,100,inf,0.0,0.0",
+        "algorithm,suite,function,dimension,instance,repeat,status,evaluations,best_f,f_opt,seconds,best_x",
+        "a,bbob,1,2,1,1,ok,100,-1.0,,0.25,",
+        "a,bbob,1,2,2,1,ok,100,inf,0.0,0.0,",
     ]
     assert [",".join(line.split(",")[:9]) for line in (tmp_path / "traces.csv").read_text().splitlines()] == [
         "algorithm,suite,function,dimension,instance,repeat,evaluations,best_f,f_opt",

@@ -7,6 +7,7 @@ Something new that is not listed there fails no test.
 import importlib
 import inspect
 import json
+import pkgutil
 import shutil
 import signal
 import sqlite3
@@ -40,6 +41,13 @@ EXTENSION_PATHS = (
     ),
     *("suites.handle.running", "suites.options.option", "suites.problem.Compiled", "suites.problem.Problem"),
     "suites.suite.Suite",
+)
+# The recipes import these only to annotate.
+TYPE_PATHS = (
+    "suites.compiled.Vector",
+    "suites.handle.Handle",
+    "suites.objective.counted.Objective",
+    "suites.suite.Selection",
 )
 
 
@@ -78,6 +86,7 @@ def surface():
 
 def test_all_that_was_promised_is_still_there():
     signatures, names = surface()
+    assert all(map(pkgutil.resolve_name, TYPE_PATHS))
     for key, promised in json.loads((FIXTURES / "promised.json").read_text()).items():
         now = names.get(key, signatures.get(key))
         assert now is not None and set(promised) <= set(now), key

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -39,7 +39,8 @@ def coco_name(suite: str) -> str | None:
 
 
 def suite_folder(suite: str) -> str:
-    return suite.replace(":", "_")  # Windows allows no colon
+    # Windows allows no colon, and a user's suite may be a path.
+    return re.sub(r"^\.|[:/\\]", "_", suite)
 
 
 def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
@@ -54,9 +55,20 @@ def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
 
 
 def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
+    def write(own: Sequence[Run], target: Path) -> None:
+        write_files(dict(coco_files(own)), target)
+
+    return write_folders(by_coco_suite(runs), folder, write, _is_our_export)
+
+
+def write_folders(
+    suites: Mapping[str, Sequence[Run]],
+    folder: Path,
+    write: Callable[[Sequence[Run], Path], None],
+    is_earlier_export: Callable[[Path], bool],
+) -> list[Path]:
     """Write a folder for each label, inside one for each suite if there are several, and list them."""
-    suites = by_coco_suite(runs)
-    names = file_names(map(label_of, runs))
+    names = file_names(run.algorithm for own in suites.values() for run in own)
     exports = {
         (folder / suite_folder(suite) if len(suites) > 1 else folder) / names[label]: own
         for suite, on_suite in suites.items()
@@ -64,12 +76,12 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
     }
     with writing(folder):
         for target in exports:
-            if target.exists() and not _is_our_export(target):
+            if target.exists() and not is_earlier_export(target):
                 raise InputError(f"{target} exists and is not an earlier export. Choose another --out.")
         for target, own in exports.items():
             if target.exists():
-                shutil.rmtree(target)  # cocopp would mix what is left of it with the new runs
-            write_files(dict(coco_files(own)), target)
+                shutil.rmtree(target)  # a reader would mix what is left of it with the new runs
+            write(own, target)
     return list(exports)
 
 

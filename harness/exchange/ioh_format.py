@@ -8,7 +8,6 @@ import json
 import math
 import posixpath
 import re
-import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from harness.exchange.archives import Files, normalised
-from harness.exchange.coco_writer import suite_folder
-from harness.exchange.files import file_names, write_text, writing
+from harness.exchange.coco_writer import write_folders
+from harness.exchange.files import file_names, write_text
 from harness.exchange.imported import above, running_best, with_budgets, with_repeats
-from harness.records.grouping import UNLIMITED, grouped, label_of, spent, trial_of
+from harness.records.grouping import UNLIMITED, grouped, spent, trial_of
 from harness.records.run import Run, Status
 from suites.builtin.coco import bbob
 from suites.builtin.from_ioh import CEC_FUNCTIONS, CEC_OFFSET, FINAL_TARGET, MA_BBOB
@@ -145,24 +144,11 @@ def _logs_errors(run: Run) -> bool:
 
 
 def write_ioh(runs: Sequence[Run], folder: Path) -> list[Path]:
-    """Write a folder for each label, inside one for each suite if there are several, and list them."""
-    suites, names = grouped(runs, lambda run: run.suite), file_names(map(label_of, runs))
-    folders = file_names(map(suite_folder, suites))
-    exports = {
-        (folder / folders[suite_folder(suite)] if len(suites) > 1 else folder) / names[label]: own
-        for suite, on_suite in suites.items()
-        for label, own in grouped(on_suite, label_of).items()
-    }
-    with writing(folder):
-        for target in exports:
-            if target.exists() and not _is_our_export(target):
-                raise InputError(f"{target} exists and is not an earlier export. Choose another --out.")
-        for target, own in exports.items():
-            if target.exists():
-                shutil.rmtree(target)
-            for on_function in grouped(sorted(own, key=trial_of), lambda run: run.function).values():
-                _write_function(on_function, target)
-    return list(exports)
+    def write(own: Sequence[Run], target: Path) -> None:
+        for on_function in grouped(sorted(own, key=trial_of), lambda run: run.function).values():
+            _write_function(on_function, target)
+
+    return write_folders(grouped(runs, lambda run: run.suite), folder, write, _is_our_export)
 
 
 def _write_function(runs: Sequence[Run], folder: Path) -> None:

@@ -32,7 +32,8 @@ class Table:
         for place, cell in sorted(
             enumerate(header), key=lambda item: _folded(item[1]) not in map(_folded, names)
         ):
-            name = spelt.get(_folded(cell), "")
+            if (name := spelt.get(_folded(cell))) is None:
+                continue
             if name in places and _folded(header[places[name]]) in (
                 _folded(cell),
                 *map(_folded, names[name]),
@@ -41,7 +42,6 @@ class Table:
                     f"{path}: both {header[places[name]]!r} and {cell!r} could be {name}. Remove one."
                 )
             places.setdefault(name, place)
-        places.pop("", None)
         self.header = [_folded(cell) for cell in header]
         self.lines: list[int] = []
         self.columns: dict[str, list[str]] = {name: [] for name in places}

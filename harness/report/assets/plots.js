@@ -20,10 +20,10 @@ const shortened = (label) => SHORT.get(label) ?? label;
 function highlight(label) {
   for (const node of document.querySelectorAll(".js-plotly-plot")) {
     const { top, bottom } = node.getBoundingClientRect();
-    const wanted = label !== null && bottom > 0 && top < innerHeight && node.data?.some((trace) => trace.meta === label) ? label : null;
+    const wanted = label !== null && bottom > 0 && top < innerHeight && node.data?.some((trace) => trace.legendgroup === label) ? label : null;
     if (!node.data || (node.highlighted ?? null) === wanted) continue;
     node.highlighted = wanted;
-    Plotly.restyle(node, { opacity: node.data.map((trace) => (wanted === null || trace.meta === wanted ? 1 : 0.12)) });
+    Plotly.restyle(node, { opacity: node.data.map((trace) => (wanted === null || trace.legendgroup === wanted ? 1 : 0.12)) });
   }
 }
 
@@ -44,14 +44,14 @@ const SYMBOLS = { solid: "circle", dash: "diamond", dashdot: "square", dot: "tri
 function box({ label, colour, x, y }) {
   const [lowerfence, q1, median, q3, upperfence] = y.map((value) => [value ?? Math.max(...y)]);
   const look = { line: { color: colour, width: 1.3 }, fillcolor: `${colour}40`, hoverinfo: "name", hoverlabel: { namelength: -1 } };
-  return { type: "box", meta: label, name: plain(shortened(label)), x, lowerfence, q1, median, q3, upperfence, ...look };
+  return { type: "box", legendgroup: label, name: plain(shortened(label)), x, lowerfence, q1, median, q3, upperfence, ...look };
 }
 
 function curve(line, plot) {
   if (line.shape === "box") return box(line);
-  if (line.thin) return { x: line.x, y: line.y, meta: line.label, mode: "lines", line: { color: `${line.colour}55`, width: 0.8 }, hoverinfo: "skip" };
+  if (line.thin) return { x: line.x, y: line.y, legendgroup: line.label, mode: "lines", line: { color: `${line.colour}55`, width: 0.8 }, hoverinfo: "skip" };
   return {
-    meta: line.label,
+    legendgroup: line.label,
     x: line.x,
     y: line.y,
     name: plain(shortened(line.label)),
@@ -75,7 +75,7 @@ function band(line) {
   return {
     x: [...kept, ...back].map((i) => line.x[i]),
     y: [...kept.map((i) => low[i]), ...back.map((i) => high[i])],
-    meta: line.label,
+    legendgroup: line.label,
     mode: "none",
     fill: "toself",
     fillcolor: `${line.colour}26`,

@@ -156,8 +156,9 @@ def german(number):
         "My results,,,,,\n,,,,,\n" + table().replace("\r\n", "\n,,,,,\n\n"),
         table(ROWS[::-1]),
         table([[i, *row] for i, row in enumerate(ROWS)], ["", *HEADER]),
+        table([[*row, 0.5, 7] for row in ROWS], [*HEADER, "x1", "x2"]),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_table_as_people_save_it(tmp_path, content):
     runs = sorted(read(tmp_path, content).runs, key=lambda run: run.instance)

@@ -102,7 +102,8 @@ def test_labels_stay_text_and_the_page_fits_a_phone(tmp_path, visit):
         assert "=1+1 has 7 runs of older versions" in page.inner_text("#ranking")
         curves(page, "#ecdf")
         page.evaluate(
-            "Plotly.Fx.hover('ecdf', [1, 2, 3, 4, 5, 6].map(i => ({curveNumber: i, pointNumber: 8 * i})))"
+            "Plotly.Fx.hover('ecdf', [1, 2, 3, 4, 5, 6, 7, "
+            "8].map(i => ({curveNumber: i, pointNumber: 6 * i})))"
         )
         assert set(labels[:6]) <= set(page.locator("#ecdf .hovertext .name").all_text_contents())
         assert page.locator("main i, main u, main img").count() == 0

@@ -63,6 +63,8 @@ class Solver(Configurable):
     packages: ClassVar[tuple[str, ...]] = ()
     # Whether its first evaluation is at x0. A population that is drawn from the box ignores x0.
     starts_at_x0: ClassVar[bool] = False
+    # Whether it may claim convergence on a slope, so that `minimize` tests the claim.
+    overclaims: ClassVar[bool] = False
 
     _: KW_ONLY
     adapter: Literal["auto", "lagrangian", "penalty", "barrier"] = option(

@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.adapters.choice import adapted, adapters
-from algorithms.auto.bfgs import Bfgs
 from algorithms.driver import drive, first_start, random_point
-from algorithms.peers.peer import Peer
 from algorithms.simplex.simplex import SimplexSolver
 from algorithms.solver import Ending, Solver, Start, Unsupported
 from harness.engine.resolve import resolve_algorithm
@@ -128,11 +126,7 @@ def _search(solver: Solver, f: Objective, start: Start) -> Ending:
             return Ending.DIVERGED
         if not f.running:
             return Ending.STOPPED
-        # Peers claim convergence on slopes too, and differences see none on a coarse f, so their word
-        # is tested like a stall.
-        if ending in (None, Ending.STALLED) or (
-            ending is Ending.CONVERGED and isinstance(solver, Peer | Bfgs)
-        ):
+        if ending in (None, Ending.STALLED) or (ending is Ending.CONVERGED and solver.overclaims):
             return Ending.STALLED if _slopes(solver, f, start) else Ending.CONVERGED
         return ending or Ending.STALLED
     return Ending.STOPPED

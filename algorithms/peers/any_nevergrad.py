@@ -16,7 +16,7 @@ from suites.problem import Feature
 
 _WORST = 1e20  # Nevergrad clips losses a little above this
 _UNSEEDED = (
-    *("Carola8", "Carola9", "Carola10", "Carola13", "ChainMetaModelDSSQP", "DS6", "MultiDS"),
+    *("Carola8", "Carola9", "Carola10", "Carola13", "ChainMetaModelDSSQP", "DS6", "DS14", "MultiDS"),
     *("CmaFmin2", "MetaModelFmin2", "NLOPT_GN_CRS2_LM", "NLOPT_GN_ESCH", "NLOPT_GN_ISRES", "NLOPT_LN_PRAXIS"),
 )
 _REFUSED = dict.fromkeys(_UNSEEDED, "its runs cannot be repeated from a seed")

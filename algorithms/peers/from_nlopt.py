@@ -85,16 +85,22 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
 
     optimizer = nlopt.opt(getattr(nlopt, method), len(start.x0))
     raised: list[BaseException] = []
+    # Stopped within its first 2 n + 1 points, the original DIRECT reads memory that it never set.
+    unstoppable = 2 * len(start.x0) + 1 if "ORIG_DIRECT" in method else 0
+    points = 0
 
     def carried(function: Callable[[Vector], float]) -> Callable[[Vector, Vector], float]:
         def call(x: Vector, gradient: Vector) -> float:
+            nonlocal points
+            points += function is seen.f
             # An exception must not cross NLopt's C frames, and some solvers call again after a stop.
             if not raised:
                 try:
                     return function(x)
                 except BaseException as error:
                     raised.append(error)
-            optimizer.force_stop()
+            if points > unstoppable:
+                optimizer.force_stop()
             return _AFTER_STOP
 
         return call

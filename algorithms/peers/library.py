@@ -86,9 +86,22 @@ class Library(Peer):
         # Unsupported may be for this problem alone, or an option may be as long as the real x.
         sized = any(isinstance(value, list | tuple | np.ndarray) for value in self.options.values())
         with suppress(_Enough, Unsupported, *[ValueError] * sized), warnings.catch_warnings(action="ignore"):
-            self.search(Seen(f), start)
+            self._run_seeded(Seen(f), start)
 
     def search(self, seen: Seen, start: Start) -> Ending:
+        try:
+            return self._run_seeded(seen, start)
+        except Exception as error:
+            # A method that picks its parts by the problem may need a package that the trial did not.
+            missing = error if isinstance(error, ImportError) else error.__cause__
+            if not isinstance(missing, ImportError):
+                raise
+            raise Unsupported(
+                f"On this problem {self.method} needs a package that is missing ({missing}). "
+                "Install it, or choose another method."
+            ) from None
+
+    def _run_seeded(self, seen: Seen, start: Start) -> Ending:
         seed = int(start.rng.integers(2**31))
         with _globally_seeded(seed):
             return self.run(seen, start, seed)

@@ -8,6 +8,7 @@ import pytest
 
 import harness
 from algorithms.driver import run
+from algorithms.solver import Unsupported
 from harness.catalogue import ALGORITHMS
 from harness.engine.resolve import resolve_algorithm
 from suites.definitions.custom import define
@@ -27,6 +28,7 @@ METHODS = [
         else ALGORITHMS[name].load().methods()
     )
 ]
+SLOW = ("GPSampler", "=BO", "=BOSplit")  # each point costs them a second or so
 TARGET = np.array([0.3, 3.0, 1.0])  # its second coordinate lies outside the bounds
 
 
@@ -51,14 +53,19 @@ def points_of(solver, budget, seed=1, f=bowl, **given):
 
 @pytest.mark.parametrize("spec", METHODS)
 def test_the_contract(spec):
-    solver, budget = solver_of(spec), 25 if "GPSampler" in spec else 130 if "pymoo" in spec else 60
-    found, points = points_of(solver, budget)
+    solver, budget = solver_of(spec), 25 if spec.endswith(SLOW) else 130 if "pymoo" in spec else 60
+    try:
+        found, points = points_of(solver, budget)
+    except Unsupported as refusal:
+        if "No module named" not in str(refusal):
+            raise
+        pytest.skip(str(refusal))
     assert 2 <= len(points) == found.evaluations <= budget
     assert points[0].tolist() == [0.5, 1, 0] and points.min() >= 0 and points.max() <= 2
     assert found.best_f == bowl(found.best_x) == min(map(bowl, points))
     assert np.array_equal(points_of(solver, budget)[1], points), "the seed does not decide the points"
 
-    calls, error = [], KeyError("mine")
+    calls, error = [], ImportError("mine")
 
     def raises(x):
         calls.append(x)
@@ -66,7 +73,7 @@ def test_the_contract(spec):
             raise error
         return bowl(x)
 
-    with pytest.raises(KeyError) as raised:
+    with pytest.raises(ImportError) as raised:
         points_of(solver, budget, f=raises)
     assert raised.value is error and len(calls) == 2
 
@@ -144,6 +151,28 @@ def test_options_reach_the_library_and_a_misspelt_one_is_refused(spec, option):
 def test_a_method_is_refused_with_the_reason(spec, message):
     with pytest.raises(InputError, match=message):
         resolve_algorithm(spec)
+
+
+@pytest.mark.parametrize(("method", "package"), [("NGOptF", "bayes_optim"), ("NGOptF3", "ConfigSpace")])
+def test_a_package_that_only_some_problems_need_is_named(method, package):
+    pytest.importorskip("nevergrad")
+    if importlib.util.find_spec(package):
+        pytest.skip(f"{package} is installed")
+    with pytest.raises(Unsupported, match=f"needs a package that is missing.*{package}"):
+        points_of(resolve_algorithm(f"nevergrad:method={method}").solver, 60)
+
+
+@pytest.mark.parametrize("method", ["GN_ORIG_DIRECT", "GN_ORIG_DIRECT_L"])
+def test_the_original_direct_is_not_stopped_during_its_first_points(method, monkeypatch):
+    """A stop there can crash NLopt, depending on what the memory held before."""
+    nlopt = pytest.importorskip("nlopt")
+    solver, stops, force_stop = solver_of(f"nlopt:method={method}"), [], nlopt.opt.force_stop
+    monkeypatch.setattr(
+        nlopt.opt, "force_stop", lambda opt: stops.append(opt.get_numevals()) or force_stop(opt)
+    )
+    for budget in range(1, 12):
+        assert points_of(solver, budget)[0].evaluations == budget
+    assert min(stops) >= 7
 
 
 def test_list_shows_the_methods(cli):

@@ -28,6 +28,7 @@ from harness.cli.app import build
 from harness.exchange.baseline_file import read_records
 from suites.catalogue import SUITES
 from suites.definitions.variants import Variant
+from suites.measures.trace import Trace
 from suites.options import declared
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -135,6 +136,44 @@ def test_a_store_of_format_1_opens_whole_and_unaltered_and_takes_new_runs(old):
     assert [run for run in described(after, expected[0]) if run["algorithm"] != "random"] == expected
     assert np.isfinite(after.select(algorithms="random").runs[0].best_f)
     assert format_of(old) == 2
+
+
+def plain(value):
+    """A field of a run, as JSON holds it."""
+    if isinstance(value, dict):
+        return {key: plain(own) for key, own in value.items()}
+    if isinstance(value, Trace):
+        return [value.evaluations.tolist(), value.values.tolist()]
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+@pytest.fixture
+def second(tmp_path):
+    """What the first release of format 2 wrote, and the commands that it was given."""
+    shutil.copytree(FIXTURES / "format-2", tmp_path, dirs_exist_ok=True)
+    return [line.split() for line in (tmp_path / "commands.txt").read_text().splitlines()]
+
+
+@pytest.mark.filterwarnings("ignore:.*error in")
+def test_a_store_of_format_2_opens_whole_and_resumes(second, cli, tmp_path):
+    expected = json.loads((tmp_path / "expected.json").read_text())
+    runs = harness.load(tmp_path / "store", all_versions=True).runs
+    assert [{name: plain(getattr(run, name)) for name in expected[0]} for run in runs] == expected
+    assert all(any(run[name] for run in expected) for name in ("front", "records", "output", "feasible_x"))
+    assert "(0 new, 4 already stored)" in cli(*second[0]).stdout
+    assert sum(map(len, read_records(tmp_path / "baseline.json").values())) == len(runs)
+
+
+@pytest.mark.parametrize("command", [4, 5])
+def test_checkpoints_of_format_2_resume(second, cli, tmp_path, command):
+    path = tmp_path / second[command][-1] / "checkpoint.json"
+    saved = json.loads(path.read_text())
+    if second[command][0] == "tune":  # a mark, which only a value that is reused can keep
+        saved["state"][next(iter(saved["state"]))] += 0.125
+        path.write_text(json.dumps(saved))
+    done = cli(*second[command])
+    assert done.returncode == 0, done.stderr
+    assert json.loads(path.read_text())["state"] == saved["state"]
 
 
 KILLED_AT_A_STEP = """

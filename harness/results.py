@@ -154,7 +154,7 @@ class Results:
         shared = self.shared()
         if len(shared.algorithms) < 2:
             raise InputError("Ranks need two algorithms on the same problems.")
-        errors = final_errors(shared.runs, _budget(budget))
+        (errors,) = final_errors(shared.runs, [_budget(budget)])
         return mean_ranks(shared.algorithms, np.array([own[:, 2] for own in errors.values()]))
 
     def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:

@@ -73,6 +73,7 @@ def bfgs_search(
 @dataclass(frozen=True)
 class Bfgs(Solver):
     starts_at_x0: ClassVar[bool] = True
+    overclaims: ClassVar[bool] = True  # its differences see no slope on a coarse f
 
     def solve(self, f: Objective, start: Start) -> Ending:
         return Ending.CONVERGED if bfgs_search(f, start, start.x0, f(start.x0)).converged else Ending.STALLED
@@ -176,8 +177,7 @@ def _update(inverse: Matrix, s: Vector, y: Vector, fresh: bool) -> bool:
         for j in range(n):
             hy[i] += inverse[i, j] * y[j]
     yhy = (hy * y).sum()
-    # The first guess is scaled as in (6.20), but generously, since BFGS mends a large one faster than a
-    # small.
+    # The first guess is scaled as in (6.20), but generously: BFGS mends a large one faster than a small.
     factor = GENEROUS * curvature / yhy if fresh else 1.0
     for i in range(n):
         for j in range(n):

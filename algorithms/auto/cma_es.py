@@ -23,6 +23,7 @@ TOL_F = 1e-11  # of the range of recent values, as a share of min(1, the first g
 TOL_X = 1e-12  # of the steps, as a share of the first
 MAX_CONDITION = 1e15
 MAX_GROWTH = 1e20  # of the steps
+OUTLOOK = 30.0  # a restart gives up when it lags the record by this many times its own spread
 CONVERGED, STALLED, DIVERGED = range(3)
 _ENDINGS = (Ending.CONVERGED, Ending.STALLED, Ending.DIVERGED)
 
@@ -126,10 +127,12 @@ class CmaEs(Solver):
         else:
             population, sigma = usual * 2**doublings, self.sigma
             state["doublings"] = min(doublings + 1, MAX_DOUBLINGS)
-        ending = cma_search(f, start, start.x0, sigma, population).ending
+        record = state.get("record", math.inf)
+        found = cma_search(f, start, start.x0, sigma, population, None, record, OUTLOOK)
+        state["record"] = min(record, found.value)
         regime = "small" if small else "large"
         state[regime] = state.get(regime, 0) + f.evaluations - before
-        return ending
+        return found.ending
 
 
 @kernel
@@ -243,9 +246,8 @@ def _move(
     )
     variance = rates.c_c * (2 - rates.c_c)
     for j in range(n):
-        path_c[j] = (1 - rates.c_c) * path_c[j] + steady * math.sqrt(variance * rates.mu_eff) * step[
-            j
-        ]  # (45)
+        path_c[j] *= 1 - rates.c_c
+        path_c[j] += steady * math.sqrt(variance * rates.mu_eff) * step[j]  # (45)
 
     kept = 1 + rates.c_1 * (not steady) * variance - rates.c_1 - rates.c_mu * weights.sum()
     for i in range(n):  # (47)

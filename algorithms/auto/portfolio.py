@@ -1,9 +1,9 @@
 """`auto`: one budget spent across BFGS, `de-model`, CMA-ES and searches along the axes.
 
-It begins with BFGS. Where that crawls, a population takes over at its point, shaped by the curvature that it
-learnt. Then the global parts take turns: next is always the one that has spent least for its share, and a
-share grows when its part sets a record and shrinks when it does not. The settings were tuned on bbob's
-instances 1 to 5 and on `mgh`.
+On a smooth function it begins with BFGS. Where that crawls, a population takes over at its point, shaped by
+the curvature that it learnt. Then, or at once on a rippled function, the global parts take turns. Next is
+always the one that has spent least for its share, and a share grows when its part sets a record and shrinks
+when it does not. The settings were tuned on bbob's instances 1 to 5 and on `mgh`.
 """
 
 import math
@@ -16,31 +16,36 @@ import numpy as np
 from algorithms.auto.axes import axis_search
 from algorithms.auto.bfgs import Descent, Patience, bfgs_search
 from algorithms.auto.cma_es import MAX_DOUBLINGS, cma_search, default_population
+from algorithms.auto.probes import is_rippled, is_separable
 from algorithms.de.model import model_search
+from algorithms.driver import random_point
 from algorithms.solver import Ending, Solver, Start, first_steps
 from suites.compiled import Matrix, Vector
 from suites.objective.counted import Objective
 
 MOST_MODELLED = 12  # variables; beyond that, de-model's fits cost too much time
 PATIENCE = Patience(short_step=0.003, fast_fall=0.3, crawls=4)
-# The population that takes over from BFGS is this many of its last steps wide, within these fifths of the
-# box.
-WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0
-LONG_STEP, FAR_WIDTH = (
-    0.5,
-    3.0,
-)  # see _distance_by_long_steps; the population is this many such distances wide
+CRAWLS_PER_VARIABLE = 6  # in place of those 4 where CMA-ES takes over, which is slower than de-model
+
+# The population that takes over from BFGS. Lengths are in fifths of the box.
+SETTLED = 2e-5  # after steps this short, BFGS has left nothing for it to gain
+WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0  # it is WIDTH of BFGS's last steps wide, within these limits
 SHAPE_POWER = 0.35  # of the inverse Hessian, for its axes; 0.5 would trust it fully
-LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
 LOCAL_MEMBERS = 0.7  # as a share of de-model's usual
+LOCAL_TRIALS = 150  # per variable; if de-model needs more, its model is no help, and CMA-ES goes on
+ROUNDNESS = 1e-6  # added to the shape that CMA-ES then gets, lest it be flat in some direction
+
 # The first shares. Without de-model, CMA-ES gets its own and theirs.
 FAST_SHARE, AXES_SHARE, BROAD_SHARE, BFGS_SHARE, CMA_SHARE = 1.3, 1.0, 0.99, 0.7, 0.6
-RUGGED = 0.2  # the factor on BFGS's share if its first search did not converge
+SUITED, UNSUITED = 3.0, 0.2  # the factors on BFGS's share by whether its first search found a minimum
+PROMISING, HOPELESS = 10.0, 0.1  # the factors on a share by what the probes found
 REWARD, DECAY = 2.0, 0.7  # the factors on a share for a record, and for 100 n evaluations without one
+LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
+FRUITLESS = 12  # turns in a row, after which it has converged
+
 OUTLOOK = 5.0  # CMA-ES gives up when it lags the record by this many times its own spread
 AXIS_POINTS = 60  # in the first turn
 NEW_BASIN = 0.01  # a move along an axis by this share of the box
-FRUITLESS = 12  # turns in a row, after which it has converged
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,7 @@ class Auto(Solver):
     def solve(self, f: Objective, start: Start) -> Ending:
         if "portfolio" not in start.state:  # a restart goes on with all that it knows
             start.state["portfolio"] = _Portfolio(f, start)
+            start.state["portfolio"].begin()
         start.state["portfolio"].take_turns()
         return Ending.CONVERGED
 
@@ -77,22 +83,23 @@ class _Portfolio:
         self._parts["axes"] = _Part(self._axes, AXES_SHARE)
         if self._modelled:
             self._parts["broad de-model"] = _Part(self._broad, BROAD_SHARE)
-        self._parts["cma-es"] = _Part(
-            self._cma, CMA_SHARE + (FAST_SHARE + BROAD_SHARE) * (not self._modelled)
-        )
-        self._opened = False
+        inherited = 0.0 if self._modelled else FAST_SHARE + BROAD_SHARE
+        self._parts["cma-es"] = _Part(self._cma, CMA_SHARE + inherited)
 
-    def _open(self) -> None:
-        self._opened = True
-        first = self._descend(self._x, self._value)
+    def begin(self) -> None:
+        """Learn what kind of function this is, and set the shares by that."""
+        f, start, at_x0 = self._f, self._start, self._value
+        if is_rippled(f, start, at_x0):
+            self._parts["bfgs"].share *= HOPELESS
+            self._parts["axes"].share *= PROMISING if is_separable(f, start, at_x0) else HOPELESS
+            return
+        first = self._descend(self._x, at_x0)
         self._take_over(first)
-        if not first.converged:
-            self._parts["bfgs"].share *= RUGGED
+        found_a_minimum = first.value < at_x0 and (first.converged or first.last_step < SETTLED)
+        self._parts["bfgs"].share *= SUITED if found_a_minimum else UNSUITED
 
     def take_turns(self) -> None:
         f, fruitless = self._f, 0
-        if not self._opened:
-            self._open()
         while f.running and fruitless < FRUITLESS:
             # The first term stands for the cost of a turn, so that small shares also begin late.
             part = min(self._parts.values(), key=lambda part: (10 * self._n + part.spent) / part.share)
@@ -110,13 +117,8 @@ class _Portfolio:
             self._x, self._value = x, value
         return is_record
 
-    def _anywhere(self) -> Vector:
-        start = self._start
-        return start.lower + start.rng.uniform(0.1, 0.9, self._n) * (start.upper - start.lower)
-
     def _descend(self, x: Vector, value: float, shape: Matrix | None = None) -> Descent:
-        # CMA-ES takes over more slowly than de-model, so BFGS gets longer.
-        patience = PATIENCE if self._modelled else PATIENCE._replace(crawls=2 * self._n)
+        patience = PATIENCE if self._modelled else PATIENCE._replace(crawls=CRAWLS_PER_VARIABLE * self._n)
         descent = bfgs_search(self._f, self._start, x, value, shape, patience)
         self._offer(descent.x, descent.value)
         return descent
@@ -125,46 +127,34 @@ class _Portfolio:
         """Go on with a population where BFGS has set the record and then crawled."""
         if descent.converged or not self._f.running or not descent.value <= self._value < math.inf:
             return
-        if not np.isfinite(descent.inverse_hessian).all():
+        if descent.last_step < SETTLED or not np.isfinite(descent.inverse_hessian).all():
             return
         squares, axes = np.linalg.eigh(descent.inverse_hessian)
         spread = (axes * np.maximum(squares / squares[-1], 1e-12) ** SHAPE_POWER).T
         width = min(MOST_WIDTH, max(WIDTH * descent.last_step, LEAST_WIDTH))
-        if (
-            far := self._distance_by_long_steps()
-        ) > LEAST_WIDTH:  # ripples stopped it, and its curvature is theirs
-            width, spread = min(MOST_WIDTH, max(width, FAR_WIDTH * far)), np.eye(self._n)
-        if self._modelled:
-            start = self._start._replace(x0=self._x)
-            self._offer(
-                *model_search(
-                    self._f, start, 1, math.inf, LOCAL_MEMBERS, spread=width * spread * first_steps(start)
-                )
-            )
-        else:
-            found = cma_search(
-                self._f, self._start, self._x, width, default_population(self._n), spread.T @ spread
-            )
-            self._offer(found.x, found.value)
+        if not self._modelled:
+            self._local_cma(width, spread.T @ spread)
+            return
+        start, spread = self._start._replace(x0=self._x), width * spread * first_steps(self._start)
+        searched = model_search(self._f, start, 1, math.inf, LOCAL_MEMBERS, spread, LOCAL_TRIALS * self._n)
+        self._offer(searched.x, searched.value)
+        if searched.cut_short:
+            self._hand_to_cma(searched.window)
 
-    def _distance_by_long_steps(self) -> float:
-        """How far the minimum seems by parabolas along the axes, through points that skip any ripples."""
-        start, x, value = self._start, self._x, self._value
-        steps, moves = LONG_STEP * first_steps(start), []
-        for j in np.flatnonzero(
-            (x - steps >= start.limits[0]) & (x + steps <= start.limits[1]) & (steps > 0)
-        ).tolist():
-            step = steps[j] * (np.arange(self._n) == j)
-            above, below = self._f(x + step), self._f(x - step)
-            self._offer(x + step, above)
-            self._offer(x - step, below)
-            if max(above, below) < math.inf:
-                bend = above + below - 2 * value
-                moves.append(min(1.0, abs(above - below) / (2 * bend)) if bend > 0 else 1.0)
-        return LONG_STEP * float(np.median(moves)) if moves else 0.0
+    def _hand_to_cma(self, window: Matrix) -> None:
+        """Go on from the record with CMA-ES, shaped like these points around it."""
+        steps = first_steps(self._start)
+        offsets = (window - self._x) / np.where(steps > 0, steps, 1.0)
+        covariance = offsets.T @ offsets / len(offsets)
+        if 0 < (variance := np.trace(covariance) / self._n) < math.inf:
+            self._local_cma(math.sqrt(variance), covariance / variance + ROUNDNESS * np.eye(self._n))
+
+    def _local_cma(self, sigma: float, shape: Matrix) -> None:
+        found = cma_search(self._f, self._start, self._x, sigma, default_population(self._n), shape)
+        self._offer(found.x, found.value)
 
     def _restart_bfgs(self, part: _Part) -> None:
-        x, record = self._anywhere(), self._value
+        x, record = random_point(self._start), self._value
         descent = self._descend(x, self._f(x))
         if descent.value < record:
             self._take_over(descent)
@@ -172,19 +162,11 @@ class _Portfolio:
     def _axes(self, part: _Part) -> None:
         """Axis after axis, for as long as that pays."""
         start, x, value, misses = self._start, self._x.copy(), self._value, 0
+        count = AXIS_POINTS * min(1 + part.turns, 3)
         for j in start.rng.permutation(self._n).tolist():
-            own = x[j]
-            value = axis_search(
-                self._f.handle,
-                x,
-                value,
-                j,
-                start.lower[j],
-                start.upper[j],
-                AXIS_POINTS * min(1 + part.turns, 3),
-                start.rng,
-            )
-            misses += -1 if abs(x[j] - own) > NEW_BASIN * (start.upper[j] - start.lower[j]) else 1
+            own, lower, upper = x[j], start.lower[j], start.upper[j]
+            value = axis_search(self._f.handle, x, value, j, lower, upper, count, start.rng)
+            misses += -1 if abs(x[j] - own) > NEW_BASIN * (upper - lower) else 1
             if misses >= 2 + part.turns:
                 break
         if self._offer(x, value):
@@ -201,15 +183,15 @@ class _Portfolio:
     def _with_model(self, part: _Part, number: int) -> None:
         # A polished record would make every young population look hopeless, so it meets only its like.
         record = min(own.record for own in self._parts.values())
-        x, value = model_search(self._f, self._start._replace(x0=self._anywhere()), number, record)
+        start = self._start._replace(x0=random_point(self._start))
+        x, value, *_ = model_search(self._f, start, number, record)
         part.record = min(part.record, value)
         if self._offer(x, value):
             self._descend(x, value)
 
     def _cma(self, part: _Part) -> None:
         population = default_population(self._n) * 2 ** min(part.turns, MAX_DOUBLINGS) * (1 + self._modelled)
-        found = cma_search(
-            self._f, self._start, self._anywhere(), 1.0, population, None, self._value, OUTLOOK
-        )
+        x0 = random_point(self._start)
+        found = cma_search(self._f, self._start, x0, 1.0, population, None, self._value, OUTLOOK)
         if self._offer(found.x, found.value):
             self._descend(found.x, found.value, found.covariance)

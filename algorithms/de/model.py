@@ -123,18 +123,32 @@ class ModelDE(Solver):
             raise Unsupported(f"Its full quadratic model is too costly above {MAX_DIMENSION} variables.")
         starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
         record = start.state.get("record", math.inf)
-        _, value = model_search(f, start, starts, record, self.scale)
+        value = model_search(f, start, starts, record, self.scale).value
         if value < record:
             start.notes["record"] = start.state["record"] = value
         return Ending.STALLED
 
 
-def model_search(
-    f: Objective, start: Start, number: int, record: float, scale: float = 1.0, spread: Matrix | None = None
-) -> tuple[Vector, float]:
-    """The best point and value of one search. Those of odd `number` are fast, and even ones ever broader.
+class Searched(NamedTuple):
+    x: Vector
+    value: float
+    window: Matrix  # the best points, which have taken the shape of the function's contours
+    cut_short: bool
 
-    With `spread`, the members are x0 + z @ spread for normal z, and not uniform in the box.
+
+def model_search(
+    f: Objective,
+    start: Start,
+    number: int,
+    record: float,
+    scale: float = 1.0,
+    spread: Matrix | None = None,
+    trials: float = math.inf,
+) -> Searched:
+    """One search. Those of odd `number` are fast, and even ones ever broader.
+
+    With `spread`, the members are x0 + z @ spread for normal z, and not uniform in the box. The search is
+    cut short after the generation in which it has made so many `trials`.
     """
     n, regime = len(start.x0), FAST if number % 2 else BROAD
     growth = scale * (1 if number % 2 else 2 ** min((number // 2 - 1) / 2, _MAX_DOUBLINGS))
@@ -150,15 +164,25 @@ def model_search(
         steps = start.rng.standard_normal((size - 1, n)) @ spread
         population.members[1:] = np.clip(start.x0 + steps, *start.limits)
 
-    search(f.handle, population, window, regime, record, start.rng)
-    return window.points[0].copy(), float(window.values[0])
+    cut_short = search(f.handle, population, window, regime, record, float(trials), start.rng)
+    filled = window.points[np.isfinite(window.values)]
+    return Searched(window.points[0].copy(), float(window.values[0]), filled, cut_short)
 
 
 @kernel
 def search(
-    f: Handle, population: Population, window: Window, regime: Regime, record: float, rng: np.random.Generator
-) -> None:
-    """Evolve the population until it has converged, has stalled, or cannot hope to beat the record."""
+    f: Handle,
+    population: Population,
+    window: Window,
+    regime: Regime,
+    record: float,
+    trials: float,
+    rng: np.random.Generator,
+) -> bool:
+    """Evolve the population until it has converged, has stalled, or cannot hope to beat the record.
+
+    Returns whether it ran out of `trials` before that.
+    """
     members, values = population.members, population.values
     size, n = members.shape
     for i in range(size):
@@ -169,6 +193,9 @@ def search(
     milestone, idle = np.inf, 0
 
     while running(f) and idle < regime.patience:
+        if trials <= 0:
+            return True
+        trials -= size
         for i in range(size):
             if i % math.ceil(size / regime.fits) == 0:
                 fitted = _descend(f, population, window, model, regime.radius * np.sqrt(n))
@@ -188,10 +215,11 @@ def search(
         best, median = window.values[0], values[np.argsort(values)[size // 2]]
         spread = median - best
         if spread <= _FLAT * abs(best) or best - record > regime.outlook * spread:
-            return
+            return False
         idle += 1
         if median < milestone - _PROGRESS * spread:
             milestone, idle = median, 0
+    return False
 
 
 @kernel

@@ -1,15 +1,15 @@
 """The error against evaluations, over the instances and repeats of a function."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from harness.analysis.scales import scales
-from harness.records.grouping import label_of, pool_of, positions
+from harness.records.grouping import Pool, label_of, pool_of, positions
 from harness.records.run import Run
-from suites.compiled import Indices, Vector
+from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
 
 POINTS = 60
@@ -36,18 +36,23 @@ def error_scales(runs: Sequence[Run]) -> tuple[Vector, Vector]:
     return origins, units * [_least_positive(run.indicator) for run in runs]
 
 
-def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
-    """A curve for each algorithm, suite, function and dimension."""
+def error_curves(runs: Sequence[Run], points: int) -> Iterator[tuple[Pool, str, Indices, Matrix]]:
+    """For each function and algorithm: evaluations on a log grid, and a row of errors for each run."""
     origins, floors = error_scales(runs)
-    curves = {}
-    for function, rivals in positions(map(pool_of, runs)).items():
+    for pool, rivals in positions(map(pool_of, runs)).items():
         longest = max(1, *(runs[i].evaluations for i in rivals))
-        evaluations = np.unique(np.geomspace(1, longest, POINTS).round().astype(np.int64))
+        evaluations = np.unique(np.geomspace(1, longest, points).round().astype(np.int64))
         for label, where in positions(label_of(runs[i]) for i in rivals).items():
             own = rivals[where]
             values = np.array([runs[i].trace.best_at(evaluations) for i in own])
-            errors = np.maximum(values - origins[own, None], floors[own, None])
-            # Order statistics, because an error may be infinite.
-            quartiles = np.quantile(errors, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
-            curves[label, *function] = Convergence(evaluations, *quartiles)
+            yield pool, label, evaluations, np.maximum(values - origins[own, None], floors[own, None])
+
+
+def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:
+    """A curve for each algorithm, suite, function and dimension."""
+    curves = {}
+    for pool, label, evaluations, errors in error_curves(runs, POINTS):
+        # Order statistics, because an error may be infinite.
+        quartiles = np.quantile(errors, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
+        curves[label, *pool] = Convergence(evaluations, *quartiles)
     return curves

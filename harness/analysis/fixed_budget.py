@@ -19,21 +19,22 @@ def _limit(run: Run, budget: Budget | None) -> int:
     return run.budget if budget is None else min(run.budget, budget.evaluations(run.dimension))
 
 
-def final_errors(runs: Sequence[Run], budget: Budget | None) -> dict[Pool, Matrix]:
-    """For each function and dimension, a row for each algorithm: the least error, quartiles, and greatest.
+def final_errors(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> list[dict[Pool, Matrix]]:
+    """By budget, function and dimension, a row for each algorithm: the least error, quartiles, and greatest.
 
     Errors end at the last target, so that runs which solved a problem tie. `runs` must be paired.
     """
     origins, floors = error_scales(runs)
-    ends = [np.searchsorted(run.trace.evaluations, _limit(run, budget), "right") for run in runs]
-    values = np.array([run.trace.values[end - 1] if end else math.inf for run, end in zip(runs, ends)])
-    errors, algorithms = np.maximum(values - origins, floors), len(set(map(label_of, runs)))
-    shares = [0, 0.25, 0.5, 0.75, 1]
-    return {
+    values = np.array([run.trace.best_at([_limit(run, budget) for budget in budgets]) for run in runs])
+    errors = np.maximum(values - origins[:, None], floors[:, None])
+    algorithms, shares = len(set(map(label_of, runs))), [0, 0.25, 0.5, 0.75, 1]
+    found: list[dict[Pool, Matrix]] = [{} for _ in budgets]
+    for pool, where in positions(map(pool_of, runs)).items():
+        own = errors[where].reshape(algorithms, -1, len(budgets))
         # Order statistics, because an error may be infinite.
-        pool: np.quantile(errors[where].reshape(algorithms, -1), shares, axis=1, method="inverted_cdf").T
-        for pool, where in positions(map(pool_of, runs)).items()
-    }
+        for at_budget, rows in zip(found, np.quantile(own, shares, axis=1, method="inverted_cdf").T):
+            at_budget[pool] = rows
+    return found
 
 
 class MeanRanks(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.analysis.convergence import error_scales
+from harness.analysis.convergence import error_curves
 from harness.analysis.evidence import trial_weights
 from harness.analysis.feasibility import feasibility
 from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
@@ -38,7 +38,7 @@ def payload(shared: Results, budget: str | int | None) -> Json:
     budgets, chosen = _budgets(trials, budget, full_budget(trials, shared.provenance))
     targets = tabulated_targets(trials)
     scaling = figures.scaling_plots(shared.runs, targets)
-    finals, short = [final_errors(shared.runs, own) for own in budgets.values()], short_labels(list(paired))
+    finals, short = final_errors(shared.runs, list(budgets.values())), short_labels(list(paired))
     return {
         "algorithms": [
             {"label": label, "short": short[label], **own._asdict()} for label, own in style.items()
@@ -151,17 +151,12 @@ def _functions(
 
 def _single_runs(runs: Sequence[Run]) -> dict[Pool, Json]:
     """Each algorithm's first runs, as tenths of a decade of error at a few checkpoints, which is compact."""
-    (origins, floors), found = error_scales(runs), {}
-    for pool, rivals in positions(map(pool_of, runs)).items():
-        longest = max(1, *(runs[i].evaluations for i in rivals))
-        counts = np.unique(np.geomspace(1, longest, CHECKPOINTS).round().astype(np.int64))
-        singles = []
-        for where in positions(label_of(runs[i]) for i in rivals).values():
-            own = rivals[where[:SINGLE_RUNS]] if len(where) > 1 else where[:0]  # one run is its own median
-            values = np.array([runs[i].trace.best_at(counts) for i in own]).reshape(-1, len(counts))
-            tenths = np.round(10 * np.log10(np.maximum(values - origins[own, None], floors[own, None])))
-            singles.append([[int(v) if math.isfinite(v) else None for v in row] for row in tenths.tolist()])
-        found[pool] = {"checkpoints": counts.tolist(), "singles": singles}
+    found: dict[Pool, Json] = {}
+    for pool, _, counts, errors in error_curves(runs, CHECKPOINTS):
+        shown = errors[:SINGLE_RUNS] if len(errors) > 1 else errors[:0]  # one run is its own median
+        tenths = np.round(10 * np.log10(shown)).tolist()
+        singles = found.setdefault(pool, {"checkpoints": counts.tolist(), "singles": []})["singles"]
+        singles.append([[int(v) if math.isfinite(v) else None for v in row] for row in tenths])
     return found
 
 

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from suites.compiled import Vector, native
+from suites.compiled import Matrix, Vector, native
 from suites.handle import Handle
 from suites.objective.counter import OVER, count, count_from_python, count_rows
 from suites.objective.folding import unfold
@@ -43,6 +43,12 @@ def entry_point(function: Any, is_counter: bool = False) -> int:
 def _compiled_count() -> Callable[[Handle], float]:
     """The machine code itself: the dispatcher would look at the argument's type in each call."""
     return count_from_python.dispatcher.compile((native.types.int64,))  # type: ignore[attr-defined,no-any-return]
+
+
+@cache
+def _compiled_count_rows() -> Callable[[Handle, Matrix, Vector], int]:
+    signature = (native.types.int64, native.types.float64[:, ::1], native.VECTOR)
+    return count_rows.dispatcher.compile(signature)  # type: ignore[attr-defined,no-any-return]
 
 
 class Objective(ProcessBound):
@@ -191,9 +197,9 @@ class Objective(ProcessBound):
         with self._lock:
             if self._count is not _compiled_count() or self._space is not None:
                 return np.array([self(row) for row in points])
-            points, values = np.array(points, order="C"), np.empty(len(points))
+            values = np.empty(len(points))
             try:
-                done = count_rows(self.handle, address_of(points), address_of(values), len(points))
+                done = _compiled_count_rows()(self.handle, np.array(points, order="C"), values)
             except Exception as error:  # of a compiled function
                 self._fail(error)
             if done < len(points):

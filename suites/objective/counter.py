@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from suites.compiled import Vector, holding_gil, inlined, kernel, native
+from suites.compiled import Matrix, Vector, holding_gil, inlined, kernel, native
 from suites.handle import HANDLE, Handle
 from suites.measures.trace import RESOLUTION
 from suites.objective.folding import fold
@@ -89,16 +89,20 @@ def count_from_python(f: Handle) -> float:
 
 
 @holding_gil
-def count_rows(f: Handle, points: int, values: int, rows: int) -> int:
-    """Evaluate the rows at the address `points`, and return how many came before one that has no value."""
+def count_rows(f: Handle, points: Matrix, values: Vector) -> int:
+    """Evaluate the rows of `points`, and return how many came before one that has no value."""
     counter = native.record_at(f, COUNTER)
-    for i in range(rows):
-        copy_to(native.vector_at(points + 8 * counter.dimension * i, counter.dimension), counter.point)
-        value = count_from_python(f)
-        if value != value:
+    for i in range(len(points)):
+        point, finite = native.vector_at(counter.point, counter.dimension), True
+        for j in range(len(point)):
+            point[j] = points[i, j]
+            finite &= abs(point[j]) < math.inf
+        if counter.stopped or not finite:
             return i
-        native.vector_at(values, rows)[i] = value
-    return rows
+        values[i] = native.call(counter.entry, f, counter.point)
+        if counter.exception_type or values[i] != values[i]:
+            return i
+    return len(points)
 
 
 @inlined

@@ -9,9 +9,11 @@ from scipy.optimize import lsq_linear, rosen
 import harness
 import suites
 from algorithms.auto.cma_es import rates_for
-from algorithms.driver import run
+from algorithms.auto.probes import is_rippled, is_separable
+from algorithms.driver import first_start, run
 from harness.catalogue import build
 from suites.definitions.custom import define
+from suites.objective.opening import open_objective
 
 NAMES = ["cma-es", "bfgs", "auto"]
 
@@ -69,6 +71,20 @@ def test_auto_takes_a_thousand_variables_and_failed_evaluations():
         harness.minimize(lambda x: np.nan if x[0] < 1 else (x - 2) @ (x - 2), [0, 0], "auto", seed=0).fun
         < 1e-10
     )
+
+
+def test_the_probes_tell_ripples_and_separate_variables():
+    def probed(f):
+        problem = define(f, [1.3, -2.1, 0.4, 5.0], (-5, 5))  # the last is on its bound
+        with open_objective(problem, 100) as counted:
+            start = first_start(problem, 100, 0, {})
+            return tuple(bool(probe(counted, start, f(start.x0))) for probe in (is_rippled, is_separable))
+
+    assert probed(lambda x: x @ x) == probed(np.sum) == (False, True)
+    assert probed(rosen) == probed(lambda x: 1.0) == (False, False)
+    assert probed(lambda x: x @ x + np.cos(40 * x).sum()) == (True, True)
+    assert probed(lambda x: x @ x + np.cos(40 * x.sum())) == (True, False)
+    assert probed(lambda x: x @ x if x[0] == 1.3 else np.nan) == (False, False)
 
 
 def test_auto_solves_what_each_of_its_parts_is_for():

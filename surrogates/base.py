@@ -46,32 +46,36 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
                     f"{name} must be a number of type {allowed.target_type.__name__}, not {value!r}."
                 )
             check_scalar(value, name, **allowed._asdict())
-        # scikit-learn tests finiteness by summing, which may overflow on finite values.
-        with np.errstate(over="ignore", invalid="ignore"):
-            points, values = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
+        points: Any = X
+        values: Any = y
+        if self._is_clean(X, 2) and self._is_clean(y, 1) and len(points) == len(values):
+            self.n_features_in_ = points.shape[1]
+        else:
+            # scikit-learn tests finiteness by summing, which may overflow on finite values.
+            with np.errstate(over="ignore", invalid="ignore"):
+                points, values = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
         self._fit(np.array(points, order="C"), np.array(values, dtype=np.float64))
         return self
 
     def predict(self, X: ArrayLike) -> Array:
         """The model's value at each row of X."""
         points: Any = X
-        if not self._is_clean(points):
+        if not (self._is_clean(X, 2) and points.shape[1] == getattr(self, "n_features_in_", None)):
             check_is_fitted(self)
             points = validate_data(self, X, dtype=np.float64, reset=False)
         return self._predict(np.array(points, order="C"))
 
-    def _is_clean(self, X: object) -> bool:
-        """Whether scikit-learn's checks would pass X as it is.
+    def _is_clean(self, data: object, dimensions: int) -> bool:
+        """Whether scikit-learn's checks would pass the data as it is.
 
-        A search predicts a few rows at a time, and those checks cost more than the prediction.
+        A search fits often and predicts a few rows at a time, and those checks cost more than the work.
         """
         return (
-            type(X) is np.ndarray
-            and X.dtype == np.float64
-            and X.shape[1:] == (getattr(self, "n_features_in_", None),)
-            and X.size > 0
+            type(data) is np.ndarray
+            and data.dtype == np.float64
+            and data.ndim == dimensions
             and not hasattr(self, "feature_names_in_")
-            and bool(np.isfinite(X).all())
+            and 0 < data.size == np.count_nonzero(np.isfinite(data))
         )
 
     @abstractmethod

@@ -3,17 +3,19 @@
 from typing import ClassVar
 
 import numpy as np
-from sklearn.neighbors import KDTree
 
+from suites.compiled import kernel
 from surrogates.base import WHOLE, Array, Range, Regressor
 from surrogates.scaling import Scaling
+
+_FAR = 1e150  # a scaled coordinate whose square is still finite
 
 
 class KNNRegressor(Regressor):
     """The mean value of the `n_neighbors` nearest points, or of all if there are fewer.
 
-    It predicts what `sklearn.neighbors.KNeighborsRegressor` does, from the same tree, without
-    that class's cost per call.
+    It predicts what `sklearn.neighbors.KNeighborsRegressor` does. It measures the distance to every point:
+    a search refits so often that a tree would cost more to build than it saves.
     """
 
     _ranges: ClassVar[dict[str, Range]] = {"n_neighbors": WHOLE}
@@ -23,14 +25,37 @@ class KNNRegressor(Regressor):
 
     def _fit(self, X: Array, y: Array) -> None:
         # One radius for all columns keeps the metric Euclidean, and its squares finite.
-        columns = Scaling.of(X)
-        self.inputs_ = Scaling(columns.centre, columns.radius.max())
-        self.tree_ = KDTree(self.inputs_.apply(X))
+        columns = np.ascontiguousarray(X.T)
+        scaling = Scaling.of(columns.T)
+        self.centre_, self.radius_ = scaling.centre, float(scaling.radius.max())
+        self.columns_ = (columns - self.centre_[:, None]) / self.radius_
         self.values_ = y
 
     def _predict(self, X: Array) -> Array:
-        k = min(self.n_neighbors, len(self.values_))
-        points = self.inputs_.apply(X).clip(-1e150, 1e150)
-        nearest = self.tree_.query(points, k, return_distance=False)
-        mean: Array = np.sum(self.values_[nearest] / k, axis=1)
-        return mean
+        k = min(int(self.n_neighbors), len(self.values_))
+        return _means_of_nearest(X, self.centre_, self.radius_, self.columns_, self.values_, k)
+
+
+@kernel
+def _means_of_nearest(X: Array, centre: Array, radius: float, columns: Array, values: Array, k: int) -> Array:
+    """`columns` has a row of scaled coordinates for each variable, so that the distances are vectorised."""
+    means, squares, nearest = np.zeros(len(X)), np.empty(len(values)), np.empty(k, np.int64)
+    for row in range(len(X)):
+        squares[:] = 0.0
+        for j in range(len(columns)):
+            x, column = min(max((X[row, j] - centre[j]) / radius, -_FAR), _FAR), columns[j]
+            for i in range(len(squares)):
+                squares[i] += (column[i] - x) ** 2
+        furthest = np.inf  # of the k nearest so far, which are kept in order
+        for i in range(len(squares)):
+            if squares[i] < furthest:
+                place = min(i, k - 1)
+                while place > 0 and squares[nearest[place - 1]] > squares[i]:
+                    nearest[place] = nearest[place - 1]
+                    place -= 1
+                nearest[place] = i
+                if i >= k - 1:
+                    furthest = squares[nearest[k - 1]]
+        for neighbour in nearest:
+            means[row] += values[neighbour] / k
+    return means

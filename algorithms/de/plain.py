@@ -84,6 +84,16 @@ def make_trial(
 ) -> None:
     """Cross the parent with a + F (b - c), for three other members; one coordinate always crosses."""
     size, n = members.shape
+    a, b, c = draw_donors(size, parent, rng)
+    forced = below(rng, n)
+    for j in range(n):
+        mutant = members[a, j] + weight * (members[b, j] - members[c, j])
+        trial[j] = mutant if (rng.random() < crossover) | (j == forced) else members[parent, j]
+
+
+@inlined
+def draw_donors(size: int, parent: int, rng: np.random.Generator) -> tuple[int, int, int]:
+    """Three distinct members besides the parent."""
     a = b = c = parent
     while a == parent:
         a = below(rng, size)
@@ -91,10 +101,7 @@ def make_trial(
         b = below(rng, size)
     while c in (parent, a, b):
         c = below(rng, size)
-    forced = below(rng, n)
-    for j in range(n):
-        mutant = members[a, j] + weight * (members[b, j] - members[c, j])
-        trial[j] = mutant if (rng.random() < crossover) | (j == forced) else members[parent, j]
+    return a, b, c
 
 
 @inlined

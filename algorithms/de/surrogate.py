@@ -8,17 +8,21 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.de.kendall import kendall_tau
-from algorithms.de.plain import clip, evolve, make_trial, populate
+from algorithms.de.plain import clip, draw_donors, evolve, populate
+from algorithms.numerics.sampling import below
 from algorithms.solver import Ending, Solver, Start
-from suites.compiled import Matrix, Vector, kernel
+from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.objective.counted import Objective
 from suites.objective.sharing import Stop
 from suites.options import option
 from suites.tools.errors import InputError
 
 FIRST_KMAX = 2
+
+Mask = NDArray[np.bool_]
 
 
 class Model(Protocol):
@@ -59,15 +63,15 @@ class ManagedDE(Solver):
         seen_x, seen_f, kmax = members.copy(), values.copy(), FIRST_KMAX
         while f.running:
             points, actual, predicted = np.empty_like(members), np.empty_like(values), np.empty_like(values)
-            candidates = np.empty((kmax, members.shape[1]))
             try:
                 _train(model, seen_x, seen_f)
+                donors, crossed = _draw(len(members), len(start.x0), kmax, self.crossover, start.rng)
                 for i in range(len(members)):
-                    _draw(members, i, *start.limits, self.weight, self.crossover, start.rng, candidates)
-                    points[i], predicted[i] = _most_promising(model, candidates)
-                    actual[i] = f(points[i])
-                    if actual[i] <= values[i]:
-                        members[i], values[i] = points[i], actual[i]
+                    trials = _trials(members, i, donors, crossed, self.weight, *start.limits)
+                    predicted[i] = _keep_most_promising(trials, _predict(model, trials), points[i])
+                    actual[i] = value = f(points[i])
+                    if value <= values[i]:
+                        members[i], values[i] = points[i], value
             except _NoModel as failure:
                 return str(failure)
             seen_x, seen_f = np.concatenate([seen_x, points]), np.concatenate([seen_f, actual])
@@ -126,14 +130,11 @@ def _train(model: Model, points: Matrix, values: Vector) -> None:
     _call(model.fit, points[better], values[better])
 
 
-def _most_promising(model: Model, candidates: Matrix) -> tuple[Vector, float]:
-    """The candidate with the lowest prediction. Predictions that are not finite rank last."""
-    predictions = np.array(_call(model.predict, candidates.copy()), dtype=float).ravel()
-    if len(predictions) != len(candidates):
-        raise TypeError(f"The model's predict gave {len(predictions)} values for {len(candidates)} points.")
-    predictions[~np.isfinite(predictions)] = np.inf
-    best = predictions.argmin()
-    return candidates[best], predictions[best]
+def _predict(model: Model, trials: Matrix) -> Vector:
+    predictions = np.array(_call(model.predict, trials.copy()), dtype=float).ravel()
+    if len(predictions) != len(trials):
+        raise TypeError(f"The model's predict gave {len(predictions)} values for {len(trials)} points.")
+    return predictions
 
 
 def _call(method: Callable[..., Any], *data: Any) -> Any:
@@ -147,16 +148,43 @@ def _call(method: Callable[..., Any], *data: Any) -> Any:
 
 
 @kernel
-def _draw(
-    members: Matrix,
-    parent: int,
-    lower_limit: Vector,
-    upper_limit: Vector,
-    weight: float,
-    crossover: float,
-    rng: np.random.Generator,
-    candidates: Matrix,
-) -> None:
-    for k in range(len(candidates)):
-        make_trial(members, parent, weight, crossover, rng, candidates[k])
-        clip(candidates[k], lower_limit, upper_limit)
+def _draw(size: int, n: int, kmax: int, crossover: float, rng: np.random.Generator) -> tuple[Indices, Mask]:
+    """By parent and trial: the three donors, and the coordinates that cross, as plain DE draws them.
+
+    A whole generation is drawn at once, because handing the generator to compiled code is slow.
+    """
+    donors, crossed = np.empty((size, kmax, 3), np.int64), np.empty((size, kmax, n), np.bool_)
+    for i in range(size):
+        for k in range(kmax):
+            donors[i, k, 0], donors[i, k, 1], donors[i, k, 2] = draw_donors(size, i, rng)
+            forced = below(rng, n)
+            for j in range(n):
+                crossed[i, k, j] = (rng.random() < crossover) | (j == forced)
+    return donors, crossed
+
+
+@kernel
+def _trials(
+    members: Matrix, parent: int, donors: Indices, crossed: Mask, weight: float, lower: Vector, upper: Vector
+) -> Matrix:
+    """The parent's kmax trials, from the members as they are now."""
+    trials = np.empty(crossed.shape[1:])
+    for k, trial in enumerate(trials):
+        a, b, c = donors[parent, k]
+        for j in range(len(trial)):
+            mutant = members[a, j] + weight * (members[b, j] - members[c, j])
+            trial[j] = mutant if crossed[parent, k, j] else members[parent, j]
+        clip(trial, lower, upper)
+    return trials
+
+
+@kernel
+def _keep_most_promising(trials: Matrix, predictions: Vector, point: Vector) -> float:
+    """Put the trial with the lowest prediction in `point`, and return that. Those not finite rank last."""
+    best, least = 0, math.inf
+    for k in range(len(trials)):
+        if math.isfinite(predictions[k]) and predictions[k] < least:
+            best, least = k, predictions[k]
+    for j in range(len(point)):
+        point[j] = trials[best, j]
+    return least

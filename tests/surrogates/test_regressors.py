@@ -14,6 +14,7 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import LinearRegression
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.preprocessing import PolynomialFeatures
+from sklearn.tree import DecisionTreeRegressor
 from sklearn.utils.estimator_checks import check_estimator
 
 from surrogates import EFFXRegressor, ForestRegressor, GPRegressor, KNNRegressor, QuadraticRegressor
@@ -120,6 +121,35 @@ def test_knn_predicts_what_scikit_learn_does(k):
     X, fresh = sample(100, 3) * [1, 10, 3], sample(30, 3, seed=1)
     expected = KNeighborsRegressor(k).fit(X, bumpy(X)).predict(fresh)
     assert KNNRegressor(k).fit(X, bumpy(X)).predict(fresh) == pytest.approx(expected)
+
+
+@given(st.integers(1, 40), st.integers(1, 4), st.integers(1, 9), st.integers(0, 999))
+def test_knn_agrees_with_scikit_learn_at_any_size(size, n, k, seed):
+    X, fresh = sample(size, n, seed), 2 * sample(5, n, seed + 1)
+    expected = KNeighborsRegressor(min(k, size)).fit(X, X.sum(axis=1)).predict(fresh)
+    assert KNNRegressor(k).fit(X, X.sum(axis=1)).predict(fresh) == pytest.approx(expected)
+
+
+@given(st.integers(1, 200), st.sampled_from([1, 3]), st.integers(0, 999))
+def test_a_tree_is_scikit_learns_on_the_same_sample(size, n, seed):
+    """With more variables, tiny nodes tie and chance picks the split, so only the top is compared."""
+    X, fresh = np.round(sample(size, n, seed) * 64) / 64, sample(50, n, seed + 1)  # exact in single precision
+    y = np.sin(3 * X).sum(axis=1) + sample(size, 1, seed + 2)[:, 0]
+    copies = np.bincount(np.random.RandomState(seed).randint(size, size=size), minlength=size)
+    ours, theirs = ForestRegressor(1, seed).fit(X, y), DecisionTreeRegressor().fit(X, y, copies)
+    points = fresh if n == 1 else X[copies > 0]
+    assert ours.predict(points) == pytest.approx(theirs.predict(points))
+    if size > 50:
+        root = ours.nodes_[0]
+        assert (root["variable"], root["value"]) == (theirs.tree_.feature[0], theirs.tree_.threshold[0])
+
+
+@pytest.mark.parametrize("model", ALL, ids=name)
+def test_the_quick_way_into_fit_still_refuses_bad_data(model):
+    y = bumpy(X30)
+    for bad in ((X30 * np.nan, y), (X30, y * np.inf), (X30, y[1:]), (X30[:0], y[:0]), (X30[:, 0], y)):
+        with pytest.raises(ValueError):
+            clone(model).fit(*bad)
 
 
 def test_the_forest_converges_to_scikit_learns():

@@ -1,47 +1,46 @@
 """What the two searches pay for one candidate: a schema, and a tree."""
 
+import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
-from algorithms.driver import run
 from algorithms.simplex.evolved.published import EVOLVED
-from algorithms.solver import Solver, Unsupported
-from benchmarks.timing import Row, cost, in_turn, microseconds, ratios
+from benchmarks.timing import Row, in_turn, microseconds, ratios
 from harness.design.evolve.search import ITERATIONS
 from harness.design.evolve.training import Training, quadratics
 from harness.design.tune.plan import TuneSettings, Tuning
+from harness.design.tune.search import tune
 
-SCHEMAS = 7
+TUNING_SECONDS = 300
 
 
-def _schema_seconds() -> list[float]:
-    """Of random schemas in the paper's box, among those that are valid: the others cost nothing."""
-    tuning, rng = Tuning(TuneSettings()), np.random.default_rng(0)
-
-    def attempt(solver: Solver, budget: int | None = None) -> None:
-        for experiment in tuning.training:
-            for problem in experiment.problems:
-                with suppress(Unsupported):
-                    run(solver, problem, budget or experiment.budget.evaluations(problem.dimension))
-
-    attempt(tuning.base.solver, 10)
-    seconds: list[float] = []
-    while len(seconds) < SCHEMAS:
-        solver = tuning.candidate(tuning.options(rng.random(len(tuning.parameters)).tolist())).solver
-        if not any(solver.coefficients(n).fault() for n in (10, 100)):  # type: ignore[attr-defined]
-            seconds.append(cost(partial(attempt, solver)))
-    return seconds
+def _search(keep_all: bool) -> tuple[float, str]:
+    """The candidates a second of the default search with one job, and what it found."""
+    with tempfile.TemporaryDirectory() as out:
+        settings = TuneSettings(
+            seed=1,
+            jobs=1,
+            test="none",
+            candidates=10**6,
+            time_limit=TUNING_SECONDS,
+            keep_all=keep_all,
+            out=out,
+        )
+        began = time.perf_counter()
+        tried = tune(Tuning(settings)).objectives
+        return len(tried) / (time.perf_counter() - began), f"{len(tried):,}, the best {min(tried):,.0f}"
 
 
 def measure() -> Iterator[Row]:
     from scipy.optimize import minimize
 
-    seconds = _schema_seconds()
-    work, detail = "a schema candidate on gao-han and mgh-rojec", f"the slowest {max(seconds):.2f} s"
-    yield Row(work, "", seconds, at_most=3, unit="s", detail=detail)
+    with tempfile.TemporaryDirectory() as out:  # compiles, and starts the worker
+        tune(Tuning(TuneSettings(jobs=1, test="none", dims=10, candidates=1, out=out)))
+    (raced, ours_found), (whole, theirs_found) = _search(keep_all=False), _search(keep_all=True)
+    work, detail = f"schemas that `tune` tries in {TUNING_SECONDS} s", f"{ours_found}; against {theirs_found}"
+    yield Row(work, "`--keep-all`", [raced / whole], at_least=5, detail=detail)
 
     training = Training(quadratics(np.random.default_rng(0)), ITERATIONS, None)
     case = training.cases[0]

@@ -3,7 +3,7 @@
 import sys
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from harness.cli.flags import Text, flag, given
 from harness.cli.searching import (
@@ -51,6 +51,7 @@ def tune(
     candidates: Annotated[Text, flag("Distinct candidates to try. Default: 1000.", "N")] = None,
     population: Annotated[Text, flag("PSADE's members. Default: 20.", "N")] = None,
     batch: Annotated[Text, flag("Candidates tried at once; raise it on a cluster. Default: 4.", "N")] = None,
+    keep_all: Annotated[bool, Option("--keep-all", help="Drop no candidate early.")] = False,
     seed: Seed = None,
     time_limit: TimeLimit = None,
     jobs: Jobs = None,

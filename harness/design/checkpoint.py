@@ -3,7 +3,7 @@
 import json
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -30,7 +30,7 @@ class Checkpoint:
     ) -> None:
         self.path = folder / "checkpoint.json"
         self.files: dict[str, str] = {}  # digests of the user's files that the search's runs loaded
-        self._identity, self._same_code = json.loads(json.dumps({"format": FORMAT, **identity})), same_code
+        self.identity, self._same_code = json.loads(json.dumps({"format": FORMAT, **identity})), same_code
         self._saved = time.monotonic()
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -42,21 +42,27 @@ class Checkpoint:
     def due(self) -> bool:
         return time.monotonic() - self._saved >= SAVE_SECONDS
 
-    def load(self, decode: Callable[[Any], T]) -> T | None:
-        """The saved state, or None if there is none. `decode` may fail in any way on a damaged one."""
+    def load(self, decode: Callable[[Any], T], newer: Sequence[str] = ()) -> T | None:
+        """The saved state, or None if there is none. `decode` may fail in any way on a damaged one.
+
+        A file may be older than the settings named in `newer`. Those are then left out of `identity`.
+        """
         try:
             saved = json.loads(self.path.read_text(encoding="utf-8"))
             identity = saved["identity"]
             if identity["format"] == 1:
                 identity["format"] = FORMAT
                 if CODE in identity and self._same_code(identity[CODE]):
-                    identity[CODE] = self._identity.get(CODE)
+                    identity[CODE] = self.identity.get(CODE)
+            for key in newer:
+                if key not in identity:
+                    del self.identity[key]
             self.files = dict(saved.get("files", {}))
             if edited := [
                 path for path, digest in self.files.items() if digest_now(path) not in (digest, None)
             ]:
                 raise InputError(f"{self.path} is of another search: {edited[0]} was edited since. {_FIX}")
-            differences = [key for key, value in self._identity.items() if identity.get(key) != value]
+            differences = [key for key, value in self.identity.items() if identity.get(key) != value]
             if not differences:
                 return decode(saved["state"])
         except FileNotFoundError:
@@ -66,10 +72,10 @@ class Checkpoint:
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             raise InputError(f"{self.path} cannot be read as a checkpoint. {_FIX}") from None
         key = differences[0]
-        change = f"{key} was {identity.get(key)} and is {self._identity[key]}"
+        change = f"{key} was {identity.get(key)} and is {self.identity[key]}"
         raise InputError(f"{self.path} is of another search: {change}. {_FIX}")
 
     def save(self, state: Any) -> None:
         with replacing(self.path, "Make room, and repeat the command to resume.", durable=True) as file:
-            file.write(json.dumps({"identity": self._identity, "files": self.files, "state": state}))
+            file.write(json.dumps({"identity": self.identity, "files": self.files, "state": state}))
         self._saved = time.monotonic()

@@ -12,6 +12,7 @@ from suites.compiled import Indices
 
 Trial = tuple[str, int, int, int, int]  # suite, function, dimension, instance, repeat
 Pool = tuple[str, int, int]  # suite, function, dimension
+Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 # The budget of imported runs of which none was cut short, so that any budget would have done.
@@ -44,10 +45,10 @@ def positions(keys: Iterable[Key]) -> dict[Key, Indices]:
     return {key: np.array(where) for key, where in found.items()}
 
 
-def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
     groups = defaultdict(list)
-    for run in runs:
-        groups[key(run)].append(run)
+    for item in items:
+        groups[key(item)].append(item)
     return dict(groups)
 
 

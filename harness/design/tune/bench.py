@@ -9,37 +9,35 @@ from harness.engine.resolve import Algorithm
 from harness.engine.tasks import Tasks, run_of
 from harness.records.run import Run
 
-Runs = list[list[Run]]  # of one solver: by suite, then by problem and repeat
-
 
 class Bench:
-    """The problems of some experiments, on which any solver can be tried."""
+    """The trials of some experiments, on which any solver can be tried. A trial is a problem and a repeat."""
 
     def __init__(self, experiments: Sequence[Experiment], tasks: Tasks) -> None:
         self._tasks = tasks
-        self._plans = [(own, list(own.planned(own.algorithms[:1]))) for own in experiments]
+        self._trials = [(own, planned) for own in experiments for planned in own.planned(own.algorithms[:1])]
+        self.suites = [experiments.index(own) for own, _ in self._trials]  # by trial
         tasks.pack(problems=(problem for own in experiments for problem in own.problems))
         self.runs = 0
         self.failures: Counter[str] = Counter()  # by the last line of the reason
         self.files: dict[str, str] = {}  # digests of the user's files that the runs loaded
 
-    def run(self, algorithms: Sequence[Algorithm]) -> list[Runs]:
-        """A run that fails keeps its progress, as in a store."""
+    def run(self, algorithms: Sequence[Algorithm], trials: Sequence[int] | None = None) -> list[list[Run]]:
+        """Each solver's runs on these trials, or on all. A run that fails keeps its progress."""
+        chosen = self._trials if trials is None else [self._trials[trial] for trial in trials]
         self._tasks.pack(algorithms)
+        # Problem by problem, since a sandbox keeps the last one ready.
         work = [
-            (i, suite, experiment, planned._replace(algorithm=algorithm))
-            for i, algorithm in enumerate(algorithms)
-            for suite, (experiment, plan) in enumerate(self._plans)
-            for planned in plan
+            (experiment, planned._replace(algorithm=algorithm))
+            for experiment, planned in chosen
+            for algorithm in algorithms
         ]
-        tasks = [self._tasks.run(experiment, planned, "candidates") for *_, experiment, planned in work]
-        results: list[Runs] = [[[] for _ in self._plans] for _ in algorithms]
-        for (i, suite, experiment, planned), outcome in zip(
-            work, self._tasks.backend.map(supervisor.execute, tasks)
-        ):
-            results[i][suite].append(run := run_of(experiment, planned, outcome))
+        tasks = [self._tasks.run(experiment, planned, "candidates") for experiment, planned in work]
+        runs = []
+        for (experiment, planned), outcome in zip(work, self._tasks.backend.map(supervisor.execute, tasks)):
+            runs.append(run := run_of(experiment, planned, outcome))
             self.files |= outcome.files
             if run.status.failed:
                 self.failures[run.reason.rpartition("\n")[2]] += 1
         self.runs += len(tasks)
-        return results
+        return [runs[first :: len(algorithms)] for first in range(len(algorithms))]

@@ -48,6 +48,7 @@ class TuneSettings(SearchSettings):
     candidates: int = option(1000, "distinct ones to try", low=1)
     population: int = option(20, "of PSADE", low=5, high=1000)
     batch: int = option(4, "candidates that are tried at once", low=1, high=1000)
+    keep_all: bool = option(False, "run every candidate on all problems, dropping none early")
 
 
 class Tuning:
@@ -127,7 +128,7 @@ class Tuning:
     def identity(self) -> dict[str, Any]:
         """All that decides which candidates are tried, and their objective."""
         settings = self.settings
-        names = ("seed", "repeats", "tau", "behind", "ahead", "population", "batch")
+        names = ("seed", "repeats", "tau", "behind", "ahead", "population", "batch", "keep_all")
         return {
             "command": "tune",
             **{name: getattr(settings, name) for name in names},

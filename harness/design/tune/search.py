@@ -1,17 +1,18 @@
 """Meta-optimization: PSADE minimizes the profile gap over a solver's options (Rojec et al. 2022)."""
 
 import math
-from collections.abc import Generator, Sequence
-from typing import NamedTuple
+from collections.abc import Generator, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from algorithms.psade import Psade, ask, tell
 from harness.design.checkpoint import Checkpoint
-from harness.design.tune.bench import Bench, Runs
+from harness.design.tune.bench import Bench
 from harness.design.tune.overlap import functions_trained_on
 from harness.design.tune.plan import TUNED, TuneSettings, Tuning
 from harness.design.tune.profile_gap import Gap, profile_gap
+from harness.design.tune.race import Race, Scores, stages
 from harness.engine.backend import connect
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment
@@ -31,7 +32,7 @@ MAX_REPEATS = 5000
 class Tuned(NamedTuple):
     spec: str  # of the best candidate, as `run` takes it
     untuned: float  # the objective of the solver as it was given
-    objectives: list[float]  # of each candidate, in the order tried
+    objectives: list[float]  # of each candidate, in the order tried; infinite if it was dropped
     remarks: list[str]  # such as why the search stopped short
     training: dict[str, Gap]  # by label
     failures: str  # about runs that failed, if any did
@@ -40,12 +41,12 @@ class Tuned(NamedTuple):
 def tune(tuning: Tuning) -> Tuned:
     """Search, from the folder's checkpoint if it has one.
 
-    The checkpoint holds only each candidate's objective. PSADE depends on nothing else but the seed,
+    The checkpoint holds only each candidate's scores. PSADE depends on nothing else but the seed,
     so resuming replays it.
     """
     settings = tuning.settings
     checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_in_format_1)
-    known = checkpoint.load(lambda state: {key: float(value) for key, value in state.items()}) or {}
+    known = checkpoint.load(_scores_of, newer=["keep_all"]) or {}
     packages = [
         package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
     ]
@@ -59,7 +60,7 @@ def tune(tuning: Tuning) -> Tuned:
             search = _Search(tuning, bench, checkpoint, known)
             remarks += search.run()
         finally:
-            checkpoint.save(known)
+            checkpoint.save(_state_of(known))
         best = min(search.tried, key=search.tried.__getitem__)
         if math.isinf(search.tried[best]):
             raise InputError(f"No candidate was valid. {search.refusal} Change the --param ranges.")
@@ -70,7 +71,7 @@ def tune(tuning: Tuning) -> Tuned:
         scored = [tuned, *tuning.rivals[len(tuning.references) :]]
         runs = [*bench.run(scored), *search.references]
     labels = [algorithm.label for algorithm in (*scored, *tuning.references)]
-    gaps = {label: _gap(own, search.references, settings) for label, own in zip(labels, runs)}
+    gaps = {label: search.gap(own) for label, own in zip(labels, runs)}
     return Tuned(
         str(tuned.spec), search.untuned, list(search.tried.values()), remarks, gaps, _failures(bench)
     )
@@ -80,9 +81,9 @@ def run_test(tuning: Tuning, test: Experiment) -> tuple[dict[str, Gap], list[Run
     """Run the test as `run` would, into a store; give each label's gap, and the runs."""
     runs = run_experiment(test, progress=True).contents.runs
     by_label = grouped(sorted(runs, key=trial_of), label_of)
-    references = [[by_label[reference.label]] for reference in tuning.references]
+    references = [by_label[reference.label] for reference in tuning.references]
     labels = (TUNED, *(rival.label for rival in tuning.rivals))
-    return {label: _gap([by_label[label]], references, tuning.settings) for label in labels}, runs
+    return {label: _gap(by_label[label], references, tuning.settings) for label in labels}, runs
 
 
 def proposals(settings: TuneSettings, n: int) -> Generator[Matrix, Vector, None]:
@@ -101,60 +102,112 @@ def proposals(settings: TuneSettings, n: int) -> Generator[Matrix, Vector, None]
 
 
 class _Search:
-    def __init__(self, tuning: Tuning, bench: Bench, checkpoint: Checkpoint, known: dict[str, float]) -> None:
+    def __init__(
+        self, tuning: Tuning, bench: Bench, checkpoint: Checkpoint, known: dict[str, Scores]
+    ) -> None:
         self._tuning, self._bench, self._checkpoint, self._known = tuning, bench, checkpoint, known
-        self.tried: dict[str, float] = {}  # in this replay; `known` may reach further
+        self.tried: dict[str, float] = {}  # objectives in this replay; `known` may reach further
         self.refusal, self.untuned = "", math.inf
-        self.references: list[Runs] = []
+        self.references: list[list[Run]] = []
 
     def run(self) -> list[str]:
-        """Try candidates; return why there were fewer than asked for, if so."""
+        """Try candidates; return how many were dropped, and why there were fewer than asked for."""
+        with Bar(self._tuning.settings.candidates) as bar:
+            self._prepare()
+            remarks = self._try_candidates(bar)
+        scores = (self._known[key] for key in self.tried)
+        if dropped := sum(bool(own) and not self._race.finished(own) for own in scores):
+            remarks.insert(0, f"{dropped:,} were dropped early.")
+        return remarks
+
+    def gap(self, runs: Sequence[Run], trials: Iterable[int] | None = None) -> Gap:
+        """Of a solver's runs on these trials, or on all. Each suite has its own profiles, whose gaps add."""
+        own = dict(enumerate(runs) if trials is None else zip(trials, runs))
+        gaps = [
+            _gap(
+                [own[trial] for trial in suite],
+                [[reference[trial] for trial in suite] for reference in self.references],
+                self._tuning.settings,
+            )
+            for suite in grouped(sorted(own), self._bench.suites.__getitem__).values()
+        ]
+        return Gap(sum(gap.objective for gap in gaps), sum(gap.solved for gap in gaps))
+
+    def _prepare(self) -> None:
+        """Run the references and the untuned solver, and plan the race."""
+        tuning, settings, bench = self._tuning, self._tuning.settings, self._bench
+        self.references = bench.run(tuning.references)
+        if bench.failures.total() == bench.runs:
+            raise InputError(f"There is nothing to compare with. {_failures(bench)}")
+        by_identity = dict(zip((reference.identity for reference in tuning.references), self.references))
+        self.untuned = self.gap(
+            by_identity.get(tuning.base.identity) or bench.run([tuning.base])[0]
+        ).objective
+        if self._checkpoint.identity.get("keep_all", True):  # a search older than the race goes on without it
+            self._stages = [list(range(len(bench.suites)))]
+        else:
+            self._stages = stages(self.references, settings.seed)
+        self._race = Race(len(self._stages), exempt=settings.population)
+
+    def _try_candidates(self, bar: Bar) -> list[str]:
         tuning, settings = self._tuning, self._tuning.settings
-        with Bar(settings.candidates) as bar:
-            self.references = self._bench.run(tuning.references)
-            if self._bench.failures.total() == self._bench.runs:
-                raise InputError(f"There is nothing to compare with. {_failures(self._bench)}")
-            by_identity = dict(zip((reference.identity for reference in tuning.references), self.references))
-            untuned = by_identity.get(tuning.base.identity) or self._bench.run([tuning.base])[0]
-            self.untuned = _gap(untuned, self.references, settings).objective
-            batches = proposals(settings, len(tuning.parameters))
-            points, repeats, best = next(batches), 0, self.untuned
-            while repeats < MAX_REPEATS:
-                keys = [join_spec("options", tuning.options(point)) for point in points.tolist()]
-                fresh = [key for key in dict.fromkeys(keys) if key not in self.tried]
-                fresh = fresh[: settings.candidates - len(self.tried)]
-                unknown = [key for key in fresh if key not in self._known]
-                count = f"{len(self.tried):,} of {settings.candidates:,} candidates"
-                bar.show(len(self.tried), count, f"best objective {best:.5g}")
-                if unknown and self.tried and bar.seconds >= settings.seconds:
-                    return ["The time limit was reached. Repeat the command to go on."]
-                self._assess(unknown)
-                self.tried |= {key: self._known[key] for key in fresh}
-                if len(self.tried) == settings.candidates:
-                    return []
-                values = [self.tried[key] for key in keys]
-                best, repeats = min(best, *values), 0 if fresh else repeats + len(keys)
-                points = batches.send(np.array(values))
+        batches = proposals(settings, len(tuning.parameters))
+        points, repeats, best = next(batches), 0, self.untuned
+        while repeats < MAX_REPEATS:
+            keys = [join_spec("options", tuning.options(point)) for point in points.tolist()]
+            fresh = [key for key in dict.fromkeys(keys) if key not in self.tried]
+            fresh = fresh[: settings.candidates - len(self.tried)]
+            unknown = [key for key in fresh if key not in self._known]
+            count = f"{len(self.tried):,} of {settings.candidates:,} candidates"
+            bar.show(len(self.tried), count, f"best objective {best:.5g}")
+            if unknown and self.tried and bar.seconds >= settings.seconds:
+                return ["The time limit was reached. Repeat the command to go on."]
+            self._known |= self._assess(unknown)
+            if self._checkpoint.due:
+                self._checkpoint.save(_state_of(self._known))
+            for key in fresh:
+                self._race.record(self._known[key])
+                self.tried[key] = self._race.objective(self._known[key])
+            if len(self.tried) == settings.candidates:
+                return []
+            best = min(best, *(self.tried[key] for key in keys))
+            repeats = 0 if fresh else repeats + len(keys)
+            points = batches.send(np.array([self._race.estimate(self._known[key]) for key in keys]))
         return ["The search finds no more candidates that it has not tried."]
 
-    def _assess(self, keys: Sequence[str]) -> None:
-        candidates: dict[str, Algorithm] = {}
+    def _assess(self, keys: Sequence[str]) -> dict[str, Scores]:
+        """Race these candidates against the earlier ones."""
+        racing: dict[str, Algorithm] = {}
         for key in keys:
             try:
-                candidates[key] = self._tuning.candidate(split_spec(key)[1])
+                racing[key] = self._tuning.candidate(split_spec(key)[1])
             except InputError as error:  # options that the solver does not take together
-                self._known[key], self.refusal = math.inf, str(error)
-        for key, runs in zip(candidates, self._bench.run(list(candidates.values())) if candidates else ()):
-            self._known[key] = _gap(runs, self.references, self._tuning.settings).objective
-        if self._checkpoint.due:
-            self._checkpoint.save(self._known)
+                self.refusal = str(error)
+        scores: dict[str, Scores] = {key: [] for key in keys}
+        runs: dict[str, list[Run]] = {key: [] for key in racing}
+        trials: list[int] = []
+        for stage in self._stages:
+            if not racing:
+                break
+            trials += stage
+            for key, new in zip(racing, self._bench.run(list(racing.values()), stage)):
+                runs[key] += new
+                scores[key].append(self.gap(runs[key], trials).objective)
+            racing = {key: candidate for key, candidate in racing.items() if self._race.goes_on(scores[key])}
+        return scores
 
 
-def _gap(candidate: Runs, references: Sequence[Runs], settings: TuneSettings) -> Gap:
-    """Each suite has its own profiles, and their gaps add up."""
-    weights = (settings.behind, settings.ahead)
-    gaps = [profile_gap(own, others, settings.tau, weights) for own, *others in zip(candidate, *references)]
-    return Gap(sum(gap.objective for gap in gaps), sum(gap.solved for gap in gaps))
+def _state_of(known: dict[str, Scores]) -> dict[str, Any]:
+    """A single score is saved as a number, as in the checkpoints from before there was a race."""
+    return {key: own[0] if len(own) == 1 else own for key, own in known.items()}
+
+
+def _scores_of(state: dict[str, Any]) -> dict[str, Scores]:
+    return {key: [float(score) for score in np.atleast_1d(own)] for key, own in state.items()}
+
+
+def _gap(candidate: Sequence[Run], references: Sequence[Sequence[Run]], settings: TuneSettings) -> Gap:
+    return profile_gap(candidate, references, settings.tau, (settings.behind, settings.ahead))
 
 
 def _failures(bench: Bench) -> str:

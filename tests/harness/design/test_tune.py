@@ -1,3 +1,6 @@
+import json
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,6 +13,7 @@ from harness.design.tune.overlap import functions_trained_on
 from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
 from harness.design.tune.plan import TuneSettings, Tuning
 from harness.design.tune.profile_gap import profile_gap
+from harness.design.tune.race import Race, stages
 from harness.design.tune.search import tune
 from harness.engine.backend import connect
 from harness.engine.config import read_config
@@ -114,13 +118,50 @@ def test_bad_settings_are_refused(settings, message):
 
 def test_the_schema_search_depends_on_neither_jobs_nor_interruptions(tmp_path):
     def tuned(out, **settings):
-        shared = {"train": ["gao-han"], "dims": 6, "population": 6, "candidates": 30, "out": tmp_path / out}
+        shared = {
+            "train": ["gao-han"],
+            "dims": "4-6",
+            "population": 6,
+            "candidates": 30,
+            "out": tmp_path / out,
+        }
         return tune(Tuning(TuneSettings(**shared | settings)))
 
     whole = tuned("whole", jobs=1)
     assert tuned("parts", jobs=2, time_limit="0.000001").objectives == whole.objectives[:4]
     assert tuned("parts", jobs=2) == whole
     assert whole.training["tuned"].objective == min(whole.objectives) < whole.training["nm"].objective
+
+
+def test_dropping_spares_runs_and_leaves_the_finishers_objectives_as_they_are(tmp_path):
+    def searched(keep_all):
+        out = tmp_path / str(keep_all)
+        flags = {"train": ["gao-han"], "dims": "2-6", "population": 8, "candidates": 48, "test": "none"}
+        found = tune(Tuning(TuneSettings(**flags, keep_all=keep_all, jobs=1, out=out)))
+        return found, json.loads((out / "checkpoint.json").read_text())["state"]
+
+    (raced, scores), (whole, objectives) = searched(False), searched(True)
+    finishers = {key: own[-1] for key, own in scores.items() if np.size(own) == 3}
+    assert raced.remarks == [f"{48 - len(finishers)} were dropped early."] and not whole.remarks
+    assert 8 <= len(finishers) < 24 and raced.training["tuned"].objective == min(finishers.values())
+    shared = finishers.keys() & objectives.keys()
+    assert len(shared) >= 8 and all(finishers[key] == objectives[key] for key in shared)
+
+
+@given(st.lists(st.integers(0, 10**6), min_size=1, max_size=60), st.integers(0, 9))
+def test_the_stages_hold_each_trial_once(evaluations, seed):
+    found = stages([[SimpleNamespace(evaluations=own, dimension=2) for own in evaluations]], seed)
+    assert sorted(trial for stage in found for trial in stage) == list(range(len(evaluations)))
+    assert min(map(len, found)) >= min(5, len(evaluations))
+
+
+def test_a_dropped_candidate_is_graded_but_never_ahead_of_the_finishers():
+    race = Race(2, exempt=0)
+    for first in range(10):
+        race.record([first, 5.0])
+    assert [race.goes_on([first]) for first in (1, 1.5)] == [True, False]
+    assert [race.estimate(scores) for scores in ([2], [70], [9, 3], [])] == [5, 70, 3, np.inf]
+    assert race.objective([2]) == np.inf
 
 
 def test_a_users_solver_is_tuned_despite_its_faults_and_the_result_runs(tmp_path, monkeypatch):

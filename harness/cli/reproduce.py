@@ -10,7 +10,7 @@ import typer
 if TYPE_CHECKING:
     from harness.studies import Section
 
-_STYLES = {"reproduced": "green", "not reproduced": "bold red", "not tested": "dim"}
+_STYLES = {"reproduced": "green", "close": "yellow", "not reproduced": "bold red", "not tested": "dim"}
 
 
 def reproduce(
@@ -61,6 +61,6 @@ def _print_claims(sections: Sequence["Section"]) -> None:
         if claims := claims_of(section):
             table.add_row(Text(section.title, "bold"))
         for claim in claims:
-            cells = map(Text, (claim.text, claim.paper, claim.ours, claim.tolerance))
+            cells = map(Text, (claim.text, claim.paper, claim.ours, claim.kind))
             table.add_row(*cells, Text(claim.verdict, _STYLES[claim.verdict]))
     Console().print(table)

@@ -77,7 +77,7 @@ class Plot:
 @dataclass(frozen=True)
 class Cell:
     text: str
-    tone: Literal["good", "bad", "muted", "strong"]
+    tone: Literal["good", "close", "bad", "muted", "strong"]
 
     def __str__(self) -> str:
         return self.text

@@ -1,5 +1,6 @@
 """Moraglio and Johnson (2010): the geometric Nelder-Mead beside a GA on NK landscapes (Figure 2)."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from harness.records.run import Run
 from harness.report.blocks import Cell, Line, Plot, Table
-from harness.studies import Claim, Lab, Section, Study, holds
+from harness.studies import Claim, Lab, Section, Study, order
+from harness.studies.claims import lead
 
 NM, CLIMBER = "NM-100", "hill-climber"
 GAS = ("GA-100", "GA-500", "GA-1000")
@@ -43,6 +45,7 @@ class Averages(NamedTuple):
     standard_error: float  # between instances, since the repeats on one are alike
     evaluations: float
     hits: float
+    hits_error: float = 0.0  # their standard error
 
 
 Summaries = dict[tuple[int, int], dict[str, Averages]]  # by (k, n), then by algorithm
@@ -100,43 +103,35 @@ def summarize(runs: Sequence[Run], limit: int) -> Averages:
         if run.f_opt is not None:
             errors.setdefault(run.instance, []).append(float(run.trace.best_at(limit)) - run.f_opt)
     table = np.array(list(errors.values()))
-    standard_error = table.mean(axis=1).std(ddof=1) / np.sqrt(len(table))
+    standard_error, hits_error = (
+        own.mean(axis=1).std(ddof=1) / np.sqrt(len(table)) for own in (table, table == 0)
+    )
     evaluations = np.mean([min(run.evaluations, limit) for run in runs])
-    return Averages(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0))))
+    return Averages(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0), hits_error)))
 
 
 def claims(summaries: Summaries) -> Iterator[Claim]:
-    def everywhere(
-        text: str, test: Callable[[Averages, Averages], bool], rivals: Sequence[str], least: int
-    ) -> Claim:
-        met = [all(test(at[NM], at[r]) for r in rivals) for (_, n), at in summaries.items() if n >= least]
-        return holds(text, "at every size", f"at {sum(met)} of {len(met)} sizes", all(met))
+    """Each size is a case of an order."""
+
+    def in_error(nm: Averages, rival: Averages) -> float:
+        return lead(rival.error - nm.error, math.hypot(nm.standard_error, rival.standard_error))
+
+    def in_hits(nm: Averages, rival: Averages) -> float:
+        return lead(nm.hits - rival.hits, math.hypot(nm.hits_error, rival.hits_error))
+
+    def in_evaluations(nm: Averages, rival: Averages) -> float:
+        return nm.evaluations - rival.evaluations
 
     others = [label for label in SOLVERS if label != NM]
-    yield everywhere(
-        f"NM-100 has a lower mean error than all three GAs for n of {LARGE} and more",
-        lambda nm, rival: nm.error < rival.error,
-        GAS,
-        LARGE,
-    )
-    yield everywhere(
-        "NM-100 has the lowest mean error of the paper's five, or shares it",
-        lambda nm, rival: nm.error <= rival.error,
-        others,
-        0,
-    )
-    yield everywhere(
-        "NM-100 uses the most evaluations", lambda nm, rival: nm.evaluations >= rival.evaluations, others, 0
-    )
-    hits = {label: float(np.mean([at[label].hits for at in summaries.values()])) for label in SOLVERS}
-    second = max(others, key=hits.__getitem__)
-    yield holds(
-        "NM-100 finds the exact optimum most often",
-        "considerably more often",
-        f"{hits[NM]:.1%} of runs; next is {second} with {hits[second]:.1%}",
-        hits[NM] > 0 and hits[NM] >= 2 * hits[second],
-        "twice as often as the next",
-    )
+    large = [at for (_, n), at in summaries.items() if n >= LARGE]
+    hit = [at for at in summaries.values() if any(at[label].hits for label in SOLVERS)]
+    for text, leads, rivals, sizes in (
+        (f"has a lower mean error than all three GAs for n of {LARGE} and more", in_error, GAS, large),
+        ("has the lowest mean error of the paper's five", in_error, others, summaries.values()),
+        ("uses the most evaluations", in_evaluations, others, summaries.values()),
+        ("finds the exact optimum most often, where any of the five does", in_hits, others, hit),
+    ):
+        yield order(f"{NM} {text}", (min(leads(at[NM], at[rival]) for rival in rivals) for at in sizes))
 
 
 def about_the_climber(summaries: Summaries) -> str:

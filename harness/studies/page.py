@@ -1,36 +1,34 @@
 """A study's page: the verdicts and what was cut, then the paper's tables and figures beside ours."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from harness.report import blocks
 from harness.report.page import write_page
-from harness.studies.claims import Claim, Verdict
+from harness.studies.cells import marked
+from harness.studies.claims import RULE, Claim, Verdict
 from harness.studies.study import Lab, Section, Study
 
-COLUMNS = ("Claim", "Paper", "Ours", "Tolerance", "Verdict")
-
-_TONES: dict[Verdict, Literal["good", "bad", "muted"]] = {
-    Verdict.REPRODUCED: "good",
-    Verdict.NOT_REPRODUCED: "bad",
-    Verdict.NOT_TESTED: "muted",
-}
+COLUMNS = ("Claim", "Paper", "Ours", "Kind", "Verdict")
 
 
 def claims_of(section: Section) -> list[Claim]:
-    return [block for block in section.blocks if isinstance(block, Claim)]
+    """With the mismatches first."""
+    return _worst_first(block for block in section.blocks if isinstance(block, Claim))
+
+
+def _worst_first(claims: Iterable[Any]) -> list[Claim]:
+    return sorted(claims, key=lambda claim: list(Verdict).index(claim.verdict))
 
 
 def tally(sections: Sequence[Section]) -> str:
     counts = Counter(claim.verdict for section in sections for claim in claims_of(section))
-    return (
-        "Claims: "
-        + ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v] or v is Verdict.REPRODUCED)
-        + "."
-    )
+    order = (Verdict.REPRODUCED, Verdict.CLOSE, Verdict.NOT_REPRODUCED, Verdict.NOT_TESTED)
+    return f"Claims: {', '.join(f'{counts[v]} {v}' for v in order if counts[v] or v is order[0])}."
 
 
 def write_study(study: Study, sections: Sequence[Section], lab: Lab, command: str) -> Path:
@@ -42,12 +40,15 @@ def write_study(study: Study, sections: Sequence[Section], lab: Lab, command: st
 
 
 def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Section:
-    rows = []
-    for section in sections:
-        if counts := Counter(claim.verdict for claim in claims_of(section)):
-            cells = [blocks.Cell(str(counts[v]), _TONES[v]) if counts[v] else None for v in Verdict]
-            rows.append([section.title, *cells])
-    content: list[Any] = [tally(sections), blocks.Table(["", *(v.capitalize() for v in Verdict)], rows)]
+    content: list[Any] = [tally(sections), RULE]
+    if mismatches := [
+        [section.title, *_row(claim)]
+        for verdict in (Verdict.NOT_REPRODUCED, Verdict.CLOSE)
+        for section in sections
+        for claim in claims_of(section)
+        if claim.verdict is verdict
+    ]:
+        content.append(blocks.Table(["Source", *COLUMNS], mismatches, "Where we differ from the paper"))
     if lab.cuts:
         caption = "" if lab.full else "Add --full for the paper's protocol."
         content.append(
@@ -73,11 +74,26 @@ def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Sect
 def _with_claim_tables(section: Section) -> list[Any]:
     content: list[Any] = []
     for are_claims, group in groupby(section.blocks, lambda block: isinstance(block, Claim)):
-        members = list(group)
-        content += [blocks.Table(COLUMNS, [_row(claim) for claim in members])] if are_claims else members
+        if are_claims:
+            content.append(blocks.Table(COLUMNS, [_row(claim) for claim in _worst_first(group)]))
+        else:
+            content += [_mismatches_first(b) if isinstance(b, blocks.Table) else b for b in group]
     return content
 
 
-def _row(claim: Any) -> list[str | blocks.Cell | None]:
-    verdict = blocks.Cell(claim.verdict.value, _TONES[claim.verdict])
-    return [claim.text, claim.paper, claim.ours or None, claim.tolerance, verdict]
+def _mismatches_first(table: blocks.Table) -> blocks.Table:
+    def agreement(row: Sequence[Any]) -> tuple[bool, bool]:
+        tones = {cell.tone for cell in row if isinstance(cell, blocks.Cell)}
+        return "bad" not in tones, "close" not in tones
+
+    return replace(table, rows=sorted(table.rows, key=agreement))
+
+
+def _row(claim: Claim) -> list[str | blocks.Cell | None]:
+    return [
+        claim.text,
+        claim.paper,
+        claim.ours or None,
+        claim.kind,
+        marked(claim.verdict.value, claim.verdict),
+    ]

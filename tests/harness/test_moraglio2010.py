@@ -28,13 +28,16 @@ def test_runs_are_read_at_the_limit_and_unknown_optima_left_out():
         return Run(**where, budget=30, evaluations=30, f_opt=f_opt, trace=trace)
 
     runs = [run(1, [-4, -5]), run(2, [-2, -3]), run(3, [0, -1], None)]
-    assert summarize(runs, 19) == pytest.approx((2, 1, 19, 0))
-    assert summarize(runs, 99) == pytest.approx((1, 1, 30, 0.5))
+    assert summarize(runs, 19) == pytest.approx((2, 1, 19, 0, 0))
+    assert summarize(runs, 99) == pytest.approx((1, 1, 30, 0.5, 0.5))
 
 
 def test_verdicts_follow_the_figures():
     level = {(2, 32): dict.fromkeys(LABELS, Averages(1, 0, 100, 0))}
-    assert [claim.verdict is Verdict.REPRODUCED for claim in claims(level)] == [False, True, True, False]
+    assert [claim.verdict for claim in claims(level)] == ["close"] * 3 + ["not tested"]
+    for standard_error, verdict in ((0.1, "not reproduced"), (1, "close")):
+        behind = {(2, 32): level[2, 32] | {"NM-100": Averages(2, standard_error, 200, 0)}}
+        assert [claim.verdict for claim in claims(behind)][:3] == [verdict, verdict, "reproduced"]
     assert about_the_climber(level).startswith("The hill climber does not win.")
 
 

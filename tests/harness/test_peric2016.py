@@ -8,14 +8,13 @@ import pytest
 from harness.exchange.reference import reference_of
 from harness.records.run import Run
 from harness.report.surrogate_page import write_surrogate_page
-from harness.studies import published
+from harness.studies import Claim, published
 from harness.studies.claims import Verdict
-from harness.studies.page import claims_of
 from harness.studies.peric2016.appendix import Entry, appendix_section, entries, median_ratio
 from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section
 from suites.measures.trace import Trace
 
-YES, NO, UNTESTED = Verdict
+NO, CLOSE, YES, UNTESTED = Verdict
 
 
 def made_up(algorithm, evaluations, value, instance=1, **notes):
@@ -27,7 +26,7 @@ def made_up(algorithm, evaluations, value, instance=1, **notes):
 
 
 def verdicts(section):
-    return [claim.verdict for claim in claims_of(section)]
+    return [block.verdict for block in section.blocks if isinstance(block, Claim)]
 
 
 def test_the_tables_headers_are_the_2009_data_that_cocopp_ships():
@@ -56,7 +55,7 @@ def test_targets_that_one_side_missed_count_against_the_median():
     assert median() is None
 
 
-@pytest.mark.parametrize(("evaluations", "verdict"), [(4488, YES), (3000, NO)])
+@pytest.mark.parametrize(("evaluations", "verdict"), [(4488, YES), (3000, CLOSE), (1000, NO)])
 def test_the_appendix_judges_only_what_was_run(evaluations, verdict):
     assert verdicts(appendix_section([made_up("de", evaluations, 1e-9)])) == [verdict] * 2 + [UNTESTED] * 4
 
@@ -80,7 +79,7 @@ def test_the_management_plots_follow_the_notes():
     section = management_section(runs + [made_up(label, 1, 1.0, 2, **lost) for label in SOLVERS[4:]])
     tau, kmax, in_use = (list(plot.lines[-1].y) for plot in section.blocks[1:])
     assert (tau, kmax, in_use) == ([0.5, 0.7], [2, 4], [1, 0.5])
-    assert (verdicts(section), verdicts(management_section(runs))) == ([YES], [NO])
+    assert (verdicts(section), verdicts(management_section(runs))) == ([YES], [CLOSE])
 
 
 def test_a_report_gets_a_page_of_those_plots_only_if_a_run_had_a_model(tmp_path):

@@ -14,7 +14,6 @@ from harness.studies.claims import Verdict
 from harness.studies.page import claims_of, write_study
 from harness.studies.pujol2007 import STUDY, cells
 from harness.studies.pujol2007.cells import Successes
-from harness.studies.pujol2007.dejong import one_long_run
 from harness.studies.pujol2007.schwefel import outside, true_hits
 
 
@@ -76,22 +75,19 @@ def test_means_are_over_the_hits():
     ours = cells.outcome([finished(10, 0.0), finished(30, 1e-6), finished(999, 2e-6)], 1e-6)
     assert ours == (20, pytest.approx(math.sqrt(200)), 2, 3)
     none = Successes(math.nan, math.nan, 0, 3)
-    assert [ours.agrees(Successes(mean, 0, 1, 1), 2) for mean in (9, 10, 40, 41)] == [
-        False,
-        True,
-        True,
-        False,
-    ]
-    assert (none.agrees(none, 2), none.agrees(ours, 2), ours.agrees(none, 2)) == (True, False, False)
+    paper = Successes(20, 1, 100, 100)
+    pairs = ((paper, ours), (paper._replace(mean=500), ours), (paper, none), (none, none))
+    verdicts = [cells.mean_claim("", *pair).verdict for pair in pairs]
+    assert verdicts == ["reproduced", "not reproduced", "not reproduced", "reproduced"]
     assert (ours.beats(none), none.beats(ours), none.beats(none)) == (True, False, False)
 
 
-def test_a_mean_that_one_run_spoils_is_explained():
-    def remark(*counts):
-        return one_long_run([finished(count, 0.0) for count in counts], 1e-6, Successes(10, 1, 100, 100), 2)
+def test_a_mean_that_one_long_run_spoils_is_close_and_a_steady_excess_is_not():
+    def verdict(counts):
+        ours = cells.outcome([finished(count, 0.0) for count in counts], 1e-6)
+        return cells.mean_claim("", Successes(10, 1, 100, 100), ours).verdict
 
-    assert "one run of 900 evaluations. The other 2 hits have 1.10 times" in remark(10, 900, 12)
-    assert remark(10, 12) == remark(900, 800, 10) == remark(900) == remark() == ""
+    assert (verdict([10] * 99 + [4000]), verdict([49, 51] * 50)) == ("close", "not reproduced")
 
 
 def test_a_crossing_is_no_true_hit():

@@ -34,16 +34,19 @@ def test_remembering_counts_each_distinct_point_once():
 
 
 def test_fajfar_tables_reproduce(tmp_path):
-    sections = {
-        section.title: claims_of(section) for section in fajfar2017.run(Lab(tmp_path, engine={"jobs": 1}))
-    }
-    claims = [*sections["Table 2"], *sections["Algorithms 3 and 4"], sections["Table 4"][0]]
-    assert [claim.verdict for claim in claims] == ["reproduced"] * 10
+    found = {section.title: section for section in fajfar2017.run(Lab(tmp_path, engine={"jobs": 1}))}
+    sections = {title: claims_of(section) for title, section in found.items()}
+    name, *shares = found["Table 4"].blocks[-1].rows[0]
+    assert name == "Rosenbrock (2)" and not any("/" in cell.text for cell in shares)  # equal in every digit
+    ours = {claim.text: int(claim.ours) for claim in sections["Table 2"]}
+    assert len(ours) == 6 and min(ours.values()) >= 27
+    assert all(rows >= 35 for text, rows in ours.items() if not text.startswith("nm-tree: rows whose"))
+    assert sections["Algorithms 3 and 4"] == []  # formulas are no reproduction
 
 
 def test_rojec_table_2_reproduces_at_n_12(tmp_path):
     runs = run_schemas(Lab(tmp_path, engine={"jobs": 1}), "mgh-rojec", 0, [12])
-    assert claims_of(accuracy.table_2(runs))[-1].ours == "18"
+    assert accuracy.table_2(runs).blocks[-2].ours == "18"
 
 
 @pytest.mark.parametrize(
@@ -59,7 +62,7 @@ def test_the_transcribed_cells_add_up_to_the_printed_totals_and_bad_runs_fail(ta
         for schema in SCHEMAS
         for p in problems
     ]  # fmt: skip
-    claims = claims_of(getattr(accuracy, f"table_{table}")(runs))
+    claims = getattr(accuracy, f"table_{table}")(runs).blocks[1:-1]
     assert [int(claim.paper) for claim in claims[:6]] == totals
     assert {claim.verdict for claim in claims} == {"not reproduced"}
 

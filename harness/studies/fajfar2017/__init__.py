@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from algorithms.simplex.evolved.pseudocode import pseudocode, steps
+from algorithms.simplex.evolved.pseudocode import pseudocode
 from algorithms.simplex.evolved.published import EVOLVED
 from harness.analysis.steps import Steps
 from harness.catalogue import build
@@ -13,7 +13,7 @@ from harness.records.run import Run
 from harness.report.blocks import Code
 from harness.report.figures import step_plot
 from harness.results import Results
-from harness.studies import Claim, Lab, Section, Study, holds, within_factor
+from harness.studies import Claim, Lab, Section, Study, order, runtime
 from harness.studies.fajfar2017.counting import Remembering
 from harness.studies.fajfar2017.tables import table_2, table_4, table_5
 
@@ -52,21 +52,9 @@ def figure_2(runs: list[Run]) -> Section:
         at = f"τ = {tau:.0e}".replace("e-0", "e-")
         best = max(nm, tree)
         claims += [
-            holds(
-                f"{at}: nm-evolved solves the most",
-                "most",
-                f"{evolved:.0%} against {best:.0%}",
-                evolved > best,
-            ),
-            holds(
-                f"{at}: nm-tree solves more than nm",
-                "slightly more",
-                f"{tree:.0%} against {nm:.0%}",
-                tree > nm,
-            ),
-            within_factor(
-                f"{at}: nm-evolved is last up to (simplex gradients)", catches_up, _last_until(profiles), 1.5
-            ),
+            order(f"{at}: nm-evolved solves the most", [evolved - best], f"{evolved:.0%} against {best:.0%}"),
+            order(f"{at}: nm-tree solves more than nm", [tree - nm], f"{tree:.0%} against {nm:.0%}"),
+            runtime(f"{at}: nm-evolved is last up to (simplex gradients)", catches_up, _last_until(profiles)),
         ]
         plots.append(step_plot(at, profiles, "Higher is better. nm lies mostly under nm-tree."))
     return Section("Figure 2", [*claims, *plots])
@@ -82,13 +70,11 @@ def _last_until(profiles: dict[str, Steps]) -> float:
 
 
 def algorithm_3() -> Section:
-    found = dict(zip(("L1", "L2", "L3", "L8", "L9"), steps(EVOLVED)))
-    claims = [
-        holds(f"The step g of {line}", paper, str(found[line]), str(found[line]) == paper, "exact")
-        for line, paper in (("L1", "11/8"), ("L3", "1"), ("L9", "-5/8"))
-    ]
-    text = "SymPy reduces each branch of the evolved tree to c + g (c - w). Algorithm 4 keeps three of them."
-    return Section("Algorithms 3 and 4", [text, *claims, Code(pseudocode(EVOLVED))])
+    text = (
+        "SymPy reduces each branch of the evolved tree to c + g (c - w). Algorithm 4 keeps three of them. "
+        "This follows from the paper's tree with no run, so it gets no verdict."
+    )
+    return Section("Algorithms 3 and 4", [text, Code(pseudocode(EVOLVED))])
 
 
 STUDY = Study(

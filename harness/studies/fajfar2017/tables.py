@@ -3,18 +3,17 @@
 import math
 import statistics
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from harness.records.run import Run
 from harness.report.blocks import Cell, Table
-from harness.studies import Claim, Section, at_least, holds, near, published, within_factor
+from harness.studies import Claim, Section, count, published, runtime, share
 from harness.studies.cells import BESIDE, beside, marked
+from harness.studies.claims import Verdict
 from suites.builtin.mgh.selections import MCKINNON, QUADRATIC
 
 Row = dict[str, str]
 
-# For each solver: its columns in Table 2, and how many of its 38 counts must be within 25%.
-SOLVERS = {"nm": ("nm", 35), "nm-tree": ("tree", 27), "nm-evolved": ("solver1", 35)}
+SOLVERS = {"nm": "nm", "nm-tree": "tree", "nm-evolved": "solver1"}  # with their columns in Table 2
 LINES = [f"L{i}" for i in range(1, 10)]
 SAME = "Minima are the same if they agree to 1e-4, or are both below 1e-20."
 
@@ -49,35 +48,25 @@ def _name(row: Row) -> str:
     return f"{row['function']} ({row['n']})"
 
 
-class Comparison(NamedTuple):
-    table: Table
-    minima: int  # the rows with the same minimum
-    counts: int  # the rows with NCF within 25%
-
-
-def _compare(table: str, column: str, runs: list[Run], algorithm: str) -> Comparison:
+def _compare(table: str, column: str, runs: list[Run], algorithm: str) -> tuple[Table, list[Claim]]:
     rows: list[list[str | Cell]] = []
     minima = counts = 0
     for row, run in _beside(table, runs, algorithm):
-        minimum, count = float(row[f"{column}_min"]), int(row[f"{column}_ncf"])
-        same, close = same_minimum(minimum, run.best_f), abs(ncf(run) / count - 1) <= 0.25
-        minima, counts = minima + same, counts + close
-        our_minimum, our_count = marked(f"{run.best_f:.6g}", same), marked(str(ncf(run)), close)
-        rows.append([_name(row), f"{minimum:.6g}", our_minimum, str(count), our_count])
+        minimum, printed = float(row[f"{column}_min"]), int(row[f"{column}_ncf"])
+        same, verdict = same_minimum(minimum, run.best_f), runtime("", printed, ncf(run)).verdict
+        minima, counts = minima + same, counts + (verdict is Verdict.REPRODUCED)
+        our_minimum, our_count = marked(f"{run.best_f:.6g}", same), marked(str(ncf(run)), verdict)
+        rows.append([_name(row), f"{minimum:.6g}", our_minimum, str(printed), our_count])
     columns = ["Function (n)", "Minimum: paper", "Minimum: ours", "NCF: paper", "NCF: ours"]
-    return Comparison(Table(columns, rows, algorithm), minima, counts)
+    return Table(columns, rows, algorithm), [
+        count(f"{algorithm}: rows with the same minimum", len(rows), minima, len(rows)),
+        count(f"{algorithm}: rows whose NCF is reproduced", len(rows), counts, len(rows)),
+    ]
 
 
 def table_2(runs: list[Run]) -> Section:
-    claims: list[Claim] = []
-    tables = []
-    for algorithm, (column, least) in SOLVERS.items():
-        table, minima, counts = _compare("table2", column, runs, algorithm)
-        claims += [
-            at_least(f"{algorithm}: rows with the same minimum", len(table.rows), minima, 36),
-            at_least(f"{algorithm}: rows with NCF within 25%", len(table.rows), counts, least),
-        ]
-        tables.append(table)
+    compared = [_compare("table2", column, runs, algorithm) for algorithm, column in SOLVERS.items()]
+    tables, claims = [table for table, _ in compared], [claim for _, own in compared for claim in own]
     text = (
         f"{SAME} NCF is the number of distinct points evaluated before the minimum first appears. Where "
         "that is not 0, it marks the last gain by rounding, and is fragile. The paper truncates its digits."
@@ -87,19 +76,15 @@ def table_2(runs: list[Run]) -> Section:
 
 def table_4(runs: list[Run]) -> Section:
     rows: list[list[str | Cell]] = []
-    printed, ours, gaps = {}, {}, []
+    printed, ours, agreeing, equal = {}, {}, 0, 0
     for row, run in _beside("table4", runs, "nm-evolved"):
         name = _name(row)
         printed[name], ours[name] = [row[line] for line in LINES], line_shares(run)
-        differences = [abs(float(paper) - share) for paper, share in zip(printed[name], ours[name])]
-        gaps.append(max(differences))
-        cells = [
-            beside(paper, f"{share:.2f}", difference <= 5)
-            for paper, share, difference in zip(printed[name], ours[name], differences)
-        ]
-        rows.append([name, *cells])
-    first = "Rosenbrock (2)"
-    shown = [f"{share:.2f}" for share in ours[first]]
+        shown = [f"{own:.2f}" for own in ours[name]]
+        verdicts = [share("", float(a) / 100, b / 100).verdict for a, b in zip(printed[name], ours[name])]
+        agreeing += set(verdicts) == {Verdict.REPRODUCED}
+        equal += list(map(float, shown)) == list(map(float, printed[name]))
+        rows.append([name, *map(beside, printed[name], shown, verdicts)])
     rare = statistics.mean(sum(shares[i] for i in (1, 3, 5, 7)) for shares in ours.values())
     rare_in_paper = statistics.mean(sum(float(row[i]) for i in (1, 3, 5, 7)) for row in printed.values())
     return Section(
@@ -107,25 +92,17 @@ def table_4(runs: list[Run]) -> Section:
         [
             "How often each marked line of Algorithm 3 ran before the minimum was found. Where that is "
             "not 0, the last gain comes by rounding, at a chance moment. "
-            f"{sum(gap <= 0.005 for gap in gaps)} of the {len(rows)} rows agree in every printed digit.",
-            holds(
-                "Rosenbrock, L1 to L9",
-                " ".join(printed[first]),
-                " ".join(shown),
-                shown == printed[first],
-                "exact",
-            ),
-            at_least("Rows with every line within 5 points", len(rows), sum(gap <= 5 for gap in gaps), 30),
-            within_factor("L2, L4, L6 and L8 hardly run: their mean sum, %", rare_in_paper, rare, 2, ".1f"),
-            near("Reflections (L3) on Quadratic (24), %", 75.38, ours["Quadratic (24)"][2], 3, ".2f"),
+            f"{equal} of the {len(rows)} rows agree in every printed digit.",
+            count("Rows in which every line's share is reproduced", len(rows), agreeing, len(rows)),
+            share("L2, L4, L6 and L8 hardly run: their mean sum", rare_in_paper / 100, rare / 100),
+            share("Reflections (L3) on Quadratic (24)", 0.7538, ours["Quadratic (24)"][2] / 100),
             Table(["Function (n)", *LINES], rows, "Per cent of iterations", BESIDE),
         ],
     )
 
 
 def table_5(runs: list[Run]) -> Section:
-    table, minima, counts = _compare("table5", "alg4", runs, "nm-evolved-simple")
-    rows = len(table.rows)
+    table, claims = _compare("table5", "alg4", runs, "nm-evolved-simple")
     pairs = list(zip(_beside("table2", runs, "nm-evolved"), _beside("table2", runs, "nm-evolved-simple")))
     # "To complete the same task": the rows in which both reach the same minimum before their limit.
     savings = [
@@ -140,9 +117,8 @@ def table_5(runs: list[Run]) -> Section:
             "Algorithm 4 (nm-evolved-simple) on the problems where the paper saw it differ from Algorithm 3, "
             f"whose figures are in Table 2. Its NCF counts every call, the accepted point included. {SAME} "
             f"The paper does not say how it averaged the saving: ours is over {len(savings)} problems.",
-            at_least("Rows with the same minimum", rows, minima, rows - 1),
-            at_least("Rows with NCF within 25%", rows, counts, rows - 1),
-            near("Mean saving of NCF over Algorithm 3, for the same minimum", 0.185, saving, 0.05, ".1%"),
+            *claims,
+            share("Mean saving of NCF over Algorithm 3, for the same minimum", 0.185, saving),
             table,
         ],
     )

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.records.grouping import grouped
 from harness.records.run import Run
 from harness.report.blocks import Table
 from harness.results import Results
-from harness.studies import Claim, Section, between, published
+from harness.studies import Claim, Section, published, runtime
 from harness.studies.cells import BESIDE, beside
 
 COLUMNS = (0.5, 1.2, 3.0, 10.0, 50.0)  # the budgets, times n, that set the targets
 LABELS = ("de", "de-quadratic", "de-forest", "de-gp", "de-effx")
+RESAMPLES = 1000
 ABOUT = (
     "A column's target is the first that the best algorithm of 2009 misses within that many evaluations per "
     "dimension. Our copy of the appendix is legible for f1 to f19, less the columns whose header disagrees "
@@ -65,23 +67,34 @@ def _claims(dimension: int, cells: Sequence[Entry]) -> Iterator[Claim]:
     for label in LABELS:
         own = [cell for cell in cells if cell.algorithm == label]
         text = f"{label}, {dimension}-D: median of our ERT over the thesis's"
-        yield between(text, 1, median_ratio(own), 0.8, 1.25, ".2f")
+        yield _median_claim(text, own)
         if hard := [cell for cell in own if cell.column in COLUMNS[-2:]]:
-            yield between(f"{text}, last two columns", 1, median_ratio(hard), 0.8, 1.25, ".2f")
+            yield _median_claim(f"{text}, last two columns", hard)
+
+
+def _median_claim(text: str, cells: Sequence[Entry]) -> Claim:
+    """Its interval resamples whole functions, since a function's cells come from the same runs."""
+    if (median := median_ratio(cells)) is None:
+        return runtime(text, 1, None, form=".2f")
+    functions = list(grouped(cells, lambda cell: cell.function).values())
+    draws = np.random.default_rng(0).integers(len(functions), size=(RESAMPLES, len(functions)))
+    medians = [median_ratio([cell for k in draw for cell in functions[k]]) for draw in draws]
+    low, high = np.quantile([m for m in medians if m is not None], [0.025, 0.975], method="inverted_cdf")
+    return runtime(text, 1, median, (low, high), ".2f")
 
 
 def _table(cells: Sequence[Entry]) -> Table:
     rows = []
     for (function, label), own in groupby(cells, lambda cell: (cell.function, cell.algorithm)):
         shown = {
-            c.column: beside(_show(c.paper), _show(c.ours), c.paper / 2 <= c.ours <= 2 * c.paper) for c in own
+            c.column: beside(_show(c.paper), _show(c.ours), runtime("", c.paper, c.ours).verdict) for c in own
         }
         rows.append([f"f{function}", label, *map(shown.get, COLUMNS)])
     return Table(
         ["Function", "Algorithm", *(f"{column:g}D" for column in COLUMNS)],
         rows,
         f"ERT in {cells[0].dimension}-D, in evaluations",
-        f"{BESIDE} Green is within a factor of 2; a dash is illegible.",
+        f"{BESIDE} A cell's colour is its verdict; a dash is illegible.",
     )
 
 

@@ -1,16 +1,18 @@
 """How the models compare (chapter 7), and what the model management made of them (section 6.2)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from harness.records.grouping import grouped, label_of
+from harness.records.grouping import grouped, label_of, pool_of
 from harness.records.run import Run
 from harness.report.blocks import Plot, Table
 from harness.report.figures import RUNTIMES, step_plot
 from harness.report.surrogate_page import assisted, management_plots
 from harness.results import Results
-from harness.studies import Section, at_least, holds
+from harness.studies import Section, order, share
+from harness.studies.claims import lead, mean_interval
 
 SOLVERS = ("de", "de-quadratic", "de-forest", "de-knn", "de-gp", "de-effx")
 STRONG, SYMBOLIC = SOLVERS[1:3], SOLVERS[4:]
@@ -19,16 +21,25 @@ STRONG, SYMBOLIC = SOLVERS[1:3], SOLVERS[4:]
 def comparison_section(title: str, runs: Sequence[Run]) -> Section:
     by_dimension = {n: Results(own) for n, own in grouped(runs, lambda run: run.dimension).items()}
     scores = {n: results.score() for n, results in by_dimension.items()}
-    score = Results(runs).score()
-    best = sorted(("de", *STRONG, *SYMBOLIC), key=score.__getitem__, reverse=True)[:2]
-    loss = min(score[label] for label in SOLVERS[1:]) - score["de"]
+    by_function = [Results(own).score() for own in grouped(runs, pool_of).values()]
+
+    def gain(label: str, rival: str) -> tuple[float, float]:
+        """The mean difference in score, and its standard error over the functions."""
+        gains = np.array([score[label] - score[rival] for score in by_function])
+        return gains.mean(), gains.std(ddof=1) / math.sqrt(len(gains)) if len(gains) > 1 else 0.0
+
+    loss, error = max(gain("de", label) for label in SOLVERS[1:])
+    low, high = mean_interval(loss, error)
     claims = [
-        at_least("No model does harm: the lowest score with one, less de's", "about 0", loss, -0.02, ".3f"),
-        holds(
-            "The quadratic model and the forest beat de, GP and EFFX",
-            "the best two",
-            f"best: {' and '.join(best)}",
-            set(best) == set(STRONG),
+        share(
+            "No model does harm: the greatest loss of score to de",
+            0,
+            max(loss, 0.0),
+            (max(low, 0.0), max(high, 0.0)),
+        ),
+        order(
+            "The quadratic model and the forest each beat de, GP and EFFX",
+            (lead(*gain(label, rival)) for label in STRONG for rival in ("de", *SYMBOLIC)),
         ),
     ]
     rows = [[label, *(f"{at[label]:.3f}" for at in scores.values())] for label in SOLVERS]
@@ -44,10 +55,10 @@ def _ecdf(dimension: int, results: Results) -> Plot:
 def management_section(runs: Sequence[Run]) -> Section:
     by_label = grouped(runs, label_of)
     dropped = {label: float(np.mean(["dropped" in r.notes for r in own])) for label, own in by_label.items()}
-    claim = holds(
+    error = {label: math.sqrt(own * (1 - own) / len(by_label[label])) for label, own in dropped.items()}
+    claim = order(
         "GP and EFFX are dropped more often than the quadratic model and the forest",
-        "quickly disabled",
+        (lead(dropped[a] - dropped[b], math.hypot(error[a], error[b])) for a in SYMBOLIC for b in STRONG),
         ", ".join(f"{label} {dropped[label]:.0%}" for label in (*SYMBOLIC, *STRONG)),
-        min(dropped[label] for label in SYMBOLIC) > max(dropped[label] for label in STRONG),
     )
     return Section("Section 6.2: the model management", [claim, *management_plots(assisted(runs))])

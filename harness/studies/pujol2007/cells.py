@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from harness.records.run import Run
 from harness.report.blocks import Cell
-from harness.studies import published
+from harness.studies import Claim, published, runtime, share
+from harness.studies.cells import marked
+from harness.studies.claims import lead, runtime_interval, share_interval
 
 ALGORITHMS = ("DE", "PSO", "GA", "PMA")
 RUNS = 100
@@ -44,9 +46,10 @@ class Successes(NamedTuple):
         spread = "" if math.isnan(self.deviation) else f" ({self.deviation:,.0f})"
         return [f"{self.mean:,.0f}{spread}" if self.hits else "no hit", f"{self.hits}/{self.runs}"]
 
-    def agrees(self, paper: "Successes", factor: float) -> bool:
-        """Whether the means are within a factor of each other, or neither side has a hit."""
-        return self.hits == paper.hits == 0 or 1 / factor <= self.mean / paper.mean <= factor
+    @property
+    def relative_error(self) -> float:
+        """The mean's standard error as a share of it."""
+        return self.deviation / self.mean / math.sqrt(self.hits) if self.hits else math.nan
 
     def beats(self, other: "Successes") -> bool:
         return self.hits > 0 and (other.hits == 0 or self.mean < other.mean)
@@ -84,8 +87,28 @@ def outcome(runs: Sequence[Run], precision: float) -> Successes:
     return Successes(mean, statistics.stdev(counts) if len(counts) > 1 else math.nan, len(counts), len(runs))
 
 
-def comparison(paper: Successes, ours: Successes, factor: float) -> list[str | Cell]:
+def mean_claim(text: str, paper: Successes, ours: Successes) -> Claim:
+    """A runtime, with the chance in both means. Where either side has no hit, it is the share of hits."""
+    if not (paper.hits and ours.hits):
+        return hits_claim(f"{text}: hits", paper, ours)
+    interval = runtime_interval(ours.mean, paper.relative_error, ours.relative_error)
+    return runtime(f"{text}: mean evaluations", paper.mean, ours.mean, interval)
+
+
+def hits_claim(text: str, paper: Successes, ours: Successes) -> Claim:
+    return share(text, paper.share, ours.share, share_interval(ours.hits, ours.runs), ".0%")
+
+
+def advantage(own: Successes, rival: Successes) -> float:
+    """A lead in mean evaluations. One that never hits is behind one that does."""
+    if not (own.hits and rival.hits):
+        return own.hits - rival.hits
+    error = math.hypot(own.relative_error, rival.relative_error)
+    return lead(math.log(rival.mean / own.mean), error)
+
+
+def comparison(paper: Successes, ours: Successes) -> list[str | Cell]:
     """The entries under COLUMNS."""
     ratio = ours.mean / paper.mean
     text = f"{ratio:.2f}" if math.isfinite(ratio) else "alike" if ours.hits == paper.hits else "differs"
-    return [*paper.texts(), *ours.texts(), Cell(text, "good" if ours.agrees(paper, factor) else "bad")]
+    return [*paper.texts(), *ours.texts(), marked(text, mean_claim("", paper, ours).verdict)]

@@ -6,14 +6,14 @@ import numpy as np
 
 from harness.records.run import Run
 from harness.report.blocks import Table
-from harness.studies import Lab, Section, at_least, holds, within_factor
+from harness.studies import Lab, Section, Stated, order, runtime, share
+from harness.studies.claims import runtime_interval, share_interval
 from harness.studies.pujol2007 import cells
 from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS
 from suites.builtin.schwefel import COUPLED, PLAIN, PRECISION, REACH, X_OPT
 
 F8 = 8  # the function's number in the paper
 DIMS = (10, 30, 50, 70, 100)
-FACTOR = 3.0
 NEAR = 1.0  # within the precision, no coordinate of a true hit is more than 0.3 from the optimum
 QUICK_PMA_RUNS, QUICK_PMA_BUDGET, QUICK_RIVAL_RUNS = 20, 100_000, 10
 WHY_NO_MINIMUM = {
@@ -28,14 +28,14 @@ def schwefel_table(lab: Lab, table: int) -> Section:
     paper = {key: cells.paper_outcome(table, F8, *key) for key in runs}
     hits = {key: cells.hits(cell, PRECISION) for key, cell in runs.items()}
     rows = [
-        [*key, *cells.comparison(paper[key], ours[key], FACTOR), outside(hits[key]), true_hits(hits[key])]
+        [*key, *cells.comparison(paper[key], ours[key]), outside(hits[key]), true_hits(hits[key])]
         for key in runs
     ]
     pma_hits = [run for n in DIMS for run in hits[n, "PMA"]]
     rivals = [(n, name) for n, name in runs if name != "PMA"]
-    wins = sum(ours[n, "PMA"].beats(ours[n, name]) for n, name in rivals)
     growth = [side[DIMS[-1], "PMA"].mean / side[DIMS[0], "PMA"].mean for side in (paper, ours)]
-    fewest = [min(side[n, "PMA"].share for n in DIMS) for side in (paper, ours)]
+    errors = [side[n, "PMA"].relative_error for side in (paper, ours) for n in (DIMS[0], DIMS[-1])]
+    worst = (min((side[n, "PMA"] for n in DIMS), key=lambda own: own.share) for side in (paper, ours))
     return Section(
         f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}",
         [
@@ -43,28 +43,30 @@ def schwefel_table(lab: Lab, table: int) -> Section:
             f"{WHY_NO_MINIMUM[table]}, so any crossing of the level is a hit. "
             f"Of PMA's {len(pma_hits)} hits, {outside(pma_hits)} lie outside the box and "
             f"{true_hits(pma_hits)} at (420.97, ...).",
-            at_least("PMA's share of hits, at its worst n", fewest[0], fewest[1], 0.9, ".0%"),
-            holds(
+            cells.hits_claim("PMA's share of hits, at its worst n", *worst),
+            order(
                 "PMA needs fewer evaluations than DE, PSO and the GA",
-                "in every cell",
-                f"in {wins} of {len(rivals)}",
-                wins == len(rivals),
+                (cells.advantage(ours[n, "PMA"], ours[n, name]) for n, name in rivals),
             ),
-            within_factor(
-                "PMA's evaluations at n = 100 over those at n = 10", growth[0], growth[1], 2, ".2f"
+            runtime(
+                "PMA's evaluations at n = 100 over those at n = 10",
+                growth[0],
+                growth[1],
+                runtime_interval(growth[1], *errors),
+                ".2f",
             ),
-            at_least(
+            share(
                 "PMA's hits that are the intended optimum",
-                "all, by implication",
+                Stated("all, by implication", low=1),
                 true_hits(pma_hits) / len(pma_hits) if pma_hits else None,
-                0.5,
+                share_interval(true_hits(pma_hits), len(pma_hits)) if pma_hits else None,
                 ".0%",
             ),
             Table(
                 ["n", "Algorithm", *cells.COLUMNS, "Hits outside the box", "True hits"],
                 rows,
-                caption=f"Evaluations to come within 0.01 of the level. A ratio is green within a factor of "
-                f"{FACTOR:g}. A true hit has every coordinate within {NEAR:g} of 420.97.",
+                caption="Evaluations to come within 0.01 of the level. A ratio's colour is its verdict. "
+                f"A true hit has every coordinate within {NEAR:g} of 420.97.",
             ),
         ],
     )

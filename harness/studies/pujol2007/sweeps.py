@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.records.run import Run
 from harness.report.blocks import Line, Plot
-from harness.studies import Claim, Lab, Section, holds
+from harness.studies import Claim, Lab, Section, Stated, count
 from harness.studies.pujol2007 import cells
 from suites.builtin.dejong import DEFINITIONS
 
@@ -33,15 +33,15 @@ QUICK_RUNS, QUICK_BUDGET = 10, 20_000
 def sweeps(lab: Lab, shifted: bool) -> Section:
     """The paper does not say whether its figures show the plain or the shifted functions."""
     suite = "dejong-shifted" if shifted else "dejong"
-    count, budget = (cells.RUNS, cells.BUDGET) if lab.full else (QUICK_RUNS, QUICK_BUDGET)
+    repeats, budget = (cells.RUNS, cells.BUDGET) if lab.full else (QUICK_RUNS, QUICK_BUDGET)
     options = ["variables"] if shifted and not lab.full else list(SWEEPS)
     if not lab.full:
         lab.cut(
-            f"Figures 6 to 8: {count} runs of {budget:,} evaluations in place of 100 of 2,000,000, "
+            f"Figures 6 to 8: {repeats} runs of {budget:,} evaluations in place of 100 of 2,000,000, "
             "and only Figure 8 on the shifted functions."
         )
     costs = {
-        option: {k: _costs(lab, suite, option, k, count, budget) for k in DEFINITIONS} for option in options
+        option: {k: _costs(lab, suite, option, k, repeats, budget) for k in DEFINITIONS} for option in options
     }
     return Section(
         f"PMA's settings{', shifted' if shifted else ''}",
@@ -59,11 +59,10 @@ def _claim(option: str, costs: dict[int, list[float]]) -> Claim:
     """Judged on the functions where some setting had a hit."""
     solved = [cost for cost in costs.values() if min(cost) < math.inf]
     if option == "variables":
-        paper, least, count = "all", len(solved), sum(cost[0] > min(cost) for cost in solved)
+        paper, ours = Stated("all", low=len(solved)), sum(cost[0] > min(cost) for cost in solved)
     else:
-        paper, least, count = "most", len(solved) // 2 + 1, sum(cost[-1] == min(cost) for cost in solved)
-    met = count >= least if solved else None
-    return holds(f"Functions where {SWEEPS[option].claim}", paper, f"{count} of {len(solved)}", met)
+        paper, ours = Stated("most", low=len(solved) // 2 + 1), sum(cost[-1] == min(cost) for cost in solved)
+    return count(f"Functions where {SWEEPS[option].claim}", paper, ours if solved else None, len(solved))
 
 
 def _plot(sweep: Sweep, costs: dict[int, list[float]]) -> Plot:
@@ -75,14 +74,14 @@ def _plot(sweep: Sweep, costs: dict[int, list[float]]) -> Plot:
     return Plot(f"Figure {sweep.figure}", lines, sweep.axis, "evaluations per hit", caption, log_y=True)
 
 
-def _costs(lab: Lab, suite: str, option: str, function: int, count: int, budget: int) -> list[float]:
+def _costs(lab: Lab, suite: str, option: str, function: int, repeats: int, budget: int) -> list[float]:
     population = cells.settings("PMA", function)["population"]
     values = [round(v * population) if option == "tournament" else v for v in SWEEPS[option].values]
     labels = [f"PMA-f{function}-{option}-{value:g}" for value in values]
     solvers = [
         cells.solver("PMA", function, label, **{option: value}) for label, value in zip(labels, values)
     ]
-    runs = lab.run(suite, solvers, functions=function, instances=f"1-{count}", budget=budget)
+    runs = lab.run(suite, solvers, functions=function, instances=f"1-{repeats}", budget=budget)
     precision = DEFINITIONS[function].precision
     return [_per_hit([run for run in runs if run.algorithm == label], precision) for label in labels]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from harness.records.run import Run
 from harness.report.blocks import Cell, Table
-from harness.studies import Claim, Section, at_least, between, near, published
+from harness.studies import Claim, Section, count, published
 from harness.studies.cells import BESIDE, beside
-from harness.studies.rojec2022.protocol import ADAPTIVE, SCHEMAS
+from harness.studies.rojec2022.protocol import SCHEMAS
 from suites.builtin.gao_han import PARAMETERS
 
 Row = dict[str, str]
@@ -44,10 +44,7 @@ Cells = dict[str, dict[str, Pair]]  # by problem and schema
 def table_1(runs: list[Run]) -> Section:
     rows = published("rojec2022_table1")
     cells = _cells(rows, runs, lambda row: GAO_HAN_NUMBERS[float(row["epsilon"]), float(row["sigma"])])
-    paper, ours = _accurate(cells, "NMA")
-    # Its final values change by orders of magnitude with the rounding of f, so only a range can hold.
-    claims = [between(f"NMA: accurate of {len(cells)}", paper, ours, paper, min(paper + 5, len(cells)))]
-    claims += [_count_claim(cells, schema, 0) for schema in ADAPTIVE]
+    claims = [_count_claim(cells, schema) for schema in SCHEMAS]
     caption = "Green where both are accurate (below 5e-7), or neither is."
     table = _table(cells, lambda pair: pair.accurate == pair.accurate_in_paper, caption)
     return Section("Table 1", ["Gao and Han's modified quadratics.", *claims, table])
@@ -61,8 +58,8 @@ def table_2(runs: list[Run]) -> Section:
         "Table 2",
         [
             "The MGH problems. Values near 1e-30 are rounding errors: they agree only if every step does.",
-            *(_count_claim(cells, schema, 1) for schema in SCHEMAS),
-            at_least("Cells equal to three digits", len(pairs), equal, len(pairs) * 240 // 276),
+            *(_count_claim(cells, schema) for schema in SCHEMAS),
+            count("Cells equal to three digits", len(pairs), equal, len(pairs)),
             _table(cells, lambda pair: pair.same_digits, "Green where they are equal."),
         ],
     )
@@ -88,8 +85,8 @@ def _accurate(cells: Cells, schema: str) -> tuple[int, int]:
     return sum(pair.accurate_in_paper for pair in column), sum(pair.accurate for pair in column)
 
 
-def _count_claim(cells: Cells, schema: str, tolerance: int) -> Claim:
-    return near(f"{schema}: accurate of {len(cells)}", *_accurate(cells, schema), tolerance)
+def _count_claim(cells: Cells, schema: str) -> Claim:
+    return count(f"{schema}: accurate rows", *_accurate(cells, schema), len(cells))
 
 
 def _table(cells: Cells, agrees: Callable[[Pair], bool], caption: str) -> Table:

@@ -8,9 +8,9 @@ import numpy as np
 from harness.catalogue import build
 from harness.records.run import Run
 from harness.report.blocks import Line, Plot
-from harness.studies import Lab, Section, at_least, at_most, holds, near, within_factor
+from harness.studies import Lab, Section, Stated, count, order, runtime, share
 from harness.studies.rojec2022.descent import SAMPLE_EVERY, DescentProbe
-from harness.studies.rojec2022.protocol import ADAPTIVE, BUDGET, OLDER, SCHEMAS, TAU, TOLERANCE
+from harness.studies.rojec2022.protocol import ADAPTIVE, BUDGET, SCHEMAS, TAU, TOLERANCE
 from suites.builtin.gao_han import PARAMETERS
 
 TITLES = {number: f"ε = {epsilon:g}, σ = {sigma:g}" for number, (epsilon, sigma) in PARAMETERS.items()}
@@ -28,24 +28,13 @@ def figure_2() -> Section:
         Plot(name, [Line(schema, dims, curves[schema][:, i]) for schema in SCHEMAS], "n", name.split()[-1])
         for i, name in enumerate(("Reflection α", "Expansion β", "Contraction γ", "Shrinking δ"))
     ]
-    steadiest = min(ADAPTIVE, key=lambda schema: np.abs(curves[schema][0] / curves[schema][-1] - 1).sum())
-    claims = [
-        holds(
-            "The schema whose coefficients change least from n = 10 to 100",
-            "optimized",
-            steadiest,
-            steadiest == "optimized",
-        ),
-        at_least(
-            "δ of the older schemas at n = 100", "near 1", min(curves[s][-1, 3] for s in OLDER), 0.9, ".2f"
-        ),
-        near("δ of optimized at n = 100", 0.28, curves["optimized"][-1, 3], 0.01, ".3f"),
-    ]
-    return Section("Figure 2", ["These follow from the schemas' formulas, with no run.", *claims, *plots])
+    return Section(
+        "Figure 2", ["These follow from the formulas with no run, so they get no verdict.", *plots]
+    )
 
 
 def figure_6(lab: Lab) -> Section:
-    plots, near_fastest, stalled, flattest = [], 0, 0, 0
+    plots, flattest, near_fastest, stalled = [], [], 0, 0
     for number, (epsilon, sigma) in PARAMETERS.items():
         probes = {
             f"{schema} descent {number}": DescentProbe(_solver(schema), epsilon, sigma) for schema in SCHEMAS
@@ -62,17 +51,14 @@ def figure_6(lab: Lab) -> Section:
             near_fastest += times["optimized"] <= 1.1 * min(times.values())
         if (epsilon, sigma) != (0, 0):
             stalled += times["NMA"] == math.inf
-            flattest += max(SCHEMAS, key=lambda schema: _late_rate(runs[schema])) == "NMA"
+            flattest.append(_late_rate(runs["NMA"]) - max(_late_rate(runs[schema]) for schema in ADAPTIVE))
         plots += _descent_plots(TITLES[number], runs, boundary)
     claims = [
-        near(
-            "Cases, other than ε = 0 with σ > 0, where optimized is within 10% of the fastest",
-            3,
-            near_fastest,
-            0,
+        count(
+            "Cases, but ε = 0 with σ > 0, where optimized is within 10% of the fastest", 3, near_fastest, 3
         ),
-        near("Cases with ε or σ above 0 where NMA never reaches the boundary", 3, stalled, 0),
-        near("Those where NMA has the weakest descent in the second half of its run", 3, flattest, 0),
+        count("Cases with ε or σ above 0 where NMA never reaches the boundary", 3, stalled, 3),
+        order("In those, NMA has the weakest descent in the second half of its run", flattest),
     ]
     text = (
         "Gao-Han functions at n = 100, with tolerances of 1e-4. θ is the angle between the gradient at the "
@@ -113,19 +99,15 @@ def figure_7(gao_han: list[Run], mgh: list[Run]) -> Section:
         schema: [_share(run, *moves) for run in gao_han if run.algorithm == schema] for schema in SCHEMAS
     }
     shrinks = max(_share(run, "shrink") for run in gao_han + mgh if run.algorithm == "optimized")
+    least = min(min(shares[schema]) for schema in ADAPTIVE)
     claims = [
-        at_least(
-            "The least share of any adaptive schema",
-            "over 5%",
-            min(min(shares[s]) for s in ADAPTIVE),
-            0.05,
-            ".1%",
-        ),
-        at_least("The least share of CCS", "over 35%", min(shares["CCS"]), 0.35, ".1%"),
-        near("The least share of optimized", 0.12, min(shares["optimized"]), 0.02, ".1%"),
-        near("The greatest share of NMA", 0.26, max(shares["NMA"]), 0.02, ".1%"),
-        within_factor("The least share of NMA", 0.0056, min(shares["NMA"]), 1.5, ".2%"),
-        at_most("The greatest share of shrinks of optimized, on GH and MGH", "0.0%", shrinks, 0.0005, ".2%"),
+        share("The least share of any adaptive schema", Stated("over 5%", low=0.05), least),
+        share("The least share of CCS", Stated("over 35%", low=0.35), min(shares["CCS"])),
+        share("The least share of optimized", 0.12, min(shares["optimized"])),
+        share("The greatest share of NMA", 0.26, max(shares["NMA"])),
+        # In points, any tiny share would pass.
+        runtime("The least share of NMA", 0.0056, min(shares["NMA"]), form=".2%"),
+        share("The greatest share of shrinks of optimized", Stated("0.0%", high=0.0005), shrinks, form=".2%"),
     ]
     plots = []
     for number, title in TITLES.items():
@@ -136,7 +118,9 @@ def figure_7(gao_han: list[Run], mgh: list[Run]) -> Section:
                 for r in gao_han
                 if (r.algorithm, r.function) == (schema, number)
             )
-            lines.append(Line(schema, [n for n, _ in own], [share for _, share in own], shape="line+markers"))
+            lines.append(
+                Line(schema, [n for n, _ in own], [percent for _, percent in own], shape="line+markers")
+            )
         plots.append(Plot(title, lines, "n", "expansions and contractions, %"))
     return Section("Figure 7", ["The share of iterations that expand or contract, on GH.", *claims, *plots])
 

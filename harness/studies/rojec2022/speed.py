@@ -9,7 +9,7 @@ from harness.analysis.steps import Steps
 from harness.records.run import Run
 from harness.report.figures import step_plot
 from harness.results import Results
-from harness.studies import Claim, Section, at_most, between, holds, near, within_factor
+from harness.studies import Claim, Section, Stated, count, order, runtime, share
 from harness.studies.claims import Verdict
 from harness.studies.rojec2022.protocol import ADAPTIVE, OLDER, SCHEMAS, TAU
 
@@ -32,17 +32,17 @@ def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
     gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
     claims = [
         *_gao_han_claims(gh, 0.3),
-        within_factor("GH: the slowest adaptive schema is done after", 2500, _slowest(gh), 1.25),
-        _share("MGH: optimized solves", 0.98, classic["optimized"].final),
-        _share("MGH: the best older schema solves", 0.93, _best_older(classic, np.inf)),
-        _share("MGH: NMA solves", 0.59, classic["NMA"].final, 0.04),
-        between("MGH: optimized at κ = 1600", "over 90%", float(classic["optimized"](1600)), 0.9, 1, ".0%"),
-        _share("MGH: the best older schema at κ = 1600", 0.83, _best_older(classic, 1600)),
-        _share("Both: optimized solves", 0.99, both["optimized"].final),
-        _share("Both: the best older schema solves", 0.97, _best_older(both, np.inf)),
-        _share("Both: NMA solves", 0.44, both["NMA"].final, 0.04),
+        runtime("GH: the slowest adaptive schema is done after", 2500, _slowest(gh)),
+        share("MGH: optimized solves", 0.98, classic["optimized"].final),
+        share("MGH: the best older schema solves", 0.93, _best_older(classic, np.inf)),
+        share("MGH: NMA solves", 0.59, classic["NMA"].final),
+        share("MGH: optimized at κ = 1600", Stated("over 90%", low=0.9), float(classic["optimized"](1600))),
+        share("MGH: the best older schema at κ = 1600", 0.83, _best_older(classic, 1600)),
+        share("Both: optimized solves", 0.99, both["optimized"].final),
+        share("Both: the best older schema solves", 0.97, _best_older(both, np.inf)),
+        share("Both: NMA solves", 0.44, both["NMA"].final),
         *(
-            _share(f"Both: lead of optimized at κ = {kappa}", lead, _lead(both, kappa))
+            share(f"Both: lead of optimized at κ = {kappa}", lead, _lead(both, kappa))
             for kappa, lead in ((1000, 0.06), (2000, 0.05), (3000, 0.03))
         ),
     ]
@@ -54,16 +54,16 @@ def figure_4(gao_han: list[Run], mgh: list[Run]) -> Section:
     gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
     claims = [
         *_gao_han_claims(gh, 0.2),
-        _share("MGH: optimized solves", 0.82, classic["optimized"].final),
-        _share("MGH: KSS solves", 0.71, classic["KSS"].final),
-        _share("MGH: GHS solves", 0.70, classic["GHS"].final),
-        _share("MGH: NMA solves", 0.23, classic["NMA"].final, 0.04),
-        within_factor("MGH: optimized is done after", 1660, classic["optimized"].last_rise, 1.25),
-        _share("Both: optimized solves", 0.90, both["optimized"].final),
-        _share("Both: KSS solves", 0.84, both["KSS"].final),
-        _share("Both: NMA solves", 0.21, both["NMA"].final, 0.04),
+        share("MGH: optimized solves", 0.82, classic["optimized"].final),
+        share("MGH: KSS solves", 0.71, classic["KSS"].final),
+        share("MGH: GHS solves", 0.70, classic["GHS"].final),
+        share("MGH: NMA solves", 0.23, classic["NMA"].final),
+        runtime("MGH: optimized is done after", 1660, classic["optimized"].last_rise),
+        share("Both: optimized solves", 0.90, both["optimized"].final),
+        share("Both: KSS solves", 0.84, both["KSS"].final),
+        share("Both: NMA solves", 0.21, both["NMA"].final),
         *(
-            within_factor(f"Both: {schema} is done after", kappa, both[schema].last_rise, 1.25)
+            runtime(f"Both: {schema} is done after", kappa, both[schema].last_rise)
             for schema, kappa in (("optimized", 2400), ("KSS", 7020), ("NMA", 1200))
         ),
         _all_stop(gao_han + mgh),
@@ -78,24 +78,19 @@ def figure_5(free: tuple[list[Run], list[Run]], stopped: tuple[list[Run], list[R
     for ending, (cuter, others) in (("no tolerances", free), ("tolerances of 1e-4", stopped)):
         panels[f"CUTEr, {ending}"], panels[f"All, {ending}"] = _profiles(cuter), _profiles(cuter + others)
     claims = []
-    for schema, paper in FIGURE_5_RANGES.items():
+    for schema, (least, most) in FIGURE_5_RANGES.items():
         shares = [profiles[schema].final for profiles in panels.values()]
-        ours, points = (min(shares), max(shares)), 4 if schema == "NMA" else 3
-        met = all(abs(a - b) <= points / 100 for a, b in zip(paper, ours))
-        spans = ("{:.0%} to {:.0%}".format(*paper), "{:.1%} to {:.1%}".format(*ours))
-        claims.append(
-            holds(f"{schema} solves, over the four panels", *spans, met, f"± {points}% at each end")
-        )
-    leading = sum(_lead(profiles, np.inf) >= 0 for profiles in panels.values())
-    claims.append(near("Panels in which optimized solves the most", 4, leading, 0))
+        claims.append(share(f"{schema} solves, in its worst panel", least, min(shares)))
+        claims.append(share(f"{schema} solves, in its best panel", most, max(shares)))
+    claims.append(order("Optimized solves the most, by panel", (_lead(p, np.inf) for p in panels.values())))
     deficit = max(
         -_lead(p, kappa) for p in panels.values() for schema in OLDER for kappa in [0, *p[schema].x]
     )
-    claims.append(at_most("Optimized leads at any κ: its greatest deficit", "none", deficit, 0.03, ".1%"))
+    claims.append(share("Optimized leads at any κ: its greatest deficit", Stated("none", high=0), deficit))
     for title, profiles in panels.items():
         kappa = 1100 if title.endswith("no tolerances") else 400
         text = f"{title}: lead of optimized at κ = {kappa}"
-        claims.append(between(text, "4% to 6%", _lead(profiles, kappa), 0.01, 0.09, ".1%"))
+        claims.append(share(text, Stated("4% to 6%", 0.04, 0.06), _lead(profiles, kappa)))
     claims.append(_all_stop(stopped[0]))
     text = (
         f"{HOW_TO_READ} The paper used CUTEr's files, some of which have since been corrected, and does not "
@@ -109,19 +104,14 @@ def _profiles(runs: list[Run]) -> Profiles:
 
 
 def _gao_han_claims(gh: Profiles, original_below: float) -> list[Claim]:
+    others = min(gh[schema].last_rise for schema in ADAPTIVE if schema != "CCS")
     first = min(ADAPTIVE, key=lambda schema: gh[schema].last_rise)
     return [
-        near("GH: every adaptive schema solves", 1.0, min(gh[schema].final for schema in ADAPTIVE), 0, ".0%"),
-        holds("GH: the first to solve them all", "CCS", first, first == "CCS"),
-        within_factor("GH: CCS is done after (simplex gradients, κ)", 2100, gh["CCS"].last_rise, 1.25),
-        at_most(
-            "GH: NMA solves", f"under {original_below:.0%}", gh["NMA"].final, original_below + 0.04, ".1%"
-        ),
+        share("GH: every adaptive schema solves", Stated("all", low=1), min(gh[s].final for s in ADAPTIVE)),
+        order("GH: CCS is the first to solve them all", [others - gh["CCS"].last_rise], f"{first} is"),
+        runtime("GH: CCS is done after (simplex gradients, κ)", 2100, gh["CCS"].last_rise),
+        share("GH: NMA solves", Stated(f"under {original_below:.0%}", high=original_below), gh["NMA"].final),
     ]
-
-
-def _share(text: str, paper: float, ours: float, tolerance: float = 0.03) -> Claim:
-    return near(text, paper, ours, tolerance, ".1%")
 
 
 def _slowest(profiles: Profiles) -> float:
@@ -138,7 +128,7 @@ def _lead(profiles: Profiles, kappa: float) -> float:
 
 def _all_stop(runs: list[Run]) -> Claim:
     spent = sum(run.evaluations >= run.budget for run in runs)
-    return near(f"Runs of {len(runs)} that no tolerance stops within the budget", 0, spent, 0)
+    return count("Runs that no tolerance stops within the budget", Stated("none", high=0), spent, len(runs))
 
 
 def _if(tested: bool, claims: Iterable[Claim]) -> list[Claim]:

@@ -78,3 +78,15 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", destination.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], target
+
+
+def test_the_headline_figures_are_those_of_their_pages():
+    section = (
+        (ROOT / "README.md").read_text(encoding="utf-8").split("## Headline figures")[1].split("\n## ")[0]
+    )
+    rows = re.findall(r"^\|.*\|(.*)\| \[.*\]\((.*)\) \|$", section, re.MULTILINE)
+    assert len(rows) == section.count("\n|") - 2 > 0  # all but the heading
+    figure = re.compile(r"\d+(?:[.,]\d+)*(?:x| s\b| MB| of \d+)?")
+    for claim, page in rows:
+        there = figure.findall((ROOT / page).read_text(encoding="utf-8"))
+        assert figure.search(claim) and set(figure.findall(claim)) <= set(there), claim

@@ -31,4 +31,6 @@ def is_separable(f: Objective, start: Start, value: float) -> bool:
     x, n = start.x0, len(start.x0)
     other, half = start.rng.uniform(start.lower, start.upper), start.rng.permutation(n) < n // 2
     first, second, both = (f(np.where(moved, other, x)) - value for moved in (half, ~half, True))
-    return abs(first + second - both) < ROUNDING * (abs(first) + abs(second))
+    if not np.isfinite([first, second, both]).all():
+        return False
+    return bool(abs(first + second - both) < ROUNDING * (abs(first) + abs(second)))

@@ -24,17 +24,25 @@ def reproduce(
     out: Annotated[Path | None, typer.Option(help="The results folder.", show_default="runs/STUDY")] = None,
     jobs: Annotated[int | None, typer.Option(help="Worker processes.", show_default="every core")] = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    instances: Annotated[
+        int | None, typer.Option(min=2, max=999, help="Landscapes of each size, for moraglio2010.")
+    ] = None,
 ) -> None:
     """Rerun a paper's experiments, and write a page with its figures beside ours."""
     from harness.studies import Lab
     from harness.studies.catalogue import find
     from harness.studies.page import tally, write_study
+    from suites.tools.errors import InputError
 
     name, chosen = find(study)
-    lab = Lab((out or Path("runs", name)).expanduser(), full, {"jobs": jobs, "scheduler": scheduler})
+    if instances and name != "moraglio2010":
+        raise InputError(f"--instances is for moraglio2010. Leave it out, or give --full for all of {name}.")
+    engine = {"jobs": jobs, "scheduler": scheduler}
+    lab = Lab((out or Path("runs", name)).expanduser(), full, engine, instances=instances)
     sections = list(chosen.run(lab))
+    flags = ["--full"] * full + ["--instances", str(instances)] * bool(instances)
     page = write_study(
-        chosen, sections, lab, shlex.join(["python", "-m", "harness", "reproduce", name, *["--full"] * full])
+        chosen, sections, lab, shlex.join(["python", "-m", "harness", "reproduce", name, *flags])
     )
 
     _print_claims(sections)

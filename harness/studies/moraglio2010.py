@@ -33,6 +33,10 @@ class Protocol(NamedTuple):
     instances: int
     repeats: int
 
+    @property
+    def trials(self) -> int:
+        return sum(map(len, self.sizes.values())) * self.instances * self.repeats
+
 
 FULL = Protocol({k: range(20, top + 1, 4) for k, top in {2: 52, 3: 48, 4: 40, 5: 36, 6: 32}.items()}, 999, 10)
 QUICK = Protocol({2: (20, 32, 44, 52), 4: (20, 26, 32, 36), 6: (20, 26, 32)}, 12, 8)
@@ -53,13 +57,17 @@ Summaries = dict[tuple[int, int], dict[str, Averages]]  # by (k, n), then by alg
 
 def run(lab: Lab) -> Iterator[Section]:
     protocol = FULL if lab.full else QUICK
+    protocol = protocol._replace(instances=lab.instances or protocol.instances)
     lab.cut("The landscapes are our own, with random neighbours and U(0, 1) tables, not Pelikan's files.")
     if not lab.full:
-        lab.cut(
-            f"{QUICK.repeats} runs on each of {QUICK.instances} landscapes in place of 10 on each of 999."
-        )
         lab.cut("k is 2, 4 and 6 only, with fewer values of n.")
     summaries = {(k, n): _measure(lab, protocol, k, n) for k, sizes in protocol.sizes.items() for n in sizes}
+    if protocol != FULL:
+        hours = sum(run.seconds for run in lab.runs) / 3600 * FULL.trials / protocol.trials
+        lab.cut(
+            f"{protocol.repeats} runs on each of {protocol.instances} landscapes in place of 10 on each of "
+            f"999. At this pace the whole protocol would take {hours:,.1f} hours in its solvers."
+        )
     yield Section("Figure 2: the claims", [*claims(summaries), ON_COUNTING, about_the_climber(summaries)])
     yield _measure_section(
         summaries,

@@ -1,6 +1,7 @@
 """What a study is, and the lab in which it runs."""
 
 import csv
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,10 +29,14 @@ class Lab:
     engine: dict[str, Any] = field(default_factory=dict)  # keywords of every experiment, such as jobs
     cuts: list[str] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
+    instances: int | None = None  # for each size, in place of the protocol's, where they are random
 
     def run(self, suite: str, algorithms: Any, **settings: Any) -> list[Run]:
         """The runs of one experiment, given as to `harness.benchmark`. Stored ones are not repeated."""
-        runs = list(harness.benchmark(suite, algorithms, out=self.out, **self.engine | settings).runs)
+        with warnings.catch_warnings():
+            # That is about a report on the whole folder, which a study does not write.
+            warnings.filterwarnings("ignore", ".* is set aside")
+            runs = list(harness.benchmark(suite, algorithms, out=self.out, **self.engine | settings).runs)
         self.runs += runs
         return runs
 

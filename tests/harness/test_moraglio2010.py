@@ -13,12 +13,13 @@ from suites.tools.errors import InputError
 
 
 def test_a_small_study_has_the_papers_order_and_the_climber_ahead(tmp_path, monkeypatch):
-    monkeypatch.setattr(moraglio2010, "QUICK", Protocol({2: (32,)}, 4, 3))
-    lab = Lab(tmp_path, engine={"jobs": 1, "progress": False})
+    monkeypatch.setattr(moraglio2010, "QUICK", Protocol({2: (32,)}, 9, 3))
+    lab = Lab(tmp_path, engine={"jobs": 1, "progress": False}, instances=4)
     sections = list(moraglio2010.run(lab))
     assert sections[0].blocks[0].verdict is Verdict.REPRODUCED
     page = write_study(moraglio2010.STUDY, sections, lab, "").read_text(encoding="utf-8")
-    assert "The hill climber wins." in page
+    assert "The hill climber wins." in page and "3 runs on each of 4 landscapes" in page
+    assert {run.instance for run in lab.runs} == {1, 2, 3, 4}
 
 
 def test_runs_are_read_at_the_limit_and_unknown_optima_left_out():

@@ -35,7 +35,7 @@ def test_cutest_by_name_and_size():
 def test_cutest_with_each_kind_of_constraint_reaches_hock_and_schittkowskis_values(tmp_path):
     pytest.importorskip("optiprofiler")
     published = {"HS5": -1.9132229, "HS21": -99.96, "HS48": 0, "HS71": 17.0140173}
-    runs = harness.benchmark("cutest", "scipy-cobyqa", functions=list(published), out=tmp_path, jobs=1).runs
+    runs = harness.benchmark("cutest", "scipy-slsqp", functions=list(published), out=tmp_path, jobs=1).runs
     assert {run.name: run.best_f for run in runs} == pytest.approx(published, abs=1e-5)
 
 

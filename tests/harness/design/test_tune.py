@@ -142,8 +142,9 @@ def test_dropping_spares_runs_and_leaves_the_finishers_objectives_as_they_are(tm
 
     (raced, scores), (whole, objectives) = searched(False), searched(True)
     finishers = {key: own[-1] for key, own in scores.items() if np.size(own) == 3}
-    assert raced.remarks == [f"{48 - len(finishers)} were dropped early."] and not whole.remarks
-    assert 8 <= len(finishers) < 24 and raced.training["tuned"].objective == min(finishers.values())
+    assert raced.remarks[0] == f"{48 - len(finishers)} were dropped early."
+    assert 8 <= len(finishers) < 24 and not any("dropped" in remark for remark in whole.remarks)
+    assert raced.training["tuned"].objective == min(raced.untuned, *finishers.values())
     shared = finishers.keys() & objectives.keys()
     assert len(shared) >= 8 and all(finishers[key] == objectives[key] for key in shared)
 

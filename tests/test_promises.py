@@ -166,12 +166,16 @@ def test_a_store_of_format_2_opens_whole_and_resumes(second, cli, tmp_path):
 
 @pytest.mark.parametrize("command", [4, 5])
 def test_checkpoints_of_format_2_resume(second, cli, tmp_path, command):
-    path = tmp_path / second[command][-1] / "checkpoint.json"
+    assert_resumes(second[command], cli, tmp_path)
+
+
+def assert_resumes(command, cli, folder):
+    path = folder / command[-1] / "checkpoint.json"
     saved = json.loads(path.read_text())
-    if second[command][0] == "tune":  # a mark, which only a value that is reused can keep
+    if command[0] == "tune":  # a mark, which only a value that is reused can keep
         saved["state"][next(iter(saved["state"]))] += 0.125
         path.write_text(json.dumps(saved))
-    done = cli(*second[command])
+    done = cli(*command)
     assert done.returncode == 0, done.stderr
     assert json.loads(path.read_text())["state"] == saved["state"]
 
@@ -242,11 +246,4 @@ def test_a_released_baseline_opens_whole_and_pairs_with_todays_runs(released, cl
 
 @pytest.mark.parametrize("command", [2, pytest.param(3, marks=same_python), 4])
 def test_released_checkpoints_resume(released, cli, tmp_path, command):
-    path = tmp_path / released[command][-1] / "checkpoint.json"
-    saved = json.loads(path.read_text())
-    if released[command][0] == "tune":  # a mark, which only a value that is reused can keep
-        saved["state"][next(iter(saved["state"]))] += 0.125
-        path.write_text(json.dumps(saved))
-    done = cli(*released[command])
-    assert done.returncode == 0, done.stderr
-    assert json.loads(path.read_text())["state"] == saved["state"]
+    assert_resumes(released[command], cli, tmp_path)

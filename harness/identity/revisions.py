@@ -16,7 +16,7 @@ REVISIONS = {
     "KnnDE": 2,
     "ForestDE": 2,
     "GpDE": 1,
-    "EffxDE": 1,
+    "EffxDE": 2,
     "ModelDE": 1,
     "CmaEs": 2,
     "Bfgs": 1,

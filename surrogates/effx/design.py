@@ -1,10 +1,12 @@
 """An approach's matrix of standardised bases, without the memory that it would take."""
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
 
+from suites.compiled import kernel
 from surrogates.base import Array
 from surrogates.effx.bases import Base, Factor, Operator, is_product
 
@@ -34,23 +36,25 @@ class Design:
         self._deviation = values - self._mean[:, None]
         self._n_left = 1 + len(powers)
 
-        pairs = [(0, j) for j in range(1, len(values))]
-        for i, power in enumerate(powers, 1):
-            others = enumerate(factors[i - 1 :], i)
-            pairs += [(i, j) for j, other in others if is_product(power, other)]
-        left, right = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+        self._factors = factors
+        wanted = np.triu(np.ones((self._n_left, len(values)), dtype=bool))
+        wanted[0, 0] = False
+        # Only a product of two powers of one variable can be another base over again.
+        for (i, power), (j, other) in combinations_with_replacement(enumerate(powers, 1), 2):
+            wanted[i, j] = is_product(power, other)
+        left, right = wanted.nonzero()
         covariance, variance = self._moments(left, right)
         mean = self._mean[left] * self._mean[right] + covariance
         size = self._size[left] * self._size[right]
         varies = (variance > (_LEAST_SPREAD * mean) ** 2) & (size > 0) & np.isfinite(size)
         self._left, self._right = left[varies], right[varies]
         self._covariance, self._spread = covariance[varies], np.sqrt(variance[varies])
-        self.bases: list[Base] = [
-            (factors[i - 1], factors[j - 1]) if i else (factors[j - 1],)
-            for i, j in zip(self._left.tolist(), self._right.tolist(), strict=True)
-        ]
         self.means: Array = (mean * size)[varies]
         self.spreads: Array = self._spread * size[varies]
+
+    def bases_at(self, indices: Indices) -> tuple[Base, ...]:
+        pairs = zip(self._left[indices].tolist(), self._right[indices].tolist(), strict=True)
+        return tuple(tuple(self._factors[k - 1] for k in pair if k) for pair in pairs)
 
     def _moments(self, i: Indices, j: Indices) -> tuple[Array, Array]:
         """The covariance of factors i and j, and the variance of their product."""
@@ -65,10 +69,7 @@ class Design:
     def columns(self, indices: Indices) -> Array:
         """The values of some bases, a row for each."""
         i, j = self._left[indices], self._right[indices]
-        a, b = self._deviation[i], self._deviation[j]
-        centred = (a + self._mean[i, None]) * b + self._mean[j, None] * a
-        values: Array = (centred - self._covariance[indices, None]) / self._spread[indices, None]
-        return values
+        return _products(self._deviation, self._mean, i, j, self._covariance[indices], self._spread[indices])
 
     def covariances(self, centred: Array) -> Array:
         """The covariance of every base with a vector of mean 0."""
@@ -78,3 +79,15 @@ class Design:
         total = double[i, j] + self._mean[i] * single[j] + self._mean[j] * single[i]
         covariances: Array = total / (len(centred) * self._spread)
         return covariances
+
+
+@kernel
+def _products(deviation: Array, mean: Array, i: Indices, j: Indices, shift: Array, spread: Array) -> Array:
+    """Row k is the product of factors i[k] and j[k], standardised."""
+    values = np.empty((len(i), deviation.shape[1]))
+    for k, row in enumerate(values):
+        a, b, p, q = deviation[i[k]], deviation[j[k]], mean[i[k]], mean[j[k]]
+        offset, scale = shift[k], 1 / spread[k]
+        for point in range(len(row)):
+            row[point] = ((a[point] + p) * b[point] + q * a[point] - offset) * scale
+    return values

@@ -9,18 +9,19 @@ on them. Here a penalty costs one Cholesky factorisation, and an update for each
 or leaves.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.numerics.cholesky import solve, solve_transposed
+from algorithms.numerics.cholesky import solve_transposed
 from suites.compiled import kernel
 from surrogates.base import Array
 from surrogates.effx.design import Design, Indices
 
-_PENALTIES = np.logspace(0, -10, 151)[1:]  # as shares of the least that selects no base
-_BATCH = 24  # bases that join the working set at a time
+PENALTIES = np.logspace(0, -10, 151)  # 15 to a decade, as shares of the least that selects no base
+_BATCH = 32  # bases that join the working set at a time
+_ENTERING = 4  # bases that become active between two solves
+_NEAR = 0.9  # a base whose covariance is this share of the limit is likely to be needed soon
 _SLACK = 1e-9  # relative, on the optimality condition |covariance| <= l1
 
 
@@ -33,105 +34,140 @@ class Step(NamedTuple):
     error: float
 
 
-def path(design: Design, y: Array, l1_ratio: float) -> Iterator[Step]:
-    """Solutions for a target of mean 0 at falling penalties, 15 to a decade."""
-    target = design.covariances(y)
-    if not target.any():
-        return
-    working = _WorkingSet(design, len(y))
-    gradient, residual = target, y
-    for alpha in np.abs(target).max() / l1_ratio * _PENALTIES:
-        l1, l2 = alpha * l1_ratio, alpha * (1 - l1_ratio)
-        working.admit(gradient, l1)
+class Path:
+    """Solutions for a target of mean 0. They can be had in any order; each starts from the last."""
+
+    def __init__(self, design: Design, y: Array, l1_ratio: float) -> None:
+        self._design, self._y, self._l1_ratio = design, y, l1_ratio
+        self._target = self._gradient = design.covariances(y)
+        self._working = _WorkingSet(design, len(y))
+        self.alphas: Array = np.abs(self._target).max(initial=0) / l1_ratio * PENALTIES
+
+    def at(self, index: int) -> Step:
+        alpha, working, y = self.alphas[index], self._working, self._y
+        l1, l2 = alpha * self._l1_ratio, alpha * (1 - self._l1_ratio)
+        working.admit(self._gradient, l1)
+        _factorise(working.factor, working.active, working.gram, working.weights, l2)
         while True:
-            _minimise(working.gram, target[working.bases], working.weights, l1, l2)
+            target = self._target[working.bases]
+            _minimise(working.factor, working.active, working.gram, target, working.weights, l1, l2)
             residual = y - working.prediction()
-            gradient = design.covariances(residual)
-            if not working.admit(gradient, l1):
+            self._gradient = self._design.covariances(residual)
+            if not working.admit(self._gradient, l1):
                 break
-        used = np.flatnonzero(working.weights)
+        (used,) = working.weights.nonzero()
         error = float(np.sqrt(residual @ residual / len(y)))
-        yield Step(alpha, working.bases[used], working.weights[used], error)
+        return Step(alpha, working.bases[used], working.weights[used], error)
 
 
 class _WorkingSet:
-    """The bases that have ever violated optimality: the only ones whose values are stored."""
+    """The bases that are in use or nearly so: the only ones whose values are stored."""
 
     def __init__(self, design: Design, n_points: int) -> None:
         self._design = design
         self._columns = np.empty((4 * _BATCH, n_points))
+        # Like the columns, these three have room to spare.
+        self.gram = np.empty((4 * _BATCH, 4 * _BATCH))
+        self.factor = np.empty_like(self.gram)  # U, with U'U = gram + l2 I on the active places
+        self.active: Indices = np.empty(4 * _BATCH, dtype=np.intp)  # those with a weight, in U's order
         self.bases: Indices = np.empty(0, dtype=np.intp)
         self.weights = np.empty(0)
-        self.gram = np.empty((0, 0))
 
     def admit(self, gradient: Array, l1: float) -> bool:
         """Add the worst violators from outside the set, and say whether there were any."""
         violation = np.abs(gradient)
+        inside = violation[self.bases]
         violation[self.bases] = 0
-        if violation.max() <= l1 * (1 + _SLACK):
+        if violation.max(initial=0) <= l1 * (1 + _SLACK):
             return False
-        # Near misses come too: they would violate at one of the next penalties.
-        new = np.argsort(-violation, kind="stable")[:_BATCH]
-        new = new[violation[new] > 0.7 * l1]
-        old, size = len(self.bases), len(self.bases) + len(new)
-        if size > len(self._columns):
-            self._columns = np.concatenate([self._columns, np.empty_like(self._columns)])
-        self._columns[old:size] = self._design.columns(new)
-        gram = np.empty((size, size))
-        gram[:old, :old] = self.gram
-        gram[old:] = self._columns[old:size] @ self._columns[:size].T / self._columns.shape[1]
-        gram[:, old:] = gram[old:].T
-        self.gram = gram
-        self.bases = np.concatenate([self.bases, new])
-        self.weights = np.concatenate([self.weights, np.zeros(len(new))])
+        (new,) = (violation > _NEAR * l1).nonzero()
+        if len(new) > _BATCH:
+            new = new[np.argpartition(violation[new], -_BATCH)[-_BATCH:]]
+        # Newcomers take the places of bases that are far from being used, so the set stays small.
+        (places,) = ((self.weights == 0) & (inside < _NEAR * l1)).nonzero()
+        places = np.concatenate([places[: len(new)], self._grow(max(len(new) - len(places), 0))])
+        size, columns = len(self.bases), self._design.columns(new)
+        self.bases[places], self._columns[places] = new, columns
+        products = columns @ self._columns[:size].T / columns.shape[1]
+        self.gram[places, :size], self.gram[:size, places] = products, products.T
         return True
 
     def prediction(self) -> Array:
-        return _combine(self._columns, self.weights)
+        return _combine(self._columns, self.weights, self._columns.shape[1])
+
+    def _grow(self, more: int) -> Indices:
+        """Make so many new places."""
+        size = len(self.bases)
+        if size + more > len(self._columns):
+            old, self._columns = self._columns, np.empty((2 * len(self._columns), self._columns.shape[1]))
+            self._columns[:size] = old[:size]
+            room = (0, len(old))
+            self.gram, self.factor = np.pad(self.gram, room), np.pad(self.factor, room)
+            self.active = np.pad(self.active, room)
+        self.bases = np.concatenate([self.bases, np.zeros(more, dtype=np.intp)])
+        self.weights = np.concatenate([self.weights, np.zeros(more)])
+        return np.arange(size, size + more)
 
 
 @kernel
-def _combine(rows: Array, weights: Array) -> Array:
-    """The weighted sum of the first rows. Most weights are zero."""
-    total = np.zeros(rows.shape[1])
+def _combine(rows: Array, weights: Array, length: int) -> Array:
+    """The weighted sum of the first rows, up to a length. Many weights are zero."""
+    total = np.zeros(length)
     for k in range(len(weights)):
         if weights[k] != 0:
             weight, row = weights[k], rows[k]
-            for i in range(len(total)):
+            for i in range(length):
                 total[i] += weight * row[i]
     return total
 
 
 @kernel
-def _minimise(gram: Array, target: Array, weights: Array, l1: float, l2: float) -> None:
-    """Move `weights` to the minimum, by Lawson and Hanson's method with a sign for each base."""
-    n = len(weights)
-    factor = np.empty((n, n))  # U, with U'U = gram + l2 I on the active bases
-    active, signs = np.empty(n, dtype=np.intp), np.sign(weights)
+def _factorise(factor: Array, active: Indices, gram: Array, weights: Array, l2: float) -> None:
     size = 0
-    for base in range(n):
+    for base in range(len(weights)):
         if weights[base] != 0:
             size = _append(factor, active, size, base, gram, l2)
 
+
+@kernel
+def _minimise(
+    factor: Array, active: Indices, gram: Array, target: Array, weights: Array, l1: float, l2: float
+) -> None:
+    """Move `weights` to the minimum, by Lawson and Hanson's method with a sign for each base."""
+    n, size, signs = len(weights), int(np.count_nonzero(weights)), np.sign(weights)
     for _ in range(10 * n):  # the method is finite, but rounding can make it cycle
         goal = np.empty(size)
         for k in range(size):
             goal[k] = target[active[k]] - l1 * signs[active[k]]
         solve_transposed(factor, goal)
-        solve(factor, goal)
+        _solve(factor, goal)
         blocked = _advance(weights, active, signs, goal)
         if blocked >= 0:
             size = _remove(factor, active, size, blocked)
             continue
-        fitted = _combine(gram, weights)
-        worst, violation = -1, l1 * (1 + _SLACK) + 1e-15
-        for base in range(n):
-            if weights[base] == 0 and abs(target[base] - fitted[base]) > violation:
-                worst, violation = base, abs(target[base] - fitted[base])
-        if worst < 0:
-            return
-        signs[worst] = 1.0 if target[worst] > fitted[worst] else -1.0
-        size = _append(factor, active, size, worst, gram, l2)
+        gradient, before = target - _combine(gram, weights, n), size
+        for _ in range(_ENTERING):
+            worst, violation = -1, l1 * (1 + _SLACK) + 1e-15
+            for base in range(n):
+                if weights[base] == 0 and abs(gradient[base]) > violation:
+                    worst, violation = base, abs(gradient[base])
+            if worst >= 0:
+                signs[worst], gradient[worst] = np.sign(gradient[worst]), 0
+                size = _append(factor, active, size, worst, gram, l2)
+        if size == before:
+            break
+
+    # Rounding can leave an active weight at zero, and the next call counts on there being none.
+    for k in range(size - 1, -1, -1):
+        if weights[active[k]] == 0:
+            size = _remove(factor, active, size, k)
+
+
+@kernel
+def _solve(factor: Array, b: Array) -> None:
+    """Replace b by U^-1 b. These rows are long enough for BLAS to beat the loop in `cholesky.solve`."""
+    for k in range(len(b) - 1, -1, -1):
+        b[k] = (b[k] - np.dot(factor[k, k + 1 : len(b)], b[k + 1 :])) / factor[k, k]
 
 
 @kernel

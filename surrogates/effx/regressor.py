@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +11,12 @@ from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
 from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.effx.bases import APPROACHES, Base, Factor, factors
 from surrogates.effx.design import Design, Indices
-from surrogates.effx.elastic_net import Step, path
+from surrogates.effx.elastic_net import PENALTIES, Path, Step
 from surrogates.scaling import Scaling
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 # A path ends when its error has kept four significant digits for 15 penalties.
 _PATIENCE, _STAGNATION = 15, 1e-4
+_STRIDE = 5  # in penalties, when only the end of a path is wanted; it divides the patience
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,45 +83,90 @@ class EFFXRegressor(SymbolicRegressor):
         self.l1_ratio = l1_ratio
 
     def _fit(self, X: Array, y: Array) -> None:
-        outputs = Scaling.of(y)
-        scaled = outputs.apply(y)
-        mean, spread = float(outputs.undo(scaled.mean())), float(scaled.std())
-        self.front_ = [Formula(mean, np.empty(0), (), spread / 2)]
-        if spread == 0:
-            return
-        target = (scaled - scaled.mean()) / spread
-        with np.errstate(all="ignore"):  # bases that overflow are found and left out
-            steps = [(s, d) for d in _designs(X) for s in self._follow(d, target, spread / 2)]
-            for step, design in sorted(steps, key=lambda s: (len(s[0].bases), s[0].error)):
-                if not (len(step.bases) and step.error < self.front_[-1].error):
-                    continue
-                coefficients = step.weights * spread * outputs.radius / design.spreads[step.bases]
-                intercept = mean - float(coefficients @ design.means[step.bases])
-                if np.isfinite(intercept):
-                    bases = tuple(design.bases[index] for index in step.bases)
-                    self.front_.append(Formula(intercept, coefficients, bases, step.error))
+        self._search = _Search(X, y, self.target_error, self.max_bases, self.l1_ratio)
 
-    def _follow(self, design: Design, target: Array, unit: float) -> Iterator[Step]:
-        """One path up to its stopping rule, with errors as shares of the range of y."""
-        errors: list[float] = []
-        for step in path(design, target, self.l1_ratio):
-            if len(step.bases) > self.max_bases:
-                return
-            errors.append(error := step.error * unit)
-            yield step._replace(error=error)
-            stagnant = len(errors) > _PATIENCE and (errors[-1 - _PATIENCE] - error < _STAGNATION * error)
-            if error < self.target_error or stagnant:
-                return
+    @property
+    def front_(self) -> list[Formula]:
+        check_is_fitted(self)
+        return self._search.front
 
     def _predict(self, X: Array) -> Array:
-        return self.front_[-1].predict(X)
+        return self._search.best.predict(X)
 
     def _expression(self, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
-        return self.front_[-1].expression(symbols)
+        return self._search.best.expression(symbols)
+
+
+class _Search:
+    """One fit. Prediction needs only the end of each path, so the rest is solved when the front is read."""
+
+    def __init__(self, X: Array, y: Array, target_error: float, max_bases: int, l1_ratio: float) -> None:
+        self._X, self._target_error, self._max_bases, self._l1_ratio = X, target_error, max_bases, l1_ratio
+        outputs = Scaling.of(y)
+        scaled = outputs.apply(y)
+        self._spread, self._radius = float(scaled.std()), outputs.radius
+        self._constant = Formula(float(outputs.undo(scaled.mean())), np.empty(0), (), self._spread / 2)
+        self._target = (scaled - scaled.mean()) / (self._spread or 1)
+        self._ends: list[int] = []  # by design, the index of its last penalty
+        self.best = self._constant
+        with np.errstate(all="ignore"):  # bases that overflow are found and left out
+            for design in _designs(X) if self._spread else ():
+                end, steps = self._stride(Path(design, self._target, l1_ratio))
+                self._ends.append(end)
+                formulas = (self._formula(step, design) for step in steps)
+                best = next(filter(None, formulas), self.best)
+                self.best = min(self.best, best, key=lambda formula: (formula.error, len(formula.bases)))
+
+    @cached_property
+    def front(self) -> list[Formula]:
+        steps = []
+        with np.errstate(all="ignore"):
+            for end, design in zip(self._ends, _designs(self._X)):
+                path = Path(design, self._target, self._l1_ratio)
+                steps += [(path.at(index), design) for index in range(1, end + 1)]
+            front = [self._constant]
+            for step, design in sorted(steps, key=lambda s: (len(s[0].bases), s[0].error)):
+                if self._error(step) < front[-1].error and (formula := self._formula(step, design)):
+                    front.append(formula)
+        best = self.best
+        return [*(own for own in front if len(own.bases) < len(best.bases) and own.error > best.error), best]
+
+    def _stride(self, path: Path) -> tuple[int, list[Step]]:
+        """The last penalty that the stopping rules allow, and the steps solved on the way, last first."""
+        steps: dict[int, Step] = {}
+
+        def is_past_a_limit(index: int) -> bool:
+            step = steps[index] = path.at(index)
+            return len(step.bases) > self._max_bases or self._error(step) < self._target_error
+
+        end = 0
+        for end in range(_STRIDE, len(PENALTIES) if path.alphas[0] > 0 else 0, _STRIDE):
+            if is_past_a_limit(end):
+                end = bisect_left(range(end), True, lo=end - _STRIDE + 1, key=is_past_a_limit)
+                break
+            earlier, error = steps.get(end - _PATIENCE), steps[end].error
+            if earlier and earlier.error - error < _STAGNATION * error:
+                break
+        if end and len(steps[end].bases) > self._max_bases:
+            end -= 1
+        return end, [steps[index] for index in sorted(steps, reverse=True) if index <= end]
+
+    def _error(self, step: Step) -> float:
+        """As a share of the range of y."""
+        return step.error * self._spread / 2
+
+    def _formula(self, step: Step, design: Design) -> Formula | None:
+        """In the units of X and y, or None if it is empty or overflows there."""
+        coefficients = step.weights * self._spread * self._radius / design.spreads[step.bases]
+        intercept = self._constant.intercept - float(coefficients @ design.means[step.bases])
+        if not (len(step.bases) and np.isfinite(intercept)):
+            return None
+        return Formula(intercept, coefficients, design.bases_at(step.bases), self._error(step))
 
 
 def _designs(X: Array) -> Iterator[Design]:
     """A design for each approach, but once only where the data makes two approaches the same."""
+    X = np.asfortranarray(X)  # factors read columns
     distinct = dict.fromkeys((tuple(factors(a, X)), a.products) for a in APPROACHES)
     for chosen, products in distinct:
         yield Design(chosen, products, X)

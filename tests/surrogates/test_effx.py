@@ -1,4 +1,4 @@
-from itertools import islice, pairwise
+from itertools import pairwise
 from math import prod
 
 import numpy as np
@@ -11,7 +11,7 @@ from sklearn.linear_model import ElasticNet
 from surrogates import EFFXRegressor
 from surrogates.effx.bases import APPROACHES, Operator, factors
 from surrogates.effx.design import Design
-from surrogates.effx.elastic_net import path
+from surrogates.effx.elastic_net import Path
 
 
 def sample(size, n, low=-2.0, high=2.0, seed=0):
@@ -23,15 +23,19 @@ def design_of(approach, X):
         return Design(factors(approach, X), approach.products, X)
 
 
+def bases_of(design):
+    return design.bases_at(np.arange(len(design.means)))
+
+
 def written_out(design, X):
-    columns = np.array([prod(factor(X) for factor in base) for base in design.bases])
+    columns = np.array([prod(factor(X) for factor in base) for base in bases_of(design)])
     centred = columns - columns.mean(axis=1, keepdims=True)
     return centred / centred.std(axis=1, keepdims=True)
 
 
 def test_the_approaches_have_the_bases_of_table_6_1():
     X = sample(200, 2)  # of both signs, so that there are no roots or logarithms
-    sizes = [len(design_of(approach, X).bases) for approach in APPROACHES]
+    sizes = [len(bases_of(design_of(approach, X))) for approach in APPROACHES]
     # x; x, 1/x and 8 products; those 4, their 4 abs and 20 hinges; x, 20 hinges and 3 + 40 products; ...
     assert sizes == [2, 4 + 8, 4 + 4 + 20, 22 + 43, 8 + 8 + 16, 4 + 3 + 4, 24 + 3 + 44]
 
@@ -59,19 +63,24 @@ def target(X):
 def test_the_path_is_scikit_learns_elastic_net():
     X = sample(80, 2)
     design = design_of(APPROACHES[3], X)
-    for step in islice(path(design, target(X), 0.95), 0, 35, 5):
+    for step in map(Path(design, target(X), 0.95).at, range(1, 35, 5)):
         net = ElasticNet(step.alpha, l1_ratio=0.95, fit_intercept=False, tol=1e-12, max_iter=10**6)
-        weights = np.zeros(len(design.bases))
+        weights = np.zeros(len(design.means))
         weights[step.bases] = step.weights
         assert weights == pytest.approx(net.fit(written_out(design, X).T, target(X)).coef_, abs=1e-6)
 
 
-@given(st.sampled_from(APPROACHES), st.sampled_from([5, 60]), st.integers(0, 99))
-def test_every_step_is_optimal_where_coordinate_descent_would_crawl(approach, size, seed):
+@given(
+    st.sampled_from(APPROACHES),
+    st.sampled_from([5, 60]),
+    st.integers(0, 99),
+    st.permutations(range(1, 90, 9)),
+)
+def test_every_step_is_optimal_in_any_order_where_coordinate_descent_would_crawl(approach, size, seed, order):
     X = sample(size, 2, 1, 3, seed)
     design, y = design_of(approach, X), target(X)
     matrix = written_out(design, X)
-    for step in islice(path(design, y, 0.95), 0, 90, 9):
+    for step in map(Path(design, y, 0.95).at, order):
         gradient = matrix @ (y - step.weights @ matrix[step.bases]) / size / step.alpha
         assert gradient[step.bases] == pytest.approx(
             0.95 * np.sign(step.weights) + 0.05 * step.weights, abs=1e-4
@@ -101,3 +110,29 @@ def test_the_front_trades_bases_for_error_and_obeys_the_stopping_rules():
         assert formula.error == pytest.approx(np.sqrt(np.mean((formula.predict(X) - y) ** 2)) / np.ptp(y))
     assert 0.008 < front[-1].error < 0.01
     assert 0 < len(EFFXRegressor(max_bases=4).fit(X, y).front_[-1].bases) <= 4
+
+
+@given(st.integers(0, 99), st.sampled_from([1e-2, 1e-3, 0.1]))
+def test_striding_ends_where_a_walk_over_every_penalty_does(seed, target_error):
+    X = sample(60, 2, seed=seed)
+    y = target(X)
+    ends = []
+    for approach in APPROACHES:
+        path = Path(design_of(approach, X), y / y.std(), 0.95)
+        errors = (path.at(index).error * y.std() / np.ptp(y) for index in range(1, 151))
+        ends.append(
+            next(
+                (error for error in errors if error < target_error), path.at(150).error * y.std() / np.ptp(y)
+            )
+        )
+    model = EFFXRegressor(target_error=target_error).fit(X, y)
+    assert np.sqrt(np.mean((model.predict(X) - y) ** 2)) / np.ptp(y) == pytest.approx(min(ends), rel=1e-3)
+
+
+def test_the_front_belongs_to_the_last_fit_whatever_is_set_later():
+    X = sample(60, 2)
+    model = EFFXRegressor().fit(X, X[:, 0])
+    assert len(model.front_[-1].bases) == 1
+    front = model.fit(X, target(X)).set_params(max_bases=1, l1_ratio=0.1).front_
+    assert [f.error for f in front] == [f.error for f in EFFXRegressor().fit(X, target(X)).front_]
+    assert np.array_equal(front[-1].predict(X), model.predict(X))

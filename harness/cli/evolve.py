@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from harness.cli.flags import Text, flag, given
+from harness.cli.flags import Text, Texts, flag, given
 from harness.cli.searching import (
     Dims,
     Functions,
@@ -19,12 +19,15 @@ from harness.cli.searching import (
 def evolve(
     generations: Annotated[Text, flag("Default: 400.", "N")] = None,
     population: Annotated[Text, flag("Individuals. Default: 200.", "N")] = None,
-    train: Annotated[Text, flag("Train on this suite. Default: ten displaced quadratics.", "SUITE")] = None,
+    train: Annotated[
+        Texts, flag("A training suite; repeat it for a mix. Default: ten quadratics.", "SUITE")
+    ] = None,
     functions: Functions = None,
     dims: Dims = None,
     instances: Instances = None,
     iterations: Annotated[Text, flag("Iterations for each training run. Default: 5000.", "N")] = None,
     budget: Annotated[Text, flag("Charge for evaluations instead: 2000, 200D or 200SG a run.", "B")] = None,
+    tau: Annotated[Text, flag("Charge for the share of the budget that reaches this tolerance.", "X")] = None,
     depth: Annotated[Text, flag("Of the deepest random trees. Default: 5.", "N")] = None,
     elite: Annotated[Text, flag("Share that passes to the next selection. Default: 0.9.", "SHARE")] = None,
     parents: Annotated[Text, flag("Share that is chosen for crossover. Default: 0.2.", "SHARE")] = None,

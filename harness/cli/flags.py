@@ -5,6 +5,7 @@ from typing import Any
 import typer
 
 Text = str | None
+Texts = list[str] | None  # a flag that may be repeated
 
 
 def flag(help: str, metavar: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from harness.cli.flags import Text, flag, given
+from harness.cli.flags import Text, Texts, flag, given
 from harness.cli.searching import (
     Dims,
     Functions,
@@ -17,8 +17,6 @@ from harness.cli.searching import (
     resumable,
     run_command,
 )
-
-Texts = list[str] | None
 
 
 def tune(

@@ -1,5 +1,6 @@
 """A whole evolution: its settings, its checkpoint, and the trees that come of it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,7 +35,10 @@ PRUNING_SUITE, PRUNING_BUDGET = "mgh-fajfar", Budget(1000, "SG")
 @dataclass(frozen=True, kw_only=True)
 class EvolveSettings(SearchSettings):
     generations: int = option(400, "after the first population", low=0)
-    train: str | None = option(None, "a suite, in place of the paper's quadratics")
+    train: Sequence[str] = option((), "suites, in place of the paper's quadratics")
+    tau: float | None = option(
+        None, "charge for the evaluations that reach this tolerance", low=1e-16, high=0.5
+    )
     iterations: int | None = option(None, "for each training run", low=1, high=10**12)
     prune: float = option(0.05, "the share of its decisions up to which a branch is rare", low=0, high=0.5)
     breeding: Breeding = field(default_factory=Breeding)
@@ -43,7 +47,11 @@ class EvolveSettings(SearchSettings):
         super().__post_init__()
         if self.iterations is not None and self.budget is not None:
             raise InputError("A run is charged for --iterations or for a --budget of evaluations. Give one.")
-        if self.train is None and Selection.parse(self.functions, self.dims, self.instances) != Selection():
+        if self.tau is not None and not (self.train and self.budget):
+            raise InputError(
+                "--tau charges for a share of the budget on a suite. Give --train and --budget too."
+            )
+        if not self.train and Selection.parse(self.functions, self.dims, self.instances) != Selection():
             raise InputError("--functions, --dims and --instances select from a suite. Give it as --train.")
 
 
@@ -126,13 +134,19 @@ def _training(settings: EvolveSettings) -> tuple[Training, dict[str, Any]]:
     budget = None if settings.budget is None else Budget.parse(settings.budget)
     iterations = settings.iterations or ITERATIONS
     selection = Selection.parse(settings.functions, settings.dims, settings.instances)
-    if settings.train is None:
-        label, cases = "the quadratics", quadratics(np.random.default_rng([settings.seed, 0]))
-    else:
-        choice = resolve_suite(settings.train)
-        label, cases = choice.label, suite_cases(choice.problems(selection), choice.label)
-        if not cases:
-            raise InputError(f"The selection leaves no problem of {label}.")
+    labels, cases = [], []
+    for suite in settings.train:
+        choice = resolve_suite(suite)
+        if choice.label in labels:
+            raise InputError(f"--train has {choice.label} twice. Give it once.")
+        if not (problems := choice.problems(selection)):
+            raise InputError(f"The selection leaves no problem of {choice.label}.")
+        labels.append(choice.label)
+        cases += suite_cases(problems, choice.label)
+    cases = cases or quadratics(np.random.default_rng([settings.seed, 0]))
     charge = f"{iterations} iterations" if budget is None else f"a budget of {budget}"
+    if settings.tau is not None:
+        charge += f" at tau = {settings.tau!r}"
+    label = " and ".join(labels) or "the quadratics"
     identity = {"seed": settings.seed, "train": label, **asdict(selection), "the charge": charge}
-    return Training(cases, iterations, budget), identity
+    return Training(cases, iterations, budget, settings.tau), identity

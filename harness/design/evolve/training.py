@@ -1,7 +1,7 @@
 """The problems on which a rule is trained, and what it costs there."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +44,22 @@ class Assessment(NamedTuple):
 
 @dataclass(frozen=True)
 class Training:
-    """Each run has `budget` evaluations or, if that is None, `iterations`."""
+    """Each run has `budget` evaluations or, if that is None, `iterations`.
+
+    With `tau`, a run costs the share of its budget that it needs to bring its lowest value down to each of
+    the `levels`, on average. That is the area above its data profiles.
+    """
 
     cases: list[Case]
     iterations: int
     budget: Budget | None
+    tau: float | None = None
+
+    @property
+    def levels(self) -> Vector:
+        """From about 0.1 down to tau, a power of ten apart."""
+        assert self.tau is not None
+        return self.tau * 10.0 ** np.arange(max(round(-math.log10(self.tau)), 1))
 
     def assess(self, rule: Rule) -> Assessment:
         """The mean cost over the cases, and the branch counts of them all."""
@@ -57,13 +68,21 @@ class Training:
         for problem, vertices, lower, upper, floor, scale in self.cases:
             budget = UNLIMITED if self.budget is None else self.budget.evaluations(problem.dimension)
             limits = Stopping(self.iterations if self.budget is None else UNLIMITED, 0.0, 0.0, lower, upper)
+            if self.tau is not None:  # nothing after the last level counts, so the run ends there
+                problem = replace(problem, f_opt=floor, precision=self.tau * scale)
             with open_objective(problem, budget) as f:
                 with f.unbounded(problem.x0) as x0:
                     if vertices is None:
                         vertices = first_simplex(x0, first_start(problem, budget, 0, {}), "auto")
                     branches += interpret(f, vertices, program, limits).branches
-                total += max(f.outcome().best_f - floor, 0.0) / scale
-        return Assessment(total / len(self.cases), branches)
+                outcome = f.outcome()
+            if self.tau is None:
+                total += max(outcome.best_f - floor, 0.0) / scale
+            else:
+                total += np.minimum(
+                    outcome.trace.hitting_times(self.levels * scale, floor) / budget, 1
+                ).mean()
+        return Assessment(float(total) / len(self.cases), branches)
 
 
 @kernel

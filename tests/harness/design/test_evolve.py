@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+import harness
 import suites
 from algorithms.simplex.evolved.editing import edit, prune
 from algorithms.simplex.evolved.language import MAX_DEPTH, names, one_line, size, text, to_tree
@@ -80,6 +81,30 @@ def test_a_suite_costs_the_share_of_the_way_that_is_left():
     assert Training(cases, 5000, None).assess(EVOLVED).cost < 1e-6
 
 
+def test_tau_charges_a_mix_for_the_evaluations_that_an_ordinary_run_needs(tmp_path):
+    shares, problems = [], []
+    for suite, function in (("gao-han", 2), ("mgh-rojec", 21)):  # both minima are 0
+        (own,) = harness.benchmark(suite, ["nm-evolved"], dims=12, functions=function, budget="400SG").runs
+        levels = np.array([1e-1, 1e-2, 1e-3]) * own.trace.values[0]
+        shares += list(np.minimum(own.trace.hitting_times(levels) / own.budget, 1))
+        problems += suites.get(suite, functions=function, dims=12)
+    cost = Training(suite_cases(problems, "a mix"), 1, Budget(400, "SG"), 1e-3).assess(EVOLVED).cost
+    assert 0 < cost == pytest.approx(np.mean(shares)) and cost < 1
+
+    mix = {
+        "train": ["gao-han", "mgh-rojec"],
+        "dims": 10,
+        "budget": "5SG",
+        "iterations": None,
+        "generations": 0,
+    }
+    small(tmp_path, tau=1e-3, **mix)
+    with pytest.raises(InputError, match="the charge was"):
+        small(tmp_path, **mix)
+    with pytest.raises(InputError, match="train was gao-han and mgh-rojec and is gao-han"):
+        small(tmp_path, tau=1e-3, **mix | {"train": ["gao-han"]})
+
+
 def test_a_cost_that_is_taken_over_equals_that_of_a_run():
     own, rng = training(40), np.random.default_rng(3)
     judge, parents = FitnessCache(own, Backend(1)), [random_rule(4, rng) for _ in range(10)]
@@ -128,6 +153,8 @@ def test_a_checkpoint_of_another_search_or_a_damaged_one_is_refused_and_kept(tmp
         ("--decimations soon", "whole number"),
         ("--time-limit 5d", "such as 90"),
         ("--train nk", "continuous"),
+        ("--train mgh --train MGH", "twice"),
+        ("--train mgh --tau 1e-3", "Give --train and --budget"),
     ],
 )
 def test_bad_flags_are_refused_before_anything_is_written(tmp_path, flags, message):

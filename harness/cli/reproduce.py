@@ -10,6 +10,7 @@ import typer
 if TYPE_CHECKING:
     from harness.studies import Section
 
+_DETERMINISTIC = ("fajfar2017", "rojec2022")
 _STYLES = {"reproduced": "green", "close": "yellow", "not reproduced": "bold red", "not tested": "dim"}
 
 
@@ -25,7 +26,8 @@ def reproduce(
     jobs: Annotated[int | None, typer.Option(help="Worker processes.", show_default="every core")] = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
     instances: Annotated[
-        int | None, typer.Option(min=2, max=999, help="Landscapes of each size, for moraglio2010.")
+        int | None,
+        typer.Option(min=2, max=999, help="Instances a cell in the costly parts of a random study."),
     ] = None,
 ) -> None:
     """Rerun a paper's experiments, and write a page with its figures beside ours."""
@@ -35,8 +37,8 @@ def reproduce(
     from suites.tools.errors import InputError
 
     name, chosen = find(study)
-    if instances and name != "moraglio2010":
-        raise InputError(f"--instances is for moraglio2010. Leave it out, or give --full for all of {name}.")
+    if instances and name in _DETERMINISTIC:
+        raise InputError(f"{name} has no random instances. Leave --instances out.")
     engine = {"jobs": jobs, "scheduler": scheduler}
     lab = Lab((out or Path("runs", name)).expanduser(), full, engine, instances=instances)
     sections = list(chosen.run(lab))

@@ -63,11 +63,8 @@ def run(lab: Lab) -> Iterator[Section]:
         lab.cut("k is 2, 4 and 6 only, with fewer values of n.")
     summaries = {(k, n): _measure(lab, protocol, k, n) for k, sizes in protocol.sizes.items() for n in sizes}
     if protocol != FULL:
-        hours = sum(run.seconds for run in lab.runs) / 3600 * FULL.trials / protocol.trials
-        lab.cut(
-            f"{protocol.repeats} runs on each of {protocol.instances} landscapes in place of 10 on each of "
-            f"999. At this pace the whole protocol would take {hours:,.1f} hours in its solvers."
-        )
+        done = f"{protocol.repeats} runs on each of {protocol.instances} landscapes"
+        lab.cut_sample(f"{done} in place of 10 on each of 999.", lab.runs, FULL.trials / protocol.trials)
     yield Section("Figure 2: the claims", [*claims(summaries), ON_COUNTING, about_the_climber(summaries)])
     yield _measure_section(
         summaries,

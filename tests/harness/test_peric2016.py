@@ -5,14 +5,17 @@ import math
 import numpy as np
 import pytest
 
+import suites
 from harness.exchange.reference import reference_of
 from harness.records.run import Run
 from harness.report.surrogate_page import write_surrogate_page
-from harness.studies import Claim, published
+from harness.studies import Claim, Lab, published
 from harness.studies.claims import Verdict
+from harness.studies.peric2016 import STUDY
 from harness.studies.peric2016.appendix import Entry, appendix_section, entries, median_ratio
 from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section
 from suites.measures.trace import Trace
+from suites.tools.errors import InputError
 
 NO, CLOSE, YES, UNTESTED = Verdict
 
@@ -86,3 +89,32 @@ def test_a_report_gets_a_page_of_those_plots_only_if_a_run_had_a_model(tmp_path)
     assert write_surrogate_page([made_up("de", 1, 1.0)], tmp_path) == list(tmp_path.iterdir()) == []
     (link,) = write_surrogate_page([made_up("mine", 1, 1.0, tau=[0.4375], kmax=[2])], tmp_path)
     assert "[0.4375]" in (tmp_path / link.href).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_fewer_instances_are_among_the_suites_own_so_that_full_reuses_the_runs(tmp_path, full):
+    class Planning(Lab):
+        def run(self, suite, algorithms, *, budget, **selection):
+            planned.extend((suite, p.dimension, p.instance) for p in suites.get(suite, **selection))
+            return [made_up("de", 1, 1.0)]
+
+    def plan(**settings):
+        planned.clear()
+        next(iter(STUDY.run(Planning(tmp_path, **settings))))
+        return set(planned)
+
+    planned = []
+    sample = plan(full=full, instances=7)
+    assert sample < plan(full=True)
+    assert {instance for suite, n, instance in sample if (suite, n) == ("bbob", 20)} == {
+        1,
+        2,
+        3,
+        4,
+        5,
+        71,
+        72,
+    }
+    assert sum((suite, n) == ("bbob", 5) for suite, n, _ in sample) == (7 if full else 15)
+    with pytest.raises(InputError, match="has 15 instances"):
+        plan(full=full, instances=16)

@@ -14,7 +14,7 @@ from harness.studies.claims import Verdict
 from harness.studies.page import claims_of, write_study
 from harness.studies.pujol2007 import STUDY, cells
 from harness.studies.pujol2007.cells import Successes
-from harness.studies.pujol2007.schwefel import outside, true_hits
+from harness.studies.pujol2007.schwefel import bounded_table, outside, true_hits
 
 
 def finished(evaluations, best_f, **fields):
@@ -93,3 +93,16 @@ def test_a_mean_that_one_long_run_spoils_is_close_and_a_steady_excess_is_not():
 def test_a_crossing_is_no_true_hit():
     runs = [finished(1, 0.0, best_x=np.array(x)) for x in ([420.9, 421.1], [420.9, -560.0], [420.9, 300.0])]
     assert (true_hits(runs), outside(runs)) == (1, 1)
+
+
+def test_a_sample_of_the_full_protocol_keeps_its_budgets_and_prices_the_rest(tmp_path):
+    class Timed(Lab):
+        def run(self, suite, algorithms, *, functions, dims, instances, budget):
+            assert (dims, instances, budget) == ((10, 30, 50, 70, 100), "1-4", 2_000_000)
+            self.runs.append(dataclasses.replace(finished(1, 0.0), seconds=360))
+            return self.runs[-1:]
+
+    lab = Timed(tmp_path, full=True, instances=4, runs=[dataclasses.replace(finished(1, 0.0), seconds=1e6)])
+    bounded_table(lab)
+    (cut,) = lab.cuts
+    assert "4 runs a cell in place of 100" in cut and "10.0 hours" in cut  # 4 algorithms, 0.1 h, 25 times

@@ -96,22 +96,23 @@ def true_hits(runs: Sequence[Run]) -> int:
 
 def _runs(lab: Lab, suite: str, function: int) -> dict[tuple[int, str], list[Run]]:
     """The runs of each dimension and algorithm, in the order of the paper's tables."""
+    pma_runs, rival_runs = (lab.instances or quick for quick in (QUICK_PMA_RUNS, QUICK_RIVAL_RUNS))
     if not lab.full:
         lab.cut(
-            f"Schwefel: PMA has {QUICK_PMA_RUNS} runs of {QUICK_PMA_BUDGET:,} evaluations in place of 100 of "
-            f"2,000,000. DE, PSO and the GA have {QUICK_RIVAL_RUNS} runs, at n = 10 only."
+            f"Schwefel: PMA has {pma_runs} runs of {QUICK_PMA_BUDGET:,} evaluations in place of 100 of "
+            f"2,000,000. DE, PSO and the GA have {rival_runs} runs, at n = 10 only."
         )
     found: dict[tuple[int, str], list[Run]] = {}
+    repeats, first = lab.instances or RUNS, len(lab.runs)
     for name in ALGORITHMS:
-        quick = (
-            (DIMS, QUICK_PMA_RUNS, QUICK_PMA_BUDGET)
-            if name == "PMA"
-            else (DIMS[:1], QUICK_RIVAL_RUNS, BUDGET)
-        )
-        dims, count, budget = (DIMS, RUNS, BUDGET) if lab.full else quick
+        quick = (DIMS, pma_runs, QUICK_PMA_BUDGET) if name == "PMA" else (DIMS[:1], rival_runs, BUDGET)
+        dims, count, budget = (DIMS, repeats, BUDGET) if lab.full else quick
         solver = cells.solver(name, F8, f"{name}-f8")
         for run in lab.run(
             suite, [solver], functions=function, dims=dims, instances=f"1-{count}", budget=budget
         ):
             found.setdefault((run.dimension, name), []).append(run)
+    if lab.full and repeats < RUNS:
+        what = f"{suite}, function {function}: {repeats} runs a cell in place of {RUNS}."
+        lab.cut_sample(what, lab.runs[first:], RUNS / repeats)
     return dict(sorted(found.items(), key=lambda item: item[0][0]))

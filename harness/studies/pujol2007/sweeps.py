@@ -34,6 +34,7 @@ def sweeps(lab: Lab, shifted: bool) -> Section:
     """The paper does not say whether its figures show the plain or the shifted functions."""
     suite = "dejong-shifted" if shifted else "dejong"
     repeats, budget = (cells.RUNS, cells.BUDGET) if lab.full else (QUICK_RUNS, QUICK_BUDGET)
+    repeats, first = lab.instances or repeats, len(lab.runs)
     options = ["variables"] if shifted and not lab.full else list(SWEEPS)
     if not lab.full:
         lab.cut(
@@ -43,6 +44,9 @@ def sweeps(lab: Lab, shifted: bool) -> Section:
     costs = {
         option: {k: _costs(lab, suite, option, k, repeats, budget) for k in DEFINITIONS} for option in options
     }
+    if lab.full and repeats < cells.RUNS:
+        what = f"Figures 6 to 8 on {suite}: {repeats} runs a setting in place of {cells.RUNS}."
+        lab.cut_sample(what, lab.runs[first:], cells.RUNS / repeats)
     return Section(
         f"PMA's settings{', shifted' if shifted else ''}",
         [

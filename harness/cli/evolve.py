@@ -52,7 +52,7 @@ def evolve(
     from algorithms.simplex.evolved.pseudocode import pseudocode
     from harness.design.evolve import search as design
     from harness.design.evolve.breeding import Breeding
-    from harness.design.evolve.output import describe, write_outputs
+    from harness.design.evolve.output import caution, describe, write_outputs
     from suites.options import declared
 
     breeding = {field.name: flags.pop(field.name) for field, _ in declared(Breeding) if field.name in flags}
@@ -71,5 +71,7 @@ def evolve(
         print("The time limit was reached. Repeat the command to go on.")
     print(f"{best}: {describe(evolved.best)}")
     print(f"{pruned} (printed above): {describe(evolved.pruned)}")
+    if warning := caution(evolved.best):
+        print(warning)
     print(f"Plots: {page}")
     print(f"Compare: {run_command('mgh-fajfar', f'nm-tree:file={best},label=bred', 'nm', 'nm-evolved')}")

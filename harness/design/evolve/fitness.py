@@ -59,5 +59,5 @@ def _unpickled(training: bytes) -> Training:
 
 
 def _behaviour(training: bytes, rule: Rule) -> Behaviour:
-    cost, branches = _unpickled(training).assess(rule)
+    cost, branches, _ = _unpickled(training).assess(rule)
     return Behaviour(cost, skeleton_of(rule, iter(branches.tolist())))

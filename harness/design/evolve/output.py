@@ -13,6 +13,17 @@ def describe(bred: Bred) -> str:
     return f"{size(bred.rule):,} nodes, training cost {bred.cost:.3g}"
 
 
+def caution(bred: Bred) -> str:
+    """No step of a tree knows where zero is. It gets there when huge terms cancel in rounding."""
+    if not bred.at_origin:
+        return ""
+    return (
+        f"The best tree lands exactly on the origin in {bred.at_origin:,} of its training runs. That is "
+        "likely a trick of rounding, and of no use where the optimum lies elsewhere. "
+        "Train on SUITE:rotate=true instead."
+    )
+
+
 def write_outputs(evolved: Evolved) -> Path:
     """Write best.tree, pruned.tree and index.html; return the page's path."""
     generation = len(evolved.history) - 1
@@ -23,6 +34,7 @@ def write_outputs(evolved: Evolved) -> Path:
         summary = f"{name}.tree: {describe(bred)}."
         sections.append(Section(f"The {name} tree", [summary, Code(pseudocode(bred.rule))]))
     lead = f"The best fitness after {generation} generations is {evolved.history[-1].best_fitness:.3g}."
+    lead = f"{lead} {caution(evolved.best)}".strip()
     return write_page(evolved.folder / "index.html", "An evolved simplex solver", lead, sections)
 
 

@@ -58,6 +58,7 @@ class EvolveSettings(SearchSettings):
 class Bred(NamedTuple):
     rule: Rule
     cost: float
+    at_origin: int  # training runs that ended exactly there
 
 
 class Evolved(NamedTuple):
@@ -108,7 +109,8 @@ def evolve(settings: EvolveSettings) -> Evolved:
 
     fittest = edit(population[0].rule)
     pruned = prune(fittest, branch_rates(fittest).tolist(), settings.prune)
-    return Evolved(folder, history, *(Bred(rule, training.assess(rule).cost) for rule in (fittest, pruned)))
+    assessed = ((rule, training.assess(rule)) for rule in (fittest, pruned))
+    return Evolved(folder, history, *(Bred(rule, own.cost, own.at_origin) for rule, own in assessed))
 
 
 def branch_rates(rule: Rule) -> np.ndarray:

@@ -40,6 +40,7 @@ class Case(NamedTuple):
 class Assessment(NamedTuple):
     cost: float
     branches: Indices
+    at_origin: int  # runs that moved, and whose best point is exactly zero
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Training:
     def assess(self, rule: Rule) -> Assessment:
         """The mean cost over the cases, and the branch counts of them all."""
         program = translate(rule)
-        total, branches = 0.0, np.zeros((program.branchings, 2), np.int64)
+        total, at_origin, branches = 0.0, 0, np.zeros((program.branchings, 2), np.int64)
         for problem, vertices, lower, upper, floor, scale in self.cases:
             budget = UNLIMITED if self.budget is None else self.budget.evaluations(problem.dimension)
             limits = Stopping(self.iterations if self.budget is None else UNLIMITED, 0.0, 0.0, lower, upper)
@@ -76,13 +77,14 @@ class Training:
                         vertices = first_simplex(x0, first_start(problem, budget, 0, {}), "auto")
                     branches += interpret(f, vertices, program, limits).branches
                 outcome = f.outcome()
+            at_origin += bool(problem.x0.any() and outcome.best_x is not None and not outcome.best_x.any())
             if self.tau is None:
                 total += max(outcome.best_f - floor, 0.0) / scale
             else:
                 total += np.minimum(
                     outcome.trace.hitting_times(self.levels * scale, floor) / budget, 1
                 ).mean()
-        return Assessment(float(total) / len(self.cases), branches)
+        return Assessment(float(total) / len(self.cases), branches, at_origin)
 
 
 @kernel

@@ -16,7 +16,8 @@ from harness.catalogue import build as build_solver
 from harness.cli.app import build
 from harness.design.evolve.breeding import Breeding, Evolution, Individual, crossover, decimate, random_rule
 from harness.design.evolve.fitness import FitnessCache
-from harness.design.evolve.search import EvolveSettings, branch_rates, evolve
+from harness.design.evolve.output import caution
+from harness.design.evolve.search import Bred, EvolveSettings, branch_rates, evolve
 from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.engine.backend import Backend
 from harness.records.budget import Budget
@@ -103,6 +104,21 @@ def test_tau_charges_a_mix_for_the_evaluations_that_an_ordinary_run_needs(tmp_pa
         small(tmp_path, **mix)
     with pytest.raises(InputError, match="train was gao-han and mgh-rojec and is gao-han"):
         small(tmp_path, tau=1e-3, **mix | {"train": ["gao-han"]})
+
+
+def test_a_tree_that_rounds_its_way_to_the_origin_is_pointed_out():
+    def cautioned(rule):
+        training = Training(suite_cases(suites.get("gao-han", dims=10), "gao-han"), 1, Budget(30, "SG"))
+        found = training.assess(rule)
+        return caution(Bred(rule, found.cost, found.at_origin))
+
+    far = "w"
+    for _ in range(60):
+        far = ("exp", far, "c")
+    # In exact arithmetic this is c.
+    lost = ("contr", ("refl", far, "c"), ("refl", "c", ("refl", far, "c")))
+    assert "in 4 of its training runs" in cautioned(lost)
+    assert not cautioned(EVOLVED)
 
 
 def test_a_cost_that_is_taken_over_equals_that_of_a_run():

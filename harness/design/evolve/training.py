@@ -58,9 +58,9 @@ class Training:
 
     @property
     def levels(self) -> Vector:
-        """From about 0.1 down to tau, a power of ten apart."""
+        """From tau up to under 1, five to a decade, so that a tree is paid for slight progress too."""
         assert self.tau is not None
-        return self.tau * 10.0 ** np.arange(max(round(-math.log10(self.tau)), 1))
+        return self.tau * 10.0 ** (np.arange(round(-5 * math.log10(self.tau))) / 5)
 
     def assess(self, rule: Rule) -> Assessment:
         """The mean cost over the cases, and the branch counts of them all."""

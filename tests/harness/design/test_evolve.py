@@ -86,7 +86,7 @@ def test_tau_charges_a_mix_for_the_evaluations_that_an_ordinary_run_needs(tmp_pa
     shares, problems = [], []
     for suite, function in (("gao-han", 2), ("mgh-rojec", 21)):  # both minima are 0
         (own,) = harness.benchmark(suite, ["nm-evolved"], dims=12, functions=function, budget="400SG").runs
-        levels = np.array([1e-1, 1e-2, 1e-3]) * own.trace.values[0]
+        levels = np.logspace(-0.2, -3, 15) * own.trace.values[0]
         shares += list(np.minimum(own.trace.hitting_times(levels) / own.budget, 1))
         problems += suites.get(suite, functions=function, dims=12)
     cost = Training(suite_cases(problems, "a mix"), 1, Budget(400, "SG"), 1e-3).assess(EVOLVED).cost

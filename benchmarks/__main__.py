@@ -4,6 +4,7 @@ import importlib
 import os
 import pkgutil
 import sys
+import traceback
 
 import benchmarks
 from benchmarks.timing import Row
@@ -31,9 +32,16 @@ def main(wanted: list[str]) -> None:
     if unknown := set(wanted).difference(names):
         sys.exit(f"Unknown benchmark {', '.join(sorted(unknown))}. Valid: {', '.join(names)}.")
     print("| work | peer | median | spread | target | detail |\n|---|---|---|---|---|---|", flush=True)
+    failed = []
     for name in wanted or names:
-        for row in importlib.import_module(f"benchmarks.{name}").measure():
-            print(line(row), flush=True)
+        try:
+            for row in importlib.import_module(f"benchmarks.{name}").measure():
+                print(line(row), flush=True)
+        except Exception:  # the whole takes an hour, so one failure must not cost the rest
+            traceback.print_exc()
+            failed.append(name)
+    if failed:
+        sys.exit(f"Failed: {', '.join(failed)}.")
 
 
 if __name__ == "__main__":

@@ -155,6 +155,6 @@ def long_run(shell: Shell) -> Iterator[Row]:
 
 
 def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        for rows in (start_up, whole_experiment, crashes, many_runs, two_jobs, long_run):
+    for rows in (start_up, whole_experiment, crashes, many_runs, two_jobs, long_run):
+        with tempfile.TemporaryDirectory() as folder:  # of its own, or it would find another's runs stored
             yield from rows(Shell(folder))

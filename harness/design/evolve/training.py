@@ -14,7 +14,8 @@ from algorithms.simplex.evolved.replacement import UNLIMITED
 from algorithms.simplex.evolved.solver import EvolvedSolver
 from algorithms.simplex.simplex import first_simplex
 from harness.records.budget import Budget
-from suites.compiled import Indices, Vector, kernel
+from suites.builtin.dejong import sphere
+from suites.compiled import Indices, Vector
 from suites.objective.opening import open_objective
 from suites.problem import Compiled, Problem, Space
 from suites.tools.errors import InputError
@@ -87,22 +88,13 @@ class Training:
         return Assessment(float(total) / len(self.cases), branches, at_origin)
 
 
-@kernel
-def displaced_quadratic(x: Vector, displacement: Vector) -> float:
-    """Equation 9."""
-    total = 0.0
-    for i in range(len(x)):
-        total += (x[i] - displacement[i]) ** 2
-    return total
-
-
 def quadratics(rng: np.random.Generator) -> list[Case]:
     """The paper's cases: each has its own displacement and random simplex."""
     cases = []
     for instance in range(1, QUADRATICS + 1):
         displacement = rng.uniform(-REACH, REACH, DIMENSION)
         vertices = displacement + rng.uniform(-REACH, REACH, (DIMENSION + 1, DIMENSION))
-        source = Compiled(displaced_quadratic, displacement)
+        source = Compiled(sphere, displacement)  # equation 9
         problem = Problem(function=1, name="quadratic", x0=vertices[0], source=source, instance=instance)
         cases.append(Case(problem, vertices, displacement - REACH, displacement + REACH))
     return cases

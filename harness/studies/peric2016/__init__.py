@@ -8,12 +8,13 @@ from harness.report.cocopp_pages import write_cocopp
 from harness.studies import Lab, Section, Study
 from harness.studies.peric2016.appendix import LABELS, appendix_section
 from harness.studies.peric2016.models import SOLVERS, comparison_section, management_section
+from suites.builtin.coco.bbob import Bbob
 from suites.tools.errors import InputError
 
 SUITES = ("bbob", "bbob-noisy")
 DIMENSIONS = "2,3,5,10,20"
 LEGIBLE = "1-19"  # the functions of Appendix B that our copy shows
-BBOB_INSTANCES = (*range(1, 6), *range(71, 81))  # the suite's default
+BBOB_INSTANCES = Bbob.default_instances
 
 
 def run(lab: Lab) -> Iterator[Section]:

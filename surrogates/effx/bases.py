@@ -116,7 +116,5 @@ def _usable(values: Array) -> bool:
 
 
 def is_product(power: Factor, other: Factor) -> bool:
-    """Whether power * other is a base: not a constant, nor a power that the approach has."""
-    if other.operator is not Operator.NONE or other.variable != power.variable:
-        return True
-    return power.exponent + other.exponent not in (0.0, *_EXPONENTS)
+    """Whether two plain powers multiply to a new base: not a constant, nor one of the powers."""
+    return other.variable != power.variable or power.exponent + other.exponent not in (0.0, *_EXPONENTS)

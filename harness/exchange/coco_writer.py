@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from harness.exchange.files import file_names, writing
+from harness.exchange.files import Signature, file_names, writing
 from harness.records.grouping import grouped, label_of, pool_of, spent, trial_of
 from harness.records.run import Run
 from suites.catalogue import SUITES
@@ -29,7 +29,7 @@ _RUN_HEADER = (
 _HYPERVOLUME_HEADER = (
     "%\n% instance = {}, reference value = {:.15e}\n% function evaluation | indicator value\n"
 )
-_OUR_FILE = re.compile(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)")
+_SIGNATURE = Signature(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)", ".info", COMMENT)
 
 
 def coco_name(suite: str) -> str | None:
@@ -58,14 +58,14 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
     def write(own: Sequence[Run], target: Path) -> None:
         write_files(dict(coco_files(own)), target)
 
-    return write_folders(by_coco_suite(runs), folder, write, _is_our_export)
+    return write_folders(by_coco_suite(runs), folder, write, _SIGNATURE)
 
 
 def write_folders(
     suites: Mapping[str, Sequence[Run]],
     folder: Path,
     write: Callable[[Sequence[Run], Path], None],
-    is_earlier_export: Callable[[Path], bool],
+    signature: Signature,
 ) -> list[Path]:
     """Write a folder for each label, inside one for each suite if there are several, and list them."""
     names = file_names(run.algorithm for own in suites.values() for run in own)
@@ -76,7 +76,7 @@ def write_folders(
     }
     with writing(folder):
         for target in exports:
-            if target.exists() and not is_earlier_export(target):
+            if target.exists() and not signature.fits(target):
                 raise InputError(f"{target} exists and is not an earlier export. Choose another --out.")
         for target, own in exports.items():
             if target.exists():
@@ -170,15 +170,4 @@ def _lines(run: Run, evaluations: Indices) -> str:
         f"{count - calls} {calls} {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
         for count, value in rows
         for calls in [_constraint_calls(run, count)]
-    )
-
-
-def _is_our_export(folder: Path) -> bool:
-    files = [path for path in folder.rglob("*") if not path.is_dir()]
-    indexes = [path for path in files if path.suffix == ".info"]
-    return (
-        folder.is_dir()
-        and all(_OUR_FILE.fullmatch(path.name) for path in files)
-        and bool(indexes) == bool(files)
-        and all(COMMENT.encode() in path.read_bytes() for path in indexes)
     )

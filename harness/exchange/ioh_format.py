@@ -16,7 +16,7 @@ import numpy as np
 
 from harness.exchange.archives import Files, normalised
 from harness.exchange.coco_writer import write_folders
-from harness.exchange.files import file_names, write_text
+from harness.exchange.files import Signature, file_names, write_text
 from harness.exchange.imported import above, running_best, with_budgets, with_repeats
 from harness.records.grouping import UNLIMITED, grouped, spent, trial_of
 from harness.records.run import Run, Status
@@ -33,7 +33,7 @@ _KEPT = (
     *("indicator", "seed", "version", "adapters"),
 )
 _INDEX = re.compile(r"(^|/)IOHprofiler_f\d+[^/]*\.json$")
-_OUR_FILE = re.compile(r"IOHprofiler_f\d+_.*\.(json|dat)")
+_SIGNATURE = Signature(r"IOHprofiler_f\d+_.*\.(json|dat)", ".json", f'"{OURS}"')
 # ioh's names of the bbob functions, in their order.
 _BBOB = (
     *("Sphere", "Ellipsoid", "Rastrigin", "BuecheRastrigin", "LinearSlope", "AttractiveSector"),
@@ -148,7 +148,7 @@ def write_ioh(runs: Sequence[Run], folder: Path) -> list[Path]:
         for on_function in grouped(sorted(own, key=trial_of), lambda run: run.function).values():
             _write_function(on_function, target)
 
-    return write_folders(grouped(runs, lambda run: run.suite), folder, write, _is_our_export)
+    return write_folders(grouped(runs, lambda run: run.suite), folder, write, _SIGNATURE)
 
 
 def _write_function(runs: Sequence[Run], folder: Path) -> None:
@@ -195,14 +195,3 @@ def _listed(run: Run, rows: list[tuple[int, float]]) -> dict[str, Any]:
         "best": {"evals": count, "y": value, "x": [] if run.best_x is None else run.best_x.tolist()},
         OURS: {key: getattr(run, key) for key in _KEPT},
     }
-
-
-def _is_our_export(folder: Path) -> bool:
-    files = [path for path in folder.rglob("*") if not path.is_dir()]
-    indexes = [path for path in files if path.suffix == ".json"]
-    return (
-        folder.is_dir()
-        and all(_OUR_FILE.fullmatch(path.name) for path in files)
-        and bool(indexes) == bool(files)
-        and all(f'"{OURS}"'.encode() in path.read_bytes() for path in indexes)
-    )

@@ -7,6 +7,7 @@ from typing import Any
 from harness.design.checkpoint import CODE
 from harness.design.settings import SearchSettings
 from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
+from harness.design.tune.race import NEWEST_RULES
 from harness.engine import format_1
 from harness.engine.experiment import Experiment, Settings
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
@@ -132,6 +133,7 @@ class Tuning:
         return {
             "command": "tune",
             **{name: getattr(settings, name) for name in names},
+            "race": NEWEST_RULES,
             "timeout": self.training[0].settings.timeout,
             "the solver": self.base.spec,
             "param": [f"{p.name}={p.low}:{p.high}:{p.step or 'log'}" for p in self.parameters],

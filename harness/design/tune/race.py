@@ -7,21 +7,31 @@ goes on only if that score is among the best of the recent ones at the same stag
 import math
 import statistics
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from harness.records.run import Run
 
-COST_SHARES = (0.015, 0.12)  # of a whole candidate's cost, spent by the end of each early stage
 FEWEST_TRIALS = 5  # in a stage; a score on fewer says too little
-KEPT = 0.18  # the share of candidates that go on from a stage
 RECENT = 200  # scores that a candidate is compared with, so that the bar rises as the search improves
 FEWEST_SCORES = 4  # until a stage has seen so many, every candidate goes on
 
 Scores = list[float]  # of one candidate, after each stage that it ran; lower is better
 
 
-def stages(references: Sequence[Sequence[Run]], seed: int) -> list[list[int]]:
+class Rules(NamedTuple):
+    cost_shares: tuple[float, ...]  # of a whole candidate's cost, spent by the end of each early stage
+    kept: float  # the share of candidates that go on from a stage
+
+
+# By number, since a checkpoint goes on under the rules that made its scores. A first stage as short as in
+# rules 1 hangs on one or two lucky problems, and so drops the best schemas.
+RULES = {1: Rules((0.015, 0.12), 0.18), 2: Rules((0.04, 0.12), 0.25)}
+NEWEST_RULES = 2
+
+
+def stages(references: Sequence[Sequence[Run]], cost_shares: Sequence[float], seed: int) -> list[list[int]]:
     """Trials by stage, as indices into each reference's runs.
 
     The order is random, so that early stages are varied, and favours cheap trials. Cost is reckoned from
@@ -31,7 +41,7 @@ def stages(references: Sequence[Sequence[Run]], seed: int) -> list[list[int]]:
     order = np.argsort(costs * np.random.default_rng(seed).exponential(size=len(costs)), kind="stable")
     spent = np.cumsum(costs[order]) / costs.sum()
     ends = [0]
-    for share in COST_SHARES:
+    for share in cost_shares:
         end = max(int(np.searchsorted(spent, share)), ends[-1] + FEWEST_TRIALS)
         if end + FEWEST_TRIALS <= len(order):
             ends.append(end)
@@ -41,9 +51,9 @@ def stages(references: Sequence[Sequence[Run]], seed: int) -> list[list[int]]:
 class Race:
     """Decides who goes on. The first `exempt` candidates always do: PSADE needs its members' objectives."""
 
-    def __init__(self, n_stages: int, exempt: int) -> None:
+    def __init__(self, n_stages: int, kept: float, exempt: int) -> None:
         self._seen: list[list[float]] = [[] for _ in range(n_stages)]
-        self._exempt = exempt
+        self._kept, self._exempt = kept, exempt
 
     def record(self, scores: Scores) -> None:
         for seen, score in zip(self._seen, scores):
@@ -53,7 +63,7 @@ class Race:
         recent = self._seen[len(scores) - 1][-RECENT:]
         if len(self._seen[0]) < self._exempt or len(recent) < FEWEST_SCORES:
             return True
-        return scores[-1] <= sorted(recent)[math.ceil(KEPT * len(recent)) - 1]
+        return scores[-1] <= sorted(recent)[math.ceil(self._kept * len(recent)) - 1]
 
     def finished(self, scores: Scores) -> bool:
         return len(scores) == len(self._seen)

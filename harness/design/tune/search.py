@@ -12,7 +12,7 @@ from harness.design.tune.bench import Bench
 from harness.design.tune.overlap import functions_trained_on
 from harness.design.tune.plan import TUNED, TuneSettings, Tuning
 from harness.design.tune.profile_gap import Gap, profile_gap
-from harness.design.tune.race import Race, Scores, stages
+from harness.design.tune.race import RULES, Race, Scores, stages
 from harness.engine.backend import connect
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment
@@ -46,7 +46,7 @@ def tune(tuning: Tuning) -> Tuned:
     """
     settings = tuning.settings
     checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_in_format_1)
-    known = checkpoint.load(_scores_of, newer=["keep_all"]) or {}
+    known = checkpoint.load(_scores_of, newer=["keep_all", "race"]) or {}
     packages = [
         package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
     ]
@@ -143,11 +143,12 @@ class _Search:
         self.untuned = self.gap(
             by_identity.get(tuning.base.identity) or bench.run([tuning.base])[0]
         ).objective
+        rules = RULES[self._checkpoint.identity.get("race", 1)]
         if self._checkpoint.identity.get("keep_all", True):  # a search older than the race goes on without it
             self._stages = [list(range(len(bench.suites)))]
         else:
-            self._stages = stages(self.references, settings.seed)
-        self._race = Race(len(self._stages), exempt=settings.population)
+            self._stages = stages(self.references, rules.cost_shares, settings.seed)
+        self._race = Race(len(self._stages), rules.kept, exempt=settings.population)
 
     def _try_candidates(self, bar: Bar) -> list[str]:
         tuning, settings = self._tuning, self._tuning.settings

@@ -149,15 +149,34 @@ def test_dropping_spares_runs_and_leaves_the_finishers_objectives_as_they_are(tm
     assert len(shared) >= 8 and all(finishers[key] == objectives[key] for key in shared)
 
 
+def test_a_checkpoint_goes_on_under_the_rules_of_its_own_race(tmp_path, monkeypatch):
+    def objectives(out, candidates):
+        flags = {"train": ["gao-han"], "dims": "2-6", "population": 8, "test": "none", "jobs": 1}
+        return tune(Tuning(TuneSettings(**flags, candidates=candidates, out=tmp_path / out))).objectives
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr("harness.design.tune.plan.NEWEST_RULES", 1)
+        undisturbed = objectives("whole", 80)
+        objectives("parts", 24)
+    path = tmp_path / "parts" / "checkpoint.json"
+    saved = json.loads(path.read_text())
+    del saved["identity"]["race"]  # the first rules had no number
+    path.write_text(json.dumps(saved))
+    objectives("parts", 48)
+    assert objectives("parts", 80) == undisturbed != objectives("new", 80)
+
+
 @given(st.lists(st.integers(0, 10**6), min_size=1, max_size=60), st.integers(0, 9))
 def test_the_stages_hold_each_trial_once(evaluations, seed):
-    found = stages([[SimpleNamespace(evaluations=own, dimension=2) for own in evaluations]], seed)
+    found = stages(
+        [[SimpleNamespace(evaluations=own, dimension=2) for own in evaluations]], (0.04, 0.12), seed
+    )
     assert sorted(trial for stage in found for trial in stage) == list(range(len(evaluations)))
     assert min(map(len, found)) >= min(5, len(evaluations))
 
 
 def test_a_dropped_candidate_is_graded_but_never_ahead_of_the_finishers():
-    race = Race(2, exempt=0)
+    race = Race(2, kept=0.18, exempt=0)
     for first in range(10):
         race.record([first, 5.0])
     assert [race.goes_on([first]) for first in (1, 1.5)] == [True, False]

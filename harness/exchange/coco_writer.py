@@ -1,15 +1,14 @@
 """Runs in the format of COCO's observer, which cocopp reads."""
 
-import re
-import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
 
-from harness.exchange.files import Signature, file_names, writing
-from harness.records.grouping import grouped, label_of, pool_of, spent, trial_of
+from harness.exchange.files import file_names
+from harness.exchange.folders import Signature, write_folders
+from harness.records.grouping import grouped, pool_of, spent, trial_of
 from harness.records.run import Run
 from suites.catalogue import SUITES
 from suites.compiled import Indices
@@ -38,11 +37,6 @@ def coco_name(suite: str) -> str | None:
     return name if name in COCO_SUITES else None
 
 
-def suite_folder(suite: str) -> str:
-    # Windows allows no colon, and a user's suite may be a path.
-    return re.sub(r"^\.|[:/\\]", "_", suite)
-
-
 def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
     """The runs on each of COCO's suites. There must be some."""
     suites = grouped(runs, lambda run: run.suite)
@@ -59,30 +53,6 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
         write_files(dict(coco_files(own)), target)
 
     return write_folders(by_coco_suite(runs), folder, write, _SIGNATURE)
-
-
-def write_folders(
-    suites: Mapping[str, Sequence[Run]],
-    folder: Path,
-    write: Callable[[Sequence[Run], Path], None],
-    signature: Signature,
-) -> list[Path]:
-    """Write a folder for each label, inside one for each suite if there are several, and list them."""
-    names = file_names(run.algorithm for own in suites.values() for run in own)
-    exports = {
-        (folder / suite_folder(suite) if len(suites) > 1 else folder) / names[label]: own
-        for suite, on_suite in suites.items()
-        for label, own in grouped(on_suite, label_of).items()
-    }
-    with writing(folder):
-        for target in exports:
-            if target.exists() and not signature.fits(target):
-                raise InputError(f"{target} exists and is not an earlier export. Choose another --out.")
-        for target, own in exports.items():
-            if target.exists():
-                shutil.rmtree(target)  # a reader would mix what is left of it with the new runs
-            write(own, target)
-    return list(exports)
 
 
 def write_files(files: dict[str, str], folder: Path) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from suites.tools.errors import InputError
 
@@ -48,24 +48,6 @@ def replacing(path: Path, fix: str = _ELSEWHERE, durable: bool = False) -> Itera
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as file:
         file.write(text)
-
-
-class Signature(NamedTuple):
-    """What tells an earlier export, which may be replaced, from a folder with anyone else's files."""
-
-    names: str  # a pattern for the name of every file
-    index_suffix: str
-    mark: str  # in every index
-
-    def fits(self, folder: Path) -> bool:
-        files = [path for path in folder.rglob("*") if not path.is_dir()]
-        indexes = [path for path in files if path.suffix == self.index_suffix]
-        return (
-            folder.is_dir()
-            and all(re.fullmatch(self.names, path.name) for path in files)
-            and bool(indexes) == bool(files)
-            and all(self.mark.encode() in path.read_bytes() for path in indexes)
-        )
 
 
 def file_names(labels: Iterable[str], ascii_only: bool = False) -> dict[str, str]:

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from harness.exchange.archives import Files, normalised
-from harness.exchange.coco_writer import write_folders
-from harness.exchange.files import Signature, file_names, write_text
+from harness.exchange.files import file_names, write_text
+from harness.exchange.folders import Signature, write_folders
 from harness.exchange.imported import above, running_best, with_budgets, with_repeats
 from harness.records.grouping import UNLIMITED, grouped, spent, trial_of
 from harness.records.run import Run, Status

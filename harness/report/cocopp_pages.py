@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, suite_folder, write_files
+from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, write_files
 from harness.exchange.files import file_names, writing
+from harness.exchange.folders import suite_folder
 from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
 from harness.report.cocopp_mending import mend

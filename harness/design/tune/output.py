@@ -56,7 +56,8 @@ def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
         [Line("tuned", shown, best[shown], shape="steps")],
         "candidates",
         "objective",
-        "Candidate 0 is the untuned solver. Below 0, "
+        # Late gains are too small to see beside the first ones.
+        f"The best is candidate {np.argmin(objectives):,}; candidate 0 is the untuned solver. Below 0, "
         "the candidate's data profiles are on balance better than the best of the references'.",
     )
     links = [Link("The report on the test suite", "test/index.html")] if test else []

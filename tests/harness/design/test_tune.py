@@ -197,6 +197,9 @@ def test_a_users_solver_is_tuned_despite_its_faults_and_the_result_runs(tmp_path
     assert experiment.algorithms[0].solver.options == {"shift": 1.0, "waste": 1}
     assert {problem.dimension for problem in experiment.problems} == {3}
     assert (tmp_path / "runs/tune-0/test/index.html").exists()
+    tried = list(json.loads((tmp_path / "runs/tune-0/checkpoint.json").read_text())["state"])
+    number = tried.index("options:shift=1.0,waste=1") + 1
+    assert f"The best is candidate {number};" in (tmp_path / "runs/tune-0/index.html").read_text("utf-8")
 
 
 def test_the_untuned_options_are_kept_if_nothing_beats_them(tmp_path):

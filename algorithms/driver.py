@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from algorithms.adapters.choice import adapted
+from algorithms.adapters.nearby import rounded
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.objective.opening import open_objective
 from suites.objective.progress import Progress
 from suites.objective.sharing import Stop
-from suites.problem import Feature, Problem, Space
+from suites.problem import Problem, Space
 
 # Restarts keep this share of the box's width away from each side: [-4, 4] in COCO's [-5, 5].
 RESTART_MARGIN = 0.1
@@ -53,10 +54,7 @@ def random_point(start: Start) -> Vector:
         return start.rng.permutation(n).astype(float)
     margin = RESTART_MARGIN if start.integrality is None else RESTART_MARGIN * ~start.integrality
     x = start.lower + (margin + (1 - 2 * margin) * start.rng.random(n)) * (start.upper - start.lower)
-    if Feature.INTEGERS in start.features:
-        whole = np.clip(x.round(), np.ceil(start.lower), np.floor(start.upper))
-        x = np.where(start.integrality, whole, x)
-    return x
+    return rounded(start, x, start.lower, start.upper)
 
 
 def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending | None:

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from algorithms.adapters.nearby import nearby
+from algorithms.adapters.nearby import distance, nearby
 from algorithms.solver import Ending, Search, Start
 from suites.compiled import Matrix, Vector
 from suites.objective.rich import RichObjective
@@ -37,8 +37,7 @@ def chebyshev(search: Search, f: RichObjective, start: Start) -> Ending:
             sides = np.array([second[0] - first[0], first[1] - second[1]])
             f.scalarise(1 / sides, np.array([first[0], second[1]]))
             x = (first, second)[start.rng.integers(2)][2:]
-            apart = np.divide(np.abs(first - second)[2:], widths, out=np.zeros(n), where=widths > 0).max()
-            reach = min(1.0, max(LEAST_REACH, 2 * apart))
+            reach = min(1.0, max(LEAST_REACH, 2 * distance(start, first[2:], second[2:])))
         with f.search(budget):
             search(nearby(start, x, reach, budget))
         if f.evaluations == spent:

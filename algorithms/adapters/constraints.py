@@ -8,7 +8,7 @@ The settings were tuned on instances 1-3 of bbob-constrained.
 
 import numpy as np
 
-from algorithms.adapters.nearby import nearby
+from algorithms.adapters.nearby import distance, nearby
 from algorithms.solver import Ending, Search, Start
 from suites.compiled import Vector
 from suites.objective.rich import RichObjective
@@ -30,14 +30,11 @@ def lagrangian(search: Search, f: RichObjective, start: Start, learns_multiplier
     """Without multipliers, this is the quadratic penalty method."""
     x, reach, widths = start.x0, 1.0, start.upper - start.lower
 
-    def distance(a: Vector, b: Vector) -> float:
-        return float(np.divide(np.abs(a - b), widths, out=np.zeros(len(a)), where=widths > 0).max())
-
     measured_at, (f_unit, g_units) = x, _units(f, start, x)
     multipliers, factors = np.zeros(len(g_units)), np.full(len(g_units), FIRST_PENALTY)
     points, before = POINTS_PER_SEARCH * (len(x) + 1), np.inf
     while f.running and reach > SMALLEST_REACH:
-        if distance(x, measured_at) > SAMPLE_REACH:
+        if distance(start, x, measured_at) > SAMPLE_REACH:
             measured_at, (f_unit, g_units) = x, _units(f, start, x)
         spent, penalties = f.evaluations, factors * f_unit / g_units**2
         with f.constraints_as(LAGRANGIAN, multipliers, penalties), f.search(2 * points):
@@ -54,7 +51,7 @@ def lagrangian(search: Search, f: RichObjective, start: Start, learns_multiplier
         if now > ENOUGH_PROGRESS * before or not learns_multipliers:
             factors = np.minimum(np.where(found.g > 0, PENALTY_GROWTH * factors, factors), 1e50)
         # In these units, a violation is also about the distance to the constraint's edge.
-        move = max(distance(found.x, x), (found.g / g_units).max(initial=0.0))
+        move = max(distance(start, found.x, x), (found.g / g_units).max(initial=0.0))
         reach = min(1.0, max(REACH_PER_MOVE * move, SHRINKING * reach))
         x, before = found.x, now
     return Ending.CONVERGED if reach <= SMALLEST_REACH else Ending.STALLED

@@ -43,6 +43,11 @@ REWARD, DECAY = 2.0, 0.7  # the factors on a share for a record, and for 100 n e
 LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
 FRUITLESS = 12  # turns in a row, after which it has converged
 
+# Ripples mislead a quadratic model, and CMA-ES averages them out. So de-model finds a basin and hands it on.
+RIPPLED_PACE = 20  # trials per variable, in which the values of a fast de-model must close in tenfold
+RIPPLED_CMA = 2.0  # the factor on the share of CMA-ES
+NEAR_RECORD = 0.5  # the first step of every other CMA-ES, which starts at the record
+
 OUTLOOK = 5.0  # CMA-ES gives up when it lags the record by this many times its own spread
 AXIS_POINTS = 60  # in the first turn
 NEW_BASIN = 0.01  # a move along an axis by this share of the box
@@ -76,6 +81,7 @@ class _Portfolio:
         self._f, self._start, self._n = f, start, len(start.x0)
         self._x, self._value = start.x0, f(start.x0)
         self._modelled = self._n <= MOST_MODELLED
+        self._hands_on = False  # from de-model to CMA-ES
         self._parts = {}
         if self._modelled:
             self._parts["fast de-model"] = _Part(self._fast, FAST_SHARE)
@@ -90,6 +96,9 @@ class _Portfolio:
         """Learn what kind of function this is, and set the shares by that."""
         f, start, at_x0 = self._f, self._start, self._value
         if is_rippled(f, start, at_x0):
+            if self._modelled:
+                self._hands_on = True
+                self._parts["cma-es"].share *= RIPPLED_CMA
             self._parts["bfgs"].share *= HOPELESS
             self._parts["axes"].share *= PROMISING if is_separable(f, start, at_x0) else HOPELESS
             return
@@ -175,23 +184,24 @@ class _Portfolio:
                 self._take_over(descent)
 
     def _fast(self, part: _Part) -> None:
-        self._with_model(part, 1)
+        self._with_model(part, 1, RIPPLED_PACE * self._n if self._hands_on else math.inf)
 
     def _broad(self, part: _Part) -> None:
         self._with_model(part, 2 * part.turns + 2)
 
-    def _with_model(self, part: _Part, number: int) -> None:
+    def _with_model(self, part: _Part, number: int, pace: float = math.inf) -> None:
         # A polished record would make every young population look hopeless, so it meets only its like.
         record = min(own.record for own in self._parts.values())
         start = self._start._replace(x0=random_point(self._start))
-        x, value, *_ = model_search(self._f, start, number, record)
+        x, value, *_ = model_search(self._f, start, number, record, pace=pace)
         part.record = min(part.record, value)
         if self._offer(x, value):
             self._descend(x, value)
 
     def _cma(self, part: _Part) -> None:
         population = default_population(self._n) * 2 ** min(part.turns, MAX_DOUBLINGS) * (1 + self._modelled)
-        x0 = random_point(self._start)
-        found = cma_search(self._f, self._start, x0, 1.0, population, None, self._value, OUTLOOK)
+        at_record = self._hands_on and part.turns % 2 == 0
+        x0, sigma = (self._x, NEAR_RECORD) if at_record else (random_point(self._start), 1.0)
+        found = cma_search(self._f, self._start, x0, sigma, population, None, self._value, OUTLOOK)
         if self._offer(found.x, found.value):
             self._descend(found.x, found.value, found.covariance)

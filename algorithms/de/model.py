@@ -144,11 +144,12 @@ def model_search(
     scale: float = 1.0,
     spread: Matrix | None = None,
     trials: float = math.inf,
+    pace: float = math.inf,
 ) -> Searched:
     """One search. Those of odd `number` are fast, and even ones ever broader.
 
     With `spread`, the members are x0 + z @ spread for normal z, and not uniform in the box. The search is
-    cut short after the generation in which it has made so many `trials`.
+    cut short once it has made so many `trials`, or `pace` of them without its values closing in tenfold.
     """
     n, regime = len(start.x0), FAST if number % 2 else BROAD
     growth = scale * (1 if number % 2 else 2 ** min((number // 2 - 1) / 2, _MAX_DOUBLINGS))
@@ -164,7 +165,7 @@ def model_search(
         steps = start.rng.standard_normal((size - 1, n)) @ spread
         population.members[1:] = np.clip(start.x0 + steps, *start.limits)
 
-    cut_short = search(f.handle, population, window, regime, record, float(trials), start.rng)
+    cut_short = search(f.handle, population, window, regime, record, float(trials), float(pace), start.rng)
     filled = window.points[np.isfinite(window.values)]
     return Searched(window.points[0].copy(), float(window.values[0]), filled, cut_short)
 
@@ -177,11 +178,12 @@ def search(
     regime: Regime,
     record: float,
     trials: float,
+    pace: float,
     rng: np.random.Generator,
 ) -> bool:
     """Evolve the population until it has converged, has stalled, or cannot hope to beat the record.
 
-    Returns whether it ran out of `trials` before that.
+    Returns whether it ran out of `trials`, or fell behind its `pace`, before that.
     """
     members, values = population.members, population.values
     size, n = members.shape
@@ -191,9 +193,10 @@ def search(
     model, trial, predicted, actual = empty_model(n), np.empty(n), np.empty(size), np.empty(size)
     ranking, fitted, trust = np.arange(size), False, _FIRST_TRUST
     milestone, idle = np.inf, 0
+    next_spread, slow_trials = np.inf, 0
 
     while running(f) and idle < regime.patience:
-        if trials <= 0:
+        if trials <= 0 or slow_trials >= pace:
             return True
         trials -= size
         for i in range(size):
@@ -216,6 +219,9 @@ def search(
         spread = median - best
         if spread <= _FLAT * abs(best) or best - record > regime.outlook * spread:
             return False
+        slow_trials += size
+        if spread < next_spread:
+            next_spread, slow_trials = spread / 10, 0
         idle += 1
         if median < milestone - _PROGRESS * spread:
             milestone, idle = median, 0

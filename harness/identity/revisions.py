@@ -20,7 +20,7 @@ REVISIONS = {
     "ModelDE": 1,
     "CmaEs": 2,
     "Bfgs": 1,
-    "Auto": 2,
+    "Auto": 3,
     "Psade": 1,
     "Pma": 1,
     "Pso": 1,

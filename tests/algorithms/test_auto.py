@@ -1,5 +1,7 @@
 """`cma-es`, `bfgs` and `auto`."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -92,3 +94,12 @@ def test_auto_solves_what_each_of_its_parts_is_for():
         problems = suites.get("bbob:start=random", functions=function, dims=5, instances="71-75")
         errors = [run(build("auto"), p, 10_000, restarts=True).best_f - p.f_opt for p in problems]
         assert np.median(errors) <= 1e-8, function
+
+
+def test_on_ripples_a_crawling_de_model_hands_on_to_cma_es():
+    spent = Counter()
+    for problem in suites.get("bbob:start=random", functions=17, dims=10, instances="71-75"):
+        notes = {}
+        run(build("auto"), problem, 5000, restarts=True, notes=notes)
+        spent.update(notes["spent"])
+    assert spent["cma-es"] > spent["fast de-model"] + spent["broad de-model"] > 0

@@ -87,6 +87,7 @@ def _fork_again_and_again(replies: IO[bytes], printed: int) -> Any:
         f(harmless.x0)
     seed_numba(0)
     prepare_coco()
+    native.load_compiler()
     busy, parent = mmap.mmap(-1, 1), os.getpid()
     while child := os.fork():
         faulthandler.unregister(signal.SIGUSR1)  # it is the child's stack that the supervisor asks for

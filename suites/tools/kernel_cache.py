@@ -6,20 +6,31 @@ This builds on numba's private classes. If they are not as expected, functions c
 import contextlib
 import functools
 import hashlib
+import importlib
 import pickle
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import caching
+from numba.core import caching, runtime
 
 from suites.tools.fingerprint import Fingerprint
 from suites.tools.sources import PACKAGES, project_digest
 
+# Machine code that names one of these symbols needs the module: for BLAS, LAPACK and the hashing of text.
+_PROVIDERS = {
+    b"numba_xx": "scipy.linalg",
+    b"numba_ez_": "scipy.linalg",
+    b"_numba_hashsecret": "numba.cpython.hashing",
+}
+
+
+def _is_ours(function: Callable[..., Any]) -> bool:
+    return function.__module__.split(".")[0] in PACKAGES
+
 
 def _stamp(function: Callable[..., Any]) -> tuple[str, str]:
     """All that the compiled code depends on. Numba freezes the values of globals into it."""
-    ours = function.__module__.split(".")[0] in PACKAGES
-    own = project_digest(function.__module__) if ours else Fingerprint()(function)
+    own = project_digest(function.__module__) if _is_ours(function) else Fingerprint()(function)
     return own, project_digest("suites.tools.native")
 
 
@@ -32,7 +43,12 @@ class _Entries(caching.IndexDataCacheFile):
     def load(self, key: Any) -> Any:
         try:
             stamp, data = self._load_data(self._name(key))
-            return pickle.loads(data) if stamp == self._source_stamp() else None
+            if stamp != self._source_stamp():
+                return None
+            for symbol, module in _PROVIDERS.items():
+                if symbol in data:
+                    importlib.import_module(module)
+            return pickle.loads(data)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
@@ -51,6 +67,18 @@ class Cache(caching.FunctionCache):
         self._cache_file = _Entries(self._cache_path, self._impl.filename_base, stamp)
         for name in ("_save_data", "_load_data", "_dump", "_version", "_index_name", "_source_stamp"):
             getattr(self._cache_file, name)
+        self._ours = _is_ours(function)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first import its whole compiler, which takes longer than all else in a worker's start.
+
+        Our kernels need only its memory manager and `_PROVIDERS`. What a user's may need is unknown.
+        """
+        if self._ours:
+            with contextlib.suppress(AttributeError, TypeError):
+                runtime.rtsys.initialize(target_context)
+                return self._load_overload(sig, target_context)
+        return super().load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs only a compilation

@@ -62,6 +62,11 @@ def cache_like_kernels(is_users: Callable[[str], bool]) -> None:
     )(self)
 
 
+def load_compiler() -> None:
+    """Import now what numba would at its first compilation."""
+    numba.core.registry.cpu_target.target_context.refresh()
+
+
 def entry_point(dispatcher: Any, *arguments: Any) -> int:
     """The address at which `call` reaches a compiled function of two arguments."""
     if arguments not in dispatcher.overloads:

@@ -72,5 +72,5 @@ def without_refcounts(function: F) -> F:
 
 
 def holding_gil(function: F) -> F:
-    """A kernel so short that releasing the interpreter lock would be most of its cost."""
-    return cast(F, Kernel(function, {"nogil": False}))
+    """A kernel too short to be worth releasing the interpreter lock, or counting references."""
+    return cast(F, Kernel(function, {"nogil": False, "_nrt": False}))

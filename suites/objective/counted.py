@@ -25,7 +25,7 @@ class BadPoint(ValueError):
     """A solver passed something that is not a point of the problem."""
 
 
-_FLOAT = np.dtype(float)
+_ARRAY, _FLOAT = np.ndarray, np.dtype(float)  # looking them up in NumPy would slow each call
 
 
 def address_of(array: Any) -> int:
@@ -40,9 +40,10 @@ def entry_point(function: Any, is_counter: bool = False) -> int:
 
 
 @cache
-def _compiled_count() -> Callable[[Handle], float]:
+def _compiled_count() -> Callable[[Handle, Vector], float]:
     """The machine code itself: the dispatcher would look at the argument's type in each call."""
-    return count_from_python.dispatcher.compile((native.types.int64,))  # type: ignore[attr-defined,no-any-return]
+    signature = (native.types.int64, native.types.float64[:])
+    return count_from_python.dispatcher.compile(signature)  # type: ignore[attr-defined,no-any-return]
 
 
 @cache
@@ -135,14 +136,13 @@ class Objective(ProcessBound):
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
         points: Any = x
-        if type(x) is not np.ndarray or x.shape != self._plain_shape or x.dtype is not _FLOAT:
+        if type(x) is not _ARRAY or x.shape != self._plain_shape or x.dtype is not _FLOAT:
             points = self._checked(x)
             if points.shape != self._shape:
                 return self._batch(points)
         with self._lock:
-            self._point[...] = points
             try:
-                value = self._count(self.handle)
+                value = self._count(self.handle, points)
             except Exception as error:  # of a compiled function
                 self._fail(error)
             if value != value:
@@ -177,9 +177,9 @@ class Objective(ProcessBound):
         """Evaluate x now. If the next call from Python asks for x, it gets this value for free."""
         value, known, count = self(x), x.copy(), self._count
 
-        def once(handle: Handle) -> float:
+        def once(handle: Handle, point: Vector) -> float:
             self._count = count
-            return float(value if self.running and np.array_equal(self._point, known) else count(handle))
+            return float(value if self.running and np.array_equal(point, known) else count(handle, point))
 
         self._count = once
         return float(value)
@@ -235,7 +235,7 @@ class Objective(ProcessBound):
         with self._lock:
             if not self._closed:
                 self._counter["stopped"] = OVER
-            self._closed, self._count = True, lambda handle: math.nan
+            self._closed, self._count = True, lambda *_: math.nan
         self._unregister()
 
     def raise_error(self) -> None:

@@ -79,10 +79,13 @@ def count(f: Handle, address: int) -> float:
 
 
 @holding_gil
-def count_from_python(f: Handle) -> float:
-    """Evaluate the counter's own point. NaN tells Python to look at why there is no value."""
+def count_from_python(f: Handle, x: Vector) -> float:
+    """Evaluate a copy of x, which may have any strides. NaN tells Python to look at why there is no value."""
     counter = native.record_at(f, COUNTER)
-    if counter.stopped or not all_finite(native.vector_at(counter.point, counter.dimension)):
+    point = native.vector_at(counter.point, counter.dimension)
+    for j in range(len(point)):
+        point[j] = x[j]
+    if counter.stopped or not all_finite(point):
         return math.nan
     value = native.call(counter.entry, f, counter.point)
     return math.nan if counter.exception_type else value
@@ -91,16 +94,9 @@ def count_from_python(f: Handle) -> float:
 @holding_gil
 def count_rows(f: Handle, points: Matrix, values: Vector) -> int:
     """Evaluate the rows of `points`, and return how many came before one that has no value."""
-    counter = native.record_at(f, COUNTER)
     for i in range(len(points)):
-        point, finite = native.vector_at(counter.point, counter.dimension), True
-        for j in range(len(point)):
-            point[j] = points[i, j]
-            finite &= abs(point[j]) < math.inf
-        if counter.stopped or not finite:
-            return i
-        values[i] = native.call(counter.entry, f, counter.point)
-        if counter.exception_type or values[i] != values[i]:
+        values[i] = count_from_python(f, points[i])
+        if math.isnan(values[i]):
             return i
     return len(points)
 

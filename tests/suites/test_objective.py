@@ -131,3 +131,19 @@ def test_a_batch_is_its_rows_one_by_one_and_ends_at_the_budget(name):
         batched(points)
         pytest.fail("the budget did not end the batch")
     assert batched.evaluations == 40
+
+
+@pytest.mark.parametrize("layout", ["column", "reversed", "broadcast", "unaligned", "big-endian", "float32"])
+def test_a_point_is_read_whatever_its_layout_in_memory(layout):
+    numbers = np.arange(9.0)
+    x = {
+        "column": numbers.reshape(3, 3)[:, 1],
+        "reversed": numbers[:2:-2],
+        "broadcast": np.broadcast_to(2.0, 3),
+        "unaligned": np.frombuffer(b"\0" + numbers.tobytes(), count=3, offset=1),
+        "big-endian": numbers[:3].astype(">f8"),
+        "float32": numbers[:3].astype(np.float32),
+    }[layout]
+    with open_objective(define(lambda x: x @ [100, 10, 1], np.zeros(3)), 5) as f:
+        assert f(x) == 100 * x[0] + 10 * x[1] + x[2]
+    assert f.outcome().best_x.tolist() == x.tolist()

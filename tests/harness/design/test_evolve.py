@@ -85,7 +85,8 @@ def test_a_suite_costs_the_share_of_the_way_that_is_left():
 def test_tau_charges_a_mix_for_the_evaluations_that_an_ordinary_run_needs(tmp_path):
     shares, problems = [], []
     for suite, function in (("gao-han", 2), ("mgh-rojec", 21)):  # both minima are 0
-        (own,) = harness.benchmark(suite, ["nm-evolved"], dims=12, functions=function, budget="400SG").runs
+        settings = {"dims": 12, "functions": function, "budget": "400SG", "out": tmp_path / suite}
+        (own,) = harness.benchmark(suite, ["nm-evolved"], **settings).runs
         levels = np.logspace(-0.2, -3, 15) * own.trace.values[0]
         shares += list(np.minimum(own.trace.hitting_times(levels) / own.budget, 1))
         problems += suites.get(suite, functions=function, dims=12)

@@ -71,17 +71,17 @@ class Tasks:
         self.pack(problems=(problem for problem, _ in wanted))
         tasks = [
             Task(
-                self._name,
-                self._name,
-                True,
-                b"",
-                self._problems[problem],
-                1,
-                0,
-                False,
-                timeout,
-                0,
-                tuple(probes),
+                experiment=self._name,
+                group=self._name,
+                users_code=True,
+                solver=b"",
+                problem=self._problems[problem],
+                budget=1,
+                seed=0,
+                restarts=False,
+                timeout=timeout,
+                words=0,
+                probes=tuple(probes),
             )
             for problem, probes in wanted
         ]

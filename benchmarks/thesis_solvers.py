@@ -5,8 +5,9 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
-from benchmarks.timing import Row
+from benchmarks.timing import Row, ratios
 
 RELEASE = "37f98af"
 ROOT = Path(__file__).parents[1]
@@ -39,10 +40,10 @@ def measure() -> Iterator[Row]:
             return
         subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
         for name, target in TARGETS.items():
-            ours, theirs = _seconds(name, ROOT), _seconds(name, Path(release))
-            detail = f"ours {ours * 1e3:.3g} ms, the release {theirs * 1e3:.3g} ms"
+            ours, theirs = zip(*[(_seconds(name, ROOT), _seconds(name, Path(release))) for _ in range(3)])
+            detail = f"ours {median(ours) * 1e3:.3g} ms, the release {median(theirs) * 1e3:.3g} ms"
             work = f"`{name}`, a generation with its model, bbob 5-D"
-            yield Row(work, f"release {RELEASE}", [theirs / ours], at_least=target, detail=detail)
+            yield Row(work, f"release {RELEASE}", ratios(theirs, ours), at_least=target, detail=detail)
 
 
 def _seconds(name: str, tree: Path) -> float:

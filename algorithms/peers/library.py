@@ -1,10 +1,9 @@
 """Any method of a library by its name, as in `scipy:method=Powell`. Other options go to the library."""
 
 import ast
-import random
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -15,6 +14,7 @@ from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Vector
 from suites.options import option
 from suites.problem import Feature, Space
+from suites.seeding import globally_seeded
 from suites.tools.errors import InputError, unknown
 
 _TRIAL_POINTS = 12  # that a method must ask for, to show that it starts with the options given
@@ -103,24 +103,11 @@ class Library(Peer):
 
     def _run_seeded(self, seen: Seen, start: Start) -> Ending:
         seed = int(start.rng.integers(2**31))
-        with _globally_seeded(seed):
+        with globally_seeded(seed):  # some methods draw from those generators, whatever their seed
             return self.run(seen, start, seed)
 
     def run(self, seen: Seen, start: Start, seed: int) -> Ending:
         raise NotImplementedError
-
-
-@contextmanager
-def _globally_seeded(seed: int) -> Iterator[None]:
-    """Some methods draw from the global generators, whatever seed they are given."""
-    states = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
 
 
 def _folded(name: str) -> str:

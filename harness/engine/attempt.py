@@ -18,7 +18,6 @@ from algorithms.driver import NoEvaluation, drive, first_start
 from algorithms.solver import Solver, Start, Unsupported
 from harness.engine.protocol import Outcome, SharedMemory, Task
 from harness.plugins.bundles import forget_altered
-from harness.plugins.seeding import drew_from_globals, seed_globals, seed_numba
 from harness.plugins.shipping import unpack
 from harness.records.run import Status
 from suites.compiled import Vector
@@ -26,6 +25,7 @@ from suites.measures.trace import TARGETS
 from suites.objective.counted import Objective
 from suites.objective.opening import open_objective, scored_value, with_nadir
 from suites.problem import Problem
+from suites.seeding import drew_from_globals, seed_globals, seed_numba
 from suites.tools.sources import is_ours
 
 # Calls beyond its budget after which a solver is taken to ignore Stop for ever.

@@ -20,12 +20,12 @@ from numba.core import event
 from harness.engine.attempt import Attempt
 from harness.engine.protocol import END_OF_OUTPUT, Outcome, SharedMemory, receive, send
 from harness.plugins import bundles, loaded
-from harness.plugins.seeding import seed_numba
 from suites.builtin.coco.library import prepare as prepare_coco
 from suites.compiled import native
 from suites.definitions.functions import Plain
 from suites.objective.opening import open_objective
 from suites.problem import Problem
+from suites.seeding import seed_numba
 from suites.tools.sources import is_users
 
 _PR_SET_PDEATHSIG = 1

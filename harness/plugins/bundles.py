@@ -20,7 +20,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
-from harness.plugins.seeding import seeded_import
+from suites.seeding import seeded_import
 from suites.tools import sources
 from suites.tools.errors import InputError
 from suites.tools.fingerprint import Fingerprint

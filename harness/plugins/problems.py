@@ -6,9 +6,9 @@ from typing import Any
 
 from harness.plugins.bundles import keep_fresh
 from harness.plugins.references import Reference, describe
-from harness.plugins.seeding import seeded_import
 from suites.definitions.custom import define_all
 from suites.problem import Function, Problem, Source
+from suites.seeding import seeded_import
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
 

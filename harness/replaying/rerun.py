@@ -18,13 +18,13 @@ import numpy as np
 from algorithms.driver import drive, first_start
 from algorithms.solver import Unsupported
 from harness.engine.attempt import explain, scale_levels
-from harness.plugins.seeding import seed_globals, seed_numba
 from harness.records.run import Run, Status
 from harness.replaying.choosing import Chosen, choose_run
 from suites.compiled import Matrix, Vector
 from suites.objective.opening import open_objective, with_nadir
 from suites.objective.progress import Progress, counter_in, memory_size, read_progress
 from suites.problem import Function, Problem, Source
+from suites.seeding import seed_globals, seed_numba
 
 MAX_NUMBERS = 100_000_000  # of the points that are kept: 800 MB
 _COMPILING_SECONDS = 60

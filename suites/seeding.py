@@ -1,8 +1,8 @@
-"""The random generators that users' code can draw from without being given one."""
+"""The random generators that users' code and libraries can draw from without being given one."""
 
 import random
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
@@ -28,11 +28,16 @@ def drew_from_globals(seed: int) -> bool:
     return drawn != (random.random(), np.random.random())
 
 
-@contextmanager
-def seeded_import() -> Iterator[None]:
+def seeded_import() -> AbstractContextManager[None]:
     """Data that a file draws when it is imported must be the same in every process."""
+    return globally_seeded(0)
+
+
+@contextmanager
+def globally_seeded(seed: int) -> Iterator[None]:
+    """Seed them within the block, and restore their states after it."""
     states = random.getstate(), np.random.get_state()
-    seed_globals(0)
+    seed_globals(seed)
     try:
         yield
     finally:

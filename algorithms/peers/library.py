@@ -54,12 +54,8 @@ class Library(Peer):
         spelt = [name for name in names if _folded(name) == _folded(self.method)]
         name = self.method if self.method in names else next(iter(spelt), None)
         if name is None:
-            message = str(unknown(f"method of {library}", self.method, self.methods()))
-            if len(names) > _MOST_NAMED:
-                message = (
-                    message.partition(" Valid: ")[0] + f" `python -m harness list {library}` shows them."
-                )
-            raise InputError(message)
+            see = f"`python -m harness list {library}` shows them." if len(names) > _MOST_NAMED else ""
+            raise unknown(f"method of {library}", self.method, self.methods(), see)
         if name in self.refused:
             raise InputError(f"{library}'s {name} cannot run here: {self.refused[name]}.")
         solver = replace(self, method=name)

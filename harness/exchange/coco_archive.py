@@ -50,8 +50,8 @@ def fetch(text: str, suites: Collection[str] = ()) -> list[Path]:
     hashes = _listed(refresh=False)
     names = _matches(pattern, hashes) or _matches(pattern, hashes := _listed(refresh=True))
     if not names:
-        near = str(unknown("data set", text, (PurePosixPath(name).name for name in hashes)))
-        raise InputError(f"{near.partition(' Valid: ')[0]} `python -m harness list coco:` shows the archive.")
+        see = "`python -m harness list coco:` shows the archive."
+        raise unknown("data set", text, (PurePosixPath(name).name for name in hashes), see)
     folders = {suite.partition(":")[0] for suite in suites}
     names = [name for name in names if name.partition("/")[0] in folders] or names
     if text.endswith("!"):

@@ -8,9 +8,9 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.timing import Row, ratios
+from suites.tools.sources import ROOT
 
 RELEASE = "37f98af"
-ROOT = Path(__file__).parents[1]
 TARGETS = {"de-knn": 5, "de-forest": 4, "de-effx": 2}
 
 # Runs in either tree. Time is counted by generation, since a model is dropped at a random moment.

@@ -154,11 +154,7 @@ def _parts(item: Any) -> Iterator[Any]:
         yield from (item.co_code, item.co_consts, item.co_names, item.co_varnames)
     else:  # one of our solvers or suites, as pickle takes it apart
         name = type(item).__name__
-        if (
-            name not in _classes()
-            or REVISIONS[name] != 1
-            or type(item).__module__.split(".")[0] not in sources.PACKAGES
-        ):
+        if name not in _classes() or REVISIONS[name] != 1 or not sources.is_our_module(type(item).__module__):
             raise _Unknown
         module, options = _classes()[name]
         if any(getattr(item, f.name) != f.default for f in dataclasses.fields(item) if f.name not in options):

@@ -19,7 +19,7 @@ from harness.plugins.solvers import UserSolver
 from suites.problem import Feature, Problem
 from suites.suite import Suite
 from suites.tools.fingerprint import Fingerprint
-from suites.tools.sources import PACKAGES, project_digest
+from suites.tools.sources import is_our_module, project_digest
 from suites.tools.syntax import function_nodes, syntax_digest
 from suites.tools.textfile import TextFile
 
@@ -51,7 +51,11 @@ class Identity(Fingerprint):
         elif self._in_file and type(item).__module__.startswith(_GENERATORS):
             # Each import makes it anew, perhaps unseeded. Another seed shows in the problem's values.
             yield type(item)
-        elif dataclasses.is_dataclass(item) and not isinstance(item, type) and _is_ours(type(item)):
+        elif (
+            dataclasses.is_dataclass(item)
+            and not isinstance(item, type)
+            and is_our_module(type(item).__module__)
+        ):
             # Only what differs from the defaults, so that a new field or option reruns nothing.
             values = ((field, getattr(item, field.name)) for field in dataclasses.fields(item))
             yield type(item)
@@ -62,7 +66,7 @@ class Identity(Fingerprint):
             yield from super().parts(item)
 
     def foreign(self, module: str, item: Any) -> Any:
-        if module.split(".")[0] not in PACKAGES:
+        if not is_our_module(module):
             return super().foreign(module, item)
         name = getattr(item, "__qualname__", module.rpartition(".")[2])
         if isinstance(item, type) and issubclass(item, Solver | Suite) and item not in (Solver, Suite):
@@ -88,10 +92,6 @@ def _needs_adapters(item: Any) -> bool:
     if isinstance(item, Problem):
         return bool(item.features - {Feature.BOUNDS})
     return isinstance(item, Suite) and item.needs_adapters
-
-
-def _is_ours(cls: type) -> bool:
-    return cls.__module__.split(".")[0] in PACKAGES
 
 
 def _counts(item: Any, field: dataclasses.Field[Any], value: Any) -> bool:

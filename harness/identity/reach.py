@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from suites.tools.sources import origin
+from suites.tools.sources import origin, with_packages
 from suites.tools.syntax import digest, parse, syntax_digest
 
 EVERYTHING = "*"
@@ -146,7 +146,7 @@ def _statement(node: ast.AST, module: str, path: Path, modules: frozenset[str]) 
         if isinstance(part, ast.Global):
             binds.update(part.names)
         elif isinstance(part, ast.Import):
-            imports += [(name, EVERYTHING) for alias in part.names for name in _with_packages(alias.name)]
+            imports += [(name, EVERYTHING) for alias in part.names for name in with_packages(alias.name)]
         elif isinstance(part, ast.ImportFrom):
             base = origin(part, module, path)
             imports += [(base, alias.name) for alias in part.names]
@@ -203,10 +203,6 @@ def _global_names(node: ast.AST) -> set[str]:
             }
     declared = {name for part in ast.walk(node) if isinstance(part, ast.Global) for name in part.names}
     return (_names(body) - own) | declared | _names(outside)
-
-
-def _with_packages(module: str) -> list[str]:
-    return [module.rsplit(".", up)[0] for up in range(module.count(".") + 1)]
 
 
 def _closure(names: set[str], uses: Mapping[str, set[str]]) -> set[str]:

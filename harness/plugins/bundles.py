@@ -51,8 +51,7 @@ class Bundle:
                     source = decode(source).encode()
             files[module] = (str(found), source)
             names = [module, *sources.imported_by(module, found, source)]
-            # Importing a.b.c runs a and a.b as well.
-            return source, [name.rsplit(".", up)[0] for name in names for up in range(name.count(".") + 1)]
+            return source, [own for name in names for own in sources.with_packages(name)]
 
         sources.closure(main, read)
         return cls(main, str(root), files)

@@ -14,7 +14,7 @@ from typing import Any
 from numba.core import caching, runtime
 
 from suites.tools.fingerprint import Fingerprint
-from suites.tools.sources import PACKAGES, project_digest
+from suites.tools.sources import is_our_module, project_digest
 
 # Machine code that names one of these symbols needs the module: for BLAS, LAPACK and the hashing of text.
 _PROVIDERS = {
@@ -24,13 +24,11 @@ _PROVIDERS = {
 }
 
 
-def _is_ours(function: Callable[..., Any]) -> bool:
-    return function.__module__.split(".")[0] in PACKAGES
-
-
 def _stamp(function: Callable[..., Any]) -> tuple[str, str]:
     """All that the compiled code depends on. Numba freezes the values of globals into it."""
-    own = project_digest(function.__module__) if _is_ours(function) else Fingerprint()(function)
+    own = (
+        project_digest(function.__module__) if is_our_module(function.__module__) else Fingerprint()(function)
+    )
     return own, project_digest("suites.tools.native")
 
 
@@ -67,7 +65,7 @@ class Cache(caching.FunctionCache):
         self._cache_file = _Entries(self._cache_path, self._impl.filename_base, stamp)
         for name in ("_save_data", "_load_data", "_dump", "_version", "_index_name", "_source_stamp"):
             getattr(self._cache_file, name)
-        self._ours = _is_ours(function)
+        self._ours = is_our_module(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Numba would first import its whole compiler, which takes longer than all else in a worker's start.

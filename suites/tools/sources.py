@@ -20,6 +20,10 @@ def is_ours(path: Path) -> bool:
     return any(path.is_relative_to(ROOT / package) for package in PACKAGES)
 
 
+def is_our_module(name: str) -> bool:
+    return name.split(".")[0] in PACKAGES
+
+
 @cache
 def is_users(file: str) -> bool:
     """Whether a file is a user's own, and not part of Python, of an installed package or of this one."""
@@ -67,6 +71,11 @@ def origin(node: ast.ImportFrom, module: str, path: Path) -> str:
     return ".".join(parts + ([node.module] if node.module else []))
 
 
+def with_packages(module: str) -> list[str]:
+    """Importing a.b.c runs a.b and a as well."""
+    return [module.rsplit(".", up)[0] for up in range(module.count(".") + 1)]
+
+
 def imported_by(module: str, path: Path, source: bytes) -> Iterator[str]:
     """Every name in the source's import statements that could be a module."""
     tree = parse(source)
@@ -112,7 +121,7 @@ def project_digest(module: str) -> str:
 @cache
 def _read_ours(module: str) -> tuple[bytes, list[str]] | None:
     # A top-level package only re-exports, and would drag in everything.
-    path = locate(module, ROOT) if "." in module and module.split(".")[0] in PACKAGES else None
+    path = locate(module, ROOT) if "." in module and is_our_module(module) else None
     if path is None:
         return None
     source = path.read_bytes()

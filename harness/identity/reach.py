@@ -74,7 +74,7 @@ class _Module:
         defined = {s.node.name: s.uses for s in definitions}  # type: ignore[attr-defined]
         used = {name for s in statements for name in s.uses}
         self._neighbours = {name for s in imports if s.imports for name in s.binds}
-        self._constants = imported | defined.keys()
+        self._variables = {name for s in statements for name in s.binds} - imported - defined.keys()
         self._touches = [_closure(s.passes, defined) for s in statements]
         self._always = set()
         for i, s in enumerate(statements):
@@ -90,16 +90,10 @@ class _Module:
     def affecting(self, needed: set[str]) -> set[int]:
         if EVERYTHING in needed:
             return set(range(len(self.statements)))
-        variables = needed - self._constants
+        variables = needed & self._variables
         return self._always | {
-            i
-            for i, s in enumerate(self.statements)
-            if s.binds & needed or self._touches[i] & variables & self._bound
+            i for i, s in enumerate(self.statements) if s.binds & needed or self._touches[i] & variables
         }
-
-    @property
-    def _bound(self) -> set[str]:
-        return {name for s in self.statements for name in s.binds}
 
 
 @lru_cache(maxsize=64)

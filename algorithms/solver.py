@@ -44,6 +44,13 @@ class Start(NamedTuple):
     integrality: Any = None  # a mask of the integer variables, which the Objective rounds; None without any
 
 
+def count_search(start: Start) -> int:
+    """The number of the search that now begins, from 1. The run's notes keep it as `starts`."""
+    number: int = start.state.get("starts", 0) + 1
+    start.notes["starts"] = start.state["starts"] = number
+    return number
+
+
 def first_steps(start: Start) -> Vector:
     """A step for each variable: a fifth of the problem's box, which is 2 on bbob, or else by x0."""
     return (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))

@@ -11,7 +11,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from algorithms.numerics.cholesky import factorise
-from algorithms.solver import Ending, Solver, Start, first_steps
+from algorithms.solver import Ending, Solver, Start, count_search, first_steps
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
@@ -115,8 +115,7 @@ class CmaEs(Solver):
 
     def solve(self, f: Objective, start: Start) -> Ending:
         state, before = start.state, f.evaluations
-        start.notes["starts"] = state["starts"] = state.get("starts", 0) + 1
-        if state["starts"] == 1:
+        if count_search(start) == 1:
             f(start.x0)
         usual, doublings = self.population or default_population(len(start.x0)), state.get("doublings", 0)
         # BIPOP (Hansen 2009) takes whichever regime has spent less.

@@ -26,7 +26,7 @@ from algorithms.de.local_model import (
 )
 from algorithms.de.plain import clip
 from algorithms.numerics.sampling import below, sample_box
-from algorithms.solver import Ending, Solver, Start, Unsupported
+from algorithms.solver import Ending, Solver, Start, Unsupported, count_search
 from suites.compiled import Indices, Matrix, Vector, inlined, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
@@ -121,7 +121,7 @@ class ModelDE(Solver):
         n = len(start.x0)
         if n > MAX_DIMENSION:
             raise Unsupported(f"Its full quadratic model is too costly above {MAX_DIMENSION} variables.")
-        starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
+        starts = count_search(start)
         record = start.state.get("record", math.inf)
         value = model_search(f, start, starts, record, self.scale).value
         if value < record:

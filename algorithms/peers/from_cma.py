@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.peer import Callback, Peer, Seen
-from algorithms.solver import Ending, Start, first_steps
+from algorithms.solver import Ending, Start, count_search, first_steps
 from suites.compiled import Vector
 from suites.options import option
 from suites.problem import Feature
@@ -40,7 +40,7 @@ class Cma(Peer):
         def scaled(y: Vector) -> float:
             return min(seen.f(point(y)), _WORST)
 
-        starts = start.notes["starts"] = start.state["starts"] = start.state.get("starts", 0) + 1
+        starts = count_search(start)
         options: dict[str, Any] = {
             "popsize": (4 + int(3 * np.log(n))) * 2 ** min(starts - 1, _MAX_DOUBLINGS),
             "randn": lambda *shape: start.rng.standard_normal(shape),

@@ -29,6 +29,7 @@ ALGORITHMS = {
         "algorithms.simplex.evolved.solver:EvolvedSolver", "the tree that Fajfar et al. evolved"
     ),
     "nm-evolved-simple": Entry("algorithms.simplex.evolved.simplified:EvolvedSimple", "that tree, pruned"),
+    "nm-bred": Entry("algorithms.simplex.evolved.solver:BredSolver", "our own tree, bred on a mix of suites"),
     "nm-geometric": Entry("algorithms.geometric:GeometricNelderMead", "Nelder-Mead in any metric space"),
     "de": Entry("algorithms.de.plain:DifferentialEvolution", "differential evolution, rand/1/bin"),
     "de-quadratic": Entry("surrogates.solvers:QuadraticDE", "DE with a quadratic surrogate"),

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_VALID = "Give a tree file, nm-tree, nm-evolved or nm-evolved-simple."
+_VALID = "Give a tree file, nm-tree, nm-evolved, nm-evolved-simple or nm-bred."
 
 
 def explain(

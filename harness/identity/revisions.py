@@ -10,6 +10,7 @@ REVISIONS = {
     "TreeSolver": 1,
     "EvolvedSolver": 1,
     "EvolvedSimple": 1,
+    "BredSolver": 1,
     "GeometricNelderMead": 1,
     "DifferentialEvolution": 1,
     "QuadraticDE": 1,

@@ -9,7 +9,7 @@ from algorithms.simplex.evolved.editing import edit
 from algorithms.simplex.evolved.language import text
 from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
 from algorithms.simplex.evolved.simplified import EvolvedSimple
-from algorithms.simplex.evolved.solver import EvolvedSolver, TreeSolver
+from algorithms.simplex.evolved.solver import BredSolver, EvolvedSolver, TreeSolver
 from suites.definitions.functions import Plain
 from suites.problem import Problem
 from suites.tools.textfile import TextFile
@@ -90,13 +90,29 @@ def test_algorithm_4_follows_the_pruned_tree():
     assert distinct(EvolvedSimple(iterations=25)) == distinct(solver_of(EVOLVED_PRUNED, iterations=25))
 
 
+def test_the_bred_tree_takes_the_two_steps_that_the_manual_gives():
+    x0, iterations, branches = np.array([1.1, 2.3, 0.7, -1.9]), 40, set()
+    vertices = [x0, *(x0 + np.diag(0.05 * x0))]
+    expected = list(vertices)
+    for _ in range(iterations):
+        vertices.sort(key=bumpy)
+        sb, sw, w, c = vertices[1], vertices[-2], vertices[-1], np.mean(vertices[:-1], axis=0)
+        expected.append(c + 69553 / 2**16 * (c - w))
+        branches.add(accepted := bumpy(expected[-1]) < bumpy(sw))
+        if not accepted:
+            expected.append(c + 94395887473 / 2**37 * (c - w) + 65 / 2**22 * (c + sb - 2 * sw))
+        vertices[-1] = expected[-1]
+    assert branches == {True, False}
+    np.testing.assert_allclose(probes(BredSolver(iterations=iterations), bumpy, x0), expected, atol=1e-9)
+
+
 def test_reevaluation_costs_more_and_changes_no_point():
     once, again = (probes(EvolvedSimple(iterations=25, reevaluate=r), bumpy, [1, 2]) for r in (False, True))
     assert set(once) == set(again)
     assert len(once) < len(again)
 
 
-@pytest.mark.parametrize("solver", [TreeSolver, EvolvedSolver, EvolvedSimple])
+@pytest.mark.parametrize("solver", [TreeSolver, EvolvedSolver, EvolvedSimple, BredSolver])
 def test_a_collapsed_search_ends_without_any_tolerance(solver):
     problem = suites.get("mgh-fajfar", functions=8)[0]
     assert run(solver(tol_f=0, tol_x=0), problem, 10**6).evaluations < 20_000

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -57,3 +58,10 @@ class EvolvedSolver(RuleSolver):
     @property
     def rule(self) -> Rule:
         return EVOLVED
+
+
+@dataclass(frozen=True)
+class BredSolver(RuleSolver):
+    @property
+    def rule(self) -> Rule:
+        return parse(Path(__file__).with_name("bred.tree").read_text(encoding="utf-8"))

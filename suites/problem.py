@@ -130,6 +130,8 @@ class Problem:
     ideal: tuple[float, ...] | None = None
     # By objective. The source, f_opt and the nadir are always those of the minimised form, -f.
     maximize: tuple[bool, ...] = ()
+    # Raised when a built-in problem's values are corrected. Runs of two revisions are never compared.
+    revision: int = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "x0", np.array(self.x0, dtype=float))

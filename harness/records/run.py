@@ -43,6 +43,8 @@ class Run:
     repeat: int = 1
     name: str = ""  # of the function
     group: str = ""
+    # What the problem is, as text that records/definition.py reads; empty if only its name is known.
+    definition: str = field(default="", repr=False)
     status: Status = Status.OK
     reason: str = ""  # its last line says what went wrong; a traceback may come before
     budget: int

@@ -24,25 +24,23 @@ class NoEvaluation(Exception):
 
 def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str, Any]) -> Start:
     """The part of a problem that a solver may see."""
-    lower, upper = (side.copy() for side in problem.search_box)
-    rng = np.random.default_rng(seed)
-    x0, has_box = problem.x0.copy(), problem.box is not None
-    free = np.full(len(x0), np.inf)
-    limits = problem.limits if problem.bounded else (-free, free)
+    region, free = problem.region, np.full(problem.dimension, np.inf)
     return Start(
-        x0,
-        lower,
-        upper,
-        has_box,
-        problem.bounded,
-        budget,
-        rng,
-        problem.space,
-        notes,
-        limits,
-        {},
-        problem.features,
-        problem.integrality,
+        x0=problem.x0.copy(),
+        lower=region.lower.copy(),
+        upper=region.upper.copy(),
+        has_box=region.has_box,
+        bounded=problem.bounded,
+        budget=budget,
+        rng=np.random.default_rng(seed),
+        space=problem.space,
+        notes=notes,
+        limits=problem.limits if problem.bounded else (-free, free),
+        region=region,
+        stated_region=problem.stated_region,
+        state={},
+        features=problem.features,
+        integrality=problem.integrality,
     )
 
 
@@ -62,8 +60,13 @@ def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending 
 
     Returns why the last search ended, if the solver said so or the run stopped.
     """
-    budget, (search, start) = start.budget, adapted(solver, f, start)
-    while True:
+    budget, at_first = start.budget, f.evaluations
+    try:
+        search, start = adapted(solver, f, start)
+    except Stop:
+        return Ending.STOPPED
+    probes = f.evaluations - at_first
+    while f.running:
         before = f.evaluations
         try:
             ending = search(start)
@@ -71,11 +74,12 @@ def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending 
             return Ending.STOPPED
         if not f.running:
             return Ending.STOPPED
-        if f.evaluations == 0:
+        if f.evaluations == probes and not at_first:
             raise NoEvaluation("The solver returned without evaluating f.")
         if not restarts or f.evaluations == before:
             return ending if isinstance(ending, Ending) else None
         start = start._replace(x0=random_point(start), budget=budget - f.evaluations)
+    return Ending.STOPPED
 
 
 def run(

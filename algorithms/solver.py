@@ -11,6 +11,7 @@ from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.options import Configurable, option
 from suites.problem import Feature, Space
+from suites.region import Region
 
 
 class Unsupported(Exception):
@@ -38,10 +39,20 @@ class Start(NamedTuple):
     space: Space
     notes: dict[str, Any]  # for readers of the run, with which it is stored as JSON; kept over restarts
     limits: tuple[Vector, Vector]  # the bounds alone: infinite wherever x is free
+    region: Region  # that of the whole run, where an adapter may narrow the box for one search
+    stated_region: Region | None = None  # a built-in suite's own
     # For the solver's own later restarts, and never stored. `first_start` gives each run a new one.
     state: dict[str, Any] = {}  # noqa: RUF012
     features: frozenset[Feature] = frozenset()  # those that the solver is to deal with by itself
     integrality: Any = None  # a mask of the integer variables, which the Objective rounds; None without any
+
+    @property
+    def scale(self) -> Vector:
+        """For each variable, a length over which f may be expected to change; 1 on bbob, and 0 if fixed.
+
+        It is a guess until `adapters.scale.scaled` has been applied, as it is before any solver starts.
+        """
+        return self.region.scale
 
 
 def count_search(start: Start) -> int:
@@ -53,7 +64,9 @@ def count_search(start: Start) -> int:
 
 def first_steps(start: Start) -> Vector:
     """A step for each variable: a fifth of the problem's box, which is 2 on bbob, or else by x0."""
-    return (start.upper - start.lower) / 5 if start.has_box else 0.2 * np.maximum(1.0, np.abs(start.x0))
+    if start.has_box:
+        return (start.upper - start.lower) / 5
+    return 0.2 * np.maximum(start.region.unit, np.abs(start.x0))
 
 
 Search = Callable[[Start], Ending | None]  # a solver that is bound to its Objective
@@ -72,6 +85,8 @@ class Solver(Configurable):
     starts_at_x0: ClassVar[bool] = False
     # Whether it may claim convergence on a slope, so that `minimize` tests the claim.
     overclaims: ClassVar[bool] = False
+    # Whether `cutest`'s loose bounds and tiny variables are seen through for it, as those of users are.
+    infers_scale: ClassVar[bool] = False
 
     _: KW_ONLY
     adapter: Literal["auto", "lagrangian", "penalty", "barrier"] = option(

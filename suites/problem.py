@@ -14,10 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from suites.compiled import Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
+from suites.region import Region, inferred_region, stated_region
 from suites.tools.errors import InputError
-
-# A problem with no box is searched within this many times max(1, |x0|) of its start.
-DEFAULT_REACH = 5.0
 
 
 class Space(enum.StrEnum):
@@ -147,16 +145,31 @@ class Problem:
         return np.full(self.dimension, lower, dtype=float), np.full(self.dimension, upper, dtype=float)
 
     @cached_property
+    def stated_region(self) -> Region | None:
+        """The box and the unit that a built-in suite gives it; None for a user's problem."""
+        maker = self.source.function if isinstance(self.source, Compiled) else self.source
+        if not maker.__module__.startswith("suites.builtin."):
+            return None
+        return stated_region(self.x0, self.limits, self.box is not None)
+
+    @cached_property
+    def region(self) -> Region:
+        """Where to search and on what scale, as far as that is known before any evaluation."""
+        if self.stated_region is not None and not getattr(self.source, "has_any_scale", False):
+            return self.stated_region
+        if self.box is not None and not self.bounded:  # such a box is there only to say where to search
+            return stated_region(self.x0, self.limits, has_box=True)
+        return inferred_region(self.x0, self.limits)
+
+    @property
     def search_box(self) -> tuple[Vector, Vector]:
         """A finite box to search: the problem's own, completed around x0."""
-        reach = DEFAULT_REACH * np.maximum(1.0, np.abs(self.x0))
-        if self.box is None:
-            return self.x0 - reach, self.x0 + reach
-        lower, upper = self.limits
-        return (
-            np.where(np.isfinite(lower), lower, self.x0 - reach),
-            np.where(np.isfinite(upper), upper, self.x0 + reach),
-        )
+        return self.region.lower, self.region.upper
+
+    @property
+    def scale(self) -> Vector:
+        """For each variable, a length over which f may be expected to change; 1 on bbob."""
+        return self.region.scale
 
     @property
     def features(self) -> frozenset[Feature]:

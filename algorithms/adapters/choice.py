@@ -7,6 +7,7 @@ import numpy as np
 
 from algorithms.adapters.chebyshev import chebyshev
 from algorithms.adapters.constraints import barrier, lagrangian
+from algorithms.adapters.scale import scaled
 from algorithms.solver import Ending, Search, Solver, Start
 from suites.objective.counted import Objective
 from suites.objective.rich import RichObjective
@@ -41,7 +42,8 @@ def _way(solver: Solver, features: frozenset[Feature]) -> str | None:
 
 
 def adapted(solver: Solver, f: Objective, start: Start) -> tuple[Search, Start]:
-    """One search of the solver within its adapters, and the start to give that."""
+    """One search of the solver within its adapters, and the start to give that. It may raise Stop."""
+    start = scaled(solver, f, start)
     search: Search = partial(solver.solve, f)
     if not isinstance(f, RichObjective):
         return search, start

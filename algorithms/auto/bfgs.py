@@ -73,6 +73,7 @@ def bfgs_search(
 @dataclass(frozen=True)
 class Bfgs(Solver):
     starts_at_x0: ClassVar[bool] = True
+    infers_scale: ClassVar[bool] = True
     overclaims: ClassVar[bool] = True  # its differences see no slope on a coarse f
 
     def solve(self, f: Objective, start: Start) -> Ending:

@@ -15,7 +15,7 @@ from algorithms.solver import Ending, Solver, Start, count_search, first_steps
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
-from suites.objective.folding import fold, unfold
+from suites.objective.folding import fold_along, folds_for, unfold
 from suites.options import option
 
 MAX_DOUBLINGS = 9
@@ -65,8 +65,7 @@ class Distribution(NamedTuple):
     mean: Vector
     scale: Vector
     covariance: Matrix  # only its upper triangle is kept up to date
-    lower_limit: Vector
-    upper_limit: Vector
+    folds: Vector
 
 
 class Found(NamedTuple):
@@ -88,14 +87,9 @@ def cma_search(
 ) -> Found:
     """One search. It gives up once it lags `record` by `outlook` times the spread of its own values."""
     n, best = len(x0), x0.copy()
-    mean = (
-        np.array([unfold(*coordinate) for coordinate in zip(x0, *start.limits)])
-        if start.bounded
-        else x0.copy()
-    )
-    shape = Distribution(
-        mean, first_steps(start), np.eye(n) if covariance is None else covariance.copy(), *start.limits
-    )
+    folds = folds_for(start.limits, start.region)
+    covariance = np.eye(n) if covariance is None else covariance.copy()
+    shape = Distribution(unfold(x0, folds), first_steps(start), covariance, folds.ravel())
     value, ending = _search(
         f.handle, shape, sigma, rates_for(n, population), record, outlook, start.rng, best
     )
@@ -108,6 +102,7 @@ class CmaEs(Solver):
     """A run's notes hold the number of `starts`."""
 
     starts_at_x0: ClassVar[bool] = True
+    infers_scale: ClassVar[bool] = True
 
     sigma: float = option(1.0, "the first step size, in fifths of the box (2 on bbob)", low=1e-300)
     population: int | None = option(None, "of the first search; by default 4 + 3 ln n", low=4, high=100_000)
@@ -209,7 +204,7 @@ def _sample(
         for j in range(i, n):
             y[j] += z[i] * factor[i, j]
     for j in range(n):
-        x[j] = fold(shape.mean[j] + sigma * shape.scale[j] * y[j], shape.lower_limit[j], shape.upper_limit[j])
+        x[j] = fold_along(shape.mean[j] + sigma * shape.scale[j] * y[j], shape.folds, j)
 
 
 @kernel

@@ -58,6 +58,7 @@ class Auto(Solver):
     """A run's notes hold the evaluations `spent` by each part."""
 
     starts_at_x0: ClassVar[bool] = True
+    infers_scale: ClassVar[bool] = True
 
     def solve(self, f: Objective, start: Start) -> Ending:
         if "portfolio" not in start.state:  # a restart goes on with all that it knows

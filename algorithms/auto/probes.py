@@ -15,7 +15,7 @@ def is_rippled(f: Objective, start: Start, value: float) -> bool:
     """Whether f bends much more over short steps than over long ones, as it does with ripples or noise."""
     x, (lower, upper) = start.x0, start.limits
     # A variable moves no further than its nearer bound allows, so that the lines stay straight.
-    reach = np.minimum(first_steps(start), np.minimum(x - lower, upper - x) / LONG)
+    reach = np.minimum(LONG * first_steps(start), np.minimum(x - lower, upper - x)) / LONG
     short = long = 0.0
     for direction in start.rng.standard_normal((LINES, len(x))):
         points = x + np.outer([SHORT, -SHORT, LONG, -LONG], reach * direction / np.linalg.norm(direction))

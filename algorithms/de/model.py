@@ -112,6 +112,7 @@ class ModelDE(Solver):
     """A run's notes hold the number of `starts`, and the `record`: the best value of those that ended."""
 
     starts_at_x0: ClassVar[bool] = True
+    infers_scale: ClassVar[bool] = True
 
     scale: float = option(
         1.0, "a factor on population sizes: more is slower and more global", low=0.1, high=100

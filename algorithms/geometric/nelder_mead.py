@@ -60,13 +60,13 @@ class GeometricNelderMead(Solver):
         size = self.population or (n + 1 if start.space is Space.CONTINUOUS else DISCRETE_POPULATION)
         coefficients = Coefficients(self.reflection, self.expansion, self.contraction, self.shrink)
         geometry = self._built_in(start.space, n) if self.geometry is None else Checked(self.geometry, n)
-        simplex = geometry.scatter(size, start)
+        simplex, unit = geometry.scatter(size, start), np.minimum(1.0, start.region.unit)
         if self.geometry is not None:
-            formal_nelder_mead(f.handle, geometry, simplex, coefficients, start.rng)
+            formal_nelder_mead(f.handle, geometry, simplex, coefficients, unit, start.rng)
             return Ending.STALLED
         compile_operators(Euclidean, Hamming, Swaps)
         with f.unbounded(start.x0) as simplex[0]:
-            compiled_nelder_mead(f.handle, geometry, simplex, coefficients, start.rng)
+            compiled_nelder_mead(f.handle, geometry, simplex, coefficients, unit, start.rng)
         return Ending.STALLED
 
     def _built_in(self, space: Space, n: int) -> Euclidean | Hamming | Swaps:
@@ -76,14 +76,19 @@ class GeometricNelderMead(Solver):
 
 
 def formal_nelder_mead(
-    f: Handle, geometry: Geometry, simplex: Matrix, coefficients: Coefficients, rng: np.random.Generator
+    f: Handle,
+    geometry: Geometry,
+    simplex: Matrix,
+    coefficients: Coefficients,
+    unit: Vector,
+    rng: np.random.Generator,
 ) -> None:
     values = np.empty(len(simplex))
     for i in range(len(simplex)):
         values[i] = evaluate(f, simplex[i])
     worst = len(simplex) - 1
 
-    while running(f) and not converged(simplex):
+    while running(f) and not converged(simplex, unit):
         sort(simplex, values)
         m = geometry.centre(simplex[:worst], rng)
         r = geometry.extend(simplex[worst], m, coefficients.reflection, rng)
@@ -128,10 +133,10 @@ def sort(simplex: Matrix, values: Vector) -> None:
 
 
 @kernel
-def converged(simplex: Matrix) -> bool:
+def converged(simplex: Matrix, unit: Vector) -> bool:
     """Whether all points are equal."""
     for i in range(len(simplex) - 1, 0, -1):
         for j in range(simplex.shape[1]):
-            if abs(simplex[i, j] - simplex[0, j]) > TOLERANCE * max(1.0, abs(simplex[0, j])):
+            if abs(simplex[i, j] - simplex[0, j]) > TOLERANCE * max(unit[j], abs(simplex[0, j])):
                 return False
     return True

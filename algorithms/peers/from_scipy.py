@@ -61,7 +61,8 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
 
     def search(self, seen: Seen, start: Start) -> Ending:
         vertices = first_simplex(start.x0, start, self.simplex)
-        options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": self.tol_x, "maxfev": np.inf}
+        tol_x = self.x_tolerance(start)
+        options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": tol_x, "maxfev": np.inf}
         return local_search(seen, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)
 
 

@@ -47,6 +47,7 @@ class _Diverged(Exception):
 @dataclass(frozen=True)
 class Peer(Solver):
     starts_at_x0: ClassVar[bool] = True
+    infers_scale: ClassVar[bool] = True
     overclaims: ClassVar[bool] = True
 
     module: ClassVar[str]

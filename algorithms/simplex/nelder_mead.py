@@ -52,8 +52,8 @@ class NelderMead(SimplexSolver):
         steps = np.zeros(len(STEPS), np.int64)
         with f.unbounded(start.x0) as x0:
             vertices = first_simplex(x0, start, self.simplex)
-            exact = self.centroid == "exact"
-            met = nelder_mead(f.handle, vertices, *coefficients, self.tol_f, self.tol_x, exact, steps)
+            exact, tol_x = self.centroid == "exact", self.x_tolerance(start)
+            met = nelder_mead(f.handle, vertices, *coefficients, self.tol_f, tol_x, exact, steps)
         taken = start.notes.setdefault("steps", dict.fromkeys(STEPS, 0))
         for name, count in zip(STEPS, steps.tolist()):
             taken[name] += count

@@ -23,6 +23,10 @@ class SimplexSolver(Solver):
     tol_x: float = option(1e-11, "stop when the vertices differ by less than this, and tol_f holds", low=0)
     simplex: Shape = option("auto", "the first simplex; auto is box where the problem has one, else pfeffer")
 
+    def x_tolerance(self, start: Start) -> float:
+        """`tol_x`, in the unit of the tiniest variable."""
+        return self.tol_x * min(1.0, float(start.region.unit.min()))
+
 
 def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
     """x0, and for each axis x0 moved along it."""
@@ -31,9 +35,9 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
         steps = np.where(x0 > start.lower + width / 2, -width, width) / 5  # towards the middle
     elif shape == "wide":
         # Pfeffer's steps vanish with x0, and a simplex that is born tiny passes for converged.
-        steps = np.minimum(0.05 * np.maximum(1.0, np.abs(x0)), (start.upper - start.lower) / 5)
+        steps = np.minimum(0.05 * np.maximum(start.region.unit, np.abs(x0)), (start.upper - start.lower) / 5)
     else:
-        steps = np.where(x0 == 0, 0.00025, 0.05 * x0)  # Rojec et al., equation 3
+        steps = np.where(x0 == 0, 0.00025 * start.region.unit, 0.05 * x0)  # Rojec et al., equation 3
     if start.integrality is not None:  # a shorter step would be rounded away
         steps = np.where(start.integrality, np.copysign(np.maximum(np.abs(steps), 1), steps), steps)
     n = len(x0)

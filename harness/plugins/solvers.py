@@ -31,6 +31,7 @@ class UserSolver(Solver):
     """Make one with `wrap`. The Objective refuses points outside the problem's space."""
 
     spaces: ClassVar[tuple[Space, ...]] = tuple(Space)
+    infers_scale: ClassVar[bool] = True
 
     target: Reference | Callable[..., Any]
     keywords: tuple[str, ...]

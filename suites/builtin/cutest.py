@@ -78,6 +78,7 @@ def _constraints(problem: Any, x: Vector) -> Vector:
 @dataclass(frozen=True)
 class _Source:
     key: str
+    has_any_scale: ClassVar[bool] = True  # its bounds may be loose and its variables tiny, like a user's
 
     def open(self, seed: int) -> AbstractContextManager[Function]:
         problem = _load(self.key)

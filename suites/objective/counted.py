@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from suites.compiled import Matrix, Vector, native
 from suites.handle import Handle
 from suites.objective.counter import OVER, count, count_from_python, count_rows
-from suites.objective.folding import unfold
+from suites.objective.folding import folds_for, unfold
 from suites.objective.progress import Layout, Progress, clear_progress, counter_in, memory_size, read_progress
 from suites.objective.recording import Recorder
 from suites.objective.sharing import OtherProcess, ProcessBound, stop_for_this_thread
@@ -70,10 +70,12 @@ class Objective(ProcessBound):
         self._shape = (n,)
         self._kept: list[Vector] = []  # the arrays that the counter points into
         self.limits = problem.limits if problem.bounded else None  # what `unbounded` folds points into
+        self.region = problem.region  # and on what scale
         self._space = None if problem.space is Space.CONTINUOUS else problem.space
         self._plain_shape = self._shape if self._space is None else None  # of a point that needs no check
         self._error: BaseException | None = None
         self._count = _compiled_count()
+        self._ahead: tuple[Any, Any] | None = None  # see `evaluate_ahead`: its counter, and the usual one
         self._lock = threading.RLock()  # threads take turns, since there is one point and one count
         self._closed = False
         self._recorder = Recorder()
@@ -178,11 +180,16 @@ class Objective(ProcessBound):
         value, known, count = self(x), x.copy(), self._count
 
         def once(handle: Handle, point: Vector) -> float:
-            self._count = count
+            self._forget_ahead()
             return float(value if self.running and np.array_equal(point, known) else count(handle, point))
 
-        self._count = once
+        self._count, self._ahead = once, (once, count)
         return float(value)
+
+    def _forget_ahead(self) -> None:
+        """A value that was kept is wrong once an adapter changes what the solver sees."""
+        if self._ahead is not None and self._count is self._ahead[0]:
+            self._count = self._ahead[1]
 
     def _batch(self, points: Any) -> Any:
         n = len(self._point)
@@ -264,9 +271,10 @@ class Objective(ProcessBound):
         if self.limits is None:
             yield x0
             return
-        self._counter["folding"] = self._keep(np.concatenate(self.limits))
+        folds = folds_for(self.limits, self.region)
+        self._counter["folding"] = self._keep(folds)
         try:
-            yield np.array([unfold(*coordinate) for coordinate in zip(x0, *self.limits)])
+            yield unfold(x0, folds)
         finally:
             self._counter["folding"] = 0
 

@@ -8,7 +8,7 @@ import numpy as np
 from suites.compiled import Matrix, Vector, holding_gil, inlined, kernel, native
 from suites.handle import HANDLE, Handle
 from suites.measures.trace import RESOLUTION
-from suites.objective.folding import fold
+from suites.objective.folding import ROW_LENGTH, fold_along
 
 Counter: TypeAlias = Any  # a record of COUNTER
 
@@ -20,7 +20,7 @@ _ADDRESSES = [
     "argument",  # what the function is given, where that is not the solver's own point
     "lower",  # 0 without bounds
     "upper",
-    "folding",  # 0, or the lower and then the upper ends of the box into which points are folded
+    "folding",  # 0, or the rows of `folds_for`, by which points are folded into the bounds
     "rotation",  # 0 without one; else its centre, then the matrix by rows
     "best_x",
     "trace",  # pairs of evaluation and value
@@ -177,9 +177,9 @@ def inside(counter: Counter, address: int) -> bool:
 def fold_point(counter: Counter, address: int) -> int:
     n = counter.dimension
     free, point = native.vector_at(address, n), native.vector_at(counter.point, n)
-    lower, upper = native.vector_at(counter.folding, n), native.vector_at(counter.folding + 8 * n, n)
+    folds = native.vector_at(counter.folding, ROW_LENGTH * n)
     for i in range(n):
-        point[i] = fold(free[i], lower[i], upper[i])
+        point[i] = fold_along(free[i], folds, i)
     return counter.point
 
 

@@ -7,24 +7,39 @@ a minimum on a bound becomes an ordinary smooth one.
 
 import math
 
-from suites.compiled import kernel
+import numpy as np
+
+from suites.compiled import Matrix, Vector, inlined, kernel
+from suites.region import Region
+
+ROW_LENGTH = 5
+
+
+def folds_for(limits: tuple[Vector, Vector], region: Region) -> Matrix:
+    """A row for each variable, with the arguments of `fold` that follow y."""
+    lower, upper = limits
+    with np.errstate(over="ignore", invalid="ignore"):
+        below, above = (
+            np.where(np.isfinite(side), np.minimum(upper - lower, region.unit + np.abs(side)) / 20, 0.0)
+            for side in limits
+        )
+        period = 2 * ((upper + above) - (lower - below))
+    # A remainder by the distance to a far bound would keep few of y's digits.
+    return np.column_stack([lower, upper, below, above, np.where(region.loose, np.inf, period)])
 
 
 @kernel
-def _margin(bound: float, width: float) -> float:
-    return min(width / 20, (1 + abs(bound)) / 20) if math.isfinite(bound) else 0.0
+def fold(y: float, lower: float, upper: float, below: float, above: float, period: float) -> float:
+    """The point of [lower, upper] that the free coordinate y stands for.
 
-
-@kernel
-def fold(y: float, lower: float, upper: float) -> float:
-    """The point of [lower, upper] that the free coordinate y stands for."""
+    The parabolas begin `below` and `above` inside the bounds. With a finite `period` the map repeats.
+    """
     if lower == upper:
         return lower
-    below, above = _margin(lower, upper - lower), _margin(upper, upper - lower)
     left, right = lower - below, upper + above
     if not left <= y <= right:
-        if math.isfinite(right - left):
-            y = left + (y - left) % (2 * (right - left))
+        if math.isfinite(period):
+            y = left + (y - left) % period
         y = 2 * left - y if y < left else min(y, 2 * right - y)
     if y < lower + below:
         y = lower + (y - left) * ((y - left) / (4 * below))
@@ -33,11 +48,23 @@ def fold(y: float, lower: float, upper: float) -> float:
     return min(max(y, lower), upper)
 
 
-def unfold(x: float, lower: float, upper: float) -> float:
-    """A free coordinate that `fold` maps to x."""
-    below, above = _margin(lower, upper - lower), _margin(upper, upper - lower)
+@inlined
+def fold_along(y: float, folds: Vector, j: int) -> float:
+    """`fold` for variable j, from the flattened rows of `folds_for`."""
+    row = ROW_LENGTH * j
+    return fold(y, folds[row], folds[row + 1], folds[row + 2], folds[row + 3], folds[row + 4])
+
+
+def unfold(x: Vector, folds: Matrix) -> Vector:
+    """A free point that `fold` maps to x."""
+    return np.array([_unfold(value, *row[:4]) for value, row in zip(x.tolist(), folds.tolist())])
+
+
+def _unfold(x: float, lower: float, upper: float, below: float, above: float) -> float:
     if x < lower + below:
-        return lower - below + 2 * math.sqrt(below) * math.sqrt(max(x - lower, 0.0))
-    if x > upper - above:
-        return upper + above - 2 * math.sqrt(above) * math.sqrt(max(upper - x, 0.0))
-    return x
+        y = lower - below + 2 * math.sqrt(below) * math.sqrt(max(x - lower, 0.0))
+    elif x > upper - above:
+        y = upper + above - 2 * math.sqrt(above) * math.sqrt(max(upper - x, 0.0))
+    else:
+        y = x
+    return y if math.isfinite(y) else x

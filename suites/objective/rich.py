@@ -162,15 +162,18 @@ class RichObjective(Objective):
         self, mode: int, multipliers: ArrayLike = 0, penalties: ArrayLike = 1
     ) -> Iterator[None]:
         """Within the block, values include the constraints in one of the ways that rich_counter.py names."""
+        self._forget_ahead()
         self._rich["mode"] = mode
         self._multipliers[: len(self._g)], self._multipliers[len(self._g) :] = multipliers, penalties
         try:
             yield
         finally:
+            self._forget_ahead()
             self._rich["mode"] = UNSEEN
 
     def scalarise(self, weights: Vector, ideal: Vector) -> None:
         """From now on, the value is the weighted Chebyshev distance from `ideal`."""
+        self._forget_ahead()
         rich = self._rich
         rich["scalarised"] = True
         (rich["weight_1"], rich["weight_2"]), (rich["ideal_1"], rich["ideal_2"]) = weights, ideal

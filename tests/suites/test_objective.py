@@ -13,7 +13,7 @@ from harness.store.packing import pack_trace
 from suites.definitions.custom import define
 from suites.measures.trace import LEVELS, TARGETS, Trace, capacity
 from suites.objective.counted import BadPoint
-from suites.objective.folding import fold, unfold
+from suites.objective.folding import fold, folds_for, unfold
 from suites.objective.opening import open_objective
 from suites.objective.sharing import Stop
 
@@ -116,8 +116,10 @@ finite = st.floats(-1e6, 1e6)
 def test_folding_stays_in_bounds_and_reaches_every_point(lower, width, y, share, open_side):
     x = min(lower + share * width, lower + width)
     low, high = -math.inf if open_side == "<" else lower, math.inf if open_side == ">" else lower + width
-    assert low <= fold(y, low, high) <= high
-    assert fold(unfold(x, low, high), low, high) == pytest.approx(x, abs=1e-8)
+    problem = define(np.sum, [x], [(low, high)])
+    folds = folds_for(problem.limits, problem.region)
+    assert low <= fold(y, *folds[0]) <= high
+    assert fold(unfold(problem.x0, folds)[0], *folds[0]) == pytest.approx(x, abs=1e-8)
 
 
 @pytest.mark.parametrize("name", ["bbob", "bbob-boxed", "bbob-mixint", "bbob-constrained"])

@@ -31,7 +31,7 @@ class EvolvedSimple(ReplacingSolver):
         with f.unbounded(start.x0) as x0:
             vertices = first_simplex(x0, start, self.simplex)
             iterations, met = evolved_simple(
-                f.handle, vertices, left, self.tol_f, self.tol_x, self.reevaluate
+                f.handle, vertices, left, self.tol_f, self.x_tolerance(start), self.reevaluate
             )
         return self.finish(start, iterations, met)
 

@@ -33,7 +33,7 @@ class RuleSolver(ReplacingSolver):
         if left == 0:
             return Ending.LIMIT
         everywhere = np.full(len(start.x0), np.inf)
-        stopping = Stopping(left, self.tol_f, self.tol_x, -everywhere, everywhere)
+        stopping = Stopping(left, self.tol_f, self.x_tolerance(start), -everywhere, everywhere)
         with f.unbounded(start.x0) as x0:
             tally = interpret(f, first_simplex(x0, start, self.simplex), self.program, stopping)
         start.notes["branches"] = (tally.branches + (start.notes.get("branches") or 0)).tolist()

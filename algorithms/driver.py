@@ -36,7 +36,7 @@ def first_start(problem: Problem, budget: int, seed: int | None, notes: dict[str
         space=problem.space,
         notes=notes,
         limits=problem.limits if problem.bounded else (-free, free),
-        region=region,
+        run_region=region,
         stated_region=problem.stated_region,
         state={},
         features=problem.features,

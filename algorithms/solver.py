@@ -11,7 +11,7 @@ from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.options import Configurable, option
 from suites.problem import Feature, Space
-from suites.region import Region
+from suites.region import Region, stated_region
 
 
 class Unsupported(Exception):
@@ -39,12 +39,17 @@ class Start(NamedTuple):
     space: Space
     notes: dict[str, Any]  # for readers of the run, with which it is stored as JSON; kept over restarts
     limits: tuple[Vector, Vector]  # the bounds alone: infinite wherever x is free
-    region: Region  # that of the whole run, where an adapter may narrow the box for one search
-    stated_region: Region | None = None  # a built-in suite's own
     # For the solver's own later restarts, and never stored. `first_start` gives each run a new one.
     state: dict[str, Any] = {}  # noqa: RUF012
     features: frozenset[Feature] = frozenset()  # those that the solver is to deal with by itself
     integrality: Any = None  # a mask of the integer variables, which the Objective rounds; None without any
+    run_region: Region | None = None  # read it as `region`
+    stated_region: Region | None = None  # a built-in suite's own
+
+    @property
+    def region(self) -> Region:
+        """That of the whole run, where an adapter may narrow the box for one search."""
+        return self.run_region or stated_region(self.x0, (self.lower, self.upper), self.has_box)
 
     @property
     def scale(self) -> Vector:

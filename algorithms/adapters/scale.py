@@ -47,7 +47,7 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
         lower=region.lower.copy(),
         upper=region.upper.copy(),
         has_box=region.has_box,
-        region=region,
+        run_region=region,
         budget=start.budget - (f.evaluations - before),
     )
 

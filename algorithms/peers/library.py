@@ -14,7 +14,6 @@ from algorithms.solver import Ending, Start, Unsupported
 from suites.compiled import Vector
 from suites.options import option
 from suites.problem import Feature, Space
-from suites.region import stated_region
 from suites.seeding import globally_seeded
 from suites.tools.errors import InputError, unknown
 
@@ -79,21 +78,7 @@ class Library(Peer):
 
         box, free = np.full(2, 5.0), np.full(2, np.inf)
         rng = np.random.default_rng(0)
-        region = stated_region(np.ones(2), (-box, box), has_box=True)
-        start = Start(
-            np.ones(2),
-            -box,
-            box,
-            True,
-            False,
-            1000,
-            rng,
-            Space.CONTINUOUS,
-            {},
-            (-free, free),
-            region,
-            state={},
-        )
+        start = Start(np.ones(2), -box, box, True, False, 1000, rng, Space.CONTINUOUS, {}, (-free, free), {})
         # Unsupported may be for this problem alone, or an option may be as long as the real x.
         sized = any(isinstance(value, list | tuple | np.ndarray) for value in self.options.values())
         with suppress(_Enough, Unsupported, *[ValueError] * sized), warnings.catch_warnings(action="ignore"):

@@ -1,10 +1,12 @@
 """A user's constraints, in any of SciPy's forms, as one function whose values must be at most 0."""
 
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from suites.compiled import Vector
 from suites.tools.errors import InputError
@@ -58,14 +60,63 @@ def numbers(values: Any) -> Vector:
     )
 
 
+def listed(given: Any) -> list[Any]:
+    """One constraint, or any collection of them, as a list."""
+    is_collection = isinstance(given, Iterable) and not (isinstance(given, Mapping | str) or callable(given))
+    return [constraint for constraint in (given if is_collection else [given]) if constraint is not None]
+
+
 def as_function(given: Any, dimension: int) -> Callable[[Vector], Any] | None:
     """None where there are no constraints."""
-    parts = [
-        _part(own, dimension)
-        for own in (given if isinstance(given, list | tuple) else [given])
-        if own is not None
-    ]
+    constraints = listed(given)
+    parts = [_part(constraint, dimension) for constraint in constraints]
+    if any(np.any(getattr(constraint, "keep_feasible", False)) for constraint in constraints):
+        warnings.warn(
+            "keep_feasible has no effect in a benchmark, where solvers may call f at infeasible points. "
+            "The option adapter=barrier keeps a solver to feasible ones.",
+            stacklevel=2,
+        )
     return None if not parts else parts[0] if len(parts) == 1 else _All(tuple(parts))
+
+
+class Constraints:
+    """The same function for `minimize`, which also needs to know the kind of each value."""
+
+    def __init__(self, constraints: list[Any]) -> None:
+        self._given = constraints
+        self._parts: list[Callable[[Vector], Any]] = []
+        self._counts: list[int] = []  # of each part's values
+
+    @classmethod
+    def of(cls, given: Any) -> "Constraints | None":
+        constraints = listed(given)
+        return cls(constraints) if constraints else None
+
+    def __call__(self, x: Vector) -> Vector:
+        self._parts = self._parts or [_part(constraint, len(x)) for constraint in self._given]
+        values = [numbers(part(x.copy())) for part in self._parts]
+        self._counts = self._counts or [len(part) for part in values]
+        return np.concatenate(values)
+
+    def kinds(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """After a call: which values have keep_feasible, and which are a side of an equality."""
+        kinds = [_kinds(*each) for each in zip(self._given, self._parts, self._counts)]
+        kept, equal = np.concatenate(kinds).T
+        if (kept & equal).any():
+            warnings.warn("keep_feasible has no effect on an equality, as in SciPy.", stacklevel=2)
+        return kept & ~equal, equal
+
+
+def _kinds(given: Any, part: Callable[[Vector], Any], count: int) -> NDArray[np.bool_]:
+    """A row for each of a part's values, which says whether it is kept and whether it is an equality."""
+    if not isinstance(part, _Between):
+        return np.zeros((count, 2), bool)
+    lower, upper, kept = np.broadcast_arrays(
+        *np.atleast_1d(part.lower, part.upper, getattr(given, "keep_feasible", False))
+    )
+    sides = (upper < np.inf).astype(int) + (lower > -np.inf)
+    rows = np.repeat(np.column_stack([kept.astype(bool), lower == upper]), sides, axis=0)
+    return np.resize(rows, (count, 2))  # limits that are single numbers serve every value
 
 
 def _part(given: Any, dimension: int) -> Callable[[Vector], Any]:

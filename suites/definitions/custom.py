@@ -1,7 +1,7 @@
 """Problems from plain functions."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -81,10 +81,10 @@ def define(
 
 
 def _start_and_box(x0: Any, bounds: Any) -> tuple[Vector, tuple[Vector, Vector] | None]:
+    bounds = _read_once(bounds)
     if x0 is None:
-        # Only a pair for each variable says how many there are.
-        sizes = np.shape(bounds.lb) if hasattr(bounds, "lb") else np.array(bounds, dtype=object).shape[:-1]
-        box = _box(bounds, sizes[0]) if len(sizes) == 1 else None
+        count = _count_of_bounds(bounds)
+        box = _box(bounds, count) if count else None
         if box is None or not np.isfinite(box).all():
             raise InputError(
                 "x0 must be given, unless the bounds have a finite pair (low, high) for each variable."
@@ -166,19 +166,48 @@ def _from_dict(description: Any, number: int) -> Problem:
     return define(**fields, number=number)
 
 
+def _read_once(bounds: Any) -> Any:
+    """Bounds as a list, if they are any collection: a zip or a generator can be read only once."""
+    if hasattr(bounds, "__array__"):  # iterating over a table would give its columns' names
+        return np.asarray(bounds).tolist()
+    if isinstance(bounds, Iterable) and not isinstance(bounds, str | Mapping | Set):
+        return list(bounds)
+    return bounds
+
+
+def _is_one_pair(bounds: Any) -> bool:
+    return bool(np.ndim(np.array(bounds[0], dtype=object)) == 0)
+
+
+def _count_of_bounds(bounds: Any) -> int:
+    """The number of variables, or 0 if the bounds do not tell it."""
+    if hasattr(bounds, "lb"):
+        return max(len(side) if np.ndim(side) else 0 for side in (bounds.lb, bounds.ub))
+    return len(bounds) if isinstance(bounds, list) and bounds and not _is_one_pair(bounds) else 0
+
+
+def _side(limits: Any, missing: float, n: int) -> Vector:
+    """The lower or the upper bounds. SciPy lets each be None, or an array with one entry."""
+    entries = limits if isinstance(limits, list) else np.atleast_1d(limits)
+    numbers = [np.asarray(entry).item() for entry in entries]
+    side = np.array([missing if number is None else number for number in numbers], dtype=float)
+    return np.broadcast_to(side, n).copy()
+
+
 def _box(bounds: Any, n: int) -> tuple[Vector, Vector]:
     """SciPy's forms: a Bounds object, or a (low, high) pair for each variable with None for no bound."""
     try:
         if hasattr(bounds, "lb"):
             lows, highs = bounds.lb, bounds.ub
         else:
-            pairs = [bounds] if np.ndim(bounds[0]) == 0 else bounds  # one pair serves every variable
-            lows = [-math.inf if low is None else low for low, _ in pairs]
-            highs = [math.inf if high is None else high for _, high in pairs]
-        lower, upper = (np.broadcast_to(np.asarray(side, dtype=float), n).copy() for side in (lows, highs))
-    except (TypeError, ValueError, IndexError, KeyError):
+            pairs = [bounds] if _is_one_pair(bounds) else bounds  # one pair serves every variable
+            lows, highs = [low for low, _ in pairs], [high for _, high in pairs]
+        lower, upper = _side(lows, -math.inf, n), _side(highs, math.inf, n)
+    except (TypeError, ValueError, IndexError, KeyError, OverflowError):
+        is_empty = isinstance(bounds, list) and not bounds
+        hint = " A zip or a generator is empty after its first use: make it a list." if is_empty else ""
         raise InputError(
-            f"bounds must be {n} pairs (low, high), one for each variable, not {bounds!r:.80}."
+            f"bounds must be {n} pairs (low, high), one for each variable, not {bounds!r:.80}.{hint}"
         ) from None
     wrong = ~((lower <= upper) & (lower < math.inf) & (upper > -math.inf))
     if wrong.any():

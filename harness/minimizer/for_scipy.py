@@ -1,0 +1,174 @@
+"""`scipy_method`: what `scipy.optimize.minimize` hands to a custom method, in the terms of `minimize`."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, NoReturn
+
+from harness.engine.resolve import resolve_algorithm
+from harness.minimizer.calls import Point
+from harness.minimizer.solving import Controls, solve
+from suites.compiled import Vector
+from suites.definitions.constraints import listed
+from suites.options import convert
+from suites.tools.errors import InputError
+
+# SciPy's names for a tolerance, with the options that they set in an algorithm that has those.
+_TOLERANCES = {
+    "tol": ("tol_f", "tol_x"),
+    **dict.fromkeys(("ftol", "fatol"), ("tol_f",)),
+    **dict.fromkeys(("xtol", "xatol"), ("tol_x",)),
+}
+
+
+def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
+    """An algorithm as the `method=` of `scipy.optimize.minimize`, and so of the tools that call it.
+
+    SciPy's `options` are the algorithm's, with `maxfev`, `maxiter`, `budget`, `seed`, `integrality`, `disp`
+    and `return_all`. An iteration is a new best point: `callback` gets each, and `nit` counts them. `tol`
+    sets `tol_f` and `tol_x` where the algorithm has them, and ends any other once it has settled at a
+    minimum. Derivatives are not used, and giving one raises a RuntimeWarning.
+    """
+    return _Method(method)
+
+
+class _Method:
+    def __init__(self, method: Any) -> None:
+        algorithm = resolve_algorithm(method)
+        self._method, self._label, self._solver = method, algorithm.label, algorithm.solver
+
+    def __repr__(self) -> str:
+        return f"scipy_method({self._label!r})"
+
+    def lower(self) -> str:
+        """`shgo` takes its local method for a name, and knows a custom one by this."""
+        return _CustomName("_custom")
+
+    def __call__(
+        self,
+        fun: Callable[..., float],
+        x0: Any,
+        args: tuple[Any, ...] = (),
+        *,
+        bounds: Any = None,
+        constraints: Any = (),
+        callback: Callable[..., Any] | None = None,
+        **options: Any,
+    ) -> Any:
+        constraints = listed(constraints)
+        self._warn_of_derivatives(
+            {name: options.pop(name, None) for name in ("jac", "hess", "hessp")}, constraints
+        )
+        budget, seed, disp = (
+            options.pop("budget", None),
+            options.pop("seed", None),
+            options.pop("disp", False),
+        )
+        maxfev = _limit(
+            options.pop("maxfev", None) if "maxfev" in options else self._taken("maxfun", options)
+        )
+        maxiter = _limit(self._taken("maxiter", options))
+        visited: list[Vector] | None = [] if self._taken("return_all", options) else None
+        controls = Controls(
+            maxfev=maxfev,
+            maxiter=math.inf if maxiter is None else _at_least_zero("maxiter", int, maxiter),
+            tol=self._set_tolerances(options),
+            callback=_reporter(callback, visited),
+        )
+        if constraints:
+            options["constraints"] = constraints
+        f: Callable[[Vector], float] = (lambda x: fun(x, *args)) if args else fun
+        result = solve(f, x0, self._method, bounds, budget, seed, options, controls)
+        if visited is not None:
+            result.allvecs = visited
+        if disp:
+            print(
+                f"{result.message}\n    f: {result.fun:.9g}, iterations: {result.nit}, calls: {result.nfev}"
+            )
+        return result
+
+    def _taken(self, name: str, options: dict[str, Any]) -> Any:
+        """Remove one of SciPy's options and return it, unless the algorithm has its own of that name."""
+        if options.get(name) is not None:
+            with suppress(InputError):
+                resolve_algorithm(self._method, options={name: options[name]})
+                return None
+        return options.pop(name, None)
+
+    def _set_tolerances(self, options: dict[str, Any]) -> float | None:
+        """Set those that the algorithm has. Returns the tolerance that is left for the search to keep."""
+        left = []
+        for name, targets in reversed(_TOLERANCES.items()):  # `tol` yields to the others
+            value = (
+                options.pop(name, None)
+                if name == "tol" and not self._names("tol")
+                else self._taken(name, options)
+            )
+            if value is not None:
+                value = _at_least_zero(name, float, value)
+                present = [target for target in targets if hasattr(self._solver, target)]
+                options.update({target: value for target in present if target not in options})
+                left += [] if present else [value]
+        return min(left, default=None)
+
+    def _names(self, option: str) -> bool:
+        """Whether a user's solver has this parameter by name."""
+        return option in _parameters(getattr(self._solver, "function", None))
+
+    def _warn_of_derivatives(self, derivatives: Mapping[str, Any], constraints: list[Any]) -> None:
+        unused = [name for name, given in derivatives.items() if given is not None and given is not False]
+        for constraint in constraints:
+            jac = (
+                constraint.get("jac") if isinstance(constraint, Mapping) else getattr(constraint, "jac", None)
+            )
+            if callable(jac):
+                unused.append("a constraint's jac")
+        if unused:
+            names = ", ".join(dict.fromkeys(unused))
+            message = f"Method {self._label} does not use derivatives ({names})."
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+
+class _CustomName(str):
+    def startswith(self, *_: Any) -> NoReturn:
+        """`lmfit.minimize` picks a method by its name's start, and would run Nelder-Mead in silence."""
+        raise InputError(
+            "This caller takes a method only by name. "
+            "With lmfit, write Minimizer(...).scalar_minimize(method=harness.scipy_method(...))."
+        )
+
+
+def _limit(given: Any) -> Any:
+    """SciPy's users write None or inf for no limit."""
+    return None if given == math.inf else given
+
+
+def _at_least_zero(name: str, kind: type, given: Any) -> Any:
+    if (number := convert(name, kind, given)) < 0:
+        raise InputError(f"{name} must be at least 0, not {given!r}.")
+    return number
+
+
+def _parameters(function: Any) -> set[str]:
+    with suppress(ValueError, TypeError):  # a built-in, such as list.append
+        return set(inspect.signature(function).parameters)
+    return set()
+
+
+def _reporter(callback: Callable[..., Any] | None, visited: list[Vector] | None) -> Callable[[Point], None]:
+    """Gives each new best point to either of SciPy's two kinds of callback."""
+    from scipy.optimize import OptimizeResult
+
+    wants_result = _parameters(callback) == {"intermediate_result"}
+
+    def report(point: Point) -> None:
+        if visited is not None:
+            visited.append(point.x.copy())
+        if callback is not None and wants_result:
+            callback(intermediate_result=OptimizeResult(x=point.x.copy(), fun=point.value))
+        elif callback is not None:
+            callback(point.x.copy())
+
+    return report

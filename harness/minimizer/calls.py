@@ -10,9 +10,13 @@ import numpy as np
 from harness.minimizer import outcomes
 from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
-from suites.definitions.constraints import Constraints
+from suites.definitions.constraints import EQUALITY_TOLERANCE, Constraints
 from suites.definitions.functions import real_number
+from suites.problem import Problem
+from suites.region import sizes_of
 from suites.tools.errors import InputError
+
+_SMALL = 1e-2
 
 
 class Point(NamedTuple):
@@ -37,10 +41,11 @@ class Calls:
         self,
         f: Callable[[Vector], Any],
         constraints: Constraints | None,
-        x0: Vector,
+        problem: Problem,
         allowance: Allowance,
         callback: Callable[[Point], Any] | None = None,
     ) -> None:
+        x0 = problem.x0
         self._f, self._constraints, self._allowance, self._callback = f, constraints, allowance, callback
         self.nfev = self.ncev = self.nit = 0
         self.halt: Outcome | None = None
@@ -50,8 +55,9 @@ class Calls:
         # A solver that takes differences asks for f at a series of points, and then for the constraints.
         self._remembered = lru_cache(4 * len(x0) + 8)(self._call_constraints)
         if constraints is not None:
-            at_x0 = self.g(x0)
+            at_x0 = self._remembered(x0.tobytes())
             self.kept, self.equalities = constraints.kinds()
+            self._units = self._measure_units(problem)
             if (at_x0[self.kept] > 0).any():
                 raise InputError(
                     "x0 violates a constraint that has keep_feasible=True. Start at a point that meets it."
@@ -78,16 +84,30 @@ class Calls:
 
     def g(self, x: Vector) -> Vector:
         """The constraints' values, with inf for a missing one."""
-        return self._remembered(x.tobytes())
+        values = self._remembered(x.tobytes())
+        return values / self._units - EQUALITY_TOLERANCE * self.equalities
 
     def violation(self, x: Vector) -> float:
-        return float(self.g(x).max(initial=0.0)) if self.constrained else 0.0
+        return float((self.g(x) * self._units).max(initial=0.0)) if self.constrained else 0.0
 
     def check_allowance(self) -> None:
         """Halt unless one more point can be paid for."""
         allowance = self._allowance
         if self.nfev + self.ncev + 1 + self.constrained > allowance.calls or self.nfev >= allowance.f_calls:
             self.halt = self.halt or outcomes.BUDGET_SPENT
+
+    def _measure_units(self, problem: Problem) -> Vector:
+        """An equality in tiny units would meet its tolerance anywhere, so it is scaled up. Others keep 1."""
+        x0, (lower, upper) = problem.x0, problem.search_box
+        sizes = np.abs(self._remembered(x0.tobytes()))
+        if (self.equalities & (sizes < _SMALL)).any():
+            # Unequal steps, since x[0] - x[1] would not feel equal ones.
+            steps = np.minimum(problem.scale, sizes_of(x0)) * np.random.default_rng(0).uniform(
+                0.5, 1, len(x0)
+            )
+            nearby = problem.rounded(np.where(upper - x0 > x0 - lower, x0 + steps, x0 - steps))
+            sizes = np.maximum(sizes, np.abs(self._remembered(nearby.tobytes())))
+        return np.where(self.equalities & (sizes > 0) & (sizes < _SMALL), sizes, 1.0)
 
     def _call_constraints(self, x: bytes) -> Vector:
         assert self._constraints is not None

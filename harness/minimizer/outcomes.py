@@ -17,9 +17,6 @@ ITERATION_LIMIT = Outcome(3, "The search reached maxiter before it converged.")
 DIVERGED = Outcome(4, "The search ran off to infinity. f may have no minimum: give bounds.")
 NO_MINIMUM = Outcome(5, "The solver stopped at a point that is no minimum. Start again from x.")
 FLAT = Outcome(5, "The solver stopped where f is flat, or hidden by its noise. Start elsewhere.")
-EQUALITY_MISSED = Outcome(
-    6, "x is off an equality whose values are so small that it passes for met. Multiply that constraint up."
-)
 CALLBACK_STOPPED = Outcome(99, "`callback` raised `StopIteration`.")
 
 

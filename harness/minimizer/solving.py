@@ -98,7 +98,7 @@ def solve(
             problem.dimension
         )
     solver.prepare()
-    calls = Calls(f, constraints, problem.x0, Allowance(evaluations, f_calls, maxiter), callback)
+    calls = Calls(f, constraints, problem, Allowance(evaluations, f_calls, maxiter), callback)
     try:
         status, message = Search(solver, problem, calls, tol).run(evaluations, seed, compiled)
     except Unsupported as error:

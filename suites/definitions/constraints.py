@@ -25,12 +25,12 @@ class _Between:
     upper: Any
     arguments: tuple[Any, ...] = ()
 
-    def __call__(self, x: Vector) -> Vector:
+    def __call__(self, x: Vector, tolerance: float = EQUALITY_TOLERANCE) -> Vector:
         values = numbers(self.function(x, *self.arguments))
         lower, upper = (
             np.broadcast_to(np.asarray(side, float), values.shape) for side in (self.lower, self.upper)
         )
-        slack = EQUALITY_TOLERANCE * (lower == upper)
+        slack = tolerance * (lower == upper)
         # The two sides of a value stay adjacent, by which peers know an equality.
         sides = np.column_stack([values - upper - slack, lower - values - slack])
         return np.asarray(sides[np.column_stack([upper < np.inf, lower > -np.inf])])
@@ -60,6 +60,14 @@ def numbers(values: Any) -> Vector:
     )
 
 
+def check_length(at_x0: int, now: int, x: Vector) -> None:
+    if now != at_x0:
+        raise ValueError(
+            f"The constraints changed in length: {at_x0} values at x0, and {now} at "
+            f"{np.array2string(x, threshold=12)}. Return the same number at every point."
+        )
+
+
 def listed(given: Any) -> list[Any]:
     """One constraint, or any collection of them, as a list."""
     is_collection = isinstance(given, Iterable) and not (isinstance(given, Mapping | str) or callable(given))
@@ -80,7 +88,7 @@ def as_function(given: Any, dimension: int) -> Callable[[Vector], Any] | None:
 
 
 class Constraints:
-    """The same function for `minimize`, which also needs to know the kind of each value."""
+    """For `minimize`: the same values with no tolerance on the equalities, and the kind of each."""
 
     def __init__(self, constraints: list[Any]) -> None:
         self._given = constraints
@@ -94,8 +102,12 @@ class Constraints:
 
     def __call__(self, x: Vector) -> Vector:
         self._parts = self._parts or [_part(constraint, len(x)) for constraint in self._given]
-        values = [numbers(part(x.copy())) for part in self._parts]
+        values = [
+            part(x.copy(), 0.0) if isinstance(part, _Between) else numbers(part(x.copy()))
+            for part in self._parts
+        ]
         self._counts = self._counts or [len(part) for part in values]
+        check_length(sum(self._counts), sum(len(part) for part in values), x)
         return np.concatenate(values)
 
     def kinds(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

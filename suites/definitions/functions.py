@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from suites.compiled import Vector, native
-from suites.definitions.constraints import numbers
+from suites.definitions.constraints import check_length, numbers
 from suites.problem import Function
 
 
@@ -78,11 +78,7 @@ class _Constraints:
         except self._skipped:
             returned = np.full(len(self._values), math.inf)
         values = numbers(returned)
-        if len(values) != len(self._values):
-            raise ValueError(
-                f"The constraints changed in length: {len(self._values)} values at x0, and {len(values)} at "
-                f"{np.array2string(x, threshold=12)}. Return the same number at every point."
-            )
+        check_length(len(self._values), len(values), x)
         self._values[:] = values
         return 0.0
 

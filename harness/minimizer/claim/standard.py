@@ -1,0 +1,89 @@
+"""The standard that a claimed minimum must meet: how much lower, and how far off, another point may be.
+
+Every amount of f here is a difference that was measured, so neither f's unit nor its offset matters. There are
+two: f's fall since the start, and its variation, which is its change over a probing step along an axis.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from harness.minimizer import outcomes
+from harness.minimizer.claim.noise import measure_noise
+from harness.minimizer.claim.surroundings import Decided, Surroundings
+from suites.compiled import Vector
+
+PROBE = 1e-2  # the probing step, as a share of a variable's length
+NEAR = 1e-3  # a point within this share of each length may be a little lower
+LITTLE_OF_FALL, LITTLE_OF_VARIATION = 1e-5, 1e-3  # "a little" is the greater of these shares
+NEGLIGIBLE_FALL, NEGLIGIBLE_VARIATION = 1e-12, 1e-9  # gains that never count, however far off they lie
+UNFELT = 1e-4  # of the variation: a variable that changes f by less hardly matters at its present size
+BLUR, BLUR_ULPS = 3.0, 4  # what noise may explain, in standard deviations, and what rounding may
+CLEAR, CLEAR_ULPS = 3.0, 1000  # a change that is beyond doubt, in negligible gains and in roundings
+REPEATS = 4  # of a noisy value that would refute the claim
+
+
+class Standard:
+    """Making one calls f, for the variation and the noise."""
+
+    def __init__(self, around: Surroundings, slack: float) -> None:
+        self.around, self.slack = around, slack
+        lengths = np.where(around.whole, 1.0, _lengths(around))
+        self.probes = (
+            np.where(around.whole, 1.0, PROBE * np.minimum(lengths, _believed(around))) * around.free
+        )
+        changes = np.array([around.least_change(j, step) for j, step in enumerate(self.probes.tolist())])
+        # An integer's step is a whole length, of which a smooth f would show this share over a probe.
+        self.variation = float(np.where(around.whole, PROBE**2 * changes, changes).max())
+        self.fall = abs(around.first.value - around.value)
+        self.noise = measure_noise(around, self.probes, NEGLIGIBLE_VARIATION * self.variation)
+        self.level, rounding = self.noise.level, math.ulp(around.value)
+        self.blur = max(BLUR * self.noise.deviation, BLUR_ULPS * rounding)
+        # The fall excuses the slow end of a very flat minimum. After a dreadful start it would excuse anything.
+        of_fall = min(NEGLIGIBLE_FALL * self.fall, LITTLE_OF_VARIATION * self.variation)
+        self.negligible = max(self.blur, of_fall, NEGLIGIBLE_VARIATION * self.variation)
+        self.clear = max(CLEAR * self.negligible, CLEAR_ULPS * rounding)
+        # A variable that started at 0 and has as good as stayed there has no size to be judged by.
+        self.at_zero = around.real & (around.x0 == 0) & (changes <= max(UNFELT * self.variation, self.blur))
+        self.lengths = np.where(self.at_zero, np.maximum(lengths, np.minimum(around.scale, 1.0)), lengths)
+
+    def rise_at(self, y: Vector, is_feasible: Callable[[Vector], bool] | None = None) -> float:
+        """How far f at y is above the level. Ends the test if y refutes the claim."""
+        gain = self.level - self.around.f(y)
+        if self._refutes(y, gain) and (is_feasible or self.around.is_feasible)(y) and self._holds_again(y):
+            raise Decided(outcomes.NO_MINIMUM)
+        return -gain
+
+    def _refutes(self, y: Vector, gain: float) -> bool:
+        # A tolerance is in f's own unit, but where all of f is small it counts as a share of the fall.
+        if gain <= max(self.negligible, self.slack * min(1.0, self.fall)):
+            return False
+        if (np.abs(y - self.around.x) > max(NEAR, self.slack) * self.lengths).any():
+            return True
+        return gain > max(max(LITTLE_OF_FALL, self.slack) * self.fall, LITTLE_OF_VARIATION * self.variation)
+
+    def _holds_again(self, y: Vector) -> bool:
+        """Among many noisy values one is bound to be low, so fresh ones must bear it out."""
+        if not self.noise.is_random:
+            return True
+        mean = sum([self.around.afresh(y) for _ in range(REPEATS)]) / REPEATS
+        return self._refutes(y, self.level - mean + self.noise.deviation)  # a mean needs less of a margin
+
+
+def _lengths(around: Surroundings) -> Vector:
+    """The solver's scale says where to search. For judging where it stopped, that is cut to the size of x.
+
+    Otherwise wide bounds or a far start would excuse a large error. The size of x0 stands in at a minimum at 0.
+    """
+    x, start = around.x, np.abs(around.x0)
+    size = np.maximum(np.abs(x), np.maximum(np.minimum(start, 1.0), 1e-3 * start))
+    return np.asarray(np.minimum(size, np.maximum(10 * around.scale, np.abs(x - around.x0))))
+
+
+def _believed(around: Surroundings) -> Vector:
+    """A large x may be in a small unit, or be a small quantity with an offset, such as a date.
+
+    So a length above 1 is believed only as far as the search has moved, or as x's digits demand.
+    """
+    return np.asarray(np.maximum(np.maximum(1.0, np.abs(around.x - around.x0)), 1e-6 * np.abs(around.x)))

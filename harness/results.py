@@ -22,7 +22,7 @@ from harness.records.budget import Budget
 from harness.records.grouping import grouped, label_of, positions
 from harness.records.run import Aside, Provenance, Run
 from suites.compiled import Matrix, Vector
-from suites.suite import Selection, pick
+from suites.suite import Selection, numbers_named, pick
 from suites.tools.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -94,11 +94,7 @@ class Results:
         runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)
         selection = Selection.parse(functions, dims, instances)
         if selection.functions:
-            names = {str(run.function): run.function for run in runs} | {
-                run.name: run.function for run in runs
-            }
-            numbers = set(selection.function_numbers(names, {run.function: run.group for run in runs}))
-            runs = [run for run in runs if run.function in numbers]
+            runs = _on_functions(runs, selection.functions)
         for field, wanted in (("dimension", selection.dims), ("instance", selection.instances)):
             numbers = set(pick(field, wanted, sorted({getattr(run, field) for run in runs})))
             runs = [run for run in runs if getattr(run, field) in numbers]
@@ -217,6 +213,22 @@ def _mean(values: Vector, weights: Vector) -> float:
 
 def _budget(given: str | int | None) -> Budget | None:
     return None if given is None else Budget.parse(given)
+
+
+def _on_functions(runs: list[Run], wanted: Iterable[int | str]) -> list[Run]:
+    """A number selects in every suite, and a name only the functions that have it."""
+    groups = {(run.suite, run.function, run.name): run.group for run in runs}
+    # Numbers clash between suites, so each function gets a negative one to be looked up by.
+    functions = {-index: function for index, function in enumerate(groups, start=1)}
+    names = [(name, index) for index, (_, _, name) in functions.items()]
+    group_of = {index: groups[function] for index, function in functions.items()}
+    found: set[int] = set()
+    for item in wanted:
+        found.update(numbers_named(item, names, group_of) if isinstance(item, str) else [item])
+    named = {functions[index][:2] for index in found if index < 0}
+    present = sorted({function for _, function, _ in groups})
+    numbers = set(pick("function", [number for number in found if number > 0], present))
+    return [run for run in runs if run.function in numbers or (run.suite, run.function) in named]
 
 
 def _named(runs: list[Run], field: str, names: str | Iterable[str] | None) -> list[Run]:

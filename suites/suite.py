@@ -1,7 +1,7 @@
 """What a suite is, and how a user selects among its problems."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
@@ -33,7 +33,7 @@ class Selection:
         """Filter a fixed list of problems. Asking for what the list lacks is an error."""
         chosen = list(problems)
         if self.functions is not None:
-            names, groups = {p.name: p.function for p in chosen}, {p.function: p.group for p in chosen}
+            names, groups = [(p.name, p.function) for p in chosen], {p.function: p.group for p in chosen}
             numbers = set(self.function_numbers(names, groups))
             chosen = [p for p in chosen if p.function in numbers]
         dims = set(pick("dimension", self.dims, sorted({p.dimension for p in chosen})))
@@ -41,25 +41,33 @@ class Selection:
         instances = set(pick("instance", self.instances, sorted({p.instance for p in chosen})))
         return [p for p in chosen if p.instance in instances]
 
-    def function_numbers(self, numbers: dict[str, int], groups: dict[int, str] | None = None) -> list[int]:
-        """The selected functions, from the suite's number for each name, and each number's group."""
-        valid = sorted(set(numbers.values()))
+    def function_numbers(
+        self, numbers: Mapping[str, int] | Iterable[tuple[str, int]], groups: dict[int, str] | None = None
+    ) -> list[int]:
+        """The selected functions, from the suite's number for each name, and each number's group.
+
+        Where functions share a name, give pairs of a name and a number.
+        """
+        names = list(numbers.items() if isinstance(numbers, Mapping) else numbers)
+        valid = sorted({number for _, number in names})
         if self.functions is None:
             return valid
         chosen: set[int] = set()
         for wanted in self.functions:
-            chosen.update(_named(wanted, numbers, groups or {}) if isinstance(wanted, str) else [wanted])
+            chosen.update(numbers_named(wanted, names, groups or {}) if isinstance(wanted, str) else [wanted])
         return pick("function", sorted(chosen), valid)
 
 
-def _named(word: str, numbers: dict[str, int], groups: dict[int, str]) -> Iterable[int]:
+def numbers_named(word: str, names: list[tuple[str, int]], groups: dict[int, str]) -> Iterable[int]:
     """A name comes before a group, and both before the reports' way of writing numbers: f1 or f1-f5."""
-    for pairs in (numbers.items(), ((group, number) for number, group in groups.items())):
-        if found := [number for name, number in pairs if _fold_name(name) == _fold_name(word)]:
+    for pairs in (names, [(group, number) for number, group in groups.items()]):
+        exact = [number for name, number in pairs if name == word]
+        if found := exact or [number for name, number in pairs if _fold_name(name) == _fold_name(word)]:
             return found
     if spelt := numbers_of_f(word):
         return spelt
-    raise unknown("function", word, filter(None, dict.fromkeys((*numbers, *groups.values()))))
+    known = dict.fromkeys([*(name for name, _ in names), *groups.values()])
+    raise unknown("function", word, filter(None, known))
 
 
 def numbers_of_f(word: str) -> tuple[int, ...]:

@@ -9,7 +9,9 @@ import numpy as np
 
 from harness.analysis.evidence import history
 from harness.analysis.scales import times_to_stated_optimum
+from harness.records.definition import Definition, definition_of
 from harness.records.grouping import Trial, trial_of
+from harness.records.matching import Clash, Listing, Roster, Seen, add_seen
 from harness.records.run import Run, Status
 from suites.compiled import Indices, Vector
 from suites.measures.indicator import Indicator
@@ -29,6 +31,7 @@ class Record(NamedTuple):
     seed: int | None = None  # its last digits
     used_seed: bool | None = None
     f_start: float | None = None  # only of a user's problem, and as a value of the trace
+    definition: Definition | None = Definition()
     run: Run | None = None  # unless this was read from a baseline file
 
     def measured_like(self, other: "Record") -> "Record":
@@ -54,6 +57,25 @@ def records_of(runs: Sequence[Run]) -> Records:
     return records
 
 
+def on_numbers_of(baseline: Records, candidate: Records) -> tuple[Records, list[Clash]]:
+    """The candidate with the baseline's number for each problem, and the problems that have changed."""
+    moved, _, clashes = Roster(_listing(baseline)).admit(_listing(candidate))
+    renumbered: Records = {
+        label: {(*moved.get(trial[:2], trial[:2]), *trial[2:]): record for trial, record in records.items()}
+        for label, records in candidate.items()
+    }
+    return renumbered, list(clashes.values())
+
+
+def _listing(side: Records) -> Listing:
+    listing: Listing = {}
+    for records in side.values():
+        for trial, record in records.items():
+            exact = record.run is not None and record.run.start_is_exact
+            add_seen(listing, trial[:4], Seen(record.name, record.definition, record.f_start, exact))
+    return listing
+
+
 def _record(run: Run, indicator: Indicator) -> Record:
     progress: Vector | Trace
     if (times := times_to_stated_optimum(run, indicator)) is not None:
@@ -69,6 +91,5 @@ def _record(run: Run, indicator: Indicator) -> Record:
         run.seed % 10**6,
         run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None,
     )
-    return Record(
-        run.name, run.status, run.budget, progress, indicator, digest, seed, run.used_seed, f_start, run
-    )
+    facts = (indicator, digest, seed, run.used_seed, f_start, definition_of(run))
+    return Record(run.name, run.status, run.budget, progress, *facts, run)

@@ -2,14 +2,18 @@
 
 import dataclasses
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from harness.records.definition import definition_of, difference
 from harness.records.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
-from harness.records.run import Run, Status
+from harness.records.run import APART, Run, Status
 from suites.measures.trace import Trace
 from suites.suite import spell_numbers
+
+MAX_APART = 5  # problems that are named as differing between sources
 
 
 class Pairing(NamedTuple):
@@ -27,13 +31,18 @@ def pair(runs: Sequence[Run]) -> Pairing:
         f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
         for label in apart
     ]
-    changed = {trial for trial in shared if _other_problems([own[trial] for own in trials.values()])}
-    if changed:
+    left_out += _some_of(list(dict.fromkeys(run.notes[APART] for run in runs if APART in run.notes)))
+    changed = {
+        trial: reason for trial in shared if (reason := _change([own[trial] for own in trials.values()]))
+    }
+    for reason, where in grouped(sorted(changed), changed.__getitem__).items():
         left_out.append(
-            f"{counted(len(changed))} of each algorithm, on f{spell_numbers(trial[1] for trial in changed)}: "
-            "f(x0) differs between them, so the problem was changed. Run them again together."
+            f"{counted(len(where))} of each algorithm, on f{spell_numbers(trial[1] for trial in where)}: "
+            f"{reason} between them, so the problem was changed. Run them again together."
         )
-    order = sorted(shared - changed)
+    # The one algorithm that is left where all problems differ is no comparison.
+    nothing_shared = len(trials) == 1 and bool(apart) and any(APART in run.notes for run in runs)
+    order = [] if nothing_shared else sorted(shared - changed.keys())
     budgets = [_least_budget([own[trial] for own in trials.values()]) for trial in order]
     paired = {}
     for label, own in trials.items():
@@ -56,6 +65,7 @@ def cut(run: Run, budget: int) -> Run:
     if run.evaluations <= budget:
         return run if run.budget == budget else dataclasses.replace(run, budget=budget)
     length = int(np.searchsorted(run.trace.evaluations, budget, "right"))
+    calls = _constraint_calls(run, budget, length)
     return dataclasses.replace(
         run,
         budget=budget,
@@ -64,12 +74,28 @@ def cut(run: Run, budget: int) -> Run:
         reason="",
         trace=Trace(run.trace.evaluations[:length], run.trace.values[:length]),
         best_f=run.sign * float(run.trace.best_at(budget)),
-        constraint_calls=None,
+        constraint_evaluations=calls,
+        constraint_calls=None
+        if run.constraint_calls is None
+        else np.append(run.constraint_calls[:length], calls),
         feasible_f=None,  # these describe the whole run
         feasible_x=None,
         front=None,
         best_x=run.best_x if length == len(run.trace) else None,
     )
+
+
+def _constraint_calls(run: Run, budget: int, length: int) -> int:
+    """Those among a run's first evaluations, of which `length` are in its trace.
+
+    The count is stored only at the trace's entries and at the end, so between those it is interpolated.
+    """
+    evaluations, calls = [0, run.evaluations], [0, run.constraint_evaluations]
+    if run.constraint_calls is not None:
+        around = slice(max(length - 1, 0), length + 1)
+        evaluations[1:1] = run.trace.evaluations[around].tolist()
+        calls[1:1] = run.constraint_calls[:-1][around].tolist()
+    return int(np.interp(budget, evaluations, calls))
 
 
 def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:
@@ -85,12 +111,26 @@ def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:
     return by_holders.get(kept, set()), [label for label in trials if label not in kept]
 
 
-def _other_problems(rivals: Sequence[Run]) -> bool:
-    """Whether runs on one of a user's problems show that it was not the same for all of them."""
-    if not rivals[0].indicator.relative:
-        return False
-    exact = next((run.f_start for run in rivals if run.start_is_exact), None)
-    return not all(same_start(exact, run.f_start) for run in rivals)
+def _change(rivals: Sequence[Run]) -> str:
+    """How runs under one number show that their problem was not the same, if they do."""
+    if rivals[0].indicator.relative:
+        exact = next((run.f_start for run in rivals if run.start_is_exact), None)
+        if not all(same_start(exact, run.f_start) for run in rivals):
+            return "f(x0) differs"
+    if not any(run.definition for run in rivals):
+        return ""
+    definitions = {run.definition: known for run in rivals if (known := definition_of(run)) is not None}
+    reasons = (difference(*two) for two in combinations(definitions.values(), 2))
+    return next(filter(None, reasons), "")
+
+
+def _some_of(sentences: list[str]) -> list[str]:
+    if len(sentences) <= MAX_APART:
+        return sentences
+    return [
+        *sentences[:MAX_APART],
+        f"{len(sentences) - MAX_APART:,} more problems differ between the sources.",
+    ]
 
 
 def _least_budget(runs: Sequence[Run]) -> int:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.baseline import Record, Records
+from harness.analysis.baseline import Record, Records, on_numbers_of
 from harness.analysis.evidence import Contrasts
 from harness.analysis.losses import Pairs
 from harness.analysis.statistics import sign_flip_test, signed_ranks
-from harness.records.grouping import Trial, counted, positions, same_start
+from harness.records.grouping import Trial, counted, grouped, positions, same_start
+from harness.records.matching import Clash
 from harness.records.run import Status
 from suites.compiled import Indices
 from suites.measures.trace import Trace
@@ -67,10 +68,14 @@ def compare(
     if len(baseline) == len(candidate) == 1 and baseline.keys() != candidate.keys():
         label = f"{next(iter(candidate))} (against {next(iter(baseline))})"
         baseline, candidate = ({label: next(iter(side.values()))} for side in (baseline, candidate))
-    shared = {label: _paired(own, candidate.get(label, {})) for label, own in baseline.items()}
+    candidate, clashes = on_numbers_of(baseline, candidate)
+    changed = {label: _changed(own, candidate.get(label, {}), clashes) for label, own in baseline.items()}
+    shared = {
+        label: _paired(own, candidate.get(label, {}), changed[label]) for label, own in baseline.items()
+    }
     if not any(shared.values()):
-        if any(_changed(own, candidate.get(label, {})) for label, own in baseline.items()):
-            raise InputError(f"The two sides ran other problems: f(x0) differs. {_SAVE_AGAIN}")
+        if reasons := sorted({reason for by_trial in changed.values() for reason in by_trial.values()}):
+            raise InputError(f"The two sides ran other problems: {'; '.join(reasons)}. {_SAVE_AGAIN}")
         raise InputError(
             f"The two sides have no run in common. The baseline has {_coverage(baseline)}; "
             f"the candidate has {_coverage(candidate)}. Run the same labels on the same problems."
@@ -80,7 +85,7 @@ def compare(
     corrections = _corrections(list(tests.values()), alpha)
     verdicts = []
     for label, before in baseline.items():
-        faults = _faults(before, candidate.get(label, {}), pairs.get(label))
+        faults = _faults(before, candidate.get(label, {}), pairs.get(label), changed[label])
         findings = tests[label].findings(corrections, alpha, min_effect) if label in tests else []
         verdicts.append(Verdict(label, findings[0] if findings else None, findings[1:], faults))
     notes = _notes(baseline, candidate, shared) + _power_notes(list(tests.values()), corrections, alpha)
@@ -91,9 +96,9 @@ _SAVE_AGAIN = "If the problems were changed on purpose, save the baseline again.
 _Shared = dict[Trial, tuple[Record, Record]]
 
 
-def _paired(before: dict[Trial, Record], after: dict[Trial, Record]) -> _Shared:
+def _paired(before: dict[Trial, Record], after: dict[Trial, Record], changed: dict[Trial, str]) -> _Shared:
     paired = {}
-    for trial in sorted((before.keys() & after.keys()) - _changed(before, after)):
+    for trial in sorted((before.keys() & after.keys()) - changed.keys()):
         old, new = before[trial].measured_like(after[trial]), after[trial].measured_like(before[trial])
         traced = [isinstance(record.progress, Trace) for record in (old, new)]
         if all(traced) or (not any(traced) and old.indicator is new.indicator):
@@ -101,14 +106,19 @@ def _paired(before: dict[Trial, Record], after: dict[Trial, Record]) -> _Shared:
     return paired
 
 
-def _changed(before: dict[Trial, Record], after: dict[Trial, Record]) -> set[Trial]:
-    """The trials on which the two sides ran different problems under one number."""
-    return {
-        trial
-        for trial in before.keys() & after.keys()
-        if not same_start(before[trial].f_start, after[trial].f_start)
-        and any(side[trial].run is not None and side[trial].run.start_is_exact for side in (before, after))  # type: ignore[union-attr]
-    }
+def _changed(
+    before: dict[Trial, Record], after: dict[Trial, Record], clashes: list[Clash]
+) -> dict[Trial, str]:
+    """The baseline's trials whose problem is another on the candidate's side, each with what differs."""
+    reasons = {clash.known: clash.reason for clash in clashes}
+    changed = {trial: reasons[trial[:2]] for trial in before if trial[:2] in reasons and trial not in after}
+    for trial in before.keys() & after.keys():
+        runs = [run for run in (before[trial].run, after[trial].run) if run is not None]
+        if any(run.start_is_exact for run in runs) and not same_start(
+            before[trial].f_start, after[trial].f_start
+        ):
+            changed[trial] = "f(x0) differs"
+    return changed
 
 
 class _Tests:
@@ -175,12 +185,13 @@ def _corrections(tests: Sequence[_Tests], alpha: float) -> tuple[int, int]:
     return 2 * len(tests) * (1 + halved), 2 * len(single)
 
 
-def _faults(before: dict[Trial, Record], after: dict[Trial, Record], pairs: Pairs | None) -> list[str]:
-    shared, changed = pairs.trials if pairs else [], _changed(before, after)
-    kinds = {
-        "missing": sorted(before.keys() - set(shared) - changed),
-        "on another problem than the baseline's, as f(x0) shows": sorted(changed),
-    }
+def _faults(
+    before: dict[Trial, Record], after: dict[Trial, Record], pairs: Pairs | None, changed: dict[Trial, str]
+) -> list[str]:
+    shared = pairs.trials if pairs else []
+    kinds = {"missing": sorted(before.keys() - set(shared) - changed.keys())}
+    for reason, trials in grouped(sorted(changed), changed.__getitem__).items():
+        kinds[f"on another problem than the baseline's, as {reason}"] = trials
     failing = set()
     for trial in shared:
         old, new = before[trial].status, after[trial].status

@@ -20,10 +20,12 @@ def merge(
         f"{out}: {merged.added:,} runs added, {merged.known:,} already there, "
         f"{len(merged.conflicts):,} in conflict"
     )
+    for note in merged.notes:
+        print(note)
     for label, count in read(out).older.items():
         print(
-            f"{label}: {count:,} runs have another source, options, budget or seed than its newest version, "
-            "and are shown only with --all-versions."
+            f"{label}: {count:,} runs have another source, options, budget, seed or problem than its newest "
+            "version, and are shown only with --all-versions."
         )
     for key, folder in merged.conflicts[:_SHOWN_CONFLICTS]:
         place = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from harness.exchange.files import replacing
-from harness.plugins.loaded import digest_now
+from harness.plugins.inputs import ABSENT, digest_now
 from suites.tools.errors import InputError
 
 FORMAT = 2
@@ -22,11 +22,14 @@ T = TypeVar("T")
 class Checkpoint:
     """`identity` holds the settings that decide the results; a file made with others is refused.
 
-    Format 1 digested code in another way, so there `same_code` judges what it saved under CODE.
+    Earlier releases digested code in other ways, so `same_code` judges what they saved under CODE, by format.
     """
 
     def __init__(
-        self, folder: Path, identity: dict[str, Any], same_code: Callable[[Any], bool] = lambda saved: True
+        self,
+        folder: Path,
+        identity: dict[str, Any],
+        same_code: Callable[[Any, int], bool] = lambda *saved: True,
     ) -> None:
         self.path = folder / "checkpoint.json"
         self.files: dict[str, str] = {}  # digests of the user's files that the search's runs loaded
@@ -50,16 +53,16 @@ class Checkpoint:
         try:
             saved = json.loads(self.path.read_text(encoding="utf-8"))
             identity = saved["identity"]
+            if CODE in identity and self._same_code(identity[CODE], identity["format"]):
+                identity[CODE] = self.identity.get(CODE)
             if identity["format"] == 1:
                 identity["format"] = FORMAT
-                if CODE in identity and self._same_code(identity[CODE]):
-                    identity[CODE] = self.identity.get(CODE)
             for key in newer:
                 if key not in identity:
                     del self.identity[key]
             self.files = dict(saved.get("files", {}))
             if edited := [
-                path for path, digest in self.files.items() if digest_now(path) not in (digest, None)
+                path for path, digest in self.files.items() if digest_now(path) not in (digest, ABSENT)
             ]:
                 raise InputError(f"{self.path} is of another search: {edited[0]} was edited since. {_FIX}")
             differences = [key for key, value in self.identity.items() if identity.get(key) != value]

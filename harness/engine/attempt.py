@@ -19,6 +19,7 @@ from algorithms.solver import Solver, Start, Unsupported
 from harness.engine.protocol import Outcome, SharedMemory, Task
 from harness.plugins.bundles import forget_altered
 from harness.plugins.shipping import unpack
+from harness.plugins.watching import Watcher
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.measures.trace import TARGETS
@@ -41,8 +42,8 @@ _known: dict[bytes, tuple[float, tuple[float, ...] | None]] = {}
 
 
 class Attempt:
-    def __init__(self, task: Task, shared: SharedMemory, reply: Reply) -> None:
-        self._task, self._shared, self._reply = task, shared, reply
+    def __init__(self, task: Task, shared: SharedMemory, reply: Reply, watcher: Watcher | None) -> None:
+        self._task, self._shared, self._reply, self._watcher = task, shared, reply, watcher
         self._replying = threading.Lock()  # taken once, by whichever thread ends the task
         self._notes: dict[str, Any] = {}
         self._start: Start | None = None
@@ -50,6 +51,8 @@ class Attempt:
 
     def run(self) -> None:
         progress, ending = None, None
+        if self._watcher is not None:
+            self._watcher.begin(self._task.packages, self._task.named)
         try:
             if self._task.probes:
                 self._shared.clock["started"] = time.monotonic()
@@ -76,7 +79,8 @@ class Attempt:
 
     def _prepare(self) -> tuple[Solver, Problem, float]:
         task, clock = self._task, self._shared.clock
-        solver, problem = self._solver(), self._problem()
+        # The problem comes first, so that what a file of both reads on import counts as the problem's.
+        problem, solver = self._problem(), self._solver()
         clock["started"] = time.monotonic()
         if task.problem not in _known:
             _known.clear()
@@ -84,7 +88,7 @@ class Attempt:
             nadir = with_nadir(problem).nadir
             _known[task.problem] = self._value(problem.x0, 0, nadir), nadir
             if task.users_code:  # that evaluation may have left its mark on them
-                solver, problem = self._solver(), self._problem()
+                problem, solver = self._problem(), self._solver()
                 clock["started"] = time.monotonic()
         self._seed(task.seed)
         f_start, nadir = _known[task.problem]
@@ -101,10 +105,11 @@ class Attempt:
         return _load_solver(self._task.solver)
 
     def _problem(self) -> Problem:
-        if not self._task.users_code:
+        if self._watcher is None:
             return _built_in_problem(self._task.problem)
         forget_altered()
-        return _load_problem(self._task.problem)
+        with self._watcher.loading_problem():
+            return _load_problem(self._task.problem)
 
     def _seed(self, seed: int) -> None:
         if self._task.users_code:

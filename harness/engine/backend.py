@@ -1,12 +1,19 @@
-"""Where tasks run: in threads here, or on the workers of a Dask scheduler."""
+"""Hands tasks to joblib, and gives their results back as they come."""
 
+import functools
+import itertools
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple
 
+from suites.tools.errors import InputError
+
 POLL_SECONDS = 0.05
+RESUME = "Finished runs are stored; repeat the command to resume."
+QUEUED_PER_JOB = 4
+_WIND_DOWN_SECONDS = 2.0  # how long an interrupted command waits for joblib to take back its tasks
 
 
 class Done(NamedTuple):
@@ -15,16 +22,26 @@ class Done(NamedTuple):
     worker: str = ""  # of a cluster
 
 
-Arrivals = queue.SimpleQueue[Done | BaseException]
-
-
 class Backend:
-    """Threads suffice locally: kernels release the interpreter lock, and runs have their own processes."""
+    """The backend that `joblib.parallel_config` has chosen, or else joblib's threads.
 
-    remote = False
+    Threads suffice on one machine: kernels release the interpreter lock, and runs have their own processes.
+    """
 
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+    remote = False  # whether its workers have working folders and files of their own
+
+    def __init__(self, jobs: int | None = None) -> None:
+        from joblib.parallel import get_active_backend
+
+        self._chosen = get_active_backend(prefer="threads")[0]
+        self._jobs = jobs or get_active_backend()[1] or -1
+        self.in_this_process = bool(getattr(self._chosen, "uses_threads", False))
+        self._feeders: list[threading.Thread] = []
+
+    def close(self) -> None:
+        """Give joblib a moment to take back the tasks that were called off."""
+        while self._feeders:
+            self._feeders.pop().join(_WIND_DOWN_SECONDS)
 
     def batches(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
@@ -33,9 +50,22 @@ class Backend:
 
         The caller's thread does none of the work, so it is free to store results and to see Ctrl-C.
         """
-        arrivals: Arrivals = queue.SimpleQueue()
+        arrivals: queue.SimpleQueue[Done | BaseException] = queue.SimpleQueue()
         abandoned, finished = threading.Event(), threading.Event()
-        self._start(function, enumerate(tasks), arrivals, abandoned, finished)
+        wanted = itertools.takewhile(lambda _: not abandoned.is_set(), enumerate(tasks))
+        results = self._results(function, wanted)
+
+        def feed() -> None:
+            try:
+                for done in results:  # to the end, since joblib warns of results that nobody takes
+                    arrivals.put(done)
+            except BaseException as error:
+                arrivals.put(self._explained(error))
+            finished.set()
+
+        self._feeders = [feeder for feeder in self._feeders if feeder.is_alive()]
+        self._feeders.append(threading.Thread(target=feed, daemon=True))
+        self._feeders[-1].start()
         try:
             over = False
             while not over:
@@ -45,8 +75,9 @@ class Backend:
                     arrivals.put(interruption)
                 batch = [arrivals.get() for _ in range(arrivals.qsize())]
                 yield [done for done in batch if isinstance(done, Done)]
-                if error := next((item for item in batch if isinstance(item, BaseException)), None):
-                    raise error
+                if errors := [item for item in batch if isinstance(item, BaseException)]:
+                    # Ctrl-C reaches a pool's workers too, and their death is no news then.
+                    raise next((error for error in errors if isinstance(error, KeyboardInterrupt)), errors[0])
                 self.check()
         finally:
             abandoned.set()
@@ -60,34 +91,59 @@ class Backend:
         """Raise if no more results can come."""
 
     def everywhere(self, function: Callable[..., None], *arguments: Any) -> None:
-        """Call a function in each process that runs tasks, as far as it can still be reached."""
+        """Call a function here, and on the workers of Dask as far as they can still be reached."""
         function(*arguments)
+        if hasattr(client := getattr(self._chosen, "client", None), "run"):
+            briefly(functools.partial(client.run, function, *arguments, on_error="ignore"))  # type: ignore[union-attr]
 
-    def _start(
-        self,
-        function: Callable[[Any], Any],
-        tasks: Iterator[tuple[int, Any]],
-        arrivals: Arrivals,
-        abandoned: threading.Event,
-        finished: threading.Event,
-    ) -> None:
-        turn, left = threading.Lock(), threading.Semaphore(self._jobs - 1)
+    def _results(self, function: Callable[[Any], Any], tasks: Iterator[tuple[int, Any]]) -> Iterator[Done]:
+        """The work starts with the first `next`, in any thread. joblib's configuration is this thread's."""
+        from joblib import Parallel, delayed
 
-        def work() -> None:
-            try:
-                while not abandoned.is_set():
-                    with turn:
-                        numbered = next(tasks, None)
-                    if numbered is None:
-                        break
-                    arrivals.put(Done(numbered[0], function(numbered[1])))
-            except BaseException as error:
-                arrivals.put(error)
-            if not left.acquire(blocking=False):  # this is the last thread to end
-                finished.set()
+        streams = getattr(self._chosen, "supports_return_generator", False)
+        parallel = Parallel(
+            self._jobs,
+            return_as="generator_unordered" if streams else "list",
+            # In a batch, a finished run would wait for a slow one, and be lost with it.
+            batch_size=1,
+            **self._options(),
+        )
+        calls = (delayed(_numbered)(function, *task) for task in tasks)
 
-        for _ in range(self._jobs):
-            threading.Thread(target=work, daemon=True).start()
+        def results() -> Iterator[Done]:
+            if streams:
+                yield from parallel(calls)
+                return
+            with parallel:  # such a backend answers only when all is done, so it gets a little at a time
+                while some := list(itertools.islice(calls, self._chosen.effective_n_jobs(self._jobs))):
+                    yield from parallel(some)
+
+        return results()
+
+    def _options(self) -> dict[str, Any]:
+        return {"prefer": "threads", "pre_dispatch": f"{QUEUED_PER_JOB}*n_jobs"}
+
+    def _explained(self, error: BaseException) -> BaseException:
+        if self.in_this_process or isinstance(error, InputError | KeyboardInterrupt):
+            return error
+        cause = (str(error).strip().splitlines() or [type(error).__name__])[0].rstrip(".")
+        return InputError(f"joblib's backend {type(self._chosen).__name__} failed: {cause}. {RESUME}")
+
+
+def _numbered(function: Callable[[Any], Any], number: int, task: Any) -> Done:
+    return Done(number, function(task))
+
+
+def briefly(action: Callable[[], object]) -> None:
+    """Try something that may hang or fail when a cluster is gone."""
+
+    def quietly() -> None:
+        with suppress(BaseException):
+            action()
+
+    thread = threading.Thread(target=quietly, daemon=True)
+    thread.start()
+    thread.join(2)
 
 
 @contextmanager
@@ -98,14 +154,11 @@ def connect(
 
     A cluster's workers must have this process's versions of our code and of `packages`.
     """
-    if scheduler is not None:
+    if scheduler is None:
+        backend = Backend(jobs)
+    else:
         from harness.engine.cluster import Cluster
 
-        with closing(Cluster(scheduler, packages)) as cluster:
-            yield cluster
-    elif jobs is None or jobs == -1:
-        import joblib
-
-        yield Backend(joblib.cpu_count())  # unlike the standard library, it heeds a container's limit
-    else:
-        yield Backend(jobs)
+        backend = Cluster(scheduler, packages)
+    with closing(backend):
+        yield backend

@@ -10,11 +10,15 @@ import sys
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from harness.engine.backend import POLL_SECONDS, Arrivals, Backend, Done
+from joblib import ParallelBackendBase
+
+from harness.engine.backend import POLL_SECONDS, RESUME, Backend, Done, briefly
 from suites.tools.errors import InputError
 from suites.tools.sources import PACKAGES, ROOT
 
@@ -22,7 +26,7 @@ CONNECT_SECONDS = 8
 WORKER_SECONDS = 600  # a batch system may take a while to start a worker
 SILENT_SECONDS = 2
 QUEUED_PER_THREAD = 8
-_RESUME = "Finished runs are stored; repeat the command to resume."
+MOST_QUEUED = 10_000  # calls that joblib has handed over, and that no worker has finished
 
 
 @functools.lru_cache(maxsize=4)
@@ -60,31 +64,63 @@ def _guard() -> Callable[..., tuple[str, dict[str, str], Any]]:
     return guarded
 
 
+class _Handover(ParallelBackendBase):
+    """A backend of joblib's that leaves its calls in a queue, for the Cluster to send on.
+
+    joblib's own for Dask would run them here while the scheduler has one thread, and hang when it is gone.
+    """
+
+    supports_retrieve_callback = True
+
+    def __init__(self) -> None:
+        super().__init__(nesting_level=0)
+        self.waiting: deque[tuple[Callable[[], list[Done]], Future[list[Done]]]] = deque()
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return 2  # any number but 1, since workers may join at any time
+
+    def submit(self, func: Callable[[], list[Done]], callback: Any = None) -> Future[list[Done]]:
+        promise: Future[list[Done]] = Future()
+        promise.add_done_callback(callback)
+        self.waiting.append((func, promise))
+        return promise
+
+    def retrieve_result_callback(self, out: Future[list[Done]]) -> list[Done]:
+        return out.result()
+
+
 class Cluster(Backend):
     remote = True
 
     def __init__(self, address: str, packages: Iterable[str]) -> None:
+        super().__init__(-1)
+        self._chosen, self.in_this_process = _Handover(), False
         self._address, self._client = address, _client(address)
         self._asked = (tuple(sorted(set(packages))), uuid.uuid4().hex)
         self._threads = 0
         self._last_seen = time.monotonic()  # when it last had a worker
         self._told = self._closed = False
-        threading.Thread(target=self._count_threads, daemon=True).start()
+        self._failure: InputError | None = None
+        for work in (self._count_threads, self._serve):
+            threading.Thread(target=work, daemon=True).start()
 
     def close(self) -> None:
         self._closed = True
-        _briefly(lambda: self._client.close(timeout=1))
+        briefly(lambda: self._client.close(timeout=1))
+        super().close()
 
     def everywhere(self, function: Callable[..., None], *arguments: Any) -> None:
-        _briefly(lambda: self._client.run(function, *arguments, on_error="ignore"))
+        briefly(lambda: self._client.run(function, *arguments, on_error="ignore"))
 
     def check(self) -> None:
+        if self._failure is not None:
+            raise self._failure
         if self._client.status != "running":
-            raise InputError(f"The cluster failed: the scheduler at {self._address} is gone. {_RESUME}")
+            raise InputError(f"The cluster failed: the scheduler at {self._address} is gone. {RESUME}")
         idle = time.monotonic() - self._last_seen
         fix = f"Start some: dask worker {self._address}"
         if idle > WORKER_SECONDS:
-            raise InputError(f"The scheduler at {self._address} has no workers. {fix}\n{_RESUME}")
+            raise InputError(f"The scheduler at {self._address} has no workers. {fix}\n{RESUME}")
         if self._threads:
             self._told = False
         elif idle > SILENT_SECONDS and not self._told:
@@ -100,59 +136,49 @@ class Cluster(Backend):
                     self._last_seen = time.monotonic()
             time.sleep(0.5)
 
-    def _start(
-        self,
-        function: Callable[[Any], Any],
-        tasks: Iterator[tuple[int, Any]],
-        arrivals: Arrivals,
-        abandoned: threading.Event,
-        finished: threading.Event,
-    ) -> None:
-        def work() -> None:
-            try:
-                self._feed(function, tasks, arrivals, abandoned)
-            except InputError as error:
-                arrivals.put(error)
-            except BaseException as error:  # Dask's cancellations are no Exceptions
-                cause = (
-                    error if self._client.status == "running" else f"the scheduler at {self._address} is gone"
+    def _options(self) -> dict[str, Any]:
+        return {"backend": self._chosen, "pre_dispatch": MOST_QUEUED}
+
+    def _serve(self) -> None:
+        running: dict[Any, Future[list[Done]]] = {}
+        try:
+            while not self._closed:
+                self._send(running)
+                if not self._collect(running):
+                    time.sleep(POLL_SECONDS / 10)
+        except InputError as error:
+            self._failure = error
+        except BaseException as error:  # Dask's cancellations are no Exceptions
+            cause = error if self._client.status == "running" else f"the scheduler at {self._address} is gone"
+            self._failure = InputError(f"The cluster failed: {str(cause).rstrip('.')}. {RESUME}")
+        # joblib gives up all its calls once one of them has failed.
+        for promise in [*running.values(), *(promise for _, promise in tuple(self._chosen.waiting))][:1]:
+            promise.set_exception(self._failure or InputError("The command has ended."))
+
+    def _send(self, running: dict[Any, Future[list[Done]]]) -> None:
+        waiting = self._chosen.waiting
+        # Workers may join at any time, so the queue follows their number.
+        while waiting and len(running) < QUEUED_PER_THREAD * max(self._threads, 2):
+            call, promise = waiting[0]
+            task = functools.partial(
+                _guard(), installation(*self._asked), *self._asked, call=pickle.dumps(call)
+            )
+            running[self._client.submit(task, key=f"run-{uuid.uuid4().hex}", pure=False)] = promise
+            waiting.popleft()
+
+    def _collect(self, running: dict[Any, Future[list[Done]]]) -> bool:
+        """Pass on what has finished, and say whether anything had."""
+        ready = [future for future in running if future.done()]
+        for future, (worker, found, results) in zip(ready, self._client.gather(ready) if ready else ()):
+            expected = installation(*self._asked)
+            if differing := [name for name in expected if found.get(name) != expected[name]]:
+                raise InputError(
+                    f"The worker {worker} has other code than this command: its {differing[0]} is "
+                    f"{found.get(differing[0], 'missing or older')}, and ours is {expected[differing[0]]}. "
+                    "Install the same on every node, and start the worker again."
                 )
-                arrivals.put(InputError(f"The cluster failed: {str(cause).rstrip('.')}. {_RESUME}"))
-            finished.set()
-
-        threading.Thread(target=work, daemon=True).start()
-
-    def _feed(
-        self,
-        function: Callable[[Any], Any],
-        tasks: Iterator[tuple[int, Any]],
-        arrivals: Arrivals,
-        abandoned: threading.Event,
-    ) -> None:
-        expected, guarded = installation(*self._asked), _guard()
-        running: dict[Any, int] = {}
-        while not abandoned.is_set():
-            # Workers may join at any time, so the queue follows their number.
-            while len(running) < QUEUED_PER_THREAD * max(self._threads, 2) and (
-                numbered := next(tasks, None)
-            ):
-                call = pickle.dumps(functools.partial(function, numbered[1]))
-                task = functools.partial(guarded, expected, *self._asked, call=call)
-                running[self._client.submit(task, key=f"run-{uuid.uuid4().hex}", pure=False)] = numbered[0]
-            if not running:
-                return
-            ready = [future for future in running if future.done()]
-            for future, (worker, found, result) in zip(ready, self._client.gather(ready) if ready else ()):
-                if differing := [name for name in expected if found.get(name) != expected[name]]:
-                    raise InputError(
-                        f"The worker {worker} has other code than this command: its {differing[0]} is "
-                        f"{found.get(differing[0], 'missing or older')}, "
-                        f"and ours is {expected[differing[0]]}. "
-                        "Install the same on every node, and start the worker again."
-                    )
-                arrivals.put(Done(running.pop(future), result, worker))
-            if not ready:
-                time.sleep(POLL_SECONDS / 10)
+            running.pop(future).set_result([done._replace(worker=worker) for done in results])
+        return bool(ready)
 
 
 def _client(address: str) -> Any:
@@ -174,15 +200,3 @@ def _client(address: str) -> Any:
             f"Cannot reach a Dask scheduler at {address} ({error}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
-
-
-def _briefly(action: Callable[[], object]) -> None:
-    """Try something that may hang or fail when the cluster is gone."""
-
-    def quietly() -> None:
-        with suppress(BaseException):
-            action()
-
-    thread = threading.Thread(target=quietly, daemon=True)
-    thread.start()
-    thread.join(2)

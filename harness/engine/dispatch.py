@@ -1,20 +1,25 @@
 """Run what an experiment still lacks, and store each outcome as it arrives."""
 
+import dataclasses
+import functools
 import math
+import sys
 from collections import Counter
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import NamedTuple
 
 from harness.engine import editions, provenance, supervisor
-from harness.engine.backend import Backend, Done, connect
+from harness.engine.backend import Done, connect
 from harness.engine.experiment import Experiment, Planned
+from harness.engine.inheriting import inherit
 from harness.engine.progress import RunsBar, announce_slow
 from harness.engine.tasks import Tasks, run_of
 from harness.engine.turns import turn
-from harness.plugins.loaded import digest_now
+from harness.identity.tally import Tally, packages_among
 from harness.records.run import Aside, Contents, Run
 from harness.store.database import Store
-from harness.store.ledger import Ledger
+from harness.store.ledger import Ledger, Place, import_owner
 from harness.store.reading import read_provenance, read_runs, set_aside
 from harness.store.rows import Key
 from suites.tools.errors import InputError
@@ -37,40 +42,68 @@ def run_experiment(experiment: Experiment, *, progress: bool = False) -> Finishe
     )
     with Store(experiment.out, create=True) as store, turn(experiment.out, name), ExitStack() as stack:
 
+        @functools.cache
         def open_tasks() -> Tasks:
+            """Only when needed: a built-in suite whose runs are all stored needs no cluster."""
             backend = stack.enter_context(connect(settings.jobs, settings.scheduler, experiment.packages))
             return stack.enter_context(Tasks(backend))
 
-        # A built-in suite whose runs are all stored needs no workers, and so no cluster.
-        tasks = None if experiment.built_in else open_tasks()
-        dispatch = _Dispatch(experiment, Ledger(store, experiment.suite), tasks)
+        dispatch = _Dispatch(experiment, Ledger(store, experiment.suite), open_tasks)
         missing = dispatch.missing()
         if missing:
-            tasks = tasks or open_tasks()
-            tasks.pack(experiment.algorithms, (run.problem for run in missing))
+            open_tasks().pack(experiment.algorithms, (run.problem for run in missing))
         missing = dispatch.begin(missing)
-        if missing and tasks:
+        if missing:
             if progress:
                 announce_slow(experiment, missing)
-            dispatch.run(missing, tasks, progress)
+            dispatch.run(missing, open_tasks(), progress)
+        dispatch.finish()
         return Finished(dispatch.read_back(), len(missing), set_aside(store))
 
 
 class _Dispatch:
-    def __init__(self, experiment: Experiment, ledger: Ledger, tasks: Tasks | None) -> None:
+    def __init__(self, experiment: Experiment, ledger: Ledger, open_tasks: Callable[[], Tasks]) -> None:
         self._experiment, self._ledger = experiment, ledger
-        self._configurations = editions.configurations(experiment, ledger)
-        self._definitions = editions.definitions(experiment, ledger, tasks) if tasks else {}
+        remote = experiment.settings.scheduler is not None
+        present = editions.Present(remote)
+        self._problems = editions.problems_now(experiment, ledger, open_tasks, present)
+        self._editions = self._problems.editions
+        self._configurations: dict[str, str] = {}
+        probed = [("", place, usage) for place, usage in self._problems.probed]
+        for algorithm in experiment.algorithms:
+            recipe = experiment.recipes[algorithm.label]
+            name = editions.stored_configuration(recipe, ledger, present)
+            if name is None and (
+                old := inherit(experiment, algorithm, ledger, open_tasks, present, self._problems)
+            ):
+                name = old.configuration
+                probed += [(name, place, usage) for place, usage in old.usages]
+            self._configurations[algorithm.label] = name or editions.new_configuration(
+                recipe, ledger, present
+            )
         self._versions = {label: experiment.version(name) for label, name in self._configurations.items()}
-        self._files = {name: ledger.files(name) for name in self._configurations.values()}
+
+        owners = {*self._configurations.values()}
+        owners.update(owner for place in experiment.identified for owner in self._owners("", place)[1:])
+        self._tally = Tally({owner: ledger.files(owner) for owner in owners}, remote)
+        for name, place, usage in probed:
+            if usage is not None:  # with no solver at work, all that was used is the problem's
+                self._tally.add(usage if name else usage._replace(solver={}), self._owners(name, place))
         # A user's solver has sandboxes to itself, so its runs go together; ours share theirs.
         groups = [[algorithm] for algorithm in experiment.algorithms if algorithm.users_code]
         groups.append([algorithm for algorithm in experiment.algorithms if not algorithm.users_code])
         self._planned = {self._key(run): run for group in groups for run in experiment.planned(group)}
 
+    def _owners(self, configuration: str, place: Place) -> tuple[str, str, str]:
+        """Whose inputs a run's are, as a Tally takes them. Our own problems have none."""
+        if place not in self._experiment.identified:
+            return configuration, configuration, configuration
+        name = self._editions[place].name
+        return configuration, name, import_owner(name)
+
     def _key(self, run: Planned) -> Key:
         label, place = run.algorithm.label, run.problem.place
-        definition = self._definitions[place].name if self._definitions else ""
+        definition = self._editions[place].name if place in self._editions else ""
         return Key(
             label,
             self._experiment.suite,
@@ -90,7 +123,7 @@ class _Dispatch:
     def begin(self, missing: list[Planned]) -> list[Planned]:
         """Record the command, and return the runs that have to be made."""
         experiment, ledger = self._experiment, self._ledger
-        described = provenance.describe(experiment, self._versions)
+        self._provenance = provenance.describe(experiment, self._versions)
         with ledger.store.transaction(write=True):
             before = {label: name for label, (name, _) in ledger.newest().items()}
             renamed = {label for label, name in self._configurations.items() if before.get(label) != name}
@@ -102,13 +135,15 @@ class _Dispatch:
             elif renamed and missing:
                 ledger.copy_from_other_labels(key for key in self._planned if key.algorithm in renamed)
                 missing = self.missing()
-            ledger.begin(described, str(experiment.budget), chosen)
-            ledger.define(self._definitions)
+            ledger.begin(self._provenance, str(experiment.budget), chosen)
+            ledger.define(self._editions, self._problems.definitions)
+            ledger.add([], list(self._tally.news()))
         return missing
 
     def run(self, missing: list[Planned], tasks: Tasks, progress: bool) -> None:
         store, backend = self._ledger.store, tasks.backend
         unsaved: list[tuple[Key, Run]] = []
+        news: list[tuple[str, str, str | None]] = []
         work = (tasks.run(self._experiment, run) for run in missing)
         patience, store.patience = store.patience, math.inf  # to give up would lose finished runs
         try:
@@ -118,42 +153,36 @@ class _Dispatch:
             ):
                 for batch in batches:
                     for done in batch:
-                        planned = missing[done.number]
-                        key = self._key(planned)
-                        self._note_files(key, done, backend)
-                        unsaved.append(
-                            (
-                                key,
-                                run_of(self._experiment, planned, done.result, self._versions[key.algorithm]),
-                            )
-                        )
+                        unsaved.append(self._received(missing[done.number], done))
                     if unsaved:
-                        self._ledger.add(unsaved, self._files)
-                    saved, unsaved = unsaved, []
+                        news += self._tally.news()
+                        self._ledger.add(unsaved, news)
+                    saved, unsaved, news = unsaved, [], []
                     bar.advance(run for _, run in saved)
         except BaseException:
             store.patience = LAST_COMMIT_SECONDS
             if unsaved:
                 with suppress(InputError):  # the first error is the one to tell
-                    self._ledger.add(unsaved, self._files)
+                    self._ledger.add(unsaved, [*news, *self._tally.news()])
             raise
         store.patience = patience
 
-    def _note_files(self, key: Key, done: Done, backend: Backend) -> None:
-        """All the runs of a configuration must have loaded the same files."""
-        known = self._files[key.configuration]
-        for path, loaded in done.result.files.items():
-            if path not in known:
-                known[path] = (digest_now(path) if backend.remote else None) or loaded
-            if loaded != known[path] and backend.remote:
-                raise InputError(
-                    f"The worker {done.worker} has other code than this command: its {path} differs. "
-                    "Put the same file on every node, and repeat the command."
-                )
-            if loaded != known[path]:
-                raise InputError(
-                    f"{path} was edited during the experiment. Repeat the command to run the new code."
-                )
+    def _received(self, planned: Planned, done: Done) -> tuple[Key, Run]:
+        key, outcome = self._key(planned), done.result
+        if outcome.usage is not None:
+            owners = self._owners(key.configuration, key.place)
+            self._tally.add(outcome.usage, owners, outcome.status.failed, done.worker)
+        return key, run_of(self._experiment, planned, outcome, self._versions[key.algorithm])
+
+    def finish(self) -> None:
+        """Record the packages that the runs imported, and tell of inputs that changed meanwhile."""
+        packages = dict(self._provenance.packages)
+        for configuration in self._configurations.values():
+            packages |= packages_among(self._tally.inputs(configuration))
+        if packages != self._provenance.packages:
+            self._ledger.amend(self._provenance, dataclasses.replace(self._provenance, packages=packages))
+        for doubt in self._tally.doubts():
+            print(f"Note: {doubt}", file=sys.stderr)
 
     def read_back(self) -> Contents:
         budgets = {key.dimension: key.budget for key in self._planned}
@@ -163,7 +192,7 @@ class _Dispatch:
             if key in self._planned:
                 return key.algorithm
             if key.algorithm in self._configurations:
-                definition = self._definitions.get(key.place)
+                definition = self._editions.get(key.place)
                 older[key.algorithm] += (
                     key.configuration != self._configurations[key.algorithm]
                     or key.budget != budgets.get(key.dimension, key.budget)

@@ -11,6 +11,9 @@ from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
 from harness.engine.sweeps import parse_grid, swept
 from harness.exchange.coco_writer import coco_name
 from harness.identity.code import Identity
+from harness.identity.format_2 import ReleasedIdentity
+from harness.identity.problems import Identifier
+from harness.plugins.inputs import files_named
 from harness.plugins.problems import UserSuite
 from harness.records.budget import MAX_BUDGET, Budget
 from suites.options import Configurable, option, seconds
@@ -72,7 +75,7 @@ class Experiment:
         # A list of problems has no identity as a whole: each problem has its own.
         identity, listed = Identity(), isinstance(self.choice.suite, UserSuite)
         suite_identity = "" if listed else identity(self.choice.suite)
-        suite_identity += "".join(versions(self.suite, self.choice.suite.packages))
+        self._suite_identity = suite_identity + "".join(versions(self.suite, self.choice.suite.packages))
         self.built_in = not (listed or identity.met_users_code)
         self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
         if grid := parse_grid(settings.vary):
@@ -84,11 +87,24 @@ class Experiment:
         self.selection = Selection.parse(settings.functions, settings.dims, settings.instances)
         self.problems = self._select()
         self._check()
-        # All that is known, before any run, to decide a label's results.
+        # All that is known, before any run, to decide a label's results. For a user's code it must differ
+        # from what earlier releases stored, as those noted no data files.
         self.recipes = {
-            a.label: digest(a.identity, self.suite, suite_identity, self.restarts, settings.seed)
+            a.label: self._recipe(f"{a.identity} with inputs" if a.users_code else a.identity)
             for a in self.algorithms
         }
+        identifier = Identifier()
+        self.identified = {} if self.built_in else {p.place: identifier(p) for p in self.problems}
+        self.imports = tuple(sorted(identifier.imports))  # of the problems' code, as for an Algorithm
+        self.named = files_named(identifier.texts)
+
+    def _recipe(self, solver: str) -> str:
+        return digest(solver, self.suite, self._suite_identity, self.restarts, self.settings.seed)
+
+    def released_recipe(self, algorithm: Algorithm) -> str:
+        """The one that the first release of format 2 gave it."""
+        solver = algorithm.solver
+        return self._recipe(ReleasedIdentity()((solver, versions(algorithm.label, solver.packages))))
 
     @property
     def packages(self) -> list[str]:

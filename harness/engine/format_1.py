@@ -40,16 +40,12 @@ class _Unknown(Exception):
     """This has no identity in format 1 that can be trusted."""
 
 
-def configurations(experiment: Experiment, ledger: Ledger) -> dict[str, str]:
-    """For each label that has runs of format 1 which still hold, their configuration."""
-    stored = ledger.unexplained()
-    if not stored:
-        return {}
-    found = {a.label: _by_command(experiment, a, ledger) for a in experiment.algorithms}
-    found |= {
-        a.label: name for a in experiment.algorithms if (name := configuration(experiment, a)) in stored
-    }
-    return {label: name for label, name in found.items() if name is not None and name in stored}
+def stored_configuration(experiment: Experiment, algorithm: Algorithm, ledger: Ledger) -> str | None:
+    """That of the algorithm's runs of format 1, if it has some that still hold."""
+    if not (stored := ledger.unexplained()):
+        return None
+    names = (configuration(experiment, algorithm), _by_command(experiment, algorithm, ledger))
+    return next((name for name in names if name in stored), None)
 
 
 def configuration(experiment: Experiment, algorithm: Algorithm) -> str | None:

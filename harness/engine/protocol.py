@@ -3,12 +3,12 @@
 import math
 import mmap
 import pickle
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from harness.plugins.inputs import Usage
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.objective.progress import Progress, read_progress
@@ -42,6 +42,9 @@ class Task(NamedTuple):
     words: int  # of memory that its Objective needs
     # Points, each with a seed. With these there is no run: the outcome's notes hold f at each.
     probes: tuple[tuple[Vector, int], ...] = ()
+    packages: tuple[str, ...] = ()  # the top-level modules that the user's code imports
+    named: tuple[str, ...] = ()  # the files whose names it spells
+    lease: str = ""  # for a worker in another process: see lease.py
 
 
 class Outcome(NamedTuple):
@@ -55,7 +58,7 @@ class Outcome(NamedTuple):
     notes: str = "{}"  # JSON, since a solver's own objects may not exist in the parent
     used_seed: bool | None = None
     ending: str = ""
-    files: Mapping[str, str] = {}  # digests of the user's files that its sandbox has loaded
+    usage: Usage | None = None  # of files and packages, by a user's code
     output: str = ""
 
 

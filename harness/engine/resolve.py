@@ -11,6 +11,7 @@ from algorithms.solver import Solver
 from harness import catalogue
 from harness.identity.code import Identity
 from harness.plugins import problems as user_problems
+from harness.plugins.inputs import files_named
 from harness.plugins.references import Reference
 from harness.plugins.solvers import wrap
 from suites.catalogue import SUITES, Choice, choose
@@ -29,6 +30,8 @@ class Algorithm(NamedTuple):
     identity: str  # a digest of its code and options
     users_code: bool  # whether any of that is not ours
     given: Any = None  # what it was made from
+    imports: tuple[str, ...] = ()  # the top-level modules that the user's code imports
+    named: tuple[str, ...] = ()  # the user's files whose names its code or its options spell
 
 
 def resolve_suite(given: Any, folder: Path | None = None) -> Choice:
@@ -122,6 +125,8 @@ def resolve_algorithm(
         digest,
         identity.met_users_code,
         given,
+        tuple(sorted(identity.imports)) if identity.met_users_code else (),
+        files_named(identity.texts) if identity.met_users_code else (),
     )
 
 

@@ -19,7 +19,8 @@ from numba.core import event
 
 from harness.engine.attempt import Attempt
 from harness.engine.protocol import END_OF_OUTPUT, Outcome, SharedMemory, receive, send
-from harness.plugins import bundles, loaded
+from harness.plugins import bundles
+from harness.plugins.watching import Watcher
 from suites.builtin.coco.library import prepare as prepare_coco
 from suites.compiled import native
 from suites.definitions.functions import Plain
@@ -52,29 +53,37 @@ def serve(memory_path: str, parent: int, forking: bool = False) -> None:
     gc.enable()
     busy = _fork_again_and_again(replies, printed) if forking else bytearray(1)
     folder, process = Path.cwd(), os.getpid()
-    files: dict[str, str] | None = None
+    watcher: Watcher | None = None  # once a task has users' code
 
     def reply(outcome: Outcome, lives_on: bool) -> None:
         if os.getpid() == process:  # and not a child of the solver's that came back here
-            if files is not None:
+            if watcher is not None:
+                outcome = _with_usage(outcome, watcher)
                 with suppress(Exception):  # the solver may have closed or replaced them
                     sys.stdout.flush()
                     sys.stderr.flush()
                     ctypes.CDLL(None).fflush(None)
                 os.write(printed, END_OF_OUTPUT)
             busy[0] = False
-            send(replies, (outcome._replace(files=dict(files or {})), lives_on))
+            send(replies, (outcome, lives_on))
         if not lives_on or os.getpid() != process:
             os._exit(0)
 
     while (task := receive(tasks)) is not None:
         busy[0] = True
-        if task.users_code and files is None:
-            files, bundles.watching_states = loaded.watch(), True
+        if task.users_code and watcher is None:
             native.cache_like_kernels(is_users)
-        Attempt(task, shared, reply).run()
+            watcher, bundles.watching_states = Watcher(), True
+        Attempt(task, shared, reply, watcher).run()
         os.chdir(folder)
     os._exit(0)  # without waiting for threads that a solver left behind
+
+
+def _with_usage(outcome: Outcome, watcher: Watcher) -> Outcome:
+    usage = watcher.end()
+    if usage.started_program and not outcome.used_seed:  # another process may draw random numbers unseen
+        outcome = outcome._replace(used_seed=None)
+    return outcome._replace(usage=usage)
 
 
 def _fork_again_and_again(replies: IO[bytes], printed: int) -> Any:

@@ -1,7 +1,7 @@
 """Runs each task in a sandbox process, and turns its death or its hanging into that run's outcome.
 
 A process pool cannot do this: one dead worker fails every pending task, and a time limit ends none.
-So `execute` runs in threads, here or on Dask workers, and each call borrows a sandbox.
+So joblib calls `execute`, in threads or in its workers, and each call borrows a sandbox.
 """
 
 import atexit
@@ -18,6 +18,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from harness.engine import lease
 from harness.engine.protocol import CLOCK, END_OF_OUTPUT, Outcome, SharedMemory, Task, receive, send
 from harness.records.run import Status
 from suites.objective.progress import clear_progress, request_stop
@@ -48,8 +49,8 @@ serve(*arguments)
 class Sandbox:
     """One process, and the thread that watches it."""
 
-    def __init__(self, group: str, words: int) -> None:
-        self.group = group
+    def __init__(self, group: str, words: int, surroundings: lease.Surroundings) -> None:
+        self.group, self._surroundings = group, surroundings
         # Only Linux forks safely after so many libraries have been loaded.
         self.forking = group in _crashing and sys.platform == "linux"
         self.task: Task | None = None
@@ -72,16 +73,16 @@ class Sandbox:
             raise self._failure
 
     def _watch(self, started: threading.Event) -> None:
-        arguments = json.dumps(
-            [str(ROOT), list(map(str, sys.path)), str(self._path), os.getpid(), self.forking]
-        )
+        folder, path, environment = self._surroundings
+        arguments = json.dumps([str(ROOT), path, str(self._path), os.getpid(), self.forking])
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _BOOT, arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env={**os.environ, **dict.fromkeys(_ONE_THREAD, "1"), "PYTHONHASHSEED": "0"},
+                cwd=folder,
+                env={**environment, **dict.fromkeys(_ONE_THREAD, "1"), "PYTHONHASHSEED": "0"},
                 # Ctrl-C is for the parent alone. A new session would also escape `nice` on Linux.
                 process_group=0,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -115,6 +116,8 @@ class Sandbox:
             if now - self._since > IDLE_SECONDS:
                 self.kill()
             return
+        if lease.has_ended(self.task.lease):
+            self.kill()
         if (limit := self.task.timeout) is None:
             return
         late = max(self._shared.elapsed(now) - limit, now - self._since - limit - SET_UP_SECONDS)
@@ -236,22 +239,32 @@ def execute(task: Task) -> Outcome | None:
         sandbox = _borrow(task)
         if sandbox is None:
             return None
-        outcome = sandbox.run()
+        try:
+            outcome = sandbox.run()
+        except BaseException:  # Ctrl-C reaches a worker process too, and the run must not go on
+            with _lock:
+                del _busy[sandbox]
+            sandbox.discard()
+            raise
         # A process that died before the run began may have been ruined by an earlier one.
         blameless = outcome.status == Status.CRASHED and not sandbox.began
         with _lock:
             del _busy[sandbox]
             _idle.append(sandbox)
-            if task.experiment in _cancelled:
+            if _is_cancelled(task):
                 return None
         if last_try or not blameless:
             break
     return outcome
 
 
+def _is_cancelled(task: Task) -> bool:
+    return task.experiment in _cancelled or lease.has_ended(task.lease)
+
+
 def _borrow(task: Task) -> Sandbox | None:
     with _lock:
-        if task.experiment in _cancelled:
+        if _is_cancelled(task):
             return None
         while _idle:
             sandbox = _idle.pop()
@@ -260,7 +273,8 @@ def _borrow(task: Task) -> Sandbox | None:
             sandbox.close()
         else:
             try:
-                sandbox = Sandbox(task.group, task.words)
+                surroundings = lease.surroundings(task.lease) or lease.Surroundings.here()
+                sandbox = Sandbox(task.group, task.words, surroundings)
             except OSError as error:
                 raise InputError(
                     f"Cannot start a worker process: {error}. Free some memory, or space in the temporary "
@@ -278,6 +292,18 @@ def cancel(experiment: str) -> None:
         for sandbox, owner in _busy.items():
             if owner == experiment:
                 sandbox.kill()
+
+
+def _forget_all() -> None:
+    """A forked worker of joblib's has none of the threads that watch its parent's sandboxes."""
+    global _lock
+    _lock = threading.Lock()
+    _idle.clear()
+    _busy.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_all)
 
 
 @atexit.register

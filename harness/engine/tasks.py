@@ -7,20 +7,27 @@ import sys
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from algorithms.adapters.choice import adapters
 from harness.engine import supervisor
 from harness.engine.backend import Backend
 from harness.engine.experiment import Experiment, Planned
+from harness.engine.lease import Lease
 from harness.engine.protocol import Outcome, Task
 from harness.engine.resolve import Algorithm
+from harness.plugins.inputs import Usage
 from harness.plugins.shipping import Shipper
 from harness.records.run import Run
 from suites.compiled import Vector
 from suites.measures.indicator import Indicator
 from suites.objective.progress import memory_size
 from suites.problem import Problem
+
+
+class Answer(NamedTuple):
+    values: list[float]
+    usage: Usage | None
 
 
 class Tasks:
@@ -31,12 +38,18 @@ class Tasks:
         self._solvers: dict[str, bytes] = {}
         self._problems: dict[Problem, bytes] = {}
         self._surroundings = str(hash((Path.cwd(), *sys.path, *os.environ.items())))
+        self._lease = None if backend.in_this_process or backend.remote else Lease()
+        self._lease_folder = "" if self._lease is None else self._lease.folder
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.backend.everywhere(supervisor.cancel, self._name)
+        if self._lease is not None:
+            self._lease.end()
+            self.backend.close()  # until then, tasks in a queue need the lease to learn that they are over
+            self._lease.remove()
 
     def pack(self, algorithms: Iterable[Algorithm] = (), problems: Iterable[Problem] = ()) -> None:
         """Pickle these once and before any run, so that what cannot be sent is bad input."""
@@ -62,11 +75,17 @@ class Tasks:
             restarts=experiment.restarts,
             timeout=experiment.settings.timeout,
             words=memory_size(problem.dimension, budget),
+            packages=algorithm.imports + experiment.imports,
+            named=algorithm.named + experiment.named,
+            lease=self._lease_folder,
         )
+
+    def outcomes(self, tasks: Sequence[Task]) -> list[Outcome]:
+        return self.backend.map(supervisor.execute, tasks)
 
     def values(
         self, wanted: Sequence[tuple[Problem, Sequence[tuple[Vector, int]]]], timeout: float | None
-    ) -> list[list[float]]:
+    ) -> list[Answer]:
         """Each problem's values at some points, each with its seed; NaN where it gives none."""
         self.pack(problems=(problem for problem, _ in wanted))
         tasks = [
@@ -82,13 +101,13 @@ class Tasks:
                 timeout=timeout,
                 words=0,
                 probes=tuple(probes),
+                lease=self._lease_folder,
             )
             for problem, probes in wanted
         ]
-        outcomes = self.backend.map(supervisor.execute, tasks)
         return [
-            json.loads(outcome.notes).get("values", [math.nan] * len(task.probes))
-            for task, outcome in zip(tasks, outcomes)
+            Answer(json.loads(outcome.notes).get("values", [math.nan] * len(task.probes)), outcome.usage)
+            for task, outcome in zip(tasks, self.outcomes(tasks))
         ]
 
 

@@ -1,7 +1,7 @@
 """The small file that holds a baseline for the regression gate."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from harness.analysis.baseline import Record, Records, records_of
 from harness.exchange.csv_reader import is_table
 from harness.exchange.files import write_text
 from harness.exchange.sources import leans_on_others, read_sources
-from harness.records.run import Status
+from harness.records.definition import Definition, parse_definition
+from harness.records.run import Run, Status
 from suites.compiled import Vector
 from suites.measures.indicator import MOST_TARGETS, Indicator
 from suites.measures.trace import Trace
@@ -23,18 +24,20 @@ VERSION = 2
 MAX_BYTES = 200_000_000
 
 
-def read_records(source: Path, suites: Collection[str] = ()) -> Records:
+def read_records(source: Path, suites: Collection[str] = (), others: Sequence[Run] = ()) -> Records:
     """From a baseline file, or any source of a report. Of a folder, always the latest code's runs."""
     if _is_text(source) and (not is_table(source) or _is_baseline(source)):
         return _read_baseline(source)
-    return records_of(read_sources([source], latest_code=True, suites=suites).runs)
+    return records_of(read_sources([source], latest_code=True, suites=suites, others=others).runs)
 
 
 def read_both(baseline: Path, candidate: Path) -> tuple[Records, Records]:
     """A side that leaves its suite open is on the other's."""
     first, second = sorted((baseline, candidate), key=leans_on_others)
     read = {first: read_records(first)}
-    read[second] = read_records(second, {trial[0] for own in read[first].values() for trial in own})
+    entries = [entry for records in read[first].values() for entry in records.items()]
+    runs = [record.run for _, record in entries if record.run is not None and record.run.version]
+    read[second] = read_records(second, {trial[0] for trial, _ in entries}, runs)
     return read[baseline], read[candidate]
 
 
@@ -53,7 +56,21 @@ def save_baseline(records: Records, path: Path) -> None:
             facts = (record.indicator, record.history, record.seed, record.used_seed, record.f_start)
             line.append([instance, repeat, record.status.value, _packed(record.progress), *facts])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
-    write_text(path, f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]}}\n')
+    write_text(
+        path, f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]{_problems(records)}}}\n'
+    )
+
+
+def _problems(records: Records) -> str:
+    """The key that says what each problem is, where its number does not."""
+    definitions = {
+        trial[:4]: None if record.definition is None else record.definition.text()
+        for by_trial in records.values()
+        for trial, record in by_trial.items()
+        if record.definition != Definition()
+    }
+    lines = [json.dumps([*place, definitions[place]], separators=(",", ":")) for place in sorted(definitions)]
+    return ',"problems":[\n' + ",\n".join(lines) + "\n]" if lines else ""
 
 
 def _packed(progress: Vector | Trace) -> object:
@@ -115,13 +132,18 @@ def _read_baseline(path: Path) -> Records:
                 f"{path} is a baseline of version {version}, and this release reads up to {VERSION}. "
                 "Upgrade dfo-harness."
             )
+        definitions = {
+            tuple(place): None if text is None else parse_definition(text)
+            for *place, text in content.get("problems", ())
+        }
         for label, suite, function, name, dimension, budget, runs in content["functions"]:
             if budget < 1:
                 raise ValueError("a budget is below 1")
             for instance, repeat, status, packed, *facts in runs:
                 trial = (str(suite), int(function), int(dimension), int(instance), int(repeat))
                 record = Record(str(name), Status(status), int(budget), _unpacked(packed), *_checked(facts))
-                records.setdefault(str(label), {})[trial] = record
+                definition = definitions.get(trial[:4], Definition())
+                records.setdefault(str(label), {})[trial] = record._replace(definition=definition)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:

@@ -13,7 +13,8 @@ from harness.exchange.coco_reader import ARCHIVE, is_index, read_coco, source_na
 from harness.exchange.csv_reader import is_table, read_table
 from harness.exchange.ioh_format import is_ioh_index, read_ioh
 from harness.records.grouping import grouped, label_of, trial_of
-from harness.records.run import Contents, Run
+from harness.records.matching import Roster, listing_of
+from harness.records.run import APART, Contents, Run
 from suites.tools.errors import InputError
 
 
@@ -22,16 +23,18 @@ def read_sources(
     all_versions: bool = False,
     latest_code: bool = False,
     suites: Collection[str] = (),
+    others: Sequence[Run] = (),
 ) -> Contents:
     """Join the sources. Where two ran the same problem under one label, it gets its source's name.
 
     A table or a name in COCO's archive that leaves its suite open is on that of the others, or of `suites`.
+    The runs in `others` are not joined, and only tell a table about its problems.
     """
     read: dict[Path, tuple[Path, Contents]] = {}  # by the resolved path
     given = [Path(source).expanduser() for source in sources]
     places: dict[Path, int] = {}
     for place, source in sorted(enumerate(given), key=lambda item: leans_on_others(item[1])):
-        beside = [run for _, part in read.values() for run in part.runs]
+        beside = [*others, *(run for _, part in read.values() for run in part.runs)]
         known = {*suites, *(run.suite for run in beside)}
         for path in _expanded(source, known):
             if path.resolve() not in read:
@@ -41,10 +44,10 @@ def read_sources(
     paths, parts = [path for path, _ in ordered], [part for _, part in ordered]
     if len(parts) == 1:
         return parts[0]
-    held = Counter((run.algorithm, trial_of(run)) for part in parts for run in part.runs)
-    clashing = {label for (label, _), count in held.items() if count > 1}
+    names = _distinct_names(paths)
+    parts, clashing = _on_common_numbers(parts, names)
     joined = Contents([], [], {}, [])
-    for name, part in zip(_distinct_names(paths), parts):
+    for name, part in zip(names, parts):
         for label, runs in grouped(part.runs, label_of).items():
             shown = f"{label} ({name})" if label in clashing else label
             joined.runs.extend(
@@ -55,6 +58,31 @@ def read_sources(
             joined.aside.extend(a._replace(algorithm=shown) for a in part.aside if a.algorithm == label)
         joined.provenance.extend(part.provenance)
     return joined
+
+
+def _on_common_numbers(parts: list[Contents], names: list[str]) -> tuple[list[Contents], set[str]]:
+    """The sources with one number for each problem, and the labels that several of them have on one."""
+    roster, renumbered = Roster(), []
+    held: Counter[tuple[object, ...]] = Counter()
+    for part, name in zip(parts, names):
+        moved, _, clashes = roster.admit(listing_of(part.runs))
+        runs, trials = [], set()
+        for run in part.runs:
+            function = run.suite, run.function
+            suite, number = moved.get(function, function)
+            if (clash := clashes.get(function)) is not None:
+                sentence = (
+                    f"{clash.described()} in {name} is not the problem of the other sources: {clash.reason}."
+                )
+                run = dataclasses.replace(run, notes=run.notes | {APART: sentence})
+                trials.add((run.algorithm, *clash.known, *trial_of(run)[2:]))
+            if function in moved:
+                run = dataclasses.replace(run, suite=suite, function=number)
+            trials.add((run.algorithm, *trial_of(run)))
+            runs.append(run)
+        held.update(trials)
+        renumbered.append(part._replace(runs=runs))
+    return renumbered, {str(trial[0]) for trial, count in held.items() if count > 1}
 
 
 def leans_on_others(source: Path) -> bool:

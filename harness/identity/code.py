@@ -1,17 +1,20 @@
-"""The identity of a solver, a suite or a problem: its options and data, and the code that it can reach.
+"""The identity of a solver, a suite or a problem: its options, its data and its code.
 
-A user's code counts by its syntax. A built-in class counts by its declared revision, and a library by its
-name alone. Files that turn out to be loaded only during a run are noted then: see `plugins/loaded.py`.
+A user's file counts by its syntax, and a live object by its state and the code that it reaches. A built-in
+class counts by its declared revision. The files and packages that runs turn out to use are noted as they
+run: see `inputs.py`.
 """
 
 import dataclasses
+import dis
 from collections.abc import Iterator
+from pathlib import PurePath
 from types import FunctionType, ModuleType
 from typing import Any
 
 from algorithms.solver import Solver
-from harness.identity.reach import EVERYTHING, reached
 from harness.identity.revisions import REVISIONS
+from harness.identity.statements import code_of
 from harness.plugins.bundles import Bundle, origin_of
 from harness.plugins.problems import FileSource
 from harness.plugins.references import Reference
@@ -20,10 +23,11 @@ from suites.problem import Feature, Problem
 from suites.suite import Suite
 from suites.tools.fingerprint import Fingerprint
 from suites.tools.sources import is_our_module, project_digest
-from suites.tools.syntax import function_nodes, syntax_digest
+from suites.tools.syntax import function_nodes, nested_code, syntax_digest
 from suites.tools.textfile import TextFile
 
 _GENERATORS = ("numpy.random", "random")  # the modules of random generators
+_SHORT_LIST = 100  # a longer one is data, and is not searched for the names of files
 
 
 class Identity(Fingerprint):
@@ -32,24 +36,27 @@ class Identity(Fingerprint):
     def __init__(self) -> None:
         super().__init__()
         self._in_file = False
+        self.imports: set[str] = set()  # the top-level modules of the libraries that were met
+        self.texts: set[str] = set()  # the strings that were met, some of which may name files
 
     def parts(self, item: Any) -> Iterator[Any]:
+        if type(item) in (list, tuple) and len(item) <= _SHORT_LIST:
+            self.texts.update(element for element in item if type(element) is str)
+        for part in self._parts(item):
+            if type(part) is str or isinstance(part, PurePath):
+                self.texts.add(str(part))
+            yield part
+
+    def _parts(self, item: Any) -> Iterator[Any]:
         if isinstance(item, UserSolver):
             self.met_users_code = True
             yield from (item.target, sorted(item.options.items()), item.adapter)
         elif isinstance(item, Reference):
-            module = item.module
-            yield (
-                reached(module.files, module.main, item.attribute)
-                if isinstance(module, Bundle)
-                else item.digest
-            )
-            yield item.attribute
+            yield from (self.file(item), item.attribute)
         elif isinstance(item, FileSource):
-            self._in_file = True
-            yield item.source()
+            yield from self.problem_in_file(item)
         elif self._in_file and type(item).__module__.startswith(_GENERATORS):
-            # Each import makes it anew, perhaps unseeded. Another seed shows in the problem's values.
+            # Each import makes it anew, perhaps unseeded. Another seed shows in the file's syntax.
             yield type(item)
         elif (
             dataclasses.is_dataclass(item)
@@ -65,8 +72,24 @@ class Identity(Fingerprint):
         else:
             yield from super().parts(item)
 
+    def file(self, reference: Reference) -> str:
+        """What stands for the files behind `file.py:name`."""
+        if not isinstance(reference.module, Bundle):
+            self.imports.add(reference.module.partition(".")[0])
+            return reference.digest
+        code = code_of(reference.module, reference.attribute)
+        self.imports |= code.imports
+        self.texts |= code.texts
+        return code.digest
+
+    def problem_in_file(self, source: FileSource) -> Iterator[Any]:
+        """The whole file, and then which of its functions and arguments make this problem."""
+        self._in_file = True
+        yield from (self.file(source.reference), source.source())
+
     def foreign(self, module: str, item: Any) -> Any:
         if not is_our_module(module):
+            self.imports.add(module.partition(".")[0])
             return super().foreign(module, item)
         name = getattr(item, "__qualname__", module.rpartition(".")[2])
         if isinstance(item, type) and issubclass(item, Solver | Suite) and item not in (Solver, Suite):
@@ -75,17 +98,30 @@ class Identity(Fingerprint):
 
     def module(self, module: ModuleType) -> Any:
         origin = origin_of(module.__name__) if self._in_file else None
-        return super().module(module) if origin is None else reached(origin[0].files, origin[1], EVERYTHING)
+        return super().module(module) if origin is None else self.module_in_file(*origin)
+
+    def module_in_file(self, bundle: Bundle, module: str) -> Any:
+        return module
 
     def code(self, function: FunctionType) -> Any:
         """A worker imports a bundle anew, so its globals count by their source and not their values."""
         origin = origin_of(function.__globals__.get("__name__", "")) if self._in_file else None
-        if origin is None:
-            return super().code(function)
-        (bundle, module), found = origin, function_nodes(function.__code__, function.__globals__)
-        if found is None:
-            return reached(bundle.files, module, EVERYTHING)
-        return [(syntax_digest(node), reached(bundle.files, module, node)) for node in found[0]], found[1]
+        if origin is not None:
+            return self.code_in_file(*origin, function)
+        for code in nested_code(function.__code__):
+            self.texts.update(constant for constant in code.co_consts if type(constant) is str)
+        self.imports.update(name.partition(".")[0] for name in imported_in(function))
+        return super().code(function)
+
+    def code_in_file(self, bundle: Bundle, module: str, function: FunctionType) -> Any:
+        found = function_nodes(function.__code__, function.__globals__)
+        return function.__code__ if found is None else ([syntax_digest(node) for node in found[0]], found[1])
+
+
+def imported_in(function: FunctionType) -> set[str]:
+    """The modules that a function imports when it is called. A relative import may give an empty name."""
+    instructions = (step for code in nested_code(function.__code__) for step in dis.get_instructions(code))
+    return {step.argval for step in instructions if step.opname == "IMPORT_NAME"}
 
 
 def _needs_adapters(item: Any) -> bool:

@@ -13,6 +13,8 @@ from suites.measures.trace import EMPTY, Trace
 CONTRADICTED = "contradicted"
 # And on one from a table that has nothing but each run's end.
 FINAL_ONLY = "final only"
+# On a run whose problem has the name or number of another source's, and is not the same: a sentence.
+APART = "apart"
 
 
 class Status(enum.StrEnum):

@@ -1,13 +1,19 @@
 """Which stored run is meant, and the solver and problem that made it."""
 
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_suite
+from harness.identity.problems import Identifier
+from harness.plugins.problems import UserSuite
+from harness.records.definition import Definition
+from harness.records.matching import Listing, Roster, Seen, add_seen, listing_of
 from harness.records.run import Run
 from harness.results import Results
 from harness.store import read
 from harness.store.labels import named
+from suites.catalogue import Choice
 from suites.problem import Problem
 from suites.suite import Selection, pick, spell_numbers
 from suites.tools.errors import InputError
@@ -65,9 +71,42 @@ def choose_run(
         else None
     )
     choice = resolve_suite(run.suite if suite is None else suite, home)
-    (problem,) = choice.problems(Selection((run.function,), (run.dimension,), (run.instance,)))
+    problem = _problem_of(run, choice)
     solver = resolve_algorithm(version.spec if algorithm is None else algorithm, home)
     return Chosen(run, solver, problem, bool(version.command.settings["restarts"]))
+
+
+def _problem_of(run: Run, choice: Choice) -> Problem:
+    """Today's form of a run's problem. One of a user's may have moved in its list, or have another name."""
+    if isinstance(choice.suite, UserSuite):
+        identify = Identifier()
+        problems = {
+            p.function: p
+            for p in choice.problems(Selection())
+            if p.place[1:] == (run.dimension, run.instance)
+        }
+        definitions = {number: identify(problem).definition for number, problem in problems.items()}
+    else:
+        (problem,) = choice.problems(Selection((run.function,), (run.dimension,), (run.instance,)))
+        problems, definitions = {run.function: problem}, {run.function: Definition(revision=problem.revision)}
+    today: Listing = {}
+    for number, problem in problems.items():
+        add_seen(today, (run.suite, *problem.place), Seen(problem.name, definitions[number], None, False))
+
+    function = run.suite, run.function
+    moved, matched, clashes = Roster(today).admit(listing_of([run]))
+    if function in clashes:
+        clash = clashes[function]
+        print(
+            f"Note: {clash.described()} is not as it was in the stored run: {clash.reason}.", file=sys.stderr
+        )
+        return problems[clash.known[1]]
+    if function not in matched:
+        raise InputError(
+            f"{choice.label} no longer has this run's problem, {run.name} in {run.dimension}-D. "
+            "Give a file that has it, with --suite file.py:problems."
+        )
+    return problems[moved.get(function, function)[1]]
 
 
 def _choices(runs: list[Run]) -> str:

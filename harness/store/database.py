@@ -11,7 +11,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from harness.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATION, TABLES, VIEWS_OF_FORMAT_1
+from harness.store.schema import (
+    APPLICATION_ID,
+    DEFINITIONS,
+    FORMAT_VERSION,
+    MIGRATION,
+    TABLES,
+    VIEWS_OF_FORMAT_1,
+)
 from suites.tools.errors import InputError
 
 FILE_NAME = "results.sqlite"
@@ -75,6 +82,8 @@ class Store:
                 raise self.damaged(finding.splitlines()[-1])
             elif version < FORMAT_VERSION:
                 self._execute_all(MIGRATION if create else VIEWS_OF_FORMAT_1)
+            if not self.one("SELECT 1 FROM sqlite_master WHERE name = 'definitions'"):
+                self._connection.execute(f"CREATE {DEFINITIONS}" if create else f"CREATE TEMP {DEFINITIONS}")
 
     def _execute_all(self, statements: Iterable[str]) -> None:
         for statement in statements:

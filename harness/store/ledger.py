@@ -4,9 +4,10 @@ import dataclasses
 import json
 import time
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from harness.records.definition import Definition
 from harness.records.run import Provenance, Run
 from harness.store.database import Store
 from harness.store.packing import unpack_point
@@ -15,7 +16,7 @@ from harness.store.schema import COLUMNS, KEY
 from suites.compiled import Vector
 
 Place = tuple[int, int, int]  # of a problem in its suite: function, dimension and instance
-Files = Mapping[str, str]  # digests of users' files, by path
+Files = Mapping[str, str]  # digests of inputs, by the names of plugins/inputs.py
 
 # A run that another command finished meanwhile is kept; only a failed one is replaced.
 ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * len(COLUMNS))})
@@ -24,11 +25,31 @@ ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * l
 _AT_KEY = " AND ".join(f"{name} = ?" for name in KEY)
 
 
-class Definition(NamedTuple):
-    """The state of a user's problem that a store holds runs of."""
+class Edition(NamedTuple):
+    """The state of a problem that a store holds runs of."""
 
-    identity: str  # of its code
-    name: str  # the identity, unless its values changed while its code did not
+    identity: str  # digests of its code, with spaces between; any one of them being today's will do
+    name: str  # as runs have it in the column `definition`; it changes with the problem's data too
+
+    @classmethod
+    def of_revision(cls, revision: int) -> "Edition":
+        """Of a built-in problem that was corrected."""
+        return cls(f"revision {revision}", f"revision {revision}")
+
+
+def import_owner(edition: str) -> str:
+    """The name under which `files` lists what importing a problem's file read."""
+    return f"{edition} import"
+
+
+def spread_revisions(store: Store) -> None:
+    """Once a function has runs of a new revision, its old ones are outdated in every dimension."""
+    statement = """INSERT OR IGNORE INTO problems
+        SELECT DISTINCT r.suite, r.function, r.dimension, r.instance, p.identity, p.definition, p.since
+        FROM problems AS p JOIN runs AS r USING (suite, function) WHERE p.identity LIKE 'revision %'"""
+    with store.transaction(write=True):
+        if store.one("SELECT 1 FROM problems WHERE identity LIKE 'revision %'"):
+            store.write(statement, [()])
 
 
 class Witness(NamedTuple):
@@ -57,6 +78,15 @@ class Ledger:
     def files(self, configuration: str) -> dict[str, str]:
         return dict(self._all("SELECT path, digest FROM files WHERE configuration = ?", configuration))
 
+    def quickest_first(self, configuration: str) -> list[tuple[Key, str, int, float]]:
+        """Its runs that ended normally, each with its version, its evaluations and its best value."""
+        query = f"""SELECT {", ".join(KEY)}, version, evaluations, best_f FROM runs
+            WHERE suite = ? AND configuration = ? AND status = 'ok' ORDER BY seconds"""
+        return [
+            (Key._make(key), version, count, best)
+            for *key, version, count, best in self._all(query, self._suite, configuration)
+        ]
+
     def unexplained(self) -> set[str]:
         """The configurations that have no recipe, as those of format 1 have not."""
         query = """SELECT DISTINCT configuration FROM runs WHERE suite = ?
@@ -68,9 +98,9 @@ class Ledger:
         rows = self._all("SELECT algorithm, configuration, since FROM newest WHERE suite = ?", self._suite)
         return {label: (configuration, since) for label, configuration, since in rows}
 
-    def definitions(self) -> dict[Place, Definition]:
+    def editions(self) -> dict[Place, Edition]:
         query = "SELECT function, dimension, instance, identity, definition FROM problems WHERE suite = ?"
-        return {row[:3]: Definition(*row[3:]) for row in self._all(query, self._suite)}
+        return {row[:3]: Edition(*row[3:]) for row in self._all(query, self._suite)}
 
     def witnesses(self) -> dict[tuple[Place, str], Witness]:
         """For each problem and definition that has runs."""
@@ -95,16 +125,22 @@ class Ledger:
         """Record a command. `chosen` has each label's configuration and recipe, which become its newest."""
         write = self.store.write
         with self.store.transaction(write=True):
-            write(
-                "INSERT OR IGNORE INTO commands VALUES (?)", [(json.dumps(dataclasses.asdict(provenance)),)]
-            )
+            write("INSERT OR IGNORE INTO commands VALUES (?)", [[_as_text(provenance)]])
             write("INSERT OR REPLACE INTO configurations VALUES (?, ?)", chosen.values())
             newest = ((label, self._suite, name, budget, time.time()) for label, (name, _) in chosen.items())
             write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", newest)
 
-    def define(self, definitions: Mapping[Place, Definition]) -> None:
-        rows = ((self._suite, *place, *definition, time.time()) for place, definition in definitions.items())
+    def amend(self, recorded: Provenance, complete: Provenance) -> None:
+        """Replace what `begin` recorded."""
+        statement = "UPDATE OR IGNORE commands SET provenance = ? WHERE provenance = ?"
+        self.store.write(statement, [(_as_text(complete), _as_text(recorded))])
+
+    def define(self, editions: Mapping[Place, Edition], definitions: Mapping[str, Definition]) -> None:
+        rows = ((self._suite, *place, *edition, time.time()) for place, edition in editions.items())
         self.store.write("INSERT OR REPLACE INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        described = ((name, definition.text()) for name, definition in definitions.items())
+        self.store.write("INSERT OR REPLACE INTO definitions VALUES (?, ?)", described)
+        spread_revisions(self.store)
 
     def copy_from_other_labels(self, keys: Iterable[Key]) -> None:
         """Fill these keys with the finished runs that differ from them in nothing but their label."""
@@ -128,9 +164,18 @@ class Ledger:
             version = version || '-{mark}' WHERE {_AT_KEY}"""
         self.store.write(statement, keys)
 
-    def add(self, runs: Iterable[tuple[Key, Run]], files: Mapping[str, Files]) -> None:
-        """Store runs, together with the files that each configuration's runs were seen to load."""
+    def add(self, runs: Iterable[tuple[Key, Run]], inputs: Sequence[tuple[str, str, str | None]]) -> None:
+        """Store runs, together with news of inputs: an owner, a name, and a digest or None to forget it."""
         with self.store.transaction(write=True):
             self.store.write(ADD_RUN, (row_of(run, key.configuration, key.definition) for key, run in runs))
-            rows = ((name, *entry) for name, own in files.items() for entry in own.items())
-            self.store.write("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", rows)
+            for owner, name, digest in inputs:
+                if digest is None:
+                    self.store.write(
+                        "DELETE FROM files WHERE configuration = ? AND path = ?", [(owner, name)]
+                    )
+                else:
+                    self.store.write("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", [(owner, name, digest)])
+
+
+def _as_text(provenance: Provenance) -> str:
+    return json.dumps(dataclasses.asdict(provenance))

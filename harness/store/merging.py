@@ -6,7 +6,8 @@ from pathlib import Path
 
 from harness.records.run import Run
 from harness.store.database import Store
-from harness.store.ledger import ADD_RUN
+from harness.store.ledger import ADD_RUN, spread_revisions
+from harness.store.renumbering import Renumbering
 from harness.store.rows import Key, run_of
 from harness.store.schema import COLUMNS, KEY
 from suites.tools.errors import InputError
@@ -31,6 +32,7 @@ class Merged:
     known: int = 0
     # Runs that finished in two stores with different results, and the folder whose result was left out.
     conflicts: list[tuple[Key, Path]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on problems that differ, or that got another number
 
 
 def merge(sources: Sequence[Path], out: Path) -> Merged:
@@ -49,25 +51,27 @@ def merge(sources: Sequence[Path], out: Path) -> Merged:
 
 
 def _copy(source: Store, target: Store, merged: Merged) -> None:
+    renumbering = Renumbering(source, target)
+    merged.notes += renumbering.notes
     for configuration, path, digest in source.rows("SELECT * FROM files"):
         ours = target.one(
             "SELECT digest FROM files WHERE configuration = ? AND path = ?", (configuration, path)
         )
         if ours not in (None, (digest,)):
             raise InputError(
-                f"The runs in {source.path.parent} loaded another {path} than those in {target.path.parent}. "
+                f"The runs in {source.path.parent} used another {path} than those in {target.path.parent}. "
                 "Run that part again with the same file, or compare the folders with `report`."
             )
-    for table, width in (("commands", 1), ("configurations", 2), ("files", 3)):
+    for table, width in (("commands", 1), ("configurations", 2), ("files", 3), ("definitions", 2)):
         statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
         target.write(statement, source.rows(f"SELECT * FROM {table}"))
-    for table, statement in _IF_LATER.items():
-        target.write(statement, source.rows(f"SELECT * FROM {table}"))
-    for row in source.rows(_RUNS):
+    target.write(_IF_LATER["newest"], source.rows("SELECT * FROM newest"))
+    target.write(_IF_LATER["problems"], map(renumbering.problem, source.rows("SELECT * FROM problems")))
+    for row in map(renumbering.run, source.rows(_RUNS)):
         key = Key._make(row[: len(KEY)])
         found = target.one(_FIND, key)
         try:
-            theirs, ours = (own and run_of(key.algorithm, key, own) for own in (row, found))
+            theirs, ours = run_of(key.algorithm, key, row), found and run_of(key.algorithm, key, found)
         except (ValueError, KeyError, TypeError) as error:
             raise source.damaged(error) from None
         if ours is None or (ours.status.failed and not theirs.status.failed):
@@ -77,6 +81,7 @@ def _copy(source: Store, target: Store, merged: Merged) -> None:
             merged.known += 1
         else:
             merged.conflicts.append((key, source.path.parent))
+    spread_revisions(target)
 
 
 def _result(run: Run) -> tuple[object, ...]:

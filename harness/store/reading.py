@@ -9,6 +9,7 @@ from pathlib import Path
 
 from harness.records.run import Aside, Contents, Provenance, Run
 from harness.store.database import FILE_NAME, Store
+from harness.store.definitions import Definitions
 from harness.store.rows import Key, run_of
 from harness.store.schema import COLUMNS, KEY
 from harness.store.versions import Versions
@@ -51,12 +52,13 @@ def read_runs(store: Store, label: Callable[[Key, str], str | None], suite: str 
     """The runs to which `label(key, version)` gives a label, on one suite or on all."""
     runs = []
     with _reading(store):
+        describe = Definitions(store)
         order = "algorithm, suite, configuration, function, dimension, instance, repeat, budget"
         query = f"SELECT {', '.join(COLUMNS)} FROM runs WHERE suite = coalesce(?, suite) ORDER BY {order}"
         for row in store.rows(query, [suite]):
             key = Key._make(row[: len(KEY)])
             if (name := label(key, row[len(KEY)])) is not None:
-                runs.append(run_of(name, key, row))
+                runs.append(run_of(name, key, row, describe(key) if key.definition else ""))
     return runs
 
 

@@ -54,7 +54,7 @@ def row_of(run: Run, configuration: str, definition: str) -> tuple[Any, ...]:
     )
 
 
-def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
+def run_of(label: str, key: Key, row: tuple[Any, ...], definition: str = "") -> Run:
     """The run in a row of schema.COLUMNS. A damaged one raises ValueError, KeyError or TypeError."""
     version, name, group, f_opt, precision, seed, status, reason, evaluations, *rest = row[len(KEY) :]
     best_f, f_start, seconds, notes, best_x, trace, indicator, used_seed, ending, *rest = rest
@@ -70,6 +70,7 @@ def run_of(label: str, key: Key, row: tuple[Any, ...]) -> Run:
         version=version,
         name=name,
         group=group,
+        definition=definition,
         f_opt=f_opt,
         precision=precision,
         indicator=Indicator(indicator) if indicator else _indicator_in_format_1(key.suite),

@@ -44,6 +44,8 @@ _ADDED_TABLES = (
         identity TEXT NOT NULL, definition TEXT NOT NULL, since REAL NOT NULL,
         PRIMARY KEY (suite, function, dimension, instance))""",
 )
+# The first stores of format 2 lack this table, and the releases that wrote them ignore it.
+DEFINITIONS = "TABLE IF NOT EXISTS definitions (definition TEXT PRIMARY KEY, description TEXT NOT NULL)"
 _STAMP = f"PRAGMA user_version = {FORMAT_VERSION}"
 
 TABLES = (

@@ -16,7 +16,8 @@ def functions_trained_on(test: Experiment, training: list[Experiment], tasks: Ta
     kinds = {(p.space, p.dimension) for p in trained} & {(p.space, p.dimension) for p in test.problems}
     sides = [[p for p in side if (p.space, p.dimension) in kinds] for side in (trained, test.problems)]
     wanted = [(problem, [(x, 0) for x in _points(problem)]) for side in sides for problem in side]
-    values = np.array(tasks.values(wanted, test.settings.timeout)).reshape(-1, POINTS)
+    answers = tasks.values(wanted, test.settings.timeout)
+    values = np.array([answer.values for answer in answers]).reshape(-1, POINTS)
     known, dimensions = values[: len(sides[0])], np.array([problem.dimension for problem in sides[0]])
     return {
         problem.function: problem.name

@@ -12,6 +12,7 @@ from harness.engine import format_1
 from harness.engine.experiment import Experiment, Settings
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
 from harness.identity.code import Identity
+from harness.identity.format_2 import ReleasedIdentity
 from suites.options import join_spec, option, split_spec
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
@@ -117,9 +118,14 @@ class Tuning:
             f"Left out of the test, since training has the same functions: {', '.join(functions.values())}."
         ]
 
-    def same_code_in_format_1(self, saved: Any) -> bool:
-        """Whether a checkpoint of the first format was made with code that gives today's results."""
+    def same_code_as_released(self, saved: Any, format: int) -> bool:
+        """Whether a checkpoint of an earlier release was made with code that gives today's results."""
         pairs = [(own, algorithm) for own in self.training for algorithm in (self.base, *self.references)]
+        if format == 2:
+            described = (
+                (e.released_recipe(algorithm), [] if e.built_in else e.problems) for e, algorithm in pairs
+            )
+            return bool(saved == [ReleasedIdentity()(pair) for pair in described])
         if all(format_1.unchanged(*pair) for pair in pairs):
             return True
         return bool(

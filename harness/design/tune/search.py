@@ -45,7 +45,7 @@ def tune(tuning: Tuning) -> Tuned:
     so resuming replays it.
     """
     settings = tuning.settings
-    checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_in_format_1)
+    checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_as_released)
     known = checkpoint.load(_scores_of, newer=["keep_all", "race"]) or {}
     packages = [
         package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
@@ -54,8 +54,7 @@ def tune(tuning: Tuning) -> Tuned:
         remarks = []
         if test := tuning.test(str(tuning.base.spec)):
             remarks += tuning.leave_out_of_test(test, functions_trained_on(test, tuning.training, tasks))
-        bench = Bench(tuning.training, tasks)
-        bench.files = checkpoint.files
+        bench = Bench(tuning.training, tasks, checkpoint.files)
         try:
             search = _Search(tuning, bench, checkpoint, known)
             remarks += search.run()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.identity.reach import reached
+from harness.identity.format_2_slices import reached
 from harness.store import read
 from suites.tools.syntax import syntax_digest
 

@@ -1,7 +1,7 @@
-"""The statements of a user's files that can affect some names in them.
+"""How the first release of format 2 digested a user's file: by the statements that seemed to affect a name.
 
-One file often holds problems and several solvers. Editing one must not rerun the others, so a statement
-counts only if it defines something that is needed, or may alter it when the file is imported.
+That missed an object changed under a second name, so it serves only to find the runs stored then.
+It must go on giving the same digests, faults and all.
 """
 
 import ast

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import harness
-from harness.identity.format_2_slices import reached
+from harness.identity.statements import code_of
+from harness.plugins.bundles import Bundle
 from harness.store import read
 from suites.tools.syntax import syntax_digest
 
@@ -109,15 +110,15 @@ if __name__ == "__main__":
 """
 
 
-def test_an_edit_in_a_shared_file_reruns_only_what_it_can_affect(write, cli, tmp_path):
+def test_an_edit_in_a_shared_file_spares_only_what_it_cannot_affect(write, cli, tmp_path):
     values = {"imports": "", "sigma": 0.5, "weight": 1, "other": 1, "offset": 0, "more": "", "script": 1}
     command = ["run", "all.py:problems", "all.py:solve", "all.py:other", "nm", *TINY[2:]]
     for edit, expected in [
         ({}, 6),
-        ({"imports": '"""Doc."""\nimport os  # unused', "script": 2}, 0),
-        ({"sigma": 0.25}, 2),
-        ({"weight": 2}, 3),
-        ({"more": '{"f": bowl, "x0": [3, 4]}', "other": 2}, 3 + 2),
+        ({"imports": '"""Doc."""\n# A comment.', "script": 2}, 0),
+        ({"other": 2}, 2),
+        ({"sigma": 0.25}, 6),
+        ({"more": '{"f": bowl, "x0": [3, 4]}'}, 3 + 3 + 1),
     ]:
         values |= edit
         write({"all.py": SHARED}, **values)
@@ -152,7 +153,9 @@ def test_an_edit_in_a_shared_file_reruns_only_what_it_can_affect(write, cli, tmp
 def test_whatever_can_affect_a_name_counts(source):
     lib = b"def solve(): return A\ndef set_a(v):\n    global A\n    A = v"
     digests = {
-        reached({"m": ("m.py", source.format(k).encode()), "lib": ("lib.py", lib)}, "m", "solve")
+        code_of(
+            Bundle("m", ".", {"m": ("m.py", source.format(k).encode()), "lib": ("lib.py", lib)}), "solve"
+        ).digest
         for k in (1, 2)
     }
     assert len(digests) == 2

@@ -51,7 +51,7 @@ SUITES = {
     "more-wild": Entry("suites.builtin.more_wild.problems:MoreWild", "the 53 problems of Moré and Wild 2009"),
     "cutest": Entry("suites.builtin.cutest:Cutest", "CUTEst through S2MPJ, by type, size and name"),
     "ma-bbob": Entry("suites.builtin.from_ioh:MaBbob", "affine mixes of the bbob functions"),
-    "cec2022": Entry("suites.builtin.from_ioh:Cec2022", "the 12 functions of CEC 2022"),
+    "cec2022": Entry("suites.builtin.cec2022.problems:Cec2022", "the 12 functions of CEC 2022"),
     "dejong": Entry("suites.builtin.dejong:DeJong", "De Jong's extended set, f1 to f7"),
     "dejong-shifted": Entry("suites.builtin.dejong:ShiftedDeJong", "the same with shifted optima"),
     "schwefel": Entry("suites.builtin.schwefel:Schwefel", "Schwefel's function in any dimension"),

@@ -1,7 +1,8 @@
 """Stored runs of built-in code are reused until its revision is raised, so a change of results must raise it.
 
 After an intended change, raise the class's number in harness/identity/revisions.py and run
-`python -m tests.test_revisions`, which writes the golden traces of the new revision.
+`python -m tests.test_revisions`, which writes the golden traces of the new revision. Where only some of
+a suite's problems change, raise their `Problem.revision` instead, and the others' runs are kept.
 """
 
 import json
@@ -38,12 +39,26 @@ def solver_values(name):
 
 
 def suite_values(name):
+    """Of a few problems, without those that have a revision of their own."""
     problems = suites.get(name)
-    values = [len(problems)]
-    for problem in problems[:: max(1, len(problems) // 5)]:
-        found = run(build("random"), problem, 3, seed=1)
-        values += [*np.ravel(problem(problem.x0)), found.best_f, problem.f_opt or 0]
-    return values
+    sample = problems[:: max(1, len(problems) // 5)]
+    return [len(problems), *(value for p in sample if p.revision == 1 for value in problem_values(p))]
+
+
+def problem_values(problem):
+    found = run(build("random"), problem, 3, seed=1)
+    return [*np.ravel(problem(problem.x0)), found.best_f, problem.f_opt or 0]
+
+
+def revised_problems(name):
+    """By their key among the golden traces."""
+    return {
+        f"{name} f{p.function} {p.dimension}-D i{p.instance}": p for p in suites.get(name) if p.revision > 1
+    }
+
+
+def rounded(values):
+    return [float(f"{value:.9g}") for value in np.array(values, float)]
 
 
 CASES = {
@@ -96,6 +111,14 @@ def test_results_are_those_of_the_declared_revision(name):
     revision, expected = golden[name]
     assert revision == REVISIONS[cls.__name__], "run: python -m tests.test_revisions"
     assert values(name) == pytest.approx(expected, rel=1e-6), f"raise the revision of {cls.__name__}"
+    if name in SUITES:
+        problems = revised_problems(name)
+        assert problems.keys() == {key for key in golden if key.startswith(f"{name} ")}
+        for key, problem in problems.items():
+            assert golden[key][0] == problem.revision, "run: python -m tests.test_revisions"
+            assert problem_values(problem) == pytest.approx(golden[key][1], rel=1e-6), (
+                f"raise {key}'s revision"
+            )
 
 
 def test_every_declared_revision_is_guarded():
@@ -106,7 +129,11 @@ def test_every_declared_revision_is_guarded():
 if __name__ == "__main__":
     kept = json.loads(GOLDEN.read_text()) if GOLDEN.exists() else {}
     for name, (cls, values) in CASES.items():
-        if kept.get(name, [0])[0] != REVISIONS[cls.__name__]:  # the traces of a revision never change
-            kept[name] = [REVISIONS[cls.__name__], [float(f"{v:.9g}") for v in np.array(values(name), float)]]
+        problems = revised_problems(name) if name in SUITES else {}
+        raised = {key: p for key, p in problems.items() if kept.get(key, [1])[0] != p.revision}
+        kept |= {key: [p.revision, rounded(problem_values(p))] for key, p in raised.items()}
+        # The traces of a revision never change, but a suite's lose those of problems that are revised.
+        if raised or kept.get(name, [0])[0] != REVISIONS[cls.__name__]:
+            kept[name] = [REVISIONS[cls.__name__], rounded(values(name))]
     lines = (f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in kept.items())
     GOLDEN.write_text("{\n" + ",\n".join(lines) + "\n}\n")

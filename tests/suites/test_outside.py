@@ -39,14 +39,12 @@ def test_cutest_with_each_kind_of_constraint_reaches_hock_and_schittkowskis_valu
     assert {run.name: run.best_f for run in runs} == pytest.approx(published, abs=1e-5)
 
 
-def test_iohs_suites_have_its_values_and_optima():
+def test_ma_bbob_has_iohs_values_and_optima():
     ioh = pytest.importorskip("ioh")
     pairs = [
         (p, ioh.problem.ManyAffine(p.instance, p.dimension)) for p in suites.get("ma-bbob", instances="1-4")
     ]
-    for p in suites.get("cec2022", dims="2,10,20"):
-        pairs.append((p, ioh.get_problem(1000 + p.function, 1, p.dimension, ioh.ProblemClass.CEC2022)))
-    assert len(pairs) == 8 + 33
+    assert len(pairs) == 8
     for ours, theirs in pairs:
         x = np.random.default_rng(0).uniform(*ours.search_box)
         assert ours(x) == theirs(x)

@@ -156,7 +156,8 @@ class Results:
     def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
         """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.
 
-        Without `targets` it is to those that the problem's score counts.
+        Without `targets` it is to those that the problem's score counts. As in cocopp, the bi-objective
+        instances from 11, which have no reference value, are not pooled with the first ten.
         """
         return {
             (label, *function): ert

@@ -13,7 +13,10 @@ from harness.records.grouping import label_of, pool_of, positions, spent
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
+from suites.options import split_spec
 
+# Later instances have only a placeholder for their reference hypervolume.
+_LAST_WITH_REFERENCE = {"bbob-biobj": 10, "bbob-biobj-ext": 10}
 RESTART_SAMPLES = 60  # simulated runtimes for each function, dimension and target
 # The targets of tables and of the figures on scaling.
 _TABULATED = (1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-8)
@@ -112,7 +115,8 @@ def measure(
 
     `targets` are values of each problem's indicator, and by default its own. With `in_f` they are
     distances from the optimum in f's unit, whatever the indicator. With `as_stated`, COCO's
-    reference hypervolume is taken even where it is only an upper bound, as cocopp does.
+    reference hypervolume is taken even where it is only an upper bound, as cocopp does, and the
+    instances that cocopp drops are left out.
     """
     origins, units = scales(runs)
     if as_stated:
@@ -120,6 +124,7 @@ def measure(
             [None if run.indicator.relative else stated_optimum(run) for run in runs], dtype=float
         )
         origins = np.where(np.isnan(stated), origins, stated)
+        origins[_beyond_references(runs)] = np.nan
     if in_f:
         precisions = np.array([-np.inf if run.precision is None else run.precision for run in runs])
         distances = np.maximum(np.atleast_1d(np.asarray(targets, dtype=float)), precisions[:, None])
@@ -129,3 +134,13 @@ def measure(
     return {
         label: Runtimes([runs[i] for i in own], origins[own], distances[own]) for label, own in scored.items()
     }
+
+
+def _beyond_references(runs: Sequence[Run]) -> list[int]:
+    """The positions of runs with no reference, in pools that also have runs with one."""
+    found = []
+    for (_, (suite, _, _)), where in positions((run.algorithm, pool_of(run)) for run in runs).items():
+        if last := _LAST_WITH_REFERENCE.get(split_spec(suite)[0]):
+            later = [i for i in where.tolist() if runs[i].instance > last]
+            found += later if len(later) < len(where) else []
+    return found

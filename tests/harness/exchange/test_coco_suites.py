@@ -107,6 +107,19 @@ def test_the_same_points_give_the_observers_runtimes(
             np.testing.assert_allclose(ert, theirs[key][0], rtol=1e-12, err_msg=str(key))
 
 
+def test_ert_on_fifteen_instances_is_cocopps_on_the_first_ten(ask_cocopp, tmp_path):
+    selection = {"functions": "1,56", "dims": 2, "instances": "1-15"}
+    results = harness.benchmark(
+        "bbob-biobj-ext", [walk], **selection, budget=100, jobs=1, out=tmp_path / "store", progress=False
+    )
+    (theirs,) = ask_cocopp(Indicator.HYPERVOLUME.targets, *write_coco(results.runs, tmp_path / "exported"))
+    erts = {key[2:]: ert for key, ert in results.ert().items()}
+    assert erts.keys() == theirs.keys()
+    for key, ert in erts.items():
+        assert np.isfinite(ert).any()
+        np.testing.assert_allclose(ert, theirs[key][0], rtol=1e-12, err_msg=str(key))
+
+
 def test_mat_sms_opens_with_cocopps_ert_beside_our_runs(reference, ask_cocopp, tmp_path):
     archive = reference / "MAT-SMS_Al-Dujaili_bbob-biobj.tgz"
     (theirs,) = ask_cocopp(Indicator.HYPERVOLUME.targets, archive)

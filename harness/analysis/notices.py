@@ -12,9 +12,11 @@ from harness.analysis.scales import (
     scales,
     target_counts,
 )
+from harness.records.caveats import caveats
 from harness.records.grouping import counted, grouped, label_of, problem_of
 from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
 from suites.options import split_spec
+from suites.suite import spell_numbers
 
 MAX_NAMED = 3  # problems in one sentence
 # An algorithm is pointed out if its unsolved runs left more than this share of all its budget unused.
@@ -48,6 +50,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_head_start(by_label, behind_x0),
         *_contradictions(runs),
         *_final_only(runs),
+        *_caveats(runs),
     ]
 
 
@@ -137,6 +140,14 @@ def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
 def _final_only(runs: Sequence[Run]) -> Iterator[str]:
     for label in dict.fromkeys(run.algorithm for run in runs if run.imported and FINAL_ONLY in run.notes):
         yield f"{label}: its table has one row for each run, so all its hits count at the run's end."
+
+
+def _caveats(runs: Sequence[Run]) -> Iterator[str]:
+    noted = ((sentence, run) for run in runs for sentence in caveats(run))
+    for sentence, pairs in grouped(noted, lambda pair: pair[0]).items():
+        labels = _some(list(dict.fromkeys(run.algorithm for _, run in pairs)))
+        functions = spell_numbers(run.function for _, run in pairs)
+        yield f"{labels}, {counted(len(pairs))} on f{functions}: {sentence}"
 
 
 def _name(run: Run) -> str:

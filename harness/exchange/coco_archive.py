@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-from harness.exchange.archives import MAX_BYTES
+from harness.exchange.archives import ARCHIVE, MAX_BYTES
 from harness.exchange.files import file_names, writing
 from suites.tools.errors import InputError, unknown
 
@@ -43,6 +43,7 @@ def fetch(text: str, suites: Collection[str] = ()) -> list[Path]:
     """The files for a name, from the cache if they are there. `suites` may settle an ambiguous one.
 
     As in cocopp, any unique part of a name will do; a last `!` takes the first match, and a `*` all.
+    An algorithm's whole name comes before longer names that contain it.
     """
     text = text.strip()
     if not (pattern := text.rstrip("*!")):
@@ -52,8 +53,10 @@ def fetch(text: str, suites: Collection[str] = ()) -> list[Path]:
     if not names:
         see = "`python -m harness list coco:` shows the archive."
         raise unknown("data set", text, (PurePosixPath(name).name for name in hashes), see)
-    folders = {suite.partition(":")[0] for suite in suites}
+    folders = {suite.partition(":")[0].replace("bbob-boxed", "sbox-cost") for suite in suites}
     names = [name for name in names if name.partition("/")[0] in folders] or names
+    if "*" not in text:
+        names = [name for name in names if _is_whole_name(pattern, name)] or names
     if text.endswith("!"):
         names = names[:1]
     if len(names) > 1 and "*" not in text:
@@ -72,6 +75,12 @@ def _matches(pattern: str, hashes: Hashes) -> list[str]:
     except re.error:
         expression = re.compile(re.escape(pattern))
     return [name for name in hashes if pattern.lower() in name.lower() or expression.match(name)]
+
+
+def _is_whole_name(pattern: str, name: str) -> bool:
+    """A file's name is that of its algorithm, and then its authors after an underscore."""
+    stem = ARCHIVE.sub("", name).lower()
+    return f"/{pattern.lower()}_" in f"/{stem}_"
 
 
 def _address() -> str:

@@ -11,9 +11,18 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from harness.exchange.archives import Files, normalised
+from harness.exchange.archives import ARCHIVE, Files, normalised
+from harness.exchange.coco_check import Sample, checked, samples_of
 from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
-from harness.exchange.imported import above, running_best, with_budgets, with_repeats
+from harness.exchange.imported import (
+    above,
+    c_number,
+    header_fields,
+    running_best,
+    text_of,
+    with_budgets,
+    with_repeats,
+)
 from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of
 from harness.records.run import CONTRADICTED, Run
 from suites.builtin.coco.bbob import FINAL_TARGET
@@ -21,10 +30,7 @@ from suites.catalogue import SUITES
 from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 from suites.tools.errors import InputError
-from suites.tools.textfile import decode
 
-ARCHIVE = re.compile(r"(\.tar)?\.(tgz|gz|bz2|xz|tar|zip)$", re.IGNORECASE)
-_FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
 _ENTRY = re.compile(r"(\d+)(?::(\d+)\|\S+)?")  # an instance, and its evaluations if the run ended
 _F_OPT = re.compile(r"Fopt \(\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*\)", re.IGNORECASE)
 _REFERENCE = re.compile(r"reference value = ([-+]?[\d.]+(?:e[-+]?\d+)?)")
@@ -40,6 +46,7 @@ class _Log(NamedTuple):
     evaluations: list[int]
     errors: list[float]  # the best noise-free indicator so far
     constraint_calls: list[int]  # they are part of the evaluations
+    rows: list[str]  # the first and the last that improved, as they stand in the file
 
 
 def is_index(name: str) -> bool:
@@ -51,19 +58,17 @@ def read_coco(source: Path, files: Files) -> list[Run]:
     """The runs of each algorithm in a folder or an archive."""
     indexes = list(filter(is_index, files))
     try:
-        runs = [run for index in sorted(indexes) for run in _indexed_runs(files, index)]
+        samples = dict(pair for index in sorted(indexes) for pair in _indexed_runs(files, index))
     except _Malformed as error:
         raise InputError(f"{source}: {error}") from None
-    if not runs:
-        raise InputError(
-            f"{source} holds no results: no store made by `run`, and no files of COCO's or IOHprofiler's."
-        )
-    runs = with_budgets(with_repeats(_with_one_name(runs, source_name(source))))
+    if not samples:
+        raise InputError(f"{source} holds no results: its files of COCO's list no run.")
     notes = {"source": source.resolve().name}
-    return [
+    runs = [
         dataclasses.replace(run, notes=notes | ({CONTRADICTED: True} if CONTRADICTED in run.notes else {}))
-        for run in runs
+        for run in _with_one_name(list(samples), source_name(source))
     ]
+    return with_budgets(with_repeats(checked(runs, list(samples.values()))))
 
 
 def source_name(source: Path) -> str:
@@ -75,14 +80,10 @@ class _Malformed(Exception):
 
 
 def _lines(files: Files, name: str) -> list[str]:
-    content = files[name]()
-    try:
-        return decode(content).splitlines()
-    except UnicodeDecodeError:  # old comments are in any code page; the figures are ASCII in all
-        return content.decode("utf-8", "replace").splitlines()
+    return text_of(files[name]()).splitlines()
 
 
-def _indexed_runs(files: Files, index: str) -> Iterator[Run]:
+def _indexed_runs(files: Files, index: str) -> Iterator[tuple[Run, list[Sample]]]:
     fields: dict[str, str] | None = None
     label, folder = None, posixpath.dirname(index)
     for number, line in enumerate(map(str.strip, _lines(files, index)), start=1):
@@ -92,7 +93,7 @@ def _indexed_runs(files: Files, index: str) -> Iterator[Run]:
         elif not line or line.startswith("%"):
             continue
         elif re.search(r"\b(funcId|suite|algId|indicator)\s*=", line):
-            fields, label = {key: "".join(value).strip() for key, *value in _FIELD.findall(line)}, None
+            fields, label = header_fields(line), None
             header = where
             if "indicator" not in fields:  # a bad header is an error even with no run below it
                 _template(fields, header)
@@ -140,7 +141,9 @@ def _template(fields: dict[str, str], where: str) -> Run:
     )
 
 
-def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str) -> Iterator[Run]:
+def _listed_runs(
+    files: Files, folder: str, line: str, template: Run, where: str
+) -> Iterator[tuple[Run, list[Sample]]]:
     """The runs of a line such as `data_f1/bbobexp_f1_DIM2.dat, 1:429|-5.6e-09, 2:415|-9.7e-09`."""
     parts = [part.strip() for part in line.split(",") if part.strip()]
     stems = [normalised(posixpath.join(folder, part))[:-4] for part in parts if part.endswith(".dat")]
@@ -177,6 +180,7 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
                 log.evaluations + by_time[i].evaluations,
                 log.errors + between,
                 log.constraint_calls + by_time[i].constraint_calls,
+                log.rows,
             )
             evaluations, finer = max(log.evaluations), _trace(log)
             hits = [own.hitting_times(template.indicator.targets, log.f_opt) for own in (trace, finer)]
@@ -187,7 +191,7 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
                 notes = {**notes, CONTRADICTED: True}
         else:
             evaluations = max(*log.evaluations, int(entry[2] or 0))
-        yield dataclasses.replace(
+        run = dataclasses.replace(
             template,
             instance=int(entry[1]),
             evaluations=evaluations,
@@ -197,6 +201,7 @@ def _listed_runs(files: Files, folder: str, line: str, template: Run, where: str
             notes=notes,
             constraint_evaluations=max(log.constraint_calls),
         )
+        yield run, samples_of(log.rows, run.dimension)
 
 
 def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
@@ -218,9 +223,8 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
             evaluations = int(float(cells[0])) + calls
             # With one objective, in every version of the format, the best error is third and the best value
             # fifth.
-            error, value = (
-                (float(cells[1]), "nan") if indicator.of_hypervolume else (float(cells[2]), cells[4])
-            )
+            text, value = (cells[1], "nan") if indicator.of_hypervolume else (cells[2], cells[4])
+            error = c_number(text)
             if indicator.of_hypervolume and f_opt is None:
                 raise ValueError
             if indicator.of_hypervolume and not evaluations:  # an empty run shows an indicator of 0
@@ -228,17 +232,21 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
             if not 0 <= evaluations < UNLIMITED or not math.isfinite(f_opt or 0):
                 raise ValueError
             if fresh:
-                logs.append(_Log(float(value) - error if f_opt is None else f_opt, [], [], []))
+                logs.append(_Log(math.nan if f_opt is None else f_opt, [], [], [], []))
                 fresh = False
+            if math.isnan(logs[-1].f_opt) and math.isfinite(error):  # no header states it
+                logs[-1] = logs[-1]._replace(f_opt=c_number(value) - error)
         except (ValueError, IndexError, OverflowError):
             wanted = (
                 "two numbers below a reference value" if indicator.of_hypervolume else "five or more numbers"
             )
             raise _Malformed(f"{name}, line {number}: expected {wanted}, not {line[:60]!r}.") from None
+        if math.isfinite(error) and not (logs[-1].errors and error >= logs[-1].errors[-1]):
+            logs[-1].rows[1:] = [line]
         logs[-1].evaluations.append(max(evaluations, 1))
         logs[-1].errors.append(error)
         logs[-1].constraint_calls.append(calls)
-    return logs
+    return [log if math.isfinite(log.f_opt) else log._replace(f_opt=0.0) for log in logs]
 
 
 def _trace(log: _Log) -> Trace:

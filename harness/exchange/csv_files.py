@@ -4,7 +4,7 @@ import csv
 import json
 import math
 from collections.abc import Iterable, Sequence
-from itertools import repeat
+from itertools import chain, compress, repeat
 from pathlib import Path
 
 from harness.exchange.files import replacing
@@ -18,6 +18,7 @@ TRACE_COLUMNS = (*_IDENTITY, "evaluations", "best_f", "f_opt")
 
 # These follow, the same on each row of a run. The later ones appear only where some run has them.
 _ALWAYS = ("run_evaluations", "budget", "status", "indicator", "f_start", "precision")
+TRACE_HEADER = (*TRACE_COLUMNS, *_ALWAYS)  # how every trace export begins
 TRACE_FACTS = (
     *(*_ALWAYS, "name", "group", "seed", "version", "maximize", "adapters"),
     *(*CONSTRAINED_COLUMNS, "last_constraint_calls"),
@@ -58,16 +59,19 @@ def write_traces(runs: Sequence[Run], path: Path) -> None:
         name for name in TRACE_FACTS if name in _ALWAYS or any(_is_set(_fact(run, name)) for run in runs)
     ]
     constrained = any(run.constraint_calls is not None for run in runs)
+    defined = any(run.definition for run in runs)
+    last = {"constraint_calls": constrained, "definition": defined}
     with replacing(path) as file:
         writer = csv.writer(file)
-        writer.writerow([*TRACE_COLUMNS, *facts, *["constraint_calls"] * constrained])
+        writer.writerow([*TRACE_COLUMNS, *facts, *compress(last, last.values())])
         for run in runs:
             identity = [_cell(getattr(run, column)) for column in _IDENTITY]
             rest = [_cell(run.f_opt), *(_cell(_fact(run, name)) for name in facts)]
             rows = list(zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist()))
             calls = repeat(None) if run.constraint_calls is None else run.constraint_calls.tolist()
-            for row, own in zip(rows or [(run.evaluations, run.sign * math.inf)], calls):
-                writer.writerow([*identity, *row, *rest, *[own] * constrained])
+            definitions = chain([_cell(run.definition)], repeat(None))  # it may be long, so it stands once
+            for row, *more in zip(rows or [(run.evaluations, run.sign * math.inf)], calls, definitions):
+                writer.writerow([*identity, *row, *rest, *compress(more, last.values())])
 
 
 def _is_set(value: object) -> bool:
@@ -93,6 +97,6 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return None if math.isnan(value) else float(value)  # NumPy's floats print with their type
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+    if isinstance(value, str) and value.lstrip("'").lstrip().startswith(_FORMULA_STARTS):
         return f"'{value}"
     return value

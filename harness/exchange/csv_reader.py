@@ -1,25 +1,27 @@
 """A table of traces as runs: our own `trace` export, or that of a solver in any language."""
 
 import dataclasses
+import functools
 import math
-import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.exchange.csv_files import TRACE_FACTS
+from harness.exchange.csv_files import TRACE_FACTS, TRACE_HEADER
 from harness.exchange.imported import above, running_best, with_budgets
+from harness.exchange.membership import without_former_cec
+from harness.exchange.spellings import in_usual_spelling, labels_in_one_spelling
 from harness.exchange.spreadsheet import Table
-from harness.records.grouping import UNLIMITED, positions
+from harness.exchange.table_problems import Place, TableProblems
+from harness.exchange.table_runs import check_told_apart, lone_names, split_runs, trials_of
+from harness.records.caveats import with_caveat
+from harness.records.grouping import UNLIMITED, grouped, positions
 from harness.records.run import FINAL_ONLY, Run, Status
-from suites.catalogue import SUITES, choose
 from suites.compiled import Indices, Vector
 from suites.measures.indicator import Indicator
-from suites.objective.opening import scored_value
-from suites.options import convert, split_spec
-from suites.suite import Selection
+from suites.options import convert
 from suites.tools.errors import InputError
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods")
@@ -33,14 +35,13 @@ _NAMES: dict[str, tuple[str, ...]] = {
     "evaluations": ("evaluation", "evals", "fevals", "nfev"),
     "best_f": ("f_best", "best", "best_value", "best_so_far", "best_y"),
     "repeat": ("run", "rep", "repetition", "trial"),
-    **dict.fromkeys(("suite", "f_opt", "constraint_calls", *TRACE_FACTS), ()),
+    **dict.fromkeys(("suite", "f_opt", "constraint_calls", "definition", *TRACE_FACTS), ()),
 }
 _CALLS = ("constraint_evaluations", "constraint_calls", "last_constraint_calls")
 _REAL = ("best_f", "f_opt", "f_start", "precision", "feasible_f")
 _WHOLE = ("dimension", "instance", "evaluations", "budget", "run_evaluations", *_CALLS)
+_USERS_TEXT = ("algorithm", "name", "group", "definition")
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
-# What a run takes from its problem, where the table does not say.
-_OF_PROBLEM = ("function", "name", "group", "f_opt", "precision", "f_start", "indicator", "maximize")
 
 
 def is_table(path: Path) -> bool:
@@ -49,36 +50,63 @@ def is_table(path: Path) -> bool:
 
 def read_table(path: Path, beside: Sequence[Run] = (), suites: Collection[str] = ()) -> list[Run]:
     """A table that names no suite is on that of the other sources, whose runs describe its problems."""
-    table = Table(path, _NAMES, REQUIRED)
+    table = Table(path, _NAMES, REQUIRED, verbatim_after=TRACE_HEADER)
     if not table.lines:
         raise InputError(f"{path} has a header, but no rows.")
     if {"status", "seconds"} <= set(table.header) and "run_evaluations" not in table.columns:
         raise InputError(f"{path} has one row for each run, and so no runtimes. Export with --format trace.")
     decimal = table.decimal_mark((*_REAL, *_WHOLE))
     numbers = {name: np.array(table.numbers(name, decimal, name in _WHOLE)) for name in (*_REAL, *_WHOLE)}
-    texts = {name: table.texts(name) for name in _NAMES if name not in numbers}
+    texts = {name: table.texts(name, name in _USERS_TEXT) for name in _NAMES if name not in numbers}
     _check_filled(table, texts, numbers)
-    if not all(texts["suite"]):
-        if len(suites) > 1:
-            raise InputError(f"{path} could be on {' or '.join(sorted(suites))}. Give it a column `suite`.")
-        texts["suite"] = [own or next(iter(suites), UNNAMED_SUITE) for own in texts["suite"]]
-
+    texts["function"] = in_usual_spelling(texts["function"])
+    texts["suite"] = _suites(table, texts, suites)
     places = list(
         zip(texts["suite"], texts["function"], *(numbers[name].astype(int).tolist() for name in _WHOLE[:2]))
     )
-    problems = _Problems(beside, set(places))
-    trials = positions(zip(texts["algorithm"], places, texts["repeat"], texts["seed"]))
-    parts = [(key, rows) for key, own in trials.items() for rows in _split(table, numbers, own)]
-    runs = [_run(table, texts, numbers, rows, key[1], problems) for key, rows in parts]
-    runs = _numbered(runs, [key[2] for key, _ in parts])
+    problems = TableProblems(beside, set(places))
+    trials = trials_of(table, texts, places, problems)
+    texts["algorithm"], caveats = labels_in_one_spelling(
+        texts["algorithm"], trials, numbers["evaluations"].tolist(), table.is_verbatim
+    )
+    by_run = positions(zip(texts["algorithm"], trials))
+    check_told_apart(table, by_run)
+    parts = [rows for where in by_run.values() for rows in split_runs(table, numbers, where)]
+    runs = [_run(table, texts, numbers, rows, places[rows[0]], problems) for rows in parts]
+    runs = _numbered(runs, [trials[rows[0]].repeat for rows in parts])
+    runs = [functools.reduce(with_caveat, caveats.get(run.algorithm, ()), run) for run in runs]
     if len(parts) == len(table.lines) and "run_evaluations" not in table.columns:
         runs = [dataclasses.replace(run, notes=run.notes | {FINAL_ONLY: True}) for run in runs]
-    return with_budgets(runs)
+    else:
+        for i, cell in lone_names(texts, numbers, parts).items():
+            doubt = f"{cell!r} stands on line {table.lines[parts[i][0]]} alone, as a run of its own."
+            runs[i] = with_caveat(runs[i], f"{doubt} Is it misspelt?")
+    return with_budgets(without_former_cec(runs) if "indicator" in table.columns else runs)
+
+
+def _suites(table: Table, texts: dict[str, list[str]], others: Collection[str]) -> list[str]:
+    """An empty cell takes the one suite that its function has on other rows, or that of the other sources."""
+    cells = texts["suite"] if table.is_verbatim else in_usual_spelling(texts["suite"])
+    if all(cells):
+        return cells
+    functions = list(zip(texts["algorithm"], texts["function"]))
+    stated = grouped(
+        {(function, cell) for function, cell in zip(functions, cells) if cell}, lambda pair: pair[0]
+    )
+    only = {function: pairs[0][1] for function, pairs in stated.items() if len(pairs) == 1}
+    cells = [cell or only.get(function, "") for function, cell in zip(functions, cells)]
+    if len(others) > 1 and not all(cells):
+        raise InputError(f"{table.path} could be on {' or '.join(sorted(others))}. Give it a column `suite`.")
+    return [cell or next(iter(others), UNNAMED_SUITE) for cell in cells]
 
 
 def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, Vector]) -> None:
     for name in REQUIRED[:-1]:
-        empty = np.isnan(numbers[name]) if name in numbers else np.array([not text for text in texts[name]])
+        empty = (
+            np.isnan(numbers[name])
+            if name in numbers
+            else np.array([not text.strip() for text in texts[name]])
+        )
         if empty.any():
             raise table.fault(int(empty.argmax()), f"{name} is empty. Fill it in on every row.")
     last = texts["algorithm"][-1]
@@ -88,29 +116,13 @@ def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, 
         raise table.fault(int(numbers["dimension"].argmin()), "dimension must be at least 1.")
 
 
-def _split(table: Table, numbers: dict[str, Vector], rows: Indices) -> list[Indices]:
-    """Rows that no column tells apart are several runs only where the count starts again each time."""
-    counts, values = numbers["evaluations"][rows], np.nan_to_num(numbers["best_f"][rows])
-    if (np.diff(counts) >= 0).all() and len(set(zip(counts, values))) == len(set(counts)):
-        return [rows]
-    steps = np.diff(values[np.lexsort((values, counts))])
-    if len(set(counts)) == len(rows) and ((steps <= 0).all() or (steps >= 0).all()):
-        return [rows]  # one run, sorted in another way
-    blocks = np.split(rows, np.flatnonzero(np.diff(counts) <= 0) + 1)
-    if len({numbers["evaluations"][block[0]] for block in blocks}) > 1:
-        raise table.fault(
-            int(blocks[1][0]), "several runs seem to share this problem. Number them in a column `repeat`."
-        )
-    return blocks
-
-
 def _run(
     table: Table,
     texts: dict[str, list[str]],
     numbers: dict[str, Vector],
     rows: Indices,
-    place: tuple[str, str, int, int],
-    problems: "_Problems",
+    place: Place,
+    problems: TableProblems,
 ) -> Run:
     first = int(rows[0])
     stated: dict[str, Any] = {
@@ -133,6 +145,7 @@ def _run(
             facts |= {
                 "indicator": Indicator(stated["indicator"]),
                 "status": Status(stated.get("status", "ok")),
+                "definition": next(filter(None, (texts["definition"][row] for row in rows.tolist())), ""),
             }
     except ValueError as error:
         raise table.fault(first, str(error)) from None
@@ -189,46 +202,3 @@ def _numbered(runs: Sequence[Run], repeats: Sequence[str]) -> list[Run]:
         ):
             numbered[i] = dataclasses.replace(runs[i], repeat=repeat)
     return numbered
-
-
-class _Problems:
-    """What is known of a table's problems: from the runs beside it, or else from a built-in suite."""
-
-    def __init__(self, beside: Sequence[Run], places: Collection[tuple[str, str, int, int]]) -> None:
-        self._beside = {(run.suite, run.function, run.dimension, run.instance): run for run in beside}
-        self._numbers = {(run.suite, run.name.casefold()): run.function for run in beside}
-        names = sorted(
-            {(self.suite(suite), text.casefold()) for suite, text, *_ in places if _digits(text) is None}
-        )
-        taken = [*self._numbers.values(), *(_digits(text) or 0 for _, text, *_ in places)]
-        self._made_up = dict(zip(names, range(max(taken) + 1, 2**31)))
-        self._known: dict[object, dict[str, Any]] = {}
-
-    @staticmethod
-    def suite(text: str) -> str:
-        return text.lower() if text.lower() in SUITES else text
-
-    def number(self, place: tuple[str, str, int, int]) -> int:
-        key, number = (self.suite(place[0]), place[1].casefold()), _digits(place[1])
-        return number if number is not None else self._numbers.get(key) or self._made_up[key]
-
-    def facts(self, place: tuple[str, str, int, int]) -> dict[str, Any]:
-        if place not in self._known:
-            self._known[place] = self._look_up(place)
-        return dict(self._known[place])
-
-    def _look_up(self, place: tuple[str, str, int, int]) -> dict[str, Any]:
-        suite, text, dimension, instance = self.suite(place[0]), *place[1:]
-        if (run := self._beside.get((suite, self.number(place), dimension, instance))) is not None:
-            return {key: getattr(run, key) for key in _OF_PROBLEM}
-        if split_spec(suite)[0] not in SUITES:
-            return {"function": self.number(place), "name": text * (_digits(text) is None)}
-        (problem,) = choose(suite).problems(Selection.parse([text], dimension, instance))
-        start = scored_value(problem, problem.x0)
-        facts = {key: getattr(problem, key) for key in _OF_PROBLEM if key not in ("f_start", "maximize")}
-        return facts | {"f_start": start if math.isfinite(start) else None}
-
-
-def _digits(function: str) -> int | None:
-    found = re.fullmatch(r"[fF]?(\d{1,9})([.,]0+)?", function)
-    return int(found[1]) if found else None

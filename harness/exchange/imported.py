@@ -1,6 +1,8 @@
-"""What the readers of other programs' data share: traces, repeats and budgets, which files rarely state."""
+"""What the readers of other programs' data share: numbers and traces, and repeats and budgets."""
 
 import dataclasses
+import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,6 +13,36 @@ from harness.records.grouping import UNLIMITED, grouped, problem_of
 from harness.records.run import Run
 from suites.compiled import Vector
 from suites.measures.trace import Trace
+from suites.tools.textfile import decode
+
+_FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'(?=\s*(?:,|$))|"(.*?)"|([^,]*))""")
+# As C libraries print them, Microsoft's above all: 1.#INF00e+000, -1.#IND, 1.#QNAN, -nan(ind).
+_INFINITE = re.compile(r"([-+]?)1[.,]#INF\d*(e[-+]\d+)?", re.IGNORECASE)
+_UNDEFINED = re.compile(r"[-+]?(1[.,]#(IND|[QS]NAN)\d*(e[-+]\d+)?|nan\(\w*\))|None", re.IGNORECASE)
+
+
+def text_of(content: bytes) -> str:
+    try:
+        return decode(content)
+    except UnicodeDecodeError:  # old comments are in any code page; the figures are ASCII in all
+        return content.decode("utf-8", "replace")
+
+
+def header_fields(line: str) -> dict[str, str]:
+    """Of a line such as `funcId = 1, DIM = 2, algId = 'mine'`."""
+    return {key: "".join(value).strip() for key, *value in _FIELD.findall(line)}
+
+
+def c_number(text: str) -> float:
+    """A number as a compiled logger prints it. ioh's None, which is an infinity of either sign, is NaN."""
+    try:
+        return float(text)
+    except ValueError:
+        if infinite := _INFINITE.fullmatch(text):
+            return -math.inf if infinite[1] == "-" else math.inf
+        if _UNDEFINED.fullmatch(text):
+            return math.nan
+        raise
 
 
 def running_best(evaluations: ArrayLike, values: ArrayLike) -> Trace:

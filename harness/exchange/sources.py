@@ -8,10 +8,10 @@ from pathlib import Path
 
 from harness import store
 from harness.exchange import coco_archive
-from harness.exchange.archives import files_in
-from harness.exchange.coco_reader import ARCHIVE, is_index, read_coco, source_name
+from harness.exchange.archives import ARCHIVE
+from harness.exchange.coco_reader import source_name
 from harness.exchange.csv_reader import is_table, read_table
-from harness.exchange.ioh_format import is_ioh_index, read_ioh
+from harness.exchange.data_sets import is_any_index, read_data_set
 from harness.records.grouping import grouped, label_of, trial_of
 from harness.records.matching import Roster, listing_of
 from harness.records.run import APART, Contents, Run
@@ -101,7 +101,7 @@ def _expanded(path: Path, suites: Collection[str]) -> list[Path]:
     if not path.is_dir() or (path / store.FILE_NAME).exists():
         return [path]
     archives = sorted(file for file in path.iterdir() if ARCHIVE.search(file.name) and file.name[0] != ".")
-    unpacked = archives and any(is_index(file.name) or is_ioh_index(file.name) for file in path.rglob("*"))
+    unpacked = archives and any(is_any_index(file.name) for file in path.rglob("*"))
     return archives if archives and not unpacked else [path]
 
 
@@ -116,9 +116,7 @@ def _read_source(
         return store.read(path.parent, all_versions, latest_code)
     if is_table(path):
         return Contents(read_table(path, beside, suites), [], {}, [])
-    files = files_in(path)
-    reader = read_ioh if any(map(is_ioh_index, files)) else read_coco
-    return Contents(reader(path, files), [], {}, [])
+    return Contents(read_data_set(path), [], {}, [])
 
 
 def _distinct_names(paths: list[Path]) -> list[str]:

@@ -5,9 +5,11 @@ import io
 import math
 import re
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+from harness.exchange.imported import c_number
 from suites.tools.errors import InputError
 from suites.tools.textfile import decode
 
@@ -16,17 +18,27 @@ SEPARATORS = ",;\t| "
 _HEADER_WITHIN = 50  # lines: titles may come first
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "#num!", "#div/0!")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}  # as 1,000 or 1.000
-_FORMULA = re.compile(r"'(?=\s*[=+\-@＝＋－＠])")  # the guard that keeps a spreadsheet from running a cell
+_FORMULA = re.compile(r"'(?='*\s*[=+\-@＝＋－＠])")  # the guard that keeps a spreadsheet from running a cell
 
 
 class Table:
-    """Columns of text by name. `names` gives each name's other spellings."""
+    """Columns of text by name. `names` gives each name's other spellings.
 
-    def __init__(self, path: Path, names: Mapping[str, Collection[str]], required: Collection[str]) -> None:
+    A table whose header begins with `verbatim_after` is one of our exports, where spaces belong to the text.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        names: Mapping[str, Collection[str]],
+        required: Collection[str],
+        verbatim_after: Sequence[str],
+    ) -> None:
         self.path = path
         lines = io.StringIO(_text(path)).readlines()
         spelt = {_folded(word): name for name, others in names.items() for word in (name, *others)}
         first, separator, header = self._header(lines, spelt, required)
+        self.is_verbatim = lines[first].startswith(",".join(verbatim_after))
         places: dict[str, int] = {}
         # A column's own name comes before another spelling of it.
         for place, cell in sorted(
@@ -45,12 +57,13 @@ class Table:
         self.header = [_folded(cell) for cell in header]
         self.lines: list[int] = []
         self.columns: dict[str, list[str]] = {name: [] for name in places}
-        reader = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=not self.is_verbatim)
         try:
-            for cells in reader:
-                if any(map(str.strip, cells)) and cells != header and not _is_comment(cells):
-                    self.lines.append(first + 1 + reader.line_num)
-                    self._add(cells, header, places, max(places[name] for name in required))
+            with _cells_as_long_as(max(map(len, lines))):
+                for cells in reader:
+                    if any(map(str.strip, cells)) and cells != header and not _is_comment(cells):
+                        self.lines.append(first + 1 + reader.line_num)
+                        self._add(cells, header, places, max(places[name] for name in required))
         except csv.Error as error:
             raise InputError(
                 f"{path}, line {first + 1 + reader.line_num}: {error}. Is a quote left open?"
@@ -84,9 +97,11 @@ class Table:
     def fault(self, row: int, text: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {text}")
 
-    def texts(self, name: str) -> list[str]:
+    def texts(self, name: str, may_be_padded: bool = False) -> list[str]:
         cells = self.columns.get(name, [""] * len(self.lines))
-        return [cell[1:] if _FORMULA.match(cell) else cell.strip() for cell in cells]
+        if not (may_be_padded and self.is_verbatim):
+            cells = [cell.replace("\xa0", " ").strip() for cell in cells]
+        return [cell[1:] if _FORMULA.match(cell) else cell for cell in cells]
 
     def decimal_mark(self, names: Collection[str]) -> str | None:
         """As the first number that can be read only one way has it; None if there is no such number."""
@@ -109,6 +124,16 @@ class Table:
         return [known[cell] for cell in cells]
 
 
+@contextmanager
+def _cells_as_long_as(length: int) -> Iterator[None]:
+    """The csv module has one limit for the whole process, which a problem's definition can exceed."""
+    before = csv.field_size_limit(max(length, csv.field_size_limit()))
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
 def _number(text: str, decimal: str | None, whole: bool) -> float:
     if text.lower() in _MISSING:
         return math.nan
@@ -122,7 +147,7 @@ def _number(text: str, decimal: str | None, whole: bool) -> float:
     if thousands in text and not _GROUPED[thousands].fullmatch(text.partition(decimal)[0]):
         raise ValueError(f"does not fit the decimal mark {decimal!r} of the other numbers")
     try:
-        number = float(text.replace(thousands, "").replace(decimal, ".").replace("∞", "inf"))
+        number = c_number(text.replace(thousands, "").replace(decimal, ".").replace("∞", "inf"))
     except ValueError:
         raise ValueError("is no number") from None
     if whole and not (number.is_integer() and 0 <= number <= 2**53):
@@ -162,7 +187,7 @@ def _text(path: Path) -> str:
             file=sys.stderr,
         )
         text = decode("".join(map(_decoded_line, content.splitlines(keepends=True))).encode())
-    return text.replace("\xa0", " ").replace("\x00", "").rstrip("\x1a")
+    return text.replace("\x00", "").rstrip("\x1a")
 
 
 def _decoded_line(line: bytes) -> str:

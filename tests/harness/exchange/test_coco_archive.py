@@ -2,14 +2,17 @@
 
 import hashlib
 import http.server
+import re
 import shutil
 import threading
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote
 
 import pytest
 
 import harness
+from harness.exchange import coco_archive
 from harness.exchange.coco_writer import write_coco
 from suites.tools.errors import InputError
 from tests.made_up import descending
@@ -138,3 +141,16 @@ def test_a_list_that_is_a_login_page_or_names_other_folders(archive, tmp_path):
     archive.served[LIST] = listed
     harness.load("coco:escape")
     assert [path.is_relative_to(tmp_path / "cache/coco") for path in tmp_path.rglob("escape*")] == [True]
+
+
+def test_the_manuals_names_are_each_one_data_set_of_the_real_list(reference, monkeypatch):
+    listed = coco_archive._parsed((reference / coco_archive.LIST).read_bytes())
+    monkeypatch.setattr(coco_archive, "_listed", lambda refresh: listed)
+    monkeypatch.setattr(coco_archive, "_cached", lambda name, _: name)
+    root = Path(__file__).parents[3]
+    manual = "".join(path.read_text("utf-8") for path in (root / "README.md", *root.glob("docs/*.md")))
+    names = set(re.findall(r"(?<!list )coco:(?!NAME)([\w/-]+)", manual))
+    assert names and all(len(coco_archive.fetch(name, ["bbob"])) == 1 for name in names)
+    assert coco_archive.fetch("bipop-cma-es", ["bbob"]) == ["bbob/2009/BIPOP-CMA-ES_hansen_noiseless.tgz"]
+    assert len(coco_archive.fetch("BIPOP-CMA-ES*", ["bbob"])) == 2
+    assert coco_archive.fetch("cma-b!", ["bbob-boxed"])[0].startswith("sbox-cost/")

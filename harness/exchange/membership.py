@@ -10,6 +10,7 @@ from importlib import import_module
 import numpy as np
 
 from harness.records.caveats import with_caveat
+from harness.records.definition import parse_definition
 from harness.records.grouping import grouped, same_start
 from harness.records.run import Run
 from suites.builtin.cec2022.corrected import KERNELS as CORRECTED
@@ -97,7 +98,7 @@ def apart(run: Run, claimed: str, reason: str) -> Run:
 
 def without_former_cec(runs: Sequence[Run]) -> list[Run]:
     """Our own exports, with runs on the former versions of CEC 2022's functions kept apart."""
-    suspects = (run for run in runs if run.function in CORRECTED and split_spec(run.suite)[0] == "cec2022")
+    suspects = filter(_may_be_former, runs)
     reasons: dict[Run, str] = {}
     for of_function in grouped(suspects, lambda run: (run.algorithm, run.suite, run.function)).values():
         if not has_ioh():
@@ -112,6 +113,13 @@ def without_former_cec(runs: Sequence[Run]) -> list[Run]:
             if not (default if verdict is None else verdict)
         }
     return [apart(run, run.suite, reasons[run]) if run in reasons else run for run in runs]
+
+
+def _may_be_former(run: Run) -> bool:
+    if run.function not in CORRECTED or split_spec(run.suite)[0] != "cec2022":
+        return False
+    definition = parse_definition(run.definition)
+    return definition is None or definition.revision == 1
 
 
 def _is_current(run: Run) -> bool | None:

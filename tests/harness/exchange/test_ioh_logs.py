@@ -15,6 +15,7 @@ from harness.analysis.notices import notices
 from harness.exchange import membership
 from harness.exchange.csv_files import write_traces
 from harness.exchange.ioh_format import write_ioh
+from harness.records.definition import Definition
 from suites.tools.errors import InputError
 from tests.made_up import run_of
 
@@ -267,3 +268,14 @@ def test_our_exports_of_the_former_cec2022_stay_apart(write, name, tmp_path):
         ("old", function) for function in (3, 5, 9)
     }
     assert "old, 12 runs on f3,5,9" in said(read)
+
+
+def test_an_export_that_states_its_revision_needs_no_ioh(tmp_path, monkeypatch):
+    monkeypatch.setattr(membership, "has_ioh", lambda: False)
+    definitions = {"new": Definition(revision=2).text(), "old": ""}
+    runs = [
+        run_of(label, {1: 1.0}, suite="cec2022", function=3, definition=text)
+        for label, text in definitions.items()
+    ]
+    write_traces(runs, tmp_path / "traces.csv")
+    assert [run.suite for run in harness.load(tmp_path / "traces.csv").runs] == ["cec2022", "other-cec2022"]

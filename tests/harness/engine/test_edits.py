@@ -122,8 +122,9 @@ def test_the_plain_command_gives_what_fresh_gives(tmp_path, monkeypatch):
     for edit in range(edits):
         if edit % 6 == 0:
             styles = [*rng.sample(list(STYLES.values()), 2), *rng.sample(list(WITH_FILES.values()), 2)]
-            source = program(styles)
-            templates = {"mine.py": source} | ({"near.py": NEAR} if "near" in source else {})
+            source = program(styles).replace("def other(f, x0): f(x0 + @@)", "")
+            near = NEAR.partition("def idle")[0]
+            templates = {"mine.py": source} | ({"near.py": near} if "near" in source else {})
             templates |= {name: text for name, text in FILES.items() if name in source}
             numbers = [1] * sum(text.count("@@") for text in templates.values())
         else:

@@ -58,6 +58,8 @@ SUITES = {
     "nk": Entry("suites.builtin.nk.landscapes:Nk", "NK landscapes, on bit strings"),
     "tsp": Entry("suites.builtin.tsp:Tsp", "small travelling salesman problems, on permutations"),
 }
+# The functions that were corrected after a release, with their revisions. The first of these was ioh's.
+REVISED = {"cec2022": {3: 2, 5: 2, 9: 2}}
 
 
 @dataclass(frozen=True)

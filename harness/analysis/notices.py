@@ -13,6 +13,7 @@ from harness.analysis.scales import (
     target_counts,
 )
 from harness.records.caveats import caveats
+from harness.records.definition import definition_of, present_revision
 from harness.records.grouping import counted, grouped, label_of, problem_of
 from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
 from suites.options import split_spec
@@ -51,6 +52,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_contradictions(runs),
         *_final_only(runs),
         *_caveats(runs),
+        *_outdated(runs),
     ]
 
 
@@ -148,6 +150,16 @@ def _caveats(runs: Sequence[Run]) -> Iterator[str]:
         labels = _some(list(dict.fromkeys(run.algorithm for _, run in pairs)))
         functions = spell_numbers(run.function for _, run in pairs)
         yield f"{labels}, {counted(len(pairs))} on f{functions}: {sentence}"
+
+
+def _outdated(runs: Sequence[Run]) -> Iterator[str]:
+    revised = (run for run in runs if present_revision(run.suite, run.function) > 1)
+    old = [run for run in revised if (known := definition_of(run)) is not None and known.revision == 1]
+    for suite, on_suite in grouped(old, lambda run: run.suite).items():
+        yield (
+            f"{counted(len(on_suite))} on f{spell_numbers(run.function for run in on_suite)} of {suite} are of "
+            "functions that have been corrected since. Run them again before you compare with others' results."
+        )
 
 
 def _name(run: Run) -> str:

@@ -6,6 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from harness.records.run import Run
+from suites.catalogue import REVISED
+from suites.options import split_spec
 
 
 class Definition(NamedTuple):
@@ -42,9 +44,17 @@ def parse_definition(text: str) -> Definition | None:
     return Definition(**known) if all(type(known[key]) is type(defaults[key]) for key in known) else None
 
 
+@lru_cache(maxsize=4096)
+def present_revision(suite: str, function: int) -> int:
+    return REVISED.get(split_spec(suite)[0], {}).get(function, 1)
+
+
 def definition_of(run: Run) -> Definition | None:
-    """None for other programs' data, which says nothing about it."""
-    return None if run.imported and not run.definition else parse_definition(run.definition)
+    """None for other programs' data, unless it was found to be on one of our corrected functions."""
+    if run.imported and not run.definition:
+        revision = present_revision(run.suite, run.function)
+        return Definition(revision=revision) if revision > 1 else None
+    return parse_definition(run.definition)
 
 
 def difference(first: Definition | None, second: Definition | None) -> str:

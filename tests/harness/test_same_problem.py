@@ -11,6 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
+import suites
+from harness.analysis.notices import notices
 from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
 from harness.engine.experiment import Experiment, Settings
@@ -18,6 +20,7 @@ from harness.exchange.baseline_file import read_both, read_records, save_baselin
 from harness.records.definition import Definition, difference
 from harness.records.matching import Roster, Seen
 from harness.store.merging import merge
+from suites.catalogue import REVISED
 from tests.made_up import run_of
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -179,6 +182,33 @@ def test_released_runs_meet_todays_on_the_same_problems_alone(cli, tmp_path):
     assert cli(*command[:-1], "today").returncode == 0
     assert [run.name for run in harness.load(["shop", "today"]).shared().runs] == ["bowl"] * 2
     assert "(1 new, 1 already stored)" in cli(*command).stdout
+
+
+@pytest.mark.filterwarnings("ignore:.*revision differs")
+def test_runs_on_a_corrected_function_open_and_never_meet_the_new_ones(cli, tmp_path):
+    pytest.importorskip("ioh")
+    shutil.copytree(FIXTURES / "format-2-files", tmp_path, dirs_exist_ok=True)
+    old = harness.load("cec").runs
+    assert [(run.suite, run.function) for run in old] == [("cec2022", 1)] * 2 + [("cec2022", 3)] * 2
+    assert any("f3 of cec2022" in sentence for sentence in notices(old))
+    today = harness.benchmark("cec2022", "nm", functions="1,3", dims=2, budget=20, out="today").runs
+    assert not any("corrected" in sentence for sentence in notices(today))
+    assert [run.function for run in harness.load(["cec", "today"]).shared().runs] == [1, 1]
+    (verdict,) = compare(*read_both(Path("cec.json"), Path("today"))).verdicts
+    assert verdict.overall.runs == 1 and "revision differs" in verdict.faults[-1]
+
+    merge([Path("today"), Path("cec")], Path("merged"))
+    harness.benchmark("cec2022", "nm", functions="1,3", dims=2, budget=20, out="cec")
+    for folder in ("merged", "cec"):
+        results = harness.load(folder)
+        assert [run.best_f for run in results.select(functions=3).runs] == [today[1].best_f]
+        assert results.older == {"nm": 2}
+
+
+def test_the_catalogue_lists_each_revised_function():
+    pytest.importorskip("ioh")
+    revisions = {problem.function: problem.revision for problem in suites.get("cec2022")}
+    assert {"cec2022": {f: revision for f, revision in revisions.items() if revision > 1}} == REVISED
 
 
 @pytest.mark.parametrize(("budget", "calls"), [(5, 2), (10, 5), (100, 50), (600, 300)])

@@ -3,13 +3,16 @@
 import os
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from harness.analysis.failures import failure_messages
 from harness.analysis.notices import wrong_optima
+from harness.engine import live_objects
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment, Settings
 from harness.results import Results, Source
+from harness.store import FILE_NAME
 
 
 def benchmark(
@@ -64,12 +67,18 @@ def benchmark(
         vary=vary,
     )
     experiment = Experiment(settings)
+    if with_report := report or cocopp or paper:
+        from harness.report.report_files import check_before_running
+
+        check_before_running(experiment)
     finished = run_experiment(experiment, progress=progress)
     results = Results(*finished.contents)
-    if report or cocopp or paper:
-        from harness.report import write_report
+    live_objects.keep(experiment, (run for run in results.runs if run.status.failed))
+    if with_report:
+        from harness.report.index import write_pages
 
-        write_report(whole := Results.load(experiment.out), experiment.out, cocopp=cocopp)
+        whole = Results.load(experiment.out)
+        write_pages(whole, experiment.out, [experiment.out], cocopp=cocopp, of_folder=True)
         if paper:
             from harness.report.paper import write_paper
 
@@ -88,12 +97,22 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
     These are each label's newest version, and with `all_versions` the older ones too.
     """
     results = Results.load(folder, all_versions=all_versions)
-    _warn(results, [], folder if isinstance(folder, str | os.PathLike) else None)
+    _warn(results, [], _store_at(folder))
     return results
+
+
+def _store_at(source: object) -> Path | None:
+    """The folder, if this is one whose runs can be replayed."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(source).expanduser()
+    folder = path.parent if path.name == FILE_NAME else path
+    return folder if (folder / FILE_NAME).is_file() else None
 
 
 def _warn(results: Results, more: list[str], folder: object) -> None:
     """Of all that would make a score misleading."""
     failed = [run for run in results.runs if run.status.failed]
-    for message in (*failure_messages(failed, folder), *wrong_optima(results.runs), *more):
+    failures = failure_messages(failed, folder, results.provenance)
+    for message in (*failures, *wrong_optima(results.runs), *more):
         warnings.warn(message, stacklevel=3)

@@ -38,7 +38,8 @@ def check(
     """Exit with 1 if the candidate is significantly worse than the baseline, overall or on one function."""
     from harness.analysis.regression import compare
     from harness.exchange.baseline_file import read_both
-    from harness.exchange.files import write_text
+    from harness.exchange.kinds import JUNIT, MARKDOWN
+    from harness.exchange.outputs import check_outputs, write_text
     from harness.report import verdicts
 
     if len(sources) != (1 if save_baseline else 2):
@@ -55,17 +56,14 @@ def check(
     if save_baseline:
         _save(sources[0], save_baseline.expanduser())
         return
-    for path in filter(None, (markdown, junit)):
-        if path.resolve() in [source.resolve() for source in sources]:
-            raise InputError(
-                f"Writing the outcome to {path} would destroy what is checked. Choose another file."
-            )
+    markdown, junit = (path and path.expanduser() for path in (markdown, junit))
+    check_outputs((markdown, MARKDOWN), (junit, JUNIT), sources=sources)
     outcome = compare(*read_both(*sources), level, effect)
     _show(outcome)
     if markdown:
-        write_text(markdown.expanduser(), verdicts.markdown(outcome))
+        write_text(markdown, MARKDOWN, verdicts.markdown(outcome))
     if junit:
-        write_text(junit.expanduser(), verdicts.junit(outcome))
+        write_text(junit, JUNIT, verdicts.junit(outcome))
     if not outcome.passed:
         raise typer.Exit(1)
 
@@ -83,9 +81,12 @@ def _share(flag: str, text: str) -> float:
 
 def _save(source: Path, path: Path) -> None:
     from harness.exchange.baseline_file import read_records, save_baseline
+    from harness.exchange.kinds import BASELINE
+    from harness.exchange.outputs import check_outputs, is_stream
 
     if path.is_dir():
         raise InputError(f"{path} is a folder. The order is: check --save-baseline FILE DIR.")
+    check_outputs((path, BASELINE))
     records = read_records(source)
     runs = [record for own in records.values() for record in own.values()]
     if not runs:
@@ -93,7 +94,8 @@ def _save(source: Path, path: Path) -> None:
     save_baseline(records, path)
     if failed := sum(record.status.failed for record in runs):
         echo(f"{failed:,} of these runs failed, and will be allowed to fail again.", err=True)
-    echo(f"Saved {len(runs):,} runs to {path} ({path.stat().st_size / 1000:,.0f} kB).")
+    # Not into the baseline itself, where that goes to standard output.
+    echo(f"Saved {len(runs):,} runs to {path} ({path.stat().st_size / 1000:,.0f} kB).", err=is_stream(path))
 
 
 def _show(outcome: "Check") -> None:

@@ -23,7 +23,9 @@ def diagnose(
     from harness.diagnosis import findings, probes
     from harness.engine.experiment import Settings
     from harness.engine.resolve import resolve_algorithm
-    from harness.exchange.files import file_names, write_text
+    from harness.exchange.files import file_names
+    from harness.exchange.kinds import DIAGNOSIS, DIAGNOSIS_PAGE
+    from harness.exchange.outputs import check_outputs, write_text
     from harness.records.budget import Budget
     from harness.report.blocks import Cell, Section, Table
     from harness.report.page import write_page
@@ -34,13 +36,14 @@ def diagnose(
     out = (out or Path("runs", f"diagnose-{file_names([label])[label]}")).expanduser()
     if (out / FILE_NAME).exists():
         raise InputError(f"{out} holds results, whose report would be overwritten. Choose another --out.")
+    check_outputs((out / "diagnosis.json", DIAGNOSIS), (out / "index.html", DIAGNOSIS_PAGE))
     evaluations = Budget.parse(budget).evaluations(probes.DIMENSION)
     found = findings.diagnose(algorithm, number, evaluations, jobs=jobs, timeout=timeout)
     facts = {
         name: {key: value for key, value in own._asdict().items() if key != "plot"}
         for name, own in found.items()
     }
-    write_text(out / "diagnosis.json", json.dumps(facts, indent=2) + "\n")
+    write_text(out / "diagnosis.json", DIAGNOSIS, json.dumps(facts, indent=2) + "\n")
     rows: list[list[str | Cell]] = [
         [
             name,
@@ -65,4 +68,5 @@ def diagnose(
     lead = f"{probes.PAIRS} paired runs of {evaluations:,} evaluations for each test, in {probes.DIMENSION}-D"
     for name, own in found.items():
         echo(f"{name:<11}{'FLAGGED' if own.flagged else 'clear':<8} {own.sentence}")
-    echo(f"Report: {write_page(out / 'index.html', f'Diagnosis of {label}', lead, sections)}")
+    page = write_page(out / "index.html", DIAGNOSIS_PAGE, f"Diagnosis of {label}", lead, sections)
+    echo(f"Report: {page}")

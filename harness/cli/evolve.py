@@ -12,7 +12,6 @@ from harness.cli.searching import (
     Seed,
     TimeLimit,
     resumable,
-    run_command,
 )
 
 
@@ -52,12 +51,14 @@ def evolve(
     from algorithms.simplex.evolved.pseudocode import pseudocode
     from harness.design.evolve import search as design
     from harness.design.evolve.breeding import Breeding
-    from harness.design.evolve.output import caution, describe, write_outputs
+    from harness.design.evolve.output import caution, check_folder, describe, write_outputs
+    from harness.records.commands import command_line
     from suites.options import declared
 
     breeding = {field.name: flags.pop(field.name) for field, _ in declared(Breeding) if field.name in flags}
     settings = design.EvolveSettings(breeding=Breeding(**breeding), **flags)
     with resumable(settings.folder("evolve")):
+        check_folder(settings.folder("evolve"))
         evolved = design.evolve(settings)
         page = write_outputs(evolved)
 
@@ -74,4 +75,5 @@ def evolve(
     if warning := caution(evolved.best):
         print(warning)
     print(f"Plots: {page}")
-    print(f"Compare: {run_command('mgh-fajfar', f'nm-tree:file={best},label=bred', 'nm', 'nm-evolved')}")
+    compared = [f"nm-tree:file={best},label=bred", "nm", "nm-evolved"]
+    print(f"Compare: {command_line('run', ['mgh-fajfar', *compared])}")

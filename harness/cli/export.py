@@ -25,16 +25,22 @@ def export(
     ] = False,
 ) -> None:
     """Write results as CSV, or in COCO's or IOHprofiler's format."""
-    from harness.exchange.coco_writer import coco_name, write_coco
+    from harness.exchange import kinds
+    from harness.exchange.coco_writer import by_coco_suite, coco_name, write_coco
     from harness.exchange.csv_files import write_fronts, write_runs, write_traces
+    from harness.exchange.folders import export_folders
     from harness.exchange.ioh_format import write_ioh
+    from harness.exchange.outputs import check_outputs, keep_sources
     from harness.exchange.sources import read_sources
+    from harness.records.grouping import grouped
     from harness.store import FILE_NAME
 
-    format, out = format.lower(), out.expanduser()
+    format, out, folder = format.lower(), out.expanduser(), folder.expanduser()
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
-    if out.name.startswith(FILE_NAME) or (out.is_file() and out.resolve() == folder.resolve()):
+    if kind := {"csv": kinds.RUNS, "trace": kinds.TRACES, "front": kinds.FRONTS}.get(format):
+        check_outputs((out, kind), sources=[folder])
+    elif out.name.startswith(FILE_NAME):
         raise InputError(f"Writing to {out} would destroy results. Choose another --out.")
     runs, _, older, aside = read_sources([folder], all_versions)
     for label, count in older.items():
@@ -46,10 +52,12 @@ def export(
                 err=True,
             )
     if format == "coco":
+        keep_sources(export_folders(by_coco_suite(runs), out), [folder])
         written = write_coco(runs, out)
         if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):
             echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
     elif format == "ioh":
+        keep_sources(export_folders(grouped(runs, lambda run: run.suite), out), [folder])
         written = write_ioh(runs, out)
     else:
         {"csv": write_runs, "trace": write_traces, "front": write_fronts}[format](runs, out)

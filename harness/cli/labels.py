@@ -81,8 +81,10 @@ def remove(
     """Delete a label's runs for good."""
     from harness.records.grouping import counted
     from harness.store import labels
+    from harness.store.sharing import changing
 
-    chosen = labels.named(folder := folder.expanduser(), label)
+    with changing(folder := folder.expanduser()):  # so that a refusal comes before the question
+        chosen = labels.named(folder, label)
     what = f"{counted(sum(own.runs for own in chosen))} of {label}, in {counted(len(chosen), 'version')}"
     if not yes and not sys.stdin.isatty():
         raise InputError(f"This would delete {what}. Add --yes to do so.")
@@ -94,11 +96,27 @@ def remove(
 
 
 def _renew_report(folder: Path) -> None:
-    from harness.cli.report import write_outputs
-    from harness.results import Results
+    """Only the plain report on the folder is made again: another page's sources and options are unknown."""
+    from harness.cli.report import report_on_folder
+    from harness.exchange.kinds import REPORT, STUDY_PAGE, SURROGATE_PAGE
+    from harness.exchange.outputs import discard, is_output
+    from harness.report.report_files import PAGE, PAPER, shows_its_folder
+    from harness.report.surrogate_page import SURROGATES
+    from harness.store.labels import versions
 
-    if (folder / "index.html").exists():
-        if (results := Results.load(folder)).runs:
-            write_outputs(results, folder, paper=False, cocopp=False)
-        else:
-            (folder / "index.html").unlink()
+    page = folder / PAGE
+    out_of_date = [path for path in (folder / PAPER, folder / "cocopp") if path.is_dir()]
+    if not shows_its_folder(page):
+        if is_output(page, REPORT) or is_output(page, STUDY_PAGE):
+            out_of_date.insert(0, page)
+    elif versions(folder):
+        try:
+            report_on_folder(folder)
+        except InputError as error:  # the runs have been changed all the same
+            echo(str(error), err=True)
+            out_of_date.insert(0, page)
+    else:
+        discard(page, REPORT)
+        discard(folder / SURROGATES, SURROGATE_PAGE)
+    for path in out_of_date:
+        echo(f"{path} is now out of date. To renew it, repeat the command that wrote it.")

@@ -13,9 +13,14 @@ def merge(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to add their runs to.")],
 ) -> None:
     """Join results folders. Exits with 1 if they hold different results for one run."""
-    from harness.store import merging, read
+    from harness.store import labels, merging, read
+    from harness.store.sharing import using, wait_until_idle
 
-    merged = merging.merge(folders, out)
+    for folder in folders:  # or only a part of its runs would be joined
+        wait_until_idle(folder)
+    with using(out, alone=True):
+        merged = merging.merge(folders, out)
+        labels.mend(out)
     print(
         f"{out}: {merged.added:,} runs added, {merged.known:,} already there, "
         f"{len(merged.conflicts):,} in conflict"

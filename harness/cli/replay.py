@@ -27,13 +27,14 @@ def replay(
     """Make one stored run again in this process, and say whether it matched. Exits with 1 if not."""
     from harness.exchange.csv_files import write_csv
     from harness.exchange.files import file_names
+    from harness.exchange.kinds import PICTURE, POINTS
+    from harness.exchange.outputs import check_outputs
     from harness.replaying import rerun
-    from harness.store import FILE_NAME
 
     if picture is not None and picture.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--picture takes a .png, .pdf or .svg file, not {picture}.")
-    if points is not None and points.name.startswith(FILE_NAME):
-        raise InputError(f"Writing to {points} would destroy results. Choose another --points.")
+    points, picture = (path and path.expanduser() for path in (points, picture))
+    check_outputs((points, POINTS), (picture, PICTURE))
     selection = {"functions": functions, "dims": dims, "instances": instances}
     found = rerun.replay(folder, label, **selection, repeat=repeat, algorithm=algorithm, suite=suite, pdb=pdb)
     run, progress = found.stored, found.progress
@@ -47,7 +48,7 @@ def replay(
     if points is not None:
         values = ("f", "f2")[: found.problem.objectives]
         columns = ["evaluation", *values, *(f"x{j + 1}" for j in range(run.dimension))]
-        write_csv(points.expanduser(), columns, ([int(row[0]), *row[1:].tolist()] for row in found.points))
+        write_csv(points, columns, ([int(row[0]), *row[1:].tolist()] for row in found.points))
         echo(f"Points: {points}")
     if len(found.points):
         from harness.replaying.picture import draw
@@ -55,7 +56,7 @@ def replay(
         name = (
             f"{file_names([label])[label]}-f{run.function}-{run.dimension}D-i{run.instance}-r{run.repeat}.png"
         )
-        draw(found, picture := (picture or folder / "replay" / name).expanduser())
+        draw(found, picture := picture or folder.expanduser() / "replay" / name)
         echo(f"Picture: {picture}")
     if found.matched:
         echo("It matched the stored run.")

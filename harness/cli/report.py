@@ -51,9 +51,15 @@ def report(
     from harness.analysis.notices import notices
     from harness.records.budget import Budget
     from harness.report.cocopp_pages import cocopp_suites
+    from harness.report.index import write_pages
+    from harness.report.report_files import check_report
     from harness.results import Results
     from harness.store import FILE_NAME
 
+    sources = [source.expanduser() for source in sources]
+    folder = sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else None
+    out = (out or folder or Path("runs", "report")).expanduser()
+    check_report(out)
     results = Results.load(sources, all_versions).select(
         algorithms=only or None, functions=functions, dims=dims
     )
@@ -64,10 +70,8 @@ def report(
         )
     if cocopp or expensive:
         cocopp_suites(results.runs, expensive)  # refuse before anything is written
-    if out is None:
-        out = (
-            sources[0] if len(sources) == 1 and (sources[0] / FILE_NAME).is_file() else Path("runs", "report")
-        )
+    if paper:
+        check_report(out, {run.dimension for run in results.shared().runs})
     for label, count in results.older.items():
         echo(f"{label} has {count:,} runs of older versions, which --all-versions would show.", err=True)
     for sentence in results.left_out:
@@ -81,22 +85,25 @@ def report(
         )
     if cocopp or expensive:
         echo("cocopp takes about a minute, unless its pages are up to date.", err=True)
-    write_outputs(results, out.expanduser(), paper, cocopp, expensive, budget)
+    whole = not (only or functions or dims or all_versions)
+    of_folder = whole and folder is not None and folder.resolve() == out.resolve()
+    page = write_pages(
+        results, out, sources, cocopp=cocopp, expensive=expensive, budget=budget, of_folder=of_folder
+    )
+    _finish(results, page, paper, budget)
 
 
-def write_outputs(
-    results: "Results",
-    out: Path,
-    paper: bool,
-    cocopp: bool,
-    expensive: bool = False,
-    budget: str | None = None,
-) -> None:
-    from harness.report import write_report
+def report_on_folder(folder: Path, paper: bool = False, cocopp: bool = False) -> None:
+    from harness.report.index import write_pages
+    from harness.results import Results
 
-    path = write_report(results, out, cocopp, expensive=expensive, budget=budget)
+    results = Results.load(folder)
+    _finish(results, write_pages(results, folder, [folder], cocopp=cocopp, of_folder=True), paper)
+
+
+def _finish(results: "Results", page: Path, paper: bool, budget: str | None = None) -> None:
     if paper:
         from harness.report.paper import write_paper
 
-        echo(f"Figures and tables: {write_paper(results, path.parent / 'paper', budget)}")
-    echo(f"Report: {path}")
+        echo(f"Figures and tables: {write_paper(results, page.parent / 'paper', budget)}")
+    echo(f"Report: {page}")

@@ -1,6 +1,5 @@
 """`reproduce`: rerun a paper's experiments and judge its claims."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -31,6 +30,9 @@ def reproduce(
     ] = None,
 ) -> None:
     """Rerun a paper's experiments, and write a page with its figures beside ours."""
+    from harness.exchange.kinds import STUDY_PAGE
+    from harness.exchange.outputs import check_outputs
+    from harness.records.commands import command_line
     from harness.studies import Lab
     from harness.studies.catalogue import find
     from harness.studies.page import tally, write_study
@@ -41,11 +43,10 @@ def reproduce(
         raise InputError(f"{name} has no random instances. Leave --instances out.")
     engine = {"jobs": jobs, "scheduler": scheduler}
     lab = Lab((out or Path("runs", name)).expanduser(), full, engine, instances=instances)
+    check_outputs((lab.out / "index.html", STUDY_PAGE))
     sections = list(chosen.run(lab))
     flags = ["--full"] * full + ["--instances", str(instances)] * bool(instances)
-    page = write_study(
-        chosen, sections, lab, shlex.join(["python", "-m", "harness", "reproduce", name, *flags])
-    )
+    page = write_study(chosen, sections, lab, command_line("reproduce", [name], flags))
 
     _print_claims(sections)
     for cut in lab.cuts:

@@ -77,14 +77,17 @@ def run(
     }
     settings = Settings(**(read_config(config) if config else {}) | given(flags))
     experiment = Experiment(settings)
+    if with_report := settings.report or settings.cocopp or settings.paper:
+        from harness.report.report_files import check_before_running
+
+        check_before_running(experiment)
     try:
         finished = run_experiment(experiment, progress=True)
         closing.show(experiment, finished)
-        if settings.report or settings.cocopp or settings.paper:
-            from harness.cli.report import write_outputs
-            from harness.results import Results
+        if with_report:
+            from harness.cli.report import report_on_folder
 
-            write_outputs(Results.load(experiment.out), experiment.out, settings.paper, settings.cocopp)
+            report_on_folder(experiment.out, settings.paper, settings.cocopp)
     except KeyboardInterrupt:
         typer.echo(
             f"\nInterrupted. The finished runs are in {experiment.out}. Repeat the same command"

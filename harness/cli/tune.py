@@ -15,7 +15,6 @@ from harness.cli.searching import (
     Seed,
     TimeLimit,
     resumable,
-    run_command,
 )
 
 
@@ -67,13 +66,15 @@ def tune(
 
     from harness.analysis.failures import failure_messages
     from harness.design.tune import search as design
-    from harness.design.tune.output import comparison, write_experiment, write_summary
+    from harness.design.tune.output import check_folder, comparison, write_experiment, write_summary
     from harness.design.tune.plan import TuneSettings, Tuning
-    from harness.report import write_report
+    from harness.records.commands import command_line, option
+    from harness.report.index import write_pages
     from harness.results import Results
 
     tuning = Tuning(TuneSettings(**flags))
     with resumable(tuning.folder):
+        check_folder(tuning)
         tuned = design.tune(tuning)
         print(f"The best of {len(tuned.objectives):,} candidates.", *tuned.remarks)
         print(tuned.spec, flush=True)
@@ -81,7 +82,7 @@ def tune(
         config = write_experiment(tuning, tuned, experiment or tuning.training[0])
         gaps, runs = design.run_test(tuning, experiment) if experiment else ({}, [])
         if experiment:
-            write_report(Results.load(experiment.out), experiment.out)
+            write_pages(Results.load(experiment.out), experiment.out, [experiment.out], of_folder=True)
         page = write_summary(tuning, tuned, gaps)
 
     compared = comparison(tuned, gaps)
@@ -90,7 +91,8 @@ def tune(
     for row in compared.rows:
         table.add_row(*map(str, row))
     Console(highlight=False, markup=False, emoji=False).print(table)
-    print(f"{compared.caption}\nSummary: {page}\nUse it: {run_command('--config', config)}", flush=True)
+    command = command_line("run", [], option("--config", config))
+    print(f"{compared.caption}\nSummary: {page}\nUse it: {command}", flush=True)
     for message in filter(None, [tuned.failures, *failure_messages(runs)]):
         print(message, file=sys.stderr)
     if tuned.failures or any(run.status.failed for run in runs):

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from harness.exchange.files import replacing
+from harness.exchange.kinds import CHECKPOINT
+from harness.exchange.outputs import replacing
 from harness.plugins.inputs import ABSENT, digest_now
 from suites.tools.errors import InputError
 
@@ -79,6 +80,7 @@ class Checkpoint:
         raise InputError(f"{self.path} is of another search: {change}. {_FIX}")
 
     def save(self, state: Any) -> None:
-        with replacing(self.path, "Make room, and repeat the command to resume.", durable=True) as file:
+        fix = "Make room, and repeat the command to resume."
+        with replacing(self.path, CHECKPOINT, fix, durable=True) as file:
             file.write(json.dumps({"identity": self.identity, "files": self.files, "state": state}))
         self._saved = time.monotonic()

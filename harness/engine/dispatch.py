@@ -40,7 +40,11 @@ def run_experiment(experiment: Experiment, *, progress: bool = False) -> Finishe
     name = digest(
         sorted(experiment.recipes.values()), *list(experiment.described().items())[2:], experiment.suite
     )
-    with Store(experiment.out, create=True) as store, turn(experiment.out, name), ExitStack() as stack:
+    with (
+        Store(experiment.out, create=True) as store,
+        turn(experiment.out, name, alone=settings.fresh),
+        ExitStack() as stack,
+    ):
 
         @functools.cache
         def open_tasks() -> Tasks:

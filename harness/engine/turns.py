@@ -1,32 +1,16 @@
 """Equal commands on one folder take turns, so that the later one finds the runs done."""
 
-import sqlite3
-import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
+
+from harness.store.locks import hold
+from harness.store.sharing import using, waiting
 
 
 @contextmanager
-def turn(folder: Path, name: str) -> Iterator[None]:
-    """Hold a lock that the system frees if this process dies. Where locks do not work, go ahead without."""
-    path, told = folder / f".running-{name}", False
-    # SQLite is the one file lock of the standard library that works on every platform.
-    with closing(sqlite3.connect(path, timeout=0.2, isolation_level=None)) as lock:
-        while True:
-            try:
-                lock.execute("PRAGMA journal_mode = OFF")
-                lock.execute("BEGIN EXCLUSIVE")
-                break
-            except sqlite3.Error as error:
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
-                    break
-            if not told:
-                told = True
-                print(f"Waiting: the same experiment is running in {folder}.", file=sys.stderr, flush=True)
-        try:
-            yield
-        finally:
-            lock.close()
-            with suppress(OSError):
-                path.unlink()
+def turn(folder: Path, name: str, alone: bool = False) -> Iterator[None]:
+    """Wait for the commands of this name and those that change the folder; if `alone`, for all others."""
+    when_busy = waiting(f"the same experiment is running in {folder}")
+    with hold(folder / f".running-{name}", when_busy=when_busy), using(folder, alone=alone):
+        yield

@@ -9,7 +9,8 @@ import numpy as np
 
 from harness.analysis.baseline import Record, Records, records_of
 from harness.exchange.csv_reader import is_table
-from harness.exchange.files import write_text
+from harness.exchange.kinds import BASELINE
+from harness.exchange.outputs import write_text
 from harness.exchange.sources import leans_on_others, read_sources
 from harness.records.definition import Definition, parse_definition
 from harness.records.run import Run, Status
@@ -43,10 +44,6 @@ def read_both(baseline: Path, candidate: Path) -> tuple[Records, Records]:
 
 def save_baseline(records: Records, path: Path) -> None:
     """Write JSON with a line for each algorithm on each function, so that a diff says what changed."""
-    if path.is_file() and path.stat().st_size and not _is_baseline(path):
-        raise InputError(
-            f"{path} exists and is not a baseline. The order is: check --save-baseline FILE DIR."
-        )
     lines: dict[tuple[Any, ...], list[list[Any]]] = {}
     for label, own in sorted(records.items()):
         for (suite, function, dimension, instance, repeat), record in sorted(
@@ -57,7 +54,9 @@ def save_baseline(records: Records, path: Path) -> None:
             line.append([instance, repeat, record.status.value, _packed(record.progress), *facts])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
     write_text(
-        path, f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]{_problems(records)}}}\n'
+        path,
+        BASELINE,
+        f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]{_problems(records)}}}\n',
     )
 
 

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import numpy as np
 
 from harness.exchange.files import file_names
-from harness.exchange.folders import Signature, write_folders
+from harness.exchange.folders import Signature, write_folders, write_part
 from harness.records.grouping import grouped, pool_of, spent, trial_of
 from harness.records.run import Run
 from suites.catalogue import SUITES
@@ -49,16 +49,11 @@ def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
 
 
 def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
-    def write(own: Sequence[Run], target: Path) -> None:
-        write_files(dict(coco_files(own)), target)
+    def write(of_label: Sequence[Run], target: Path) -> None:
+        for name, text in coco_files(of_label):
+            write_part(target / name, text)
 
     return write_folders(by_coco_suite(runs), folder, write, _SIGNATURE)
-
-
-def write_files(files: dict[str, str], folder: Path) -> None:
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, encoding="ascii", newline="\n")
 
 
 def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:

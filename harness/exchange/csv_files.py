@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, compress, repeat
 from pathlib import Path
 
-from harness.exchange.files import replacing
+from harness.exchange import kinds
+from harness.exchange.outputs import replacing
 from harness.records.run import Run
 from suites.tools.errors import InputError
 
@@ -61,7 +62,7 @@ def write_traces(runs: Sequence[Run], path: Path) -> None:
     constrained = any(run.constraint_calls is not None for run in runs)
     defined = any(run.definition for run in runs)
     last = {"constraint_calls": constrained, "definition": defined}
-    with replacing(path) as file:
+    with replacing(path, kinds.TRACES) as file:
         writer = csv.writer(file)
         writer.writerow([*TRACE_COLUMNS, *facts, *compress(last, last.values())])
         for run in runs:
@@ -88,7 +89,7 @@ def _fact(run: Run, name: str) -> object:
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Floats round-trip, and None is an empty cell."""
-    with replacing(path) as file:
+    with replacing(path, kinds.table_with(columns)) as file:
         writer = csv.writer(file)
         writer.writerow(map(_cell, columns))
         writer.writerows(map(_cell, row) for row in rows)

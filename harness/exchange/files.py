@@ -1,21 +1,25 @@
-"""Writing output files: whole or not at all, and under names that any file system takes."""
+"""Tools for writing files: drafts, failures as messages, and names that any file system takes."""
 
 import os
+import platform
 import re
+import secrets
+import shutil
 import unicodedata
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
 
 from suites.tools.errors import InputError
 
-_ELSEWHERE = "Choose another place for the output."
+ELSEWHERE = "Choose another place for the output."
+UNFINISHED = ".part"  # the suffix of what is still being written
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @contextmanager
-def writing(path: Path, fix: str = _ELSEWHERE) -> Iterator[None]:
+def writing(path: Path, fix: str = ELSEWHERE) -> Iterator[None]:
     """Turn a failure to write at `path` into a message."""
     try:
         yield
@@ -23,31 +27,36 @@ def writing(path: Path, fix: str = _ELSEWHERE) -> Iterator[None]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}") from error
 
 
+def real_path(path: Path) -> Path:
+    """Where a path leads. Unlike `Path.resolve`, this does not fail on a circle of links."""
+    return Path(os.path.realpath(path))
+
+
 @contextmanager
-def replacing(path: Path, fix: str = _ELSEWHERE, durable: bool = False) -> Iterator[TextIO]:
-    """A UTF-8 file that takes the place of `path` once it is complete and, if `durable`, on the disk."""
-    with writing(path, fix):
-        # A pipe or a device such as /dev/stdout must be written to, not replaced.
-        in_place = path.is_symlink() or (path.exists() and not path.is_file())
-        draft = path if in_place else path.with_name(f".{path.name}.{os.getpid()}.part")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-                yield file
-                if durable:
-                    file.flush()
-                    os.fsync(file.fileno())
-            if not in_place:
-                draft.replace(path)
-        finally:
-            if not in_place:
-                with suppress(OSError):
-                    draft.unlink()
+def draft_in(folder: Path) -> Iterator[Path]:
+    """A free name for a file or folder, which is deleted afterwards unless it has been moved.
+
+    The name holds the machine and the process, so that the drafts of killed commands can be cleared away.
+    """
+    prefix = f".dfo-harness-{zlib.crc32(os.fsencode(platform.node())):08x}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for earlier in folder.glob(f"{prefix}-*{UNFINISHED}"):
+        import psutil
+
+        process = earlier.name.split("-")[3]
+        if process.isdecimal() and not psutil.pid_exists(int(process)):
+            _delete(earlier)
+    draft = folder / f"{prefix}-{os.getpid()}-{secrets.token_hex(4)}{UNFINISHED}"
+    try:
+        yield draft
+    finally:
+        _delete(draft)
 
 
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as file:
-        file.write(text)
+def _delete(draft: Path) -> None:
+    shutil.rmtree(draft, ignore_errors=True)
+    with suppress(OSError):
+        draft.unlink()
 
 
 def file_names(labels: Iterable[str], ascii_only: bool = False) -> dict[str, str]:

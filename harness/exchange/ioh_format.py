@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from harness.exchange.files import file_names, write_text
-from harness.exchange.folders import Signature, write_folders
+from harness.exchange.files import file_names
+from harness.exchange.folders import Signature, write_folders, write_part
 from harness.records.grouping import grouped, spent, trial_of
 from harness.records.run import Run
 from suites.builtin.cec2022.problems import IOH_OFFSET
@@ -55,7 +55,7 @@ def _write_function(runs: Sequence[Run], folder: Path) -> None:
     for dimension, own in grouped(runs, lambda run: run.dimension).items():
         path, logs = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat", list(map(_rows, own))
         lines = ("evaluations raw_y\n" + "".join(f"{count} {y!r}\n" for count, y in log) for log in logs)
-        write_text(folder / path, "".join(lines))
+        write_part(folder / path, "".join(lines))
         scenarios.append({"dimension": dimension, "path": path, "runs": list(map(_listed, own, logs))})
     index = {
         "version": "0.3.5",  # of the format
@@ -67,7 +67,7 @@ def _write_function(runs: Sequence[Run], folder: Path) -> None:
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,
     }
-    write_text(folder / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1) + "\n")
+    write_part(folder / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1) + "\n")
 
 
 def _rows(run: Run) -> list[tuple[int, float]]:

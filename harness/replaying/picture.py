@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from harness.exchange.files import writing
+from harness.exchange.kinds import PICTURE, PICTURE_MARK
+from harness.exchange.outputs import replacing_bytes
 from harness.replaying.rerun import Replay
 from suites.compiled import Matrix
 from suites.problem import Problem, Space
@@ -32,7 +33,7 @@ def draw(replay: Replay, path: Path) -> None:
     figure.suptitle(title.replace("$", r"\$"))
     falling = np.nan_to_num(problem.signs[0] * values, nan=np.inf, posinf=np.inf)
     best = np.minimum.accumulate(falling)
-    with warnings.catch_warnings(action="ignore"), writing(path):
+    with warnings.catch_warnings(action="ignore"):
         if problem.dimension == 2 and problem.space is Space.CONTINUOUS:
             _contours(left, problem, x)
             dots = left.scatter(*x[some].T, c=counts[some], s=7, cmap="viridis", linewidths=0)
@@ -65,8 +66,9 @@ def draw(replay: Replay, path: Path) -> None:
             if (np.isfinite(falling) & (falling > origin)).any():
                 right.set_yscale("log", nonpositive="mask")
             right.legend(fontsize=8)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=110)
+        metadata = {"Creator": f"{PICTURE_MARK}, drawn by Matplotlib"}
+        with replacing_bytes(path, PICTURE) as file:
+            figure.savefig(file, format=path.suffix[1:].lower(), dpi=110, metadata=metadata)
 
 
 def _contours(axes: Any, problem: Problem, x: Matrix) -> None:

@@ -1,17 +1,19 @@
 """cocopp's own pages, made offline and kept for as long as their data is unchanged."""
 
 import hashlib
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, write_files
+from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name
 from harness.exchange.files import file_names, writing
-from harness.exchange.folders import suite_folder
+from harness.exchange.folders import check_folder, files_below, replacing_folder, suite_folder
+from harness.exchange.kinds import Kind
 from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
 from harness.report.cocopp_mending import mend
@@ -21,7 +23,23 @@ _WITH_RUN_LENGTHS = ("bbob", "bbob-noisy")
 # cocopp drops later instances of these suites as it loads them.
 _LAST_INSTANCES = {"bbob-biobj": 10, "bbob-biobj-ext": 10, "bbob-mixint": 15}
 CHILD = Path(__file__).with_name("cocopp_child.py")
-_STAMP = ".made-from"  # holds a digest of the data and settings, and marks the folder as ours
+_STAMP = ".made-from"  # holds a digest of the data and settings, and then a line for each of our files
+# For the folders of earlier releases, whose stamp lists no files.
+_COCOPP_FILE = re.compile(r"(pp|index|cocopp|sorttable).*\.(html|svg|pdf|png|tex|js|css)")
+
+
+def _made_by_us(folder: Path) -> bool:
+    stamp = folder / _STAMP
+    if not stamp.is_file():
+        return False
+    listed = set(stamp.read_text("utf-8", "replace").splitlines()[1:])
+    files = [path for path in files_below(folder) if path != stamp]
+    if listed:
+        return all(path.relative_to(folder).as_posix() in listed for path in files)
+    return all(_COCOPP_FILE.fullmatch(path.name) for path in files)
+
+
+_PAGES = Kind("an earlier folder of cocopp's pages", _made_by_us)
 
 
 def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
@@ -41,11 +59,21 @@ def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
     return suites
 
 
+def _place(folder: Path, suite: str, expensive: bool) -> Path:
+    name = suite_folder(suite)
+    return Path(folder, "cocopp", f"{name}-expensive" if expensive else name)
+
+
+def check_cocopp(folder: Path, suites: Iterable[str], expensive: bool = False) -> None:
+    for suite in suites:
+        check_folder(_place(folder, suite, expensive), _PAGES)
+
+
 def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
     """Write pages under `folder`/cocopp for each of COCO's suites among the runs, and list them."""
     pages = {}
     for suite, own in cocopp_suites(runs, expensive).items():
-        target = Path(folder) / "cocopp" / (suite_folder(suite) + "-expensive" * expensive)
+        target = _place(folder, suite, expensive)
         with writing(target):
             _update(target, own, ["--expensive"] if expensive else [])
         pages[suite] = target / "index.html"
@@ -62,23 +90,23 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
     }
     digest = hashlib.sha256(repr((version("cocopp"), flags, files)).encode()).hexdigest()
     stamp = target / _STAMP
-    if stamp.is_file() and stamp.read_text() == digest and (target / "index.html").is_file():
+    if (
+        stamp.is_file()
+        and stamp.read_bytes().startswith(digest.encode())
+        and (target / "index.html").is_file()
+    ):
         return
-    if target.exists() and not stamp.is_file():
-        raise InputError(
-            f"{target} exists and was not made by this command. Move it, or choose another --out."
-        )
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        write_files(files, scratch / "data")
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        for name, text in files.items():
+            (scratch / "data" / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / "data" / name).write_text(text, encoding="ascii", newline="\n")
         _run(scratch, [*flags, "-o", "../pages", *names.values()])
         mend(scratch / "pages")
-        if target.exists():
-            shutil.rmtree(target)
-        target.mkdir(parents=True)
-        stamp.touch()  # ours from now on, but complete only once it holds the digest
-        shutil.copytree(scratch / "pages", target, dirs_exist_ok=True)
-        stamp.write_text(digest)
+        with replacing_folder(target, _PAGES) as draft:
+            shutil.copytree(scratch / "pages", draft, dirs_exist_ok=True)
+            listed = sorted(path.relative_to(draft).as_posix() for path in files_below(draft))
+            (draft / _STAMP).write_text("\n".join([digest, *listed]), encoding="utf-8")
 
 
 def _run(scratch: Path, arguments: list[str]) -> None:

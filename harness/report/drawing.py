@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 from matplotlib.transforms import Bbox
 
-from harness.exchange.files import writing
+from harness.exchange.kinds import FIGURE, FIGURE_MARK
+from harness.exchange.outputs import replacing_bytes
 from harness.report.blocks import REFERENCE_COLOUR, Plot, Style
 
 COLUMNS = 4
@@ -36,13 +37,14 @@ _SETTINGS = {
 def save_figure(plots: Sequence[Plot], styles: dict[str, Style], stem: Path) -> None:
     """Write `stem`.pdf and `stem`.svg."""
     figure = drawn(plots, styles)
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"), writing(stem):
-        stem.parent.mkdir(parents=True, exist_ok=True)
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"):
         # Long labels make the legend wider than the plots.
         extent = figure.legends[0].get_window_extent().transformed(figure.dpi_scale_trans.inverted())
         bounds = Bbox.union([figure.bbox_inches, extent])
         for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
-            figure.savefig(f"{stem}.{suffix}", metadata={undated: None}, bbox_inches=bounds)
+            metadata = {undated: None, "Creator": f"{FIGURE_MARK}, drawn by Matplotlib"}
+            with replacing_bytes(Path(f"{stem}.{suffix}"), FIGURE) as file:
+                figure.savefig(file, format=suffix, metadata=metadata, bbox_inches=bounds)
 
 
 def drawn(plots: Sequence[Plot], styles: dict[str, Style], kind: type[Figure] = Figure) -> Figure:

@@ -1,20 +1,24 @@
 """The report: one page that answers "which is better?"."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from harness.analysis.best import best_runs, spell_point
-from harness.analysis.failures import replay_command
 from harness.analysis.notices import notices
 from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
+from harness.exchange.kinds import REPORT
+from harness.records.commands import local_command
 from harness.records.grouping import counted, grouped, pool_of, trial_of
 from harness.records.run import Run, Status
 from harness.report.blocks import Link, Table
-from harness.report.cocopp_pages import write_cocopp
+from harness.report.cocopp_pages import check_cocopp, cocopp_suites, write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
+from harness.report.replays import Replays
+from harness.report.report_files import PAGE, check_report
 from harness.report.surrogate_page import write_surrogate_page
 from harness.results import Results
 from harness.store import FILE_NAME
@@ -51,18 +55,37 @@ def write_report(
 
     `cocopp` adds cocopp's own pages, and `expensive` gives those run-length-based targets.
     """
+    folder = Path(folder)
+    sources = [folder] if (folder / FILE_NAME).exists() else []
+    return write_pages(results, folder, sources, cocopp=cocopp, expensive=expensive, budget=budget)
+
+
+def write_pages(
+    results: Results,
+    folder: Path,
+    sources: Sequence[Path],
+    *,
+    cocopp: bool = False,
+    expensive: bool = False,
+    budget: str | int | None = None,
+    of_folder: bool = False,
+) -> Path:
+    """As `write_report`, for results from these `sources`. `of_folder` says that they are all of `folder`."""
     if not results.runs:
         raise InputError("There are no runs to report on.")
-    folder = Path(folder)
+    check_report(folder)
+    if cocopp or expensive:
+        check_cocopp(folder, cocopp_suites(results.runs, expensive), expensive)
     shared = results.shared()
     if not shared.runs:
         raise InputError(f"There is nothing to compare. Left out: {' '.join(results.left_out)}")
-    failures = _failures(results.runs, folder if (folder / FILE_NAME).exists() else "DIR")
+    failures = _failures(results.runs, Replays(sources, results.provenance))
     data = payload(shared, budget)
 
     def write(links: list[Link]) -> Path:
         return render(
-            folder / "index.html",
+            folder / PAGE,
+            REPORT,
             "report.html",
             data,
             title=_title(shared),
@@ -79,6 +102,8 @@ def write_report(
             provenance=list({entry.command: entry for entry in results.provenance}.values()),
             imported=_imported(results.runs),
             links=links,
+            local_command=local_command,
+            of_folder=of_folder and budget is None and not (cocopp or expensive),
         )
 
     links = write_surrogate_page(results.runs, folder)
@@ -150,7 +175,7 @@ def _imported(runs: list[Run]) -> list[tuple[str, str]]:
     return list(dict.fromkeys((run.algorithm, run.notes["source"]) for run in runs if run.imported))
 
 
-def _failures(runs: list[Run], folder: object) -> list[Failure]:
+def _failures(runs: list[Run], replays: Replays) -> list[Failure]:
     kinds = grouped(
         (run for run in runs if run.status is not Status.OK),
         lambda run: (run.algorithm, run.status.value, run.reason.strip().rpartition("\n")[2]),
@@ -163,7 +188,7 @@ def _failures(runs: list[Run], folder: object) -> list[Failure]:
             for suite, there in grouped(own, lambda run: run.suite).items()
         )
         first = own[0]
-        command = replay_command(first, folder) if first.status.failed and not first.imported else ""
+        command = replays.command(first)
         details = first.reason.strip()[-MAX_REASON:]
         failures.append(Failure(label, status, len(own), where, reason[:300], details, first.output, command))
     return sorted(failures, key=lambda failure: -failure.runs)

@@ -11,25 +11,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.exchange.files import write_text
+from harness.exchange.kinds import Kind, page_mark
+from harness.exchange.outputs import write_text
 from harness.report.blocks import REFERENCE_COLOUR, Line, Plot, Section, Style, cell_text, styles
 
 ASSETS = Path(__file__).with_name("assets")
 
 
-def write_page(path: Path, title: str, lead: str, sections: Sequence[Section]) -> Path:
+def write_page(path: Path, kind: Kind, title: str, lead: str, sections: Sequence[Section]) -> Path:
     """Write a page of text, tables and line plots in the report's style, and return its path."""
     plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
     style = styles((line.label for plot in plots for line in plot.lines if not line.reference), by_order=True)
     layout = [
-        (section.title, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])
+        (section.title, [(name, list(run)) for name, run in groupby(section.blocks, _block_type)])
         for section in sections
     ]
     data = [plot_data(plot, style) for plot in plots]
-    return render(path, "page.html", data, title=title, lead=lead, sections=layout)
+    return render(path, kind, "page.html", data, title=title, lead=lead, sections=layout)
 
 
-def render(path: Path, template: str, data: object, **context: object) -> Path:
+def render(path: Path, kind: Kind, template: str, data: object, **context: object) -> Path:
     """Fill a template; `data` reaches its scripts as JSON."""
     import jinja2
 
@@ -44,9 +45,9 @@ def render(path: Path, template: str, data: object, **context: object) -> Path:
     # With no "<" left in it, no label can close the script element that holds the data.
     payload = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     page = environment.get_template(template).render(
-        payload=payload, plotly=_plotly() if data else "", asset=_asset, **context
+        payload=payload, plotly=_plotly() if data else "", asset=_asset, generator=page_mark(kind), **context
     )
-    write_text(path, page)
+    write_text(path, kind, page)
     return path
 
 
@@ -68,7 +69,7 @@ def _is_whole(value: float) -> bool:
     return value.is_integer() and abs(value) < 1e15
 
 
-def _kind(block: object) -> str:
+def _block_type(block: object) -> str:
     return "text" if isinstance(block, str) else type(block).__name__.lower()
 
 

@@ -1,23 +1,21 @@
 """`--paper`: the report's figures as PDF and SVG, beside its tables."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from harness.analysis.profiles import TOLERANCES
 from harness.analysis.runtimes import measure
-from harness.exchange.files import writing
 from harness.records.grouping import Pool
 from harness.report import figures
 from harness.report.blocks import Plot, styles
 from harness.report.drawing import save_figure
 from harness.report.figures import power_of_ten
-from harness.report.paper_tables import write_ert, write_ranking
+from harness.report.paper_files import TABLES, check_paper_files, discard_stale, figure_files
+from harness.report.paper_tables import ert_tables, write_ert, write_ranking
 from harness.results import Results
 
 PANELS = 24  # in one figure
 TARGET = 1e-3  # of the scaling figure
-_NUMBERED = re.compile(r"(ecdf|convergence|fronts|scaling)-\d+D?\.(pdf|svg)")
 
 Figures = Iterator[tuple[str, Sequence[Plot]]]  # by the name of their files
 
@@ -29,20 +27,22 @@ def write_paper(results: Results, folder: Path, budget: str | int | None = None)
     drawn = [*_profiles(shared), *_paged("convergence", [plot for _, plot in convergence])]
     drawn += _paged("fronts", list(figures.front_plots(shared.runs).values()))
     measured = measure(shared.runs)
+    tables = []
     if pools := list(next(iter(measured.values())).pools):
         (scaling,) = figures.scaling_plots(shared.runs, [TARGET])
         drawn += [
             *_runtimes(figures.RuntimeDistributions(measured), pools),
             *_paged("scaling", [*scaling.values()]),
         ]
+        tables = [*TABLES, *ert_tables(shared.runs)]
+    names = [*tables, *figure_files(name for name, _ in drawn)]
+    check_paper_files(folder, names)
+    if tables:
         write_ranking(shared.runs, budget, folder)
         write_ert(shared.runs, folder)
-    with writing(folder):
-        for path in folder.glob("*"):
-            if _NUMBERED.fullmatch(path.name):  # it may be of runs that are no longer shown
-                path.unlink()
     for name, plots in drawn:
         save_figure(plots, styles(shared.algorithms), folder / name)
+    discard_stale(folder, names)
     return folder
 
 

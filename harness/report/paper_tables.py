@@ -10,7 +10,8 @@ import numpy as np
 from harness.analysis.ranking import Contest, Standing
 from harness.analysis.runtimes import measure, tabulated_targets
 from harness.exchange.csv_files import write_csv
-from harness.exchange.files import write_text
+from harness.exchange.kinds import LATEX
+from harness.exchange.outputs import write_text
 from harness.records.budget import Budget
 from harness.records.grouping import Pool
 from harness.records.run import Run
@@ -66,6 +67,7 @@ def write_ranking(runs: Sequence[Run], budget: str | int | None, folder: Path) -
     )
     write_text(
         folder / "ranking.tex",
+        LATEX,
         latex([table], [["r", NAME, "r", "r", "p{.12\\linewidth}", "p{.12\\linewidth}"]]),
     )
     _write_wins(standings, numbers, folder)
@@ -96,7 +98,7 @@ def _write_wins(standings: Sequence[Standing], numbers: dict[str, int], folder: 
         )
         for part in parts
     ]
-    write_text(folder / "wins.tex", latex(tables, [["r", NAME, *"r" * len(part)] for part in parts]))
+    write_text(folder / "wins.tex", LATEX, latex(tables, [["r", NAME, *"r" * len(part)] for part in parts]))
 
 
 def write_ert(runs: Sequence[Run], folder: Path) -> None:
@@ -124,7 +126,7 @@ def write_ert(runs: Sequence[Run], folder: Path) -> None:
         least = value == min(own[function][k] for own in ert.values()) < math.inf
         return Cell(f"{_runtime(value)} ({counts[k]}/{size})", "strong" if least else "muted")
 
-    for target in {wanted if wanted in targets else targets[-1] for wanted in TABLE_TARGETS}:
+    for target in _table_targets(targets):
         k, name = targets.index(target), figures.power_of_ten(target)
         tables = [
             Table(
@@ -135,7 +137,16 @@ def write_ert(runs: Sequence[Run], folder: Path) -> None:
             for part in parts
         ]
         columns = [["p{.2\\linewidth}", "r", *["R{.16\\linewidth}"] * len(part)] for part in parts]
-        write_text(folder / f"ert-{name}.tex", latex(tables, columns))
+        write_text(folder / f"ert-{name}.tex", LATEX, latex(tables, columns))
+
+
+def ert_tables(runs: Sequence[Run]) -> list[str]:
+    """The names of the LaTeX files that `write_ert` writes."""
+    return [f"ert-{figures.power_of_ten(target)}.tex" for target in _table_targets(tabulated_targets(runs))]
+
+
+def _table_targets(targets: Sequence[float]) -> set[float]:
+    return {wanted if wanted in targets else targets[-1] for wanted in TABLE_TARGETS}
 
 
 def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:

@@ -5,11 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.exchange.kinds import SURROGATE_PAGE
+from harness.exchange.outputs import discard
 from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
 from harness.report.blocks import Line, Link, Plot, Section
 from harness.report.page import write_page
 from suites.compiled import Matrix
+
+SURROGATES = "surrogates.html"
 
 
 def write_surrogate_page(runs: Sequence[Run], folder: Path) -> list[Link]:
@@ -19,9 +23,10 @@ def write_surrogate_page(runs: Sequence[Run], folder: Path) -> list[Link]:
         for (suite, dimension), own in grouped(assisted(runs), lambda run: (run.suite, run.dimension)).items()
     ]
     if not sections:
+        discard(folder / SURROGATES, SURROGATE_PAGE)
         return []
     lead = "How well each model ranked a generation's trials, and among how many it was allowed to choose."
-    page = write_page(folder / "surrogates.html", "Surrogate models", lead, sections)
+    page = write_page(folder / SURROGATES, SURROGATE_PAGE, "Surrogate models", lead, sections)
     return [Link("Surrogate models: tau and kmax by generation", page.name)]
 
 

@@ -8,6 +8,8 @@ from harness.records.run import Provenance
 from harness.store.database import Store
 from harness.store.reading import read_provenance
 from harness.store.rows import FAILED
+from harness.store.sharing import changing
+from harness.store.versions import CURRENT
 from suites.options import split_spec
 from suites.tools.errors import InputError, unknown
 
@@ -59,9 +61,41 @@ def named(folder: Path, text: str) -> list[Version]:
     return found
 
 
+def failed_runs(folder: Path) -> dict[tuple[object, ...], list[str]]:
+    """The labels that have a failed run, by its version and trial. Changed problems are left out."""
+    query = f"""SELECT algorithm, version, suite, function, dimension, instance, repeat FROM runs
+        WHERE status IN {FAILED} AND {CURRENT}"""
+    labels: dict[tuple[object, ...], list[str]] = {}
+    with Store(folder) as store, store.transaction(write=False):
+        for row in store.rows(query):
+            labels.setdefault(row[1:], []).append(row[0])
+    return labels
+
+
+def mend(folder: Path) -> None:
+    """Give each label that lacks its row of `newest` the version that `Versions` takes for the newest."""
+    query = f"""SELECT algorithm, suite, version, max(rowid) FROM runs
+        WHERE (algorithm, suite) NOT IN (SELECT algorithm, suite FROM newest) AND {CURRENT}
+        GROUP BY algorithm, suite"""
+    with Store(folder) as store, store.transaction(write=False):
+        latest = {row[:3] for row in store.rows(query)}
+    if latest:
+        # When it was asked for is lost, so in a merge any other store's choice goes first.
+        lost = (version for version in versions(folder) if version[:3] in latest)
+        rows = [
+            (version.label, version.suite, version.configuration, _budget(version), 0) for version in lost
+        ]
+        with Store(folder, create=True) as store:
+            store.write("INSERT OR IGNORE INTO newest VALUES (?, ?, ?, ?, ?)", rows)
+
+
 def rename(folder: Path, old: str, new: str) -> int:
     """Returns the number of runs."""
-    chosen = named(folder, old)
+    with changing(folder):
+        return _rename(folder, named(folder, old), new)
+
+
+def _rename(folder: Path, chosen: list[Version], new: str) -> int:
     others = _others(folder, chosen)
     if chosen[0].label == new:
         return 0
@@ -80,12 +114,12 @@ def rename(folder: Path, old: str, new: str) -> int:
 
 
 def remove(folder: Path, chosen: list[Version]) -> None:
-    others = _others(folder, chosen)
-    with Store(folder, create=True) as store, store.transaction(write=True):
-        store.write(
-            "DELETE FROM runs WHERE algorithm = ? AND suite = ? AND version = ?", (own[:3] for own in chosen)
-        )
-        _settle(store, others)
+    with changing(folder):
+        others = _others(folder, chosen)
+        with Store(folder, create=True) as store, store.transaction(write=True):
+            statement = "DELETE FROM runs WHERE algorithm = ? AND suite = ? AND version = ?"
+            store.write(statement, (version[:3] for version in chosen))
+            _settle(store, others)
 
 
 def _others(folder: Path, chosen: list[Version]) -> list[Version]:

@@ -1,11 +1,11 @@
 """Which of a store's runs are shown: each label's newest version, unless that is only a small trial."""
 
 import functools
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from harness.records.budget import Budget
+from harness.records.commands import command_line, option
 from harness.records.grouping import counted
 from harness.records.run import Aside
 from harness.store.database import Store
@@ -45,7 +45,7 @@ class Versions:
 
     def __init__(self, store: Store, latest_code: bool = False) -> None:
         self._store = store
-        self._folder = shlex.quote(str(store.path.parent))
+        self._folder = store.path.parent
         self._definitions = {
             row[:4]: row[4]
             for row in store.rows("SELECT suite, function, dimension, instance, definition FROM problems")
@@ -62,11 +62,7 @@ class Versions:
         self.aside: list[Aside] = []
         self._shown: dict[Owner, list[_Group]] = {}
         for owner, own in groups.items():
-            configuration, budget = newest[owner]
-            evaluations = functools.cache(Budget.parse(budget).evaluations)
-            asked = [
-                g for g in own if (g.configuration, g.budget) == (configuration, evaluations(g.dimension))
-            ]
+            configuration, asked = _asked(own, newest.get(owner))
             rivals = [g for g in own if g.configuration == configuration or not latest_code]
             self._shown[owner] = self._choose(owner[0], asked, rivals)
         self._keys = {
@@ -102,12 +98,12 @@ class Versions:
             sentence = f"{label}: its newest version has no finished run, so an older one is shown."
             self.aside.append(Aside(label, "none", sentence))
         elif chosen is not asked:
-            name = shlex.quote(f"{label}@{asked[0].version}")
+            options = ["--all-versions", *option("--only", f"{label}@{asked[0].version}")]
             sentence = (
                 f"{label}: its newest version is a small trial of {counted(_size(asked).runs)}, "
                 "and is set aside "
                 f"for an older one of {counted(_size(chosen).runs)}. To see it: "
-                f"python -m harness report {self._folder} --all-versions --only {name}"
+                f"{command_line('report', [self._folder], options)}"
             )
             self.aside.append(Aside(label, asked[0].version, sentence))
         return chosen
@@ -131,14 +127,27 @@ class Versions:
             if not _extent(with_it).small_beside(full):
                 shared = with_it
                 continue
-            only = " ".join(f"--only {shlex.quote(name)}" for name in (label, first))
+            only = [*option("--only", label), *option("--only", first)]
             sentence = (
                 f"{label} is set aside: with its {counted(len(budgets[label]))} the others would be "
                 "compared on "
                 "far fewer problems or evaluations. To see it: "
-                f"python -m harness report {self._folder} {only}"
+                f"{command_line('report', [self._folder], only)}"
             )
             yield Aside(label, "", sentence)
+
+
+def _asked(groups: list[_Group], newest: tuple[str, str] | None) -> tuple[str, list[_Group]]:
+    """The configuration that a label was last asked for, and its runs at the budget asked for."""
+    if newest is None:  # earlier releases lost this row when a running label was renamed or removed
+        last = max(groups, key=lambda group: group.last_row)
+        return last.configuration, [group for group in groups if group.version == last.version]
+    configuration, budget = newest
+    evaluations = functools.cache(Budget.parse(budget).evaluations)
+    of_configuration = (group for group in groups if group.configuration == configuration)
+    return configuration, [
+        group for group in of_configuration if group.budget == evaluations(group.dimension)
+    ]
 
 
 def _size(groups: list[_Group]) -> Size:

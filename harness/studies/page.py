@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from harness.exchange.kinds import STUDY_PAGE
 from harness.report import blocks
 from harness.report.page import write_page
 from harness.studies.cells import marked
@@ -35,7 +36,11 @@ def write_study(study: Study, sections: Sequence[Section], lab: Lab, command: st
     """Write `index.html` in the lab's folder."""
     body = [blocks.Section(section.title, _with_claim_tables(section)) for section in sections]
     return write_page(
-        lab.out / "index.html", study.title, study.citation, [_summary(sections, lab, command), *body]
+        lab.out / "index.html",
+        STUDY_PAGE,
+        study.title,
+        study.citation,
+        [_summary(sections, lab, command), *body],
     )
 
 

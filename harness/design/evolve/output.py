@@ -5,6 +5,8 @@ from pathlib import Path
 from algorithms.simplex.evolved.language import size, text
 from algorithms.simplex.evolved.pseudocode import pseudocode
 from harness.design.evolve.search import Bred, Evolved
+from harness.exchange.kinds import EVOLUTION_PAGE, TREE
+from harness.exchange.outputs import check_outputs, write_text
 from harness.report.blocks import Code, Line, Plot, Section
 from harness.report.page import write_page
 
@@ -24,18 +26,25 @@ def caution(bred: Bred) -> str:
     )
 
 
+def check_folder(folder: Path) -> None:
+    trees = [(folder / f"{name}.tree", TREE) for name in ("best", "pruned")]
+    check_outputs((folder / "index.html", EVOLUTION_PAGE), *trees)
+
+
 def write_outputs(evolved: Evolved) -> Path:
     """Write best.tree, pruned.tree and index.html; return the page's path."""
     generation = len(evolved.history) - 1
     sections = [Section("By generation", _plots(evolved))]
     for name, bred in (("pruned", evolved.pruned), ("best", evolved.best)):
         heading = f"# The {name} tree of generation {generation}: {describe(bred)}."
-        (evolved.folder / f"{name}.tree").write_text(f"{heading}\n{text(bred.rule)}\n", encoding="utf-8")
+        write_text(evolved.folder / f"{name}.tree", TREE, f"{heading}\n{text(bred.rule)}\n")
         summary = f"{name}.tree: {describe(bred)}."
         sections.append(Section(f"The {name} tree", [summary, Code(pseudocode(bred.rule))]))
     lead = f"The best fitness after {generation} generations is {evolved.history[-1].best_fitness:.3g}."
     lead = f"{lead} {caution(evolved.best)}".strip()
-    return write_page(evolved.folder / "index.html", "An evolved simplex solver", lead, sections)
+    return write_page(
+        evolved.folder / "index.html", EVOLUTION_PAGE, "An evolved simplex solver", lead, sections
+    )
 
 
 def _plots(evolved: Evolved) -> list[Plot]:

@@ -9,6 +9,8 @@ from harness.design.tune.plan import Tuning
 from harness.design.tune.profile_gap import Gap
 from harness.design.tune.search import Tuned
 from harness.engine.experiment import Experiment
+from harness.exchange.kinds import REPORT, TUNED_EXPERIMENT, TUNING_PAGE
+from harness.exchange.outputs import check_outputs, write_text
 from harness.report.blocks import Code, Line, Link, Plot, Section, Table
 from harness.report.page import write_page
 
@@ -32,6 +34,15 @@ def comparison(tuned: Tuned, test: dict[str, Gap]) -> Table:
     return Table(["algorithm", *columns], rows, caption=CAPTION)
 
 
+def check_folder(tuning: Tuning) -> None:
+    test = tuning.test(str(tuning.base.spec))
+    check_outputs(
+        (tuning.folder / "index.html", TUNING_PAGE),
+        (tuning.folder / "tuned.toml", TUNED_EXPERIMENT),
+        (test.out / "index.html" if test else None, REPORT),
+    )
+
+
 def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Path:
     """An experiment file for `run --config`, with the tuned solver and its rivals."""
     settings = experiment.described() | {"algorithms": [tuned.spec, *(rival.spec for rival in tuning.rivals)]}
@@ -42,7 +53,7 @@ def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Pa
         if value is not None
     ]
     path = tuning.folder / "tuned.toml"
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    write_text(path, TUNED_EXPERIMENT, "\n".join(lines) + "\n")
     return path
 
 
@@ -67,4 +78,4 @@ def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
     ]
     suites = " and ".join(experiment.suite for experiment in tuning.training)
     lead = f"The best of {len(tuned.objectives):,} candidates on {suites}."
-    return write_page(tuning.folder / "index.html", "A tuned solver", lead, sections)
+    return write_page(tuning.folder / "index.html", TUNING_PAGE, "A tuned solver", lead, sections)

@@ -1,13 +1,11 @@
 """The commands that read results: report, export and check."""
 
 import csv
-import signal
 from pathlib import Path
 
 import pytest
 
 import harness
-from harness.cli.app import main
 from harness.exchange.coco_writer import write_coco
 from tests.made_up import descending
 
@@ -27,20 +25,6 @@ def stores(tmp_path_factory):
             progress=False,
         )
     return folder
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Run a command in this process, for its exit status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(signal, "signal", lambda *arguments: None)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main(list(map(str, arguments)))
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 def test_report_joins_folders_and_coco_data(command, stores):

@@ -91,7 +91,7 @@ def test_an_edit_shows_as_a_difference_and_the_points_are_written(cli, tmp_path)
     assert done.returncode == 1 and "It differs from the stored run: after" in done.stdout
 
 
-@pytest.mark.skipif("sys.platform == 'win32'", reason="a crash ends the replay's own process there")
+@pytest.mark.skipif("sys.platform == 'win32'", reason="it reads the commands as a POSIX shell would")
 def test_each_failure_gives_a_command_that_replays_it_and_keeps_its_prints(cli, tmp_path):
     done = cli(
         "run",

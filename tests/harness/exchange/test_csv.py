@@ -36,7 +36,7 @@ def test_columns(tmp_path):
 @given(value=st.floats(allow_nan=False, allow_infinity=False))
 @pytest.mark.parametrize("write", [write_runs, write_traces])
 def test_floats_round_trip(tmp_path_factory, write, value):
-    path = tmp_path_factory.getbasetemp() / "floats.csv"
+    path = tmp_path_factory.getbasetemp() / f"{write.__name__}.csv"
     write([run_of("a", {1: np.float64(value)}, f_opt=value)], path)
     assert [float(rows(path)[0][column]) for column in ("best_f", "f_opt")] == [value, value]
 

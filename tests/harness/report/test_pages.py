@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from harness.exchange.kinds import STUDY_PAGE
 from harness.records.run import Provenance, Status
 from harness.report import cocopp_pages, write_report
 from harness.report.blocks import Cell, Code, Line, Link, Plot, Section, Table, styles
@@ -134,7 +135,9 @@ def test_a_page_of_blocks(tmp_path, visit):
     plot = Plot(label, [Line("a", [1, 2], [3, np.inf], band=([1, 1], [4, 4]))], "x", "y", log_y=True)
     table = Table([label, "b", "c"], [[1 / 3, None, Cell(label, "bad")]])
     blocks = [label, table, plot, plot, Code(label), Link(label, "a b/c.html")]
-    with visit(write_page(tmp_path / "page.html", label, label, [Section(label, blocks)])) as page:
+    with visit(
+        write_page(tmp_path / "page.html", STUDY_PAGE, label, label, [Section(label, blocks)])
+    ) as page:
         assert page.locator("td").all_text_contents() == ["0.3333", "–", label]
         assert page.inner_text("body").count(label) == 10
         assert page.get_attribute("main a[href]", "href") == "a%20b/c.html"

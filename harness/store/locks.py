@@ -1,0 +1,97 @@
+"""File locks that the system frees when their process dies. Where locks do not work, work goes on without.
+
+A lock is an empty SQLite database, since that is the standard library's one file lock for every platform.
+Its file is deleted by the last holder, and one that a killed process left means nothing.
+"""
+
+import os
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+# SQLite cannot be interrupted while it waits for a lock, so it is asked to wait in short spells.
+_SPELL_SECONDS = 0.2
+
+
+@contextmanager
+def hold(path: Path, *, shared: bool = False, when_busy: Callable[[], None]) -> Iterator[None]:
+    """Hold the lock alone or, if `shared`, with others who share it.
+
+    If it cannot be had at once, `when_busy` is called: to say that we wait, or to raise and so give up.
+    """
+    connection = _acquire(path, shared, when_busy)
+    try:
+        yield
+    finally:
+        if connection is not None:
+            _release(connection, path)
+
+
+def is_held(path: Path) -> bool:
+    """Whether anyone holds the lock, shared or alone. It makes no file."""
+    address = f"{path.absolute().as_uri()}?mode=rw"
+    with suppress(sqlite3.Error), closing(_connect(address, uri=True)) as connection:
+        return not _try(connection, shared=False)
+    return False
+
+
+def _connect(address: Path | str, uri: bool = False) -> sqlite3.Connection:
+    return sqlite3.connect(address, timeout=_SPELL_SECONDS, isolation_level=None, uri=uri)
+
+
+def _try(connection: sqlite3.Connection, shared: bool) -> bool:
+    """Whether the lock was got within one spell."""
+    try:
+        connection.execute("PRAGMA journal_mode = MEMORY")
+        connection.execute("BEGIN" if shared else "BEGIN EXCLUSIVE")
+        connection.execute("PRAGMA schema_version").fetchall()  # a shared lock is taken at the first read
+    except sqlite3.Error as error:
+        connection.rollback()
+        if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+            raise
+        return False
+    return True
+
+
+def _acquire(path: Path, shared: bool, when_busy: Callable[[], None]) -> sqlite3.Connection | None:
+    """A connection that holds the lock, or None where locks do not work."""
+    told = False
+    while True:
+        file = _file_number(path)
+        try:
+            connection = _connect(path)
+        except sqlite3.Error:
+            return None
+        try:
+            got = _try(connection, shared)
+        except sqlite3.Error:
+            connection.close()
+            if _file_number(path) == file:
+                return None
+            continue
+        # The last holder may have deleted the file meanwhile, and a lock on that one keeps nobody out.
+        if got and file is not None and _file_number(path) == file:
+            return connection
+        connection.close()
+        if not got and not told:
+            told = True
+            when_busy()
+
+
+def _file_number(path: Path) -> int | None:
+    try:
+        return path.stat().st_ino
+    except OSError:
+        return None
+
+
+def _release(connection: sqlite3.Connection, path: Path) -> None:
+    with closing(connection), suppress(sqlite3.Error, OSError):
+        file = _file_number(path)
+        connection.rollback()
+        connection.execute("PRAGMA busy_timeout = 0")
+        if _try(connection, shared=False) and _file_number(path) == file:
+            if os.name == "nt":  # Windows deletes no file that anyone has open
+                connection.close()
+            path.unlink()

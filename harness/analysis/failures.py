@@ -38,10 +38,10 @@ def failure_messages(
     return messages
 
 
-def replay_command(run: Run, folder: object, provenance: Sequence[Provenance], label: str = "") -> str:
-    """A command line or, for a run of Python objects, a call. `label` is the stored one, if that differs."""
+def replay_command(run: Run, folder: object, provenance: Sequence[Provenance]) -> str:
+    """A command line or, for a run of Python objects, a call."""
     # A version is of one suite, so this names the run whatever else the folder holds.
-    name = f"{(label or run.algorithm).removesuffix(f'@{run.version}')}@{run.version}"
+    name = f"{run.algorithm.removesuffix(f'@{run.version}')}@{run.version}"
     place = {"functions": run.function, "dims": run.dimension, "instances": run.instance}
     if run.repeat > 1:
         place["repeat"] = run.repeat

@@ -1,14 +1,14 @@
 """For each failed run that is shown, the command that replays it from the store that holds it."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from harness.analysis.failures import replay_command
 from harness.exchange.coco_reader import source_name
-from harness.records.grouping import trial_of
 from harness.records.run import Provenance, Run
 from harness.store import FILE_NAME
-from harness.store.labels import failed_runs
+from harness.store.labels import FailedRuns, failed_runs
 
 
 class Replays:
@@ -16,7 +16,7 @@ class Replays:
 
     def __init__(self, sources: Iterable[Path], provenance: Sequence[Provenance]) -> None:
         self._sources, self._provenance = list(sources), provenance
-        self._failed: dict[Path, dict[tuple[object, ...], list[str]]] = {}
+        self._failed: dict[Path, FailedRuns] = {}
 
     def command(self, run: Run) -> str:
         """Empty if the run did not fail, or cannot be replayed."""
@@ -24,15 +24,16 @@ class Replays:
             return ""
         for source in self._sources:
             folder = source.parent if source.name == FILE_NAME else source
-            for label in self._labels(folder, run):
+            for label, suite, function in self._stored_as(folder, run):
                 # A label may be shown with its version, and with the name of its source.
                 names = [label, f"{label}@{run.version}"]
                 names += [f"{n} ({s})" for n in names for s in (source_name(source), source.as_posix())]
                 if run.algorithm in names:
-                    return replay_command(run, folder, self._provenance, label)
+                    stored = dataclasses.replace(run, algorithm=label, suite=suite, function=function)
+                    return replay_command(stored, folder, self._provenance)
         return "" if self._sources else replay_command(run, "DIR", self._provenance)
 
-    def _labels(self, folder: Path, run: Run) -> list[str]:
+    def _stored_as(self, folder: Path, run: Run) -> list[tuple[str, str, int]]:
         if folder not in self._failed:
             self._failed[folder] = failed_runs(folder) if (folder / FILE_NAME).is_file() else {}
-        return self._failed[folder].get((run.version, *trial_of(run)), [])
+        return self._failed[folder].get((run.version, run.seed, run.seconds), [])

@@ -13,6 +13,10 @@ from harness.store.versions import CURRENT
 from suites.options import split_spec
 from suites.tools.errors import InputError, unknown
 
+# A run's label, suite and function in its store, by its version, seed and seconds. Those stay the same where
+# a report on several sources gives it another label or number.
+FailedRuns = dict[tuple[str, int, float], list[tuple[str, str, int]]]
+
 
 class Version(NamedTuple):
     label: str
@@ -61,15 +65,15 @@ def named(folder: Path, text: str) -> list[Version]:
     return found
 
 
-def failed_runs(folder: Path) -> dict[tuple[object, ...], list[str]]:
-    """The labels that have a failed run, by its version and trial. Changed problems are left out."""
-    query = f"""SELECT algorithm, version, suite, function, dimension, instance, repeat FROM runs
+def failed_runs(folder: Path) -> FailedRuns:
+    """Those on problems that have changed since are left out."""
+    query = f"""SELECT version, seed, seconds, algorithm, suite, function FROM runs
         WHERE status IN {FAILED} AND {CURRENT}"""
-    labels: dict[tuple[object, ...], list[str]] = {}
+    failed: FailedRuns = {}
     with Store(folder) as store, store.transaction(write=False):
         for row in store.rows(query):
-            labels.setdefault(row[1:], []).append(row[0])
-    return labels
+            failed.setdefault(row[:3], []).append(row[3:])
+    return failed
 
 
 def mend(folder: Path) -> None:

@@ -289,6 +289,19 @@ def test_printed_commands_replay_odd_labels_in_a_folder_of_several_suites_and_ve
         assert status == 0 and "It matched" in text
 
 
+def test_a_page_on_several_sources_replays_a_problem_by_its_number_in_its_own_store(command):
+    Path("s.py").write_text("def solve(f, x0):\n    f(x0)\n    assert x0[0] != 2")
+    for label, starts in (("a", "1, 2"), ("b", "2, 1")):
+        problems = f"[{{'name': f'from {{x}}', 'f': sum, 'x0': [x, 0]}} for x in ({starts})]"
+        Path("p.py").write_text(f"problems = {problems}")
+        command(
+            "run", "p.py:problems", f"s.py:solve:label={label}", "--jobs=1", "--no-report", "--out", label
+        )
+    assert command("report", "a", "b", "--out", "site")[0] == 0
+    page = Path("site/index.html").read_text("utf-8")
+    assert re.findall(r"harness replay (\w) \w@\w+ --functions (\d)", page) == [("a", "2"), ("b", "1")]
+
+
 def test_the_printed_call_replays_a_crash_of_python_objects_without_fork(tmp_path, monkeypatch):
     def solve(f, x0):
         f(x0), f(x0 + 1)

@@ -56,6 +56,13 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
     return write_folders(by_coco_suite(runs), folder, write, _SIGNATURE)
 
 
+def write_files(files: dict[str, str], folder: Path) -> None:
+    """Into a scratch folder, for cocopp to read."""
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="ascii", newline="\n")
+
+
 def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     """The name and text of each file, for the runs of one algorithm on one suite."""
     label = runs[0].algorithm

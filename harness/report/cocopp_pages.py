@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name
+from harness.exchange.coco_writer import by_coco_suite, coco_files, coco_name, write_files
 from harness.exchange.files import file_names, writing
 from harness.exchange.folders import check_folder, files_below, replacing_folder, suite_folder
 from harness.exchange.kinds import Kind
@@ -98,9 +98,7 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
         return
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        for name, text in files.items():
-            (scratch / "data" / name).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / "data" / name).write_text(text, encoding="ascii", newline="\n")
+        write_files(files, scratch / "data")
         _run(scratch, [*flags, "-o", "../pages", *names.values()])
         mend(scratch / "pages")
         with replacing_folder(target, _PAGES) as draft:

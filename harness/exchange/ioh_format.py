@@ -20,7 +20,7 @@ KEPT = (
     *("suite", "function", "repeat", "name", "group", "status", "budget", "f_opt", "precision", "f_start"),
     *("indicator", "seed", "version", "adapters"),
 )
-_SIGNATURE = Signature(r"IOHprofiler_f\d+_.*\.(json|dat)", ".json", f'"{OURS}"')
+_SIGNATURE = Signature(r"IOHprofiler_f-?\d+_.*\.(json|dat)", ".json", f'"{OURS}"')
 # ioh's names of the bbob functions, in their order.
 BBOB_NAMES = (
     *("Sphere", "Ellipsoid", "Rastrigin", "BuecheRastrigin", "LinearSlope", "AttractiveSector"),

@@ -52,6 +52,20 @@ class Start(NamedTuple):
         return self.run_region or stated_region(self.x0, (self.lower, self.upper), self.has_box)
 
     @property
+    def has_any_units(self) -> bool:
+        """False where a built-in suite's own box and units hold, as part of its definition."""
+        return self.region is not self.stated_region
+
+    @property
+    def near_limits(self) -> tuple[Vector, Vector]:
+        """The bounds without the far ones."""
+        region, (lower, upper) = self.region, self.limits
+        return (
+            np.where(region.loose & (lower < region.lower - region.scale), -np.inf, lower),
+            np.where(region.loose & (upper > region.upper + region.scale), np.inf, upper),
+        )
+
+    @property
     def scale(self) -> Vector:
         """For each variable, a length over which f may be expected to change; 1 on bbob, and 0 if fixed.
 
@@ -65,6 +79,12 @@ def count_search(start: Start) -> int:
     number: int = start.state.get("starts", 0) + 1
     start.notes["starts"] = start.state["starts"] = number
     return number
+
+
+def note_help(start: Start, words: str) -> None:
+    """Name something that the harness has done for the solver. It joins the run's `adapters`."""
+    if words not in start.notes.get("help", ()):
+        start.notes["help"] = [*start.notes.get("help", ()), words]
 
 
 def first_steps(start: Start) -> Vector:

@@ -150,12 +150,22 @@ class Problem:
         maker = self.source.function if isinstance(self.source, Compiled) else self.source
         if not maker.__module__.startswith("suites.builtin."):
             return None
+        ordinary_sizes = np.maximum(1.0, np.abs(self.x0))
+        is_loose = self.bounded and inferred_region(self.x0, self.limits, ordinary_sizes).loose.any()
+        if (
+            is_loose and not self._has_any_scale
+        ):  # no other suite has far bounds, so a user has put them there
+            return None
         return stated_region(self.x0, self.limits, self.box is not None)
+
+    @property
+    def _has_any_scale(self) -> bool:
+        return getattr(self.source, "has_any_scale", False)
 
     @cached_property
     def region(self) -> Region:
         """Where to search and on what scale, as far as that is known before any evaluation."""
-        if self.stated_region is not None and not getattr(self.source, "has_any_scale", False):
+        if self.stated_region is not None and not self._has_any_scale:
             return self.stated_region
         if self.box is not None and not self.bounded:  # such a box is there only to say where to search
             return stated_region(self.x0, self.limits, has_box=True)

@@ -25,6 +25,7 @@ class Region(NamedTuple):
     has_box: bool  # whether the problem itself gave any side of it
     scale: Vector  # a tenth of the box between two near bounds, and otherwise the size; 0 if it is fixed
     unit: Vector  # what stands for 1 in steps and tolerances: 1 itself, unless the scale is not ordinary
+    boxed: NDArray[np.bool_]  # whether the problem itself gave both of its sides
     loose: NDArray[np.bool_]  # whether it has a far bound, at which the box does not end
     doubtful: NDArray[np.bool_]  # whether a far bound or a tiny x0 makes its scale a guess
 
@@ -33,7 +34,9 @@ def stated_region(x0: Vector, limits: tuple[Vector, Vector], has_box: bool) -> R
     """Every finite limit is taken at its word, and 1 is the unit, as the papers and COCO have it."""
     lower, upper, scale = _completed(x0, limits, np.maximum(1.0, np.abs(x0)))
     nowhere = np.zeros(len(x0), bool)
-    return Region(lower, upper, has_box, scale, np.ones(len(x0)), nowhere, nowhere)
+    return Region(
+        lower, upper, has_box, scale, np.ones(len(x0)), np.isfinite(limits).all(axis=0), nowhere, nowhere
+    )
 
 
 def inferred_region(x0: Vector, limits: tuple[Vector, Vector], sizes: Vector | None = None) -> Region:
@@ -52,6 +55,7 @@ def inferred_region(x0: Vector, limits: tuple[Vector, Vector], sizes: Vector | N
         has_box=bool((near_lower | near_upper).any()),
         scale=scale,
         unit=np.where(ordinary | (scale == 0), 1.0, scale),
+        boxed=boxed,
         loose=loose,
         doubtful=loose | (~boxed & (sizes < TINY)),
     )

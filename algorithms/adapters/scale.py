@@ -9,14 +9,17 @@ import math
 
 import numpy as np
 
-from algorithms.solver import Solver, Start
+from algorithms.solver import Solver, Start, note_help
 from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.problem import Feature
 from suites.region import TINY, Region, inferred_region, sizes_of
 
+PROBES = "probes of the variables' scale"
+
 GROWTH = 10.0  # of the steps. The first is this many sizes long, which pays if the minimum is beyond the box
 MOST_STEPS = 30
+LEVELLING = 0.5  # they end when one gains less than this share of what the last did
 FELT = 1e-4  # a tiny variable must change some output by this share of what the strongest variable does
 BEYOND_NOISE = 10.0  # and by this many times the difference between two evaluations of x0
 ROUNDING = 1e-14  # as a share of an output
@@ -38,6 +41,7 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
     if "region" not in start.state:
         region = region_for(solver, start.region, start.stated_region)
         if measures_scale(region, start.budget):
+            note_help(start, PROBES)
             region = inferred_region(start.x0, start.limits, _Probe(f, start).sizes())
             region.doubtful[:] = False
         start.state["region"] = f.region = region
@@ -72,12 +76,16 @@ class _Probe:
         values = f.both(x) if self._objectives == 2 else [f(x)]
         return np.append(values, f.constraints(x) if Feature.CONSTRAINTS in self._start.features else [])
 
-    def _is_better(self, outputs: Vector, rival: Vector) -> bool:
+    def _gain(self, outputs: Vector, rival: Vector) -> float:
+        """Over the rival: in violation where x0 is infeasible, and otherwise in an objective."""
         count = self._objectives
-        violation, rival_violation = (np.maximum(each[count:], 0).sum() for each in (outputs, rival))
-        if violation != rival_violation:
-            return bool(violation < rival_violation)
-        return bool((outputs[:count] < rival[:count]).any())
+        with np.errstate(invalid="ignore", over="ignore"):
+            violation, rival_violation, at_x0 = (
+                np.maximum(each[count:], 0).sum() for each in (outputs, rival, self._at_x0)
+            )
+            if at_x0 > 0:
+                return float(rival_violation - violation)
+            return float((rival[:count] - outputs[:count]).max()) if violation == 0 else -math.inf
 
     def _descent(self, j: int, size: float, sign: int) -> float:
         """How far ever longer steps along an axis lead down; 0 if the first does not."""
@@ -88,14 +96,18 @@ class _Probe:
             return 0.0
         # A tiny quantity is often positive by nature, so it crosses zero only if f falls all the way there.
         towards_zero = size < TINY and sign * x0 < 0
-        if towards_zero and not self._is_better(self._outputs(j, x0 * TINY), self._at_x0):
+        if towards_zero and not self._gain(self._outputs(j, x0 * TINY), self._at_x0) > 0:
             return 0.0
-        best, reached, step = self._at_x0, 0.0, float(size)
+        best, last_gain, reached, step = self._at_x0, 0.0, 0.0, float(size)
         for _ in range(MOST_STEPS):
             step = min(GROWTH * step, room)
-            if step == reached or not self._is_better(outputs := self._moved(j, sign * step), best):
+            outputs = self._moved(j, sign * step)
+            gain = self._gain(outputs, best)
+            if not gain > LEVELLING * last_gain:
                 break
-            best, reached = outputs, step
+            best, last_gain, reached = outputs, gain, step
+            if step == room:
+                break
         return reached
 
     def _moved(self, j: int, step: float) -> Vector:

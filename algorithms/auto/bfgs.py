@@ -18,6 +18,8 @@ from suites.objective.counted import Objective
 
 # Steps of the differences, as a share of |x| or of a small part of the scale: section 8.1.
 FORWARD, CENTRAL = 1e-9, 1e-6
+# Where f's offset is so many times its fall, rounding hides the slope: the steps are that much longer next.
+COARSER = (1e3, 1e5)
 SMALL_PART = 0.05
 SHRINKS, REFINEMENTS = 25, 12  # the most trial steps of each stage of a line search
 ENOUGH = 0.03  # it ends when the parabola promises less than this share of the gain so far
@@ -34,6 +36,7 @@ class Space(NamedTuple):
     scale: Vector
     lower_limit: Vector
     upper_limit: Vector
+    coarseness: float  # a factor on the steps of the differences
 
 
 class Patience(NamedTuple):
@@ -62,10 +65,11 @@ def bfgs_search(
     value: float,
     shape: Matrix | None = None,
     patience: Patience = ENDLESS,
+    coarseness: float = 1.0,
 ) -> Descent:
     """From x0, whose value is known. `shape` is a guess at the inverse Hessian, up to a factor."""
     x, inverse = x0.copy(), np.eye(len(x0)) if shape is None else shape.copy()
-    space = Space(first_steps(start), *start.limits)
+    space = Space(first_steps(start), *start.limits, coarseness)
     value, last_step, converged = _search(f.handle, space, x, value, inverse, patience)
     return Descent(x, value, inverse, last_step, converged)
 
@@ -77,7 +81,12 @@ class Bfgs(Solver):
     overclaims: ClassVar[bool] = True  # its differences see no slope on a coarse f
 
     def solve(self, f: Objective, start: Start) -> Ending:
-        return Ending.CONVERGED if bfgs_search(f, start, start.x0, f(start.x0)).converged else Ending.STALLED
+        at_x0 = f(start.x0)
+        descent = bfgs_search(f, start, start.x0, at_x0)
+        for coarseness in COARSER if start.has_any_units else ():
+            if at_x0 - descent.value < abs(at_x0) / coarseness:
+                descent = bfgs_search(f, start, descent.x, descent.value, coarseness=coarseness)
+        return Ending.CONVERGED if descent.converged else Ending.STALLED
 
 
 @kernel
@@ -131,7 +140,8 @@ def _search(
 
 @kernel
 def _difference_step(space: Space, x: Vector, j: int, central: bool) -> float:
-    return (CENTRAL if central else FORWARD) * max(abs(x[j]), SMALL_PART * space.scale[j], 1e-290)
+    share = (CENTRAL if central else FORWARD) * space.coarseness
+    return share * max(abs(x[j]), SMALL_PART * space.scale[j], 1e-290)
 
 
 @kernel

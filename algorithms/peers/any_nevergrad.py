@@ -97,6 +97,6 @@ def _array(start: Start, part: Any, is_whole: bool) -> Any:
     array = ng.p.Array(init=np.clip(start.x0[part], lower, upper))
     array.set_mutation(sigma=first_steps(start)[part])
     # A box that was only made up around x0 must not confine the search.
-    if start.has_box and (not start.bounded or np.isfinite(start.limits).all()):
+    if start.has_box and (not start.bounded or np.isfinite(start.near_limits).all()):
         array.set_bounds(lower, upper)
     return array.set_integer_casting() if is_whole else array

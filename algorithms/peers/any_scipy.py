@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.from_scipy import NO_LIMIT, constraints_of, ending_of, local_search
+from algorithms.peers.from_scipy import NO_LIMIT, constraints_of, ending_of, first_radius, local_search
 from algorithms.peers.library import Library
 from algorithms.peers.peer import Seen
 from algorithms.simplex.simplex import first_simplex
@@ -57,6 +57,10 @@ class AnyScipy(Library):
     def needs_values(self) -> bool:  # type: ignore[override]
         return self.method not in _RANKING
 
+    @property
+    def is_local(self) -> bool:  # type: ignore[override]
+        return self.method in _LOCAL and self.method != "Nelder-Mead"
+
     def run(self, seen: Seen, start: Start, seed: int) -> Ending:
         if self.method in _LOCAL:
             warnings.filterwarnings("error", "Unknown solver options")
@@ -72,7 +76,7 @@ class AnyScipy(Library):
 
 def _local_options(method: str, start: Start) -> dict[str, Any]:
     """No limits but the budget, tight tolerances, and first steps on the scale of the box."""
-    radius, most = float(first_steps(start).min()), min(start.budget + len(start.x0) + 2, NO_LIMIT)
+    radius, most = first_radius(start, method), min(start.budget + len(start.x0) + 2, NO_LIMIT)
     if method == "Nelder-Mead":
         vertices = first_simplex(start.x0, start, "auto")
         return {
@@ -131,7 +135,7 @@ def _global_options(method: str, seen: Seen, start: Start) -> dict[str, Any]:
         return {
             "bounds": box,
             "sampling_method": "sobol",
-            "constraints": constraints_of(seen, start, True) or None,
+            "constraints": constraints_of(seen, as_dicts=True) or None,
         }
     if 2**n > _MOST_IN_MEMORY:
         raise Unsupported(f"A grid in {n} variables has too many points.")

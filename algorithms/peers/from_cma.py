@@ -42,7 +42,6 @@ class Cma(Peer):
 
         starts = count_search(start)
         options: dict[str, Any] = {
-            "popsize": (4 + int(3 * np.log(n))) * 2 ** min(starts - 1, _MAX_DOUBLINGS),
             "randn": lambda *shape: start.rng.standard_normal(shape),
             "seed": np.nan,  # leaves NumPy's global generator alone
             "verbose": -9,
@@ -61,7 +60,10 @@ class Cma(Peer):
             options["bounds"] = [
                 side + [end] * (n - len(steps)) for side, end in zip(sides, (-np.inf, np.inf))
             ]
+        if starts > 1:
+            options["popsize"] = start.state["population"] * 2 ** min(starts - 1, _MAX_DOUBLINGS)
         strategy = cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options)
+        start.state.setdefault("population", strategy.popsize)  # cma's own, which is larger with integers
         if (g := seen.constraints) is None:
             self.optimize(strategy, scaled)
         else:  # its own augmented Lagrangian, whose factors it adapts in each generation

@@ -8,12 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.library import Library
-from algorithms.peers.peer import Peer, Seen, by_kind
+from algorithms.peers.peer import Peer, Seen
 from algorithms.solver import Ending, Start, Unsupported, first_steps
 from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.options import option
 from suites.problem import Feature
+from suites.region import TINY
 
 _DIRECT = ("", "_L", "_L_RAND", "_NOSCAL", "_L_NOSCAL", "_L_RAND_NOSCAL")
 _UNCONSTRAINED = (
@@ -107,7 +108,7 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
 
     optimizer.set_min_objective(carried(seen.f))
     if seen.constraints is not None:
-        inequalities, equalities = by_kind(seen.constraints, start.x0, method in _WITH_EQUALITIES)
+        inequalities, equalities = seen.constraints.by_kind(method in _WITH_EQUALITIES)
         adders = (optimizer.add_inequality_constraint, optimizer.add_equality_constraint)
         for g, add in zip((inequalities, equalities), adders):
             for i in range(0 if g is None else len(g(start.x0))):  # one by one, as some methods need
@@ -117,7 +118,7 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
         lower, upper = (start.lower, start.upper) if is_global else start.limits
         optimizer.set_lower_bounds(lower)
         optimizer.set_upper_bounds(upper)
-    optimizer.set_initial_step(first_steps(start))
+    optimizer.set_initial_step(first_steps(start) if start.has_box else _default_steps(start))
     for key, value in settings.items():
         getattr(optimizer, f"set_{key}")(value)
     ending = Ending.CONVERGED
@@ -131,6 +132,17 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
     if raised:
         raise raised[0]
     return ending
+
+
+def _default_steps(start: Start) -> Vector:
+    """NLopt's own, but not from far bounds, nor from an x0 that stands for zero."""
+    import nlopt
+
+    optimizer = nlopt.opt(nlopt.LN_BOBYQA, len(start.x0))
+    optimizer.set_lower_bounds(start.near_limits[0])
+    optimizer.set_upper_bounds(start.near_limits[1])
+    steps = optimizer.get_initial_step(start.x0)
+    return np.where(np.abs(steps) < TINY, 1.0, steps)
 
 
 def _entry(g: Any, i: int, x: Vector) -> float:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.peer import Peer, Seen, by_kind
+from algorithms.peers.peer import Peer, Seen
 from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start, first_steps
 from suites.options import option
@@ -21,6 +21,16 @@ class _Scipy(Peer):
     module: ClassVar[str] = "scipy.optimize"
 
 
+def first_radius(start: Start, method: str) -> float:
+    """Of a trust region: SciPy's own, unless a suite states the box or the box is too small for it."""
+    if not start.has_box:
+        return 1.0
+    fifth = float(first_steps(start).min())
+    if not start.has_any_units:
+        return fifth
+    return 1.0 if method == "COBYQA" else min(fifth, 1.0)  # COBYQA fits its radius into the bounds
+
+
 def local_search(seen: Seen, start: Start, method: str, **options: Any) -> Ending:
     from scipy.optimize import Bounds, minimize
 
@@ -29,16 +39,16 @@ def local_search(seen: Seen, start: Start, method: str, **options: Any) -> Endin
     if method == "COBYLA" and start.bounded:  # its first steps go upwards, past any bound, where f looks flat
         x0 = np.maximum(np.minimum(x0, start.limits[1] - options["rhobeg"]), start.limits[0])
     # SLSQP has its own form, in which SciPy takes no extra differences.
-    given = {"bounds": bounds, "constraints": constraints_of(seen, start, as_dicts=method == "SLSQP")}
+    given = {"bounds": bounds, "constraints": constraints_of(seen, as_dicts=method == "SLSQP")}
     return ending_of(minimize(seen.f, x0, method=method, options=options, **given))
 
 
-def constraints_of(seen: Seen, start: Start, as_dicts: bool) -> list[Any]:
+def constraints_of(seen: Seen, as_dicts: bool) -> list[Any]:
     from scipy.optimize import NonlinearConstraint
 
     if seen.constraints is None:
         return []
-    g, h = by_kind(seen.constraints, start.x0)
+    g, h = seen.constraints.by_kind()
     found: list[Any] = []
     if g is not None:
         found.append(
@@ -70,11 +80,12 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
 class ScipyCobyqa(_Scipy):
     handles: ClassVar[frozenset[Feature]] = _CONSTRAINED
     needs_values: ClassVar[bool] = True
+    is_local: ClassVar[bool] = True
 
     tol_x: float = option(1e-10, "the final trust-region radius, in tenths of the box if there is one", low=0)
 
     def search(self, seen: Seen, start: Start) -> Ending:
-        radius = float(first_steps(start).min())
+        radius = first_radius(start, "COBYQA")
         radii = {"initial_tr_radius": radius, "final_tr_radius": min(radius, self.tol_x)}
         return local_search(seen, start, "COBYQA", maxfev=NO_LIMIT, maxiter=NO_LIMIT, **radii)
 
@@ -82,7 +93,7 @@ class ScipyCobyqa(_Scipy):
 @dataclass(frozen=True)
 class ScipyCobyla(ScipyCobyqa):
     def search(self, seen: Seen, start: Start) -> Ending:
-        radius = float(first_steps(start).min())
+        radius = first_radius(start, "COBYLA")
         limit = min(start.budget, NO_LIMIT) + len(start.x0) + 2  # it sets memory aside for that many
         return local_search(seen, start, "COBYLA", rhobeg=radius, tol=min(radius, self.tol_x), maxiter=limit)
 
@@ -91,6 +102,7 @@ class ScipyCobyla(ScipyCobyqa):
 class ScipySlsqp(_Scipy):
     handles: ClassVar[frozenset[Feature]] = _CONSTRAINED
     needs_values: ClassVar[bool] = True
+    is_local: ClassVar[bool] = True
 
     tol_f: float = option(1e-15, "SciPy's ftol", low=0)
 

@@ -75,13 +75,7 @@ class Pma(Solver):
         size, entrants = min(self.population, start.budget), self.tournament or self.population
         breeding = Breeding(size, entrants, self.operators, self.max_depth, self.max_nodes)
         # A far bound counts as none, or the logistic function would confine the search to the box.
-        lower_limit, upper_limit = (
-            np.where(start.region.loose & (side != limit), end, limit)
-            for side, limit, end in zip(
-                (start.region.lower, start.region.upper), start.limits, (-np.inf, np.inf)
-            )
-        )
-        scaling = Scaling(start.lower, start.upper, lower_limit, upper_limit, self.mapping == "centred")
+        scaling = Scaling(start.lower, start.upper, *start.near_limits, self.mapping == "centred")
         raw, levels = raw_values(seed, *shape), empty_levels(self.max_depth)
         best = evolve(f.handle, raw, scaling, primitives, breeding, levels, start.rng)
         start.notes["mapping"] = {"tree": spell_tree(best, primitives), "seed": seed, "shape": list(shape)}

@@ -14,6 +14,8 @@ from suites.options import option
 
 Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
 
+NEARLY_ZERO = 1e-5  # in units
+
 
 @dataclass(frozen=True)
 class SimplexSolver(Solver):
@@ -37,7 +39,9 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
         # Pfeffer's steps vanish with x0, and a simplex that is born tiny passes for converged.
         steps = np.minimum(0.05 * np.maximum(start.region.unit, np.abs(x0)), (start.upper - start.lower) / 5)
     else:
-        steps = np.where(x0 == 0, 0.00025 * start.region.unit, 0.05 * x0)  # Rojec et al., equation 3
+        unit = start.region.unit
+        is_zero = np.abs(x0) <= (NEARLY_ZERO * unit if start.has_any_units else 0)
+        steps = np.where(is_zero, 0.00025 * unit, 0.05 * x0)  # Rojec et al., equation 3
     if start.integrality is not None:  # a shorter step would be rounded away
         steps = np.where(start.integrality, np.copysign(np.maximum(np.abs(steps), 1), steps), steps)
     n = len(x0)

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from algorithms.peers.peer import Peer, Seen
 from algorithms.solver import Ending, Solver, Start
 from harness.plugins.references import Reference
-from suites.objective.counted import Objective
+from suites.compiled import Vector
+from suites.objective.counted import BadPoint, Objective
 from suites.options import convert, known_key
 from suites.problem import Feature, Space
 from suites.tools.errors import InputError
@@ -23,6 +26,7 @@ FEATURE_KEYWORDS = {
     "integrality": Feature.INTEGERS,
     "objectives": Feature.OBJECTIVES,
 }
+ASSIST = "assist"  # the option by which a solver asks for the help that peers get
 _SIGNATURE = "solve(f, x0, *, lower, upper, budget, rng), with the keywords that it needs"
 
 
@@ -30,12 +34,16 @@ _SIGNATURE = "solve(f, x0, *, lower, upper, budget, rng), with the keywords that
 class UserSolver(Solver):
     """Make one with `wrap`. The Objective refuses points outside the problem's space."""
 
-    spaces: ClassVar[tuple[Space, ...]] = tuple(Space)
     infers_scale: ClassVar[bool] = True
 
     target: Reference | Callable[..., Any]
     keywords: tuple[str, ...]
     options: dict[str, Any]
+    assisted: bool = False  # then `options` hold ASSIST too, since they identify the solver
+
+    @property
+    def spaces(self) -> tuple[Space, ...]:  # type: ignore[override]
+        return (Space.CONTINUOUS,) if self.assisted else tuple(Space)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -49,21 +57,52 @@ class UserSolver(Solver):
         _ = self.function
 
     def solve(self, f: Objective, start: Start) -> Ending:
+        if self.assisted:
+            return _Assisted(self, f.record).solve(f, start)
+        objective = f.both if Feature.OBJECTIVES in start.features else f.__call__
+        return self.call(objective, f.constraints, f.record, start)
+
+    def call(self, objective: Any, constraints: Any, record: Any, start: Start) -> Ending:
         offered = {
             "lower": start.lower.copy(),
             "upper": start.upper.copy(),
             "budget": start.budget,
             "rng": start.rng,
-            "record": f.record,
-            "constraints": f.constraints if Feature.CONSTRAINTS in start.features else None,
+            "record": record,
+            "constraints": constraints if Feature.CONSTRAINTS in start.features else None,
             "integrality": np.zeros(len(start.x0), bool)
             if start.integrality is None
             else start.integrality.copy(),
             "objectives": 2 if Feature.OBJECTIVES in start.features else 1,
         }
-        objective = f.both if Feature.OBJECTIVES in start.features else f.__call__
-        self.function(objective, start.x0, **{key: offered[key] for key in self.keywords}, **self.options)
+        options = {key: value for key, value in self.options.items() if not (self.assisted and key == ASSIST)}
+        self.function(objective, start.x0, **{key: offered[key] for key in self.keywords}, **options)
         return Ending.CONVERGED  # a function that returns has met whatever test it has
+
+
+@dataclass(frozen=True)
+class _Assisted(Peer):
+    """A user's solver, run as a peer that fits a model is."""
+
+    needs_values: ClassVar[bool] = True
+
+    solver: UserSolver
+    record: Callable[..., None]
+
+    def search(self, seen: Seen, start: Start) -> Ending:
+        objective = _taking_batches(seen.both or seen.f, len(start.x0))
+        constraints = seen.constraints and _taking_batches(seen.constraints, len(start.x0))
+        return self.solver.call(objective, constraints, self.record, start._replace(x0=start.x0.copy()))
+
+
+def _taking_batches(function: Callable[[Vector], Any], n: int) -> Callable[[ArrayLike], Any]:
+    def call(x: ArrayLike) -> Any:
+        points = np.atleast_1d(np.asarray(x, float))
+        if points.ndim > 2 or points.shape[-1] != n:
+            raise BadPoint(f"x has shape {points.shape}: pass {n} numbers, or a batch of rows of {n}.")
+        return function(points) if points.ndim == 1 else np.array([function(row) for row in points])
+
+    return call
 
 
 def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str, Any]) -> UserSolver:
@@ -92,6 +131,8 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
     adapter: Any = (
         options.pop("adapter") if "adapter" in options and "adapter" not in own and not takes_any else "auto"
     )
+    asks_for_help = ASSIST in options and ASSIST not in own and not takes_any
+    assisted = asks_for_help and convert(f"{name}: {ASSIST}", bool, options.pop(ASSIST))
     values = {}
     for key, value in options.items():
         if not takes_any or key in KEYWORDS:
@@ -105,7 +146,9 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
             f"{', '.join([*KEYWORDS, *FEATURE_KEYWORDS, 'record'])}; "
             f"give others as {name}:key=value."
         ) from None
-    return UserSolver(target, keywords, values, adapter=adapter)
+    if assisted:
+        values[ASSIST] = True
+    return UserSolver(target, keywords, values, assisted, adapter=adapter)
 
 
 def _typed(name: str, value: Any, parameter: inspect.Parameter | None) -> Any:

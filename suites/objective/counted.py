@@ -75,7 +75,7 @@ class Objective(ProcessBound):
         self._plain_shape = self._shape if self._space is None else None  # of a point that needs no check
         self._error: BaseException | None = None
         self._count = _compiled_count()
-        self._ahead: tuple[Any, Any] | None = None  # see `evaluate_ahead`: its counter, and the usual one
+        self._ahead: tuple[Any, Any] | None = None  # see `keep_ahead`: its counter, and the usual one
         self._lock = threading.RLock()  # threads take turns, since there is one point and one count
         self._closed = False
         self._recorder = Recorder()
@@ -177,14 +177,20 @@ class Objective(ProcessBound):
 
     def evaluate_ahead(self, x: Vector) -> float:
         """Evaluate x now. If the next call from Python asks for x, it gets this value for free."""
-        value, known, count = self(x), x.copy(), self._count
+        value = float(self(x))
+        self.keep_ahead(x, value)
+        return value
+
+    def keep_ahead(self, x: Vector, value: float) -> None:
+        """The same for a value that is known already."""
+        self._forget_ahead()
+        known, count = x.copy(), self._count
 
         def once(handle: Handle, point: Vector) -> float:
             self._forget_ahead()
             return float(value if self.running and np.array_equal(point, known) else count(handle, point))
 
         self._count, self._ahead = once, (once, count)
-        return float(value)
 
     def _forget_ahead(self) -> None:
         """A value that was kept is wrong once an adapter changes what the solver sees."""

@@ -152,10 +152,8 @@ class Problem:
             return None
         ordinary_sizes = np.maximum(1.0, np.abs(self.x0))
         is_loose = self.bounded and inferred_region(self.x0, self.limits, ordinary_sizes).loose.any()
-        if (
-            is_loose and not self._has_any_scale
-        ):  # no other suite has far bounds, so a user has put them there
-            return None
+        if is_loose and not self._has_any_scale:
+            return None  # no other suite has far bounds, so a user has put them there
         return stated_region(self.x0, self.limits, self.box is not None)
 
     @property

@@ -84,6 +84,7 @@ class Suite(Configurable):
     restarts: ClassVar[bool] = False  # whether a solver that stops early is started again
     variants: ClassVar[bool] = True  # whether it takes noise, rotation and the like
     needs_adapters: ClassVar[bool] = False  # whether it has constraints, integers or two objectives
+    has_any_scale: ClassVar[bool] = False  # whether its bounds may be far and its variables tiny
     # Third-party distributions that define the problems. They must be installed, and identify a run.
     packages: ClassVar[tuple[str, ...]] = ()
 

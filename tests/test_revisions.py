@@ -100,6 +100,23 @@ def adapter_values(_):
 CASES["adapters"] = Adapters, adapter_values
 
 
+class Scale:
+    """Stands for suites/region.py and algorithms/adapters/scale.py."""
+
+
+def scale_values(_):
+    problems = [
+        define(valley, [1, -2, 3, 0.5], (-1e9, 1e9)),
+        define(lambda x: valley(x / 1e6), [1, -2, 3, 0], (-1e9, 1e9)),
+        define(lambda x: valley(x * 1e9), [1e-9, -2e-9, 3e-9, 5e-10]),
+        define(valley, [1e-9, -2, 3, 0.5]),
+    ]
+    return [run(build(name), p, BUDGET, seed=1).best_f for name in ("nm", "de") for p in problems]
+
+
+CASES["scale"] = Scale, scale_values
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_results_are_those_of_the_declared_revision(name):
     cls, values = CASES[name]

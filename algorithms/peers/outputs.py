@@ -48,15 +48,10 @@ def measured_units(outputs: Vectorial, start: Start, at_x0: Vector) -> Vector:
         changes = np.abs(values - at_x0) / (10 * SAMPLE_REACH)  # over a tenth of the box
         change = np.where(np.isfinite(changes), changes, 0.0).max(axis=0)
         odd = (change > np.finfo(float).tiny) & ((change < TINY) | (change > HUGE))
-        units = np.where(odd, power_of_two(np.where(change < TINY, change, change / LARGE)), 1.0)
+        units = np.where(odd, power_of_two(np.where(change < TINY, change, change / HUGE)), 1.0)
     if (units != 1).any():
         note_help(start, RESCALED_VALUES)
     return units
-
-
-import os
-
-LARGE = float(os.environ.get("LARGE", 1e3))
 
 
 class Values:

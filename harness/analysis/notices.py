@@ -57,8 +57,12 @@ def notices(runs: Sequence[Run]) -> list[str]:
 
 
 def _adapters(runs: Sequence[Run]) -> Iterator[str]:
-    for words, own in grouped((run for run in runs if run.adapters), lambda run: run.adapters).items():
-        yield f"Adapted by {words}: {', '.join(dict.fromkeys(map(label_of, own)))}."
+    labels: dict[str, dict[str, None]] = {}  # by adapter, in order of appearance
+    for run in runs:
+        for adapter in filter(None, run.adapters.split(", ")):
+            labels.setdefault(adapter, {})[label_of(run)] = None
+    for adapter, adapted in labels.items():
+        yield f"Adapted by {adapter}: {', '.join(adapted)}."
 
 
 def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:

@@ -102,9 +102,8 @@ def _edition(identified: Identified, stored: Edition | None, ledger: Ledger, pre
         return ledger.files(import_owner(name)) | ledger.files(name)
 
     identity, name = " ".join(identified.identities), identified.identities[0]
-    same_code = stored is not None and {*identified.identities, identified.released} & {
-        *stored.identity.split()
-    }
+    accepted = {*identified.identities, *([identified.released] if identified.released_runs_hold else [])}
+    same_code = stored is not None and accepted & {*stored.identity.split()}
     if stored is not None and same_code and present.holds(inputs(stored.name)):
         return Edition(identity, stored.name)
     # The same steps lead to the same name, so undoing an edit brings its runs back.

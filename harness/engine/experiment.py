@@ -13,6 +13,7 @@ from harness.exchange.coco_writer import coco_name
 from harness.identity.code import Identity
 from harness.identity.format_2 import ReleasedIdentity
 from harness.identity.problems import Identifier
+from harness.identity.revisions import REVISIONS
 from harness.plugins.inputs import files_named
 from harness.plugins.problems import UserSuite
 from harness.records.budget import MAX_BUDGET, Budget
@@ -90,7 +91,7 @@ class Experiment:
         # All that is known, before any run, to decide a label's results. For a user's code it must differ
         # from what earlier releases stored, as those noted no data files.
         self.recipes = {
-            a.label: self._recipe(f"{a.identity} with inputs" if a.users_code else a.identity)
+            a.label: self._recipe(a, f"{a.identity} with inputs" if a.users_code else a.identity)
             for a in self.algorithms
         }
         identifier = Identifier()
@@ -98,13 +99,16 @@ class Experiment:
         self.imports = tuple(sorted(identifier.imports))  # of the problems' code, as for an Algorithm
         self.named = files_named(identifier.texts)
 
-    def _recipe(self, solver: str) -> str:
-        return digest(solver, self.suite, self._suite_identity, self.restarts, self.settings.seed)
+    def _recipe(self, algorithm: Algorithm, identity: str) -> str:
+        if self.built_in and self.choice.suite.has_any_scale and algorithm.solver.infers_scale:
+            identity = digest(identity, REVISIONS["Scale"])
+        return digest(identity, self.suite, self._suite_identity, self.restarts, self.settings.seed)
 
     def released_recipe(self, algorithm: Algorithm) -> str:
         """The one that the first release of format 2 gave it."""
         solver = algorithm.solver
-        return self._recipe(ReleasedIdentity()((solver, versions(algorithm.label, solver.packages))))
+        identity = ReleasedIdentity()((solver, versions(algorithm.label, solver.packages)))
+        return self._recipe(algorithm, identity)
 
     @property
     def packages(self) -> list[str]:

@@ -12,11 +12,13 @@ import numpy as np
 
 from harness.identity.code import Identity, imported_in
 from harness.identity.format_2 import ReleasedIdentity
+from harness.identity.revisions import REVISIONS
 from harness.identity.statements import DYNAMIC, code_of
 from harness.plugins.bundles import Bundle
 from harness.plugins.problems import FileSource
 from harness.records.definition import Definition
 from suites.problem import Problem
+from suites.region import TINY, sizes_of
 from suites.tools.syntax import FunctionNode, digest, function_nodes, nested_code, syntax_digest
 
 # These reach only into an object that the function is given, and that object is counted.
@@ -29,6 +31,7 @@ class Identified(NamedTuple):
     # the problem by value with its file less the list of problems. So a longer list reruns nothing.
     identities: tuple[str, str]
     released: str  # its identity in the first release of format 2
+    released_runs_hold: bool  # whether solvers still search it as they did then
 
 
 class Identifier:
@@ -68,9 +71,22 @@ class Identifier:
             released=f"{problem.function}:{released}",
             revision=problem.revision,
         )
+        # Another scale leads to other runs on the same problem, so it is no part of the definition.
+        ordinary = has_ordinary_scale(problem)
+        if not ordinary:
+            data = digest(data, REVISIONS["Scale"])
         whole = digest(data, written)
         with_list_left_out = digest(data, code, rest_of_file) if isinstance(source, FileSource) else whole
-        return Identified(definition, (whole, with_list_left_out), released)
+        return Identified(definition, (whole, with_list_left_out), released, ordinary)
+
+
+def has_ordinary_scale(problem: Problem) -> bool:
+    """Whether all its bounds are near and its variables have about the size 1, so that nothing is inferred."""
+    region = problem.region
+    has_tiny_start = (sizes_of(problem.x0) < TINY).any()
+    return region is problem.stated_region or not (
+        region.doubtful.any() or (region.unit != 1).any() or has_tiny_start
+    )
 
 
 def _rounded(*values: Any) -> str:

@@ -93,6 +93,7 @@ class Cutest(Suite):
     packages: ClassVar[tuple[str, ...]] = ("optiprofiler",)
     budget: ClassVar[str] = "100SG"
     needs_adapters: ClassVar[bool] = True
+    has_any_scale: ClassVar[bool] = True
 
     type: str = option("ub", "any of the letters u (unconstrained), b (bounds), l (linear), n (nonlinear)")
     min_dim: int = option(1, "the least number of variables", low=1)

@@ -2,12 +2,11 @@
 
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks.timing import Row, ratios
+from benchmarks.timing import Row, ratios, release
 from suites.tools.sources import ROOT
 
 RELEASE = "37f98af"
@@ -33,14 +32,11 @@ print((time.process_time() - began) / len(notes["tau"]))
 
 
 def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as release:
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
-        if archive.returncode:
-            print(f"thesis_solvers is skipped: this copy has no commit {RELEASE}.", file=sys.stderr)
+    with release(RELEASE) as tree:
+        if tree is None:
             return
-        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
         for name, target in TARGETS.items():
-            ours, theirs = zip(*[(_seconds(name, ROOT), _seconds(name, Path(release))) for _ in range(3)])
+            ours, theirs = zip(*[(_seconds(name, ROOT), _seconds(name, tree)) for _ in range(3)])
             detail = f"ours {median(ours) * 1e3:.3g} ms, the release {median(theirs) * 1e3:.3g} ms"
             work = f"`{name}`, a generation with its model, bbob 5-D"
             yield Row(work, f"release {RELEASE}", ratios(theirs, ours), at_least=target, detail=detail)

@@ -1,9 +1,16 @@
 """How benchmarks measure: both sides in turn in one run, warm, as a median with its spread."""
 
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
+
+from suites.tools.sources import ROOT
 
 
 class Row(NamedTuple):
@@ -51,6 +58,19 @@ def in_turn(
 
 def ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:
     return [a / b for a, b in zip(numerators, denominators)]
+
+
+@contextmanager
+def release(commit: str) -> Iterator[Path | None]:
+    """A folder with that commit's files, to serve as a peer, or None if this copy lacks git's history."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        print(f"A benchmark is skipped: this copy has no commit {commit}.", file=sys.stderr)
+        yield None
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        yield Path(folder)
 
 
 def microseconds(**costs: Sequence[float]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from harness.analysis.failures import failure_messages
 from harness.analysis.notices import wrong_optima
+from harness.analysis.pairing import differing_problems
 from harness.engine import live_objects
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment, Settings
@@ -97,7 +98,7 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
     These are each label's newest version, and with `all_versions` the older ones too.
     """
     results = Results.load(folder, all_versions=all_versions)
-    _warn(results, [], _store_at(folder))
+    _warn(results, differing_problems(results.runs), _store_at(folder))
     return results
 
 

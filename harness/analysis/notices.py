@@ -156,9 +156,10 @@ def _outdated(runs: Sequence[Run]) -> Iterator[str]:
     revised = (run for run in runs if present_revision(run.suite, run.function) > 1)
     old = [run for run in revised if (known := definition_of(run)) is not None and known.revision == 1]
     for suite, on_suite in grouped(old, lambda run: run.suite).items():
+        functions = spell_numbers(run.function for run in on_suite)
         yield (
-            f"{counted(len(on_suite))} on f{spell_numbers(run.function for run in on_suite)} of {suite} are of "
-            "functions that have been corrected since. Run them again before you compare with others' results."
+            f"{counted(len(on_suite))} on f{functions} of {suite} are of functions that have been corrected "
+            "since. Run them again before you compare with others' results."
         )
 
 

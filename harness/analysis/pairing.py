@@ -31,7 +31,7 @@ def pair(runs: Sequence[Run]) -> Pairing:
         f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
         for label in apart
     ]
-    left_out += _some_of(list(dict.fromkeys(run.notes[APART] for run in runs if APART in run.notes)))
+    left_out += differing_problems(runs)
     changed = {
         trial: reason for trial in shared if (reason := _change([own[trial] for own in trials.values()]))
     }
@@ -124,7 +124,9 @@ def _change(rivals: Sequence[Run]) -> str:
     return next(filter(None, reasons), "")
 
 
-def _some_of(sentences: list[str]) -> list[str]:
+def differing_problems(runs: Sequence[Run]) -> list[str]:
+    """Sentences on problems that several sources have by one name, and that are not the same."""
+    sentences = list(dict.fromkeys(run.notes[APART] for run in runs if APART in run.notes))
     if len(sentences) <= MAX_APART:
         return sentences
     return [

@@ -49,6 +49,7 @@ def report(
 ) -> None:
     """Compare results on one self-contained page."""
     from harness.analysis.notices import notices
+    from harness.analysis.pairing import differing_problems
     from harness.records.budget import Budget
     from harness.report.cocopp_pages import cocopp_suites
     from harness.report.index import write_pages
@@ -64,10 +65,12 @@ def report(
         algorithms=only or None, functions=functions, dims=dims
     )
     if len(sources) > 1 and len(results.shared().algorithms) == 1 < len(results.algorithms):
-        raise InputError(
-            "No two algorithms in these sources share a suite, function, dimension and instance. "
-            "Run them on common problems, or report on each source alone."
-        )
+        sentences = [
+            "No two algorithms in these sources share a suite, function, dimension and instance.",
+            *differing_problems(results.runs),
+            "Run them on common problems, or report on each source alone.",
+        ]
+        raise InputError(" ".join(sentences))
     if cocopp or expensive:
         cocopp_suites(results.runs, expensive)  # refuse before anything is written
     if paper:

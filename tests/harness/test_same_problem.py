@@ -77,7 +77,8 @@ def test_moved_problems_meet_in_reports_check_merge_and_replay():
 def test_a_changed_problem_is_not_compared_and_that_is_said():
     run("old", A, B)
     run("new", BOUNDED, B)
-    both = harness.load(["old", "new"])
+    with pytest.warns(UserWarning, match="the bounds differ"):
+        both = harness.load(["old", "new"])
     assert len(pairs(both)) == 1 and any("the bounds differ" in sentence for sentence in both.left_out)
     (verdict,) = compare(*read_both(Path("old"), Path("new"))).verdicts
     assert len(verdict.faults) == 1 and "the bounds differ" in verdict.faults[0]
@@ -87,6 +88,13 @@ def test_a_changed_problem_is_not_compared_and_that_is_said():
     ]
     assert len(pairs(harness.Results(by_hand))) == 1
     assert "the bounds differ" in merge([Path("old"), Path("new")], Path("both")).notes[0]
+
+
+def test_a_report_with_no_common_problem_says_how_they_differ(cli):
+    run("old", A)
+    run("new", BOUNDED, label="other")
+    done = cli("report", "old", "new", "--out", "page")
+    assert done.returncode == 2 and "the bounds differ" in done.stderr
 
 
 def definition(problem, before=""):

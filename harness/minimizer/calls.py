@@ -120,11 +120,12 @@ class Calls:
         self.first, self.best = self.first or point, point
         if point.violation > 0:
             return
-        self.nit += 1
-        try:
-            if self._callback is not None:
-                self._callback(point)
-        except StopIteration:
-            self.halt = outcomes.CALLBACK_STOPPED
+        if self.nit < self._allowance.iterations:  # with maxiter=0 there is none
+            self.nit += 1
+            try:
+                if self._callback is not None:
+                    self._callback(point)
+            except StopIteration:
+                self.halt = outcomes.CALLBACK_STOPPED
         if self.nit >= self._allowance.iterations:
             self.halt = self.halt or outcomes.ITERATION_LIMIT

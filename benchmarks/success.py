@@ -49,16 +49,16 @@ class Disguise(NamedTuple):
     noise: float = 0.0
 
 
-def _instance(rng: np.random.Generator) -> tuple[int, Any, Any, Any]:
+def _instance(rng: np.random.Generator, dimension: int | None = None) -> tuple[int, Any, Any, Any]:
     """A dimension, a minimiser, a start and a rotation."""
-    n = int(rng.choice([2, 2, 3, 5, 8]))
+    n = dimension or int(rng.choice([2, 2, 3, 5, 8]))
     best = rng.uniform(-2, 2, n) * (rng.random(n) > 0.15)
     x0 = np.zeros(n) if rng.random() < 0.2 else rng.uniform(-3, 3, n)
     return n, best, x0, special_ortho_group.rvs(n, random_state=rng)
 
 
-def tuning(rng: np.random.Generator) -> list[Case]:
-    n, c, x0, turn = _instance(rng)
+def tuning(rng: np.random.Generator, dimension: int | None = None) -> list[Case]:
+    n, c, x0, turn = _instance(rng, dimension)
     weights, pull, first = np.logspace(0, 6, n), turn[0], np.arange(n) == 0
     k = np.round(c)
     return [
@@ -69,7 +69,11 @@ def tuning(rng: np.random.Generator) -> list[Case]:
         Case("kink", lambda x: np.abs(turn @ (x - c)).sum(), x0),
         Case("kink", lambda x: np.abs(x - c).max(), x0),
         Case("kink", lambda x: 10 * abs(x[1] - x[0] ** 2) + (1 - x[0]) ** 2, x0[:2]),
-        Case("hole", lambda x: np.sum((x - c - pull) ** 2) - 1 if pull @ (x - c) <= 0 else np.nan, c - pull + turn[1]),
+        Case(
+            "hole",
+            lambda x: np.sum((x - c - pull) ** 2) - 1 if pull @ (x - c) <= 0 else np.nan,
+            c - pull + turn[1],
+        ),
         Case("plateau", lambda x: np.sum(np.round(x - c) ** 2), x0),
         Case("plateau", lambda x: min(1.0, (x - c) @ (x - c)), x0),
         Case("saddle", lambda x: (x[0] * x[1] - 1) ** 2 + (x[0] - x[1]) ** 2, np.zeros(2)),

@@ -13,6 +13,8 @@ from suites.options import Configurable, option
 from suites.problem import Feature, Space
 from suites.region import Region, stated_region
 
+HELP = "help"  # the key of a run's notes under which `note_help` writes
+
 
 class Unsupported(Exception):
     """The solver is not defined for this problem. The message says why."""
@@ -82,9 +84,9 @@ def count_search(start: Start) -> int:
 
 
 def note_help(start: Start, words: str) -> None:
-    """Name something that the harness has done for the solver. It joins the run's `adapters`."""
-    if words not in start.notes.get("help", ()):
-        start.notes["help"] = [*start.notes.get("help", ()), words]
+    """Name something that the harness has done for the solver. A notice repeats these words."""
+    if words not in start.notes.get(HELP, ()):
+        start.notes[HELP] = [*start.notes.get(HELP, ()), words]
 
 
 def first_steps(start: Start) -> Vector:

@@ -16,9 +16,9 @@ from suites.region import HUGE, TINY
 
 Vectorial = Callable[[Vector], Vector]
 
-# The help, as a run's `adapters` name it.
+# The help, as a run's notes name it.
 RETRIES, STAND_INS = "retries of failed evaluations", "stand-ins for missing values"
-RESCALED_VALUES = "rescaled values"
+RESCALED_VALUES, TIGHTENED = "rescaled values", "remembered and slightly tightened constraints"
 
 # Evaluations of one point before it counts as having no value.
 ATTEMPTS = 3
@@ -107,6 +107,7 @@ class Constraints:
     """g at a peer's point, over its units. A missing value is a violation greater than any so far."""
 
     def __init__(self, f: Objective, start: Start, point: Vectorial) -> None:
+        note_help(start, TIGHTENED)
         self._start, self._point = start, point
         self._stated = functools.lru_cache(REMEMBERED)(lambda x: f.constraints(np.frombuffer(x)))
         units = np.ones(f.constraint_count)

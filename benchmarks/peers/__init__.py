@@ -14,10 +14,14 @@ from benchmarks.timing import Row
 
 TARGETS = 10.0 ** -(np.arange(36) / 5)
 MOST_BEHIND = 0.02
-# Budgets are in simplex gradients, of n + 1 evaluations. The slow peers take milliseconds for each.
-BUDGET, SLOW_BUDGET = 100, 30
-SLOW = ("scipy-cobyqa", "scipy-cobyla", "lq-cma", "pymoo-nsga2", "pymoo-sms-emoa")
-REPEATS = {"scipy-de": 3, "cma": 3}
+# Budgets are in simplex gradients, of n + 1 evaluations. Peers that take longer for each get fewer.
+BUDGET = 100
+SMALLER_BUDGETS = {
+    **dict.fromkeys(("scipy-de", "cma"), 50),
+    **dict.fromkeys(("pymoo-nsga2", "pymoo-sms-emoa"), 30),
+    **dict.fromkeys(("scipy-cobyqa", "scipy-cobyla", "lq-cma"), 15),
+}
+REPEATS = {"scipy-de": 2, "cma": 2}
 # By themselves, the others take no constraints, and are compared on the bounded problems alone.
 WITH_CONSTRAINTS = (
     "scipy-cobyqa",
@@ -36,7 +40,7 @@ def planned(peer: str, chosen: Sequence[Case]) -> Iterator[tuple[int, int, int]]
     """The place of the case, the budget and the seed of each run."""
     for place, case in enumerate(chosen):
         if peer in WITH_CONSTRAINTS or not case.problem.constrained:
-            budget = (SLOW_BUDGET if peer in SLOW else BUDGET) * (case.problem.dimension + 1)
+            budget = SMALLER_BUDGETS.get(peer, BUDGET) * (case.problem.dimension + 1)
             for repeat in range(REPEATS.get(peer, 1)):
                 yield place, budget, 1 + place + 1000 * repeat
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from algorithms.adapters.scale import PROBES
+from algorithms.solver import HELP
 from harness.analysis.scales import (
     beyond_optimum,
     distances_by_run,
@@ -44,6 +46,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
     by_label = grouped(runs, label_of)
     return [
         *_adapters(runs),
+        *_help(runs),
         *_never_feasible(by_label),
         *wrong_optima(runs),
         *_no_improvement(runs),
@@ -57,12 +60,20 @@ def notices(runs: Sequence[Run]) -> list[str]:
 
 
 def _adapters(runs: Sequence[Run]) -> Iterator[str]:
-    labels: dict[str, dict[str, None]] = {}  # by adapter, in order of appearance
+    for words, own in grouped((run for run in runs if run.adapters), lambda run: run.adapters).items():
+        yield f"Adapted by {words}: {', '.join(dict.fromkeys(map(label_of, own)))}."
+
+
+def _help(runs: Sequence[Run]) -> Iterator[str]:
+    helped: dict[str, dict[str, None]] = {}  # the labels for each kind of help, in order of appearance
     for run in runs:
-        for adapter in filter(None, run.adapters.split(", ")):
-            labels.setdefault(adapter, {})[label_of(run)] = None
-    for adapter, adapted in labels.items():
-        yield f"Adapted by {adapter}: {', '.join(adapted)}."
+        for kind in run.notes.get(HELP, ()):
+            helped.setdefault(kind, {})[run.algorithm] = None
+    sentences = [f"Helped by {kind}: {', '.join(labels)}." for kind, labels in helped.items()]
+    if helped.keys() - {PROBES}:  # every solver gets those
+        sentences.append("Your own solver gets the peers' help with the option assist=true.")
+    if sentences:
+        yield " ".join(sentences)
 
 
 def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:

@@ -53,6 +53,7 @@ def listing(
     _print_row("", _defaults(Variant, {}))
     print("\nGive options as NAME:key=value,key=value; every algorithm also takes label=TEXT and adapter=.")
     print("Your own: file.py:solve as an algorithm, file.py:problems as a suite. `list NAME` tells more.")
+    print("With file.py:solve:assist=true your solver gets the help that peers get.")
 
 
 def _remarks(cls: Any) -> str:

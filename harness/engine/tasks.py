@@ -146,12 +146,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         output=outcome.output,
         f_start=signed(outcome.f_start),
         maximize=maximize,
-        adapters=", ".join(
-            [
-                *adapters(algorithm.solver, problem.features).values(),
-                *json.loads(outcome.notes).get("help", ()),
-            ]
-        ),
+        adapters=", ".join(adapters(algorithm.solver, problem.features).values()),
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes),

@@ -110,8 +110,6 @@ class Solver(Configurable):
     packages: ClassVar[tuple[str, ...]] = ()
     # Whether its first evaluation is at x0. A population that is drawn from the box ignores x0.
     starts_at_x0: ClassVar[bool] = False
-    # Whether it may claim convergence on a slope, so that `minimize` tests the claim.
-    overclaims: ClassVar[bool] = False
     # Whether `cutest`'s loose bounds and tiny variables are seen through for it, as those of users are.
     infers_scale: ClassVar[bool] = False
 

@@ -78,7 +78,6 @@ def bfgs_search(
 class Bfgs(Solver):
     starts_at_x0: ClassVar[bool] = True
     infers_scale: ClassVar[bool] = True
-    overclaims: ClassVar[bool] = True  # its differences see no slope on a coarse f
 
     def solve(self, f: Objective, start: Start) -> Ending:
         at_x0 = f(start.x0)

@@ -37,7 +37,6 @@ class _Diverged(Exception):
 class Peer(Solver):
     starts_at_x0: ClassVar[bool] = True
     infers_scale: ClassVar[bool] = True
-    overclaims: ClassVar[bool] = True
 
     module: ClassVar[str]
     rescaled: ClassVar[bool] = True

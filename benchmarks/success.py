@@ -25,7 +25,7 @@ RUNS = 4000
 WRONG, RIGHT = 1e-4, 1e-8  # an error in f above the first is no minimum, and one below the second is
 NOISE = 0.01
 WRONG_IN_NOISE, RIGHT_IN_NOISE = 10 * NOISE, NOISE
-# These take milliseconds for each evaluation, so they get a tenth of the budget and of the runs.
+# These take milliseconds for each evaluation, so they get a smaller budget and a tenth of the runs.
 SLOW = ("de-gp", "de-effx", "de-forest", "optuna", "nevergrad", "lq-cma", "pymoo", "scipy-cobyqa")
 
 
@@ -166,8 +166,17 @@ def methods() -> dict[str, Any]:
     }
 
 
-def solved(case: Case, disguise: Disguise, method: Any, budget: str, seed: int) -> tuple[Any, float, float]:
-    """The result of `minimize`, its true error, and that of the solver's claim: inf if it made none."""
+class Claim(NamedTuple):
+    """A solver has stopped by itself, at a feasible point."""
+
+    error: float
+    calls: int  # of f and the constraints, until then
+
+
+def solved(
+    case: Case, disguise: Disguise, method: Any, budget: int | str, seed: int
+) -> tuple[Any, float, Claim | None]:
+    """The result of `minimize`, its true error, and the solver's claim if it made one."""
     rng = np.random.default_rng(seed)
 
     def plain(x: Any) -> Any:
@@ -186,30 +195,35 @@ def solved(case: Case, disguise: Disguise, method: Any, budget: str, seed: int) 
         for x in (case.x0, np.maximum(case.lower, -disguise.bound), disguise.bound)
     )
     bounds = list(zip(lower, upper)) if np.isfinite([lower, upper]).any() else None
-    claims, judge = [math.inf], searching.judge
+    claims: list[Claim] = []
+    judge = searching.judge
 
     def error(x: Any) -> float:
         return float(max(case.f(plain(x)), abs(case.h(plain(x))) if case.h else 0.0))
 
     def noting_the_claim(setting: Any, scale: Any) -> Any:
-        claims.append(error(setting.calls.best.x))  # the test may go on to find the minimum by itself
+        calls = setting.calls  # noted now, since the test may go on to find the minimum by itself
+        claims.append(Claim(error(calls.best.x), calls.nfev + calls.ncev))
         return judge(setting, scale)
 
     with warnings.catch_warnings(action="ignore"), mock.patch.object(searching, "judge", noting_the_claim):
         result = harness.minimize(
             f, x0, method, bounds, budget, seed, constraints=constraints, integrality=case.whole
         )
-        return result, error(result.x), claims[-1]
+        return result, error(result.x), claims[-1] if claims else None
 
 
 class Trial(NamedTuple):
+    """A run in which the solver made a claim. No other can end in success."""
+
     seed: int
     kind: str
     disguise: str
     method: str
     success: bool
-    is_wrong: bool
-    is_right: bool  # the solver stopped by itself, at the minimum
+    is_wrong: bool  # the result is no minimum
+    is_right: bool  # the solver's own point was the minimum
+    cost: float  # the test's calls for each variable
 
 
 def trials(problems: Callable[..., list[Case]], seeds: range) -> Iterator[Trial]:
@@ -225,12 +239,16 @@ def trials(problems: Callable[..., list[Case]], seeds: range) -> Iterator[Trial]
             str(rng.choice(list(known), p=weights / weights.sum())),
         )
         try:
-            budget = "150D" if name.startswith(SLOW) else "5000D" if case.g or case.h else "1500D"
-            result, error, claimed = solved(case, choices[disguise], known[name], budget, seed)
+            budget = "150D" if name.startswith(SLOW) else "2000D" if case.g or case.h else "1000D"
+            result, error, claim = solved(case, choices[disguise], known[name], budget, seed)
         except harness.InputError:  # the method is not defined for this problem
             continue
         wrong, right = (WRONG_IN_NOISE, RIGHT_IN_NOISE) if disguise == "noise" else (WRONG, RIGHT)
-        yield Trial(seed, case.kind, disguise, name, result.success, error > wrong, claimed < right)
+        if claim is not None:
+            cost = (result.nfev + result.ncev - claim.calls) / len(case.x0)
+            yield Trial(
+                seed, case.kind, disguise, name, result.success, error > wrong, claim.error < right, cost
+            )
 
 
 def measure() -> Iterator[Row]:
@@ -238,5 +256,7 @@ def measure() -> Iterator[Row]:
     wrong = [trial.success for trial in done if trial.is_wrong]
     right = [not trial.success for trial in done if trial.is_right]
     for work, errors in (("success away from the minimum", wrong), ("no success at the minimum", right)):
-        detail = f"{sum(errors)} of {len(errors)} runs"
+        detail = f"{sum(errors)} of {len(errors)} claims"
         yield Row(f"`minimize`: {work}", "", [100 * float(np.mean(errors))], unit="%", detail=detail)
+    costs = [trial.cost for trial in done if trial.success]
+    yield Row("`minimize`: the test of a success", "", costs, unit="calls for each variable")

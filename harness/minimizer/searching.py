@@ -12,7 +12,7 @@ from algorithms.simplex.simplex import SimplexSolver
 from algorithms.solver import Ending, Solver, Start
 from harness.minimizer import outcomes
 from harness.minimizer.calls import Calls, Point
-from harness.minimizer.claim import Setting, judge
+from harness.minimizer.claim import Setting, Slack, judge
 from harness.minimizer.outcomes import Outcome
 from harness.plugins.solvers import UserSolver
 from suites.compiled import Vector
@@ -42,8 +42,8 @@ class Search:
     def __init__(self, solver: Solver, problem: Problem, calls: Calls, tol: float | None) -> None:
         self._solver, self._problem, self._calls, self._tol = solver, problem, calls, tol
         options = changed(solver)
-        tolerance = max(tol or 0.0, options.get("tol_f") or 0.0, options.get("tol_x") or 0.0)
-        self._setting = Setting(problem, calls, _SLACK * tolerance, solver.adapter == "barrier")
+        slack = Slack(*(_SLACK * (options.get(name) or tol or 0.0) for name in ("tol_f", "tol_x")))
+        self._setting = Setting(problem, calls, slack, solver.adapter == "barrier")
         self._settled_values = self._next_test = 0
 
     def run(self, budget: int, seed: int | None, compiled: bool) -> Outcome:

@@ -136,6 +136,12 @@ def _part(given: Any, dimension: int) -> Callable[[Vector], Any]:
         kind = str(given.get("type")).lower()
         if kind not in ("eq", "ineq") or not callable(given.get("fun")):
             raise InputError('A constraint as a dict needs "type" ("eq" or "ineq") and a function "fun".')
+        if unknown := [key for key in given if key not in ("type", "fun", "jac", "args")]:
+            warnings.warn(
+                f"A constraint as a dict has no key {unknown[0]!r}, so that is ignored. "
+                "For limits or keep_feasible, use a NonlinearConstraint.",
+                stacklevel=2,
+            )
         return _Between(given["fun"], 0.0, 0.0 if kind == "eq" else np.inf, tuple(given.get("args", ())))
     if hasattr(given, "A"):
         if given.A.shape[1] != dimension:

@@ -124,6 +124,9 @@ def test_keep_feasible_that_cannot_be_heeded_is_named():
     with pytest.raises(harness.InputError, match="keep_feasible"):
         through_scipy(constraints=LinearConstraint([[0, 1]], 1, 2, keep_feasible=True))
     with pytest.warns(UserWarning, match="keep_feasible"):
+        constraint = {"type": "ineq", "fun": np.sum, "keep_feasible": True}
+        through_scipy(constraints=constraint, options={"maxfev": 9})
+    with pytest.warns(UserWarning, match="keep_feasible"):
         through_scipy(constraints=LinearConstraint([[0, 1]], 1, 1, keep_feasible=True), options={"maxfev": 9})
 
 

@@ -119,6 +119,28 @@ def test_noise_neither_makes_a_minimum_nor_hides_one(seed):
     assert succeeds(stops_at(CENTRE)) and not succeeds(stops_at(CENTRE + 1))
 
 
+@pytest.mark.parametrize("start", [1e6, 1e12])
+def test_a_far_start_excuses_no_error_and_a_minimum_at_zero_needs_no_excuse(start):
+    x0 = [start, start]
+    assert harness.minimize(sphere, x0, stops_at(CENTRE)).success
+    assert not harness.minimize(sphere, x0, stops_at(CENTRE + 0.5)).success
+    assert not harness.minimize(rosen, x0, stops_at([3, 9])).success
+    for centre in ([0, 0], [0, 1]):
+        near = start * np.add(centre, 1e-8)
+        assert harness.minimize(
+            lambda x, c=centre: sphere(x / start - c + CENTRE), x0, stops_at(near)
+        ).success
+
+
+def test_a_tolerance_in_large_units_excuses_no_more_than_itself():
+    def valley(x):
+        return 1e9 * rosen(x / 1e6)
+
+    for tolerance in (1e2, 1e4):
+        method = harness.scipy_method(stops_at([-1e6, 1e6]))
+        assert method(valley, [-1.2e6, 1e6], tol=tolerance).status == 5
+
+
 def test_a_users_solver_is_believed_only_at_a_minimum():
     assert harness.minimize(sphere, [0, 0], stops_at(CENTRE)).success
     assert harness.minimize(sphere, [0, 0], stops_at([0, 0])).status == 5

@@ -25,7 +25,7 @@ class Box:
         self._standard, self._around, real = standard, standard.around, standard.around.real
         steps, changes, centre = steps[real], changes[real], self._around.x[real]
         self.dimension, self.constrained = len(steps), len(self._around.kept) > 0
-        self._half = max(STEPS, 3 * standard.slack / PROBE) * steps
+        self._half = max(STEPS, 3 * min(1.0, max(standard.slack)) / PROBE) * steps
         changes = np.where(changes < math.inf, changes, 0.0)
         self._f_unit = max(float(changes.max()), standard.negligible)
         self.blur, self.negligible = standard.blur / self._f_unit, standard.negligible / self._f_unit

@@ -11,7 +11,7 @@ import numpy as np
 
 from harness.minimizer import outcomes
 from harness.minimizer.claim.noise import measure_noise
-from harness.minimizer.claim.surroundings import Decided, Surroundings
+from harness.minimizer.claim.surroundings import Decided, Slack, Surroundings
 from suites.compiled import Vector
 
 PROBE = 1e-2  # the probing step, as a share of a variable's length
@@ -19,6 +19,7 @@ NEAR = 1e-3  # a point within this share of each length may be a little lower
 LITTLE_OF_FALL, LITTLE_OF_VARIATION = 1e-5, 1e-3  # "a little" is the greater of these shares
 NEGLIGIBLE_FALL, NEGLIGIBLE_VARIATION = 1e-12, 1e-9  # gains that never count, however far off they lie
 UNFELT = 1e-4  # of the variation: a variable that changes f by less hardly matters at its present size
+COLLAPSED = 1e-3  # of a large start: a variable that ends below this may be on its way to 0
 BLUR, BLUR_ULPS = 3.0, 4  # what noise may explain, in standard deviations, and what rounding may
 CLEAR, CLEAR_ULPS = 3.0, 1000  # a change that is beyond doubt, in negligible gains and in roundings
 REPEATS = 4  # of a noisy value that would refute the claim
@@ -27,7 +28,7 @@ REPEATS = 4  # of a noisy value that would refute the claim
 class Standard:
     """Making one calls f, for the variation and the noise."""
 
-    def __init__(self, around: Surroundings, slack: float) -> None:
+    def __init__(self, around: Surroundings, slack: Slack) -> None:
         self.around, self.slack = around, slack
         lengths = np.where(around.whole, 1.0, _lengths(around))
         self.probes = (
@@ -44,9 +45,11 @@ class Standard:
         of_fall = min(NEGLIGIBLE_FALL * self.fall, LITTLE_OF_VARIATION * self.variation)
         self.negligible = max(self.blur, of_fall, NEGLIGIBLE_VARIATION * self.variation)
         self.clear = max(CLEAR * self.negligible, CLEAR_ULPS * rounding)
-        # A variable that started at 0 and has as good as stayed there has no size to be judged by.
-        self.at_zero = around.real & (around.x0 == 0) & (changes <= max(UNFELT * self.variation, self.blur))
-        self.lengths = np.where(self.at_zero, np.maximum(lengths, np.minimum(around.scale, 1.0)), lengths)
+        # A variable that is as good as 0 has no size to be judged by. Its start gives one, unless that was 0.
+        unfelt = around.real & (changes <= max(UNFELT * self.variation, self.blur))
+        self.at_zero = unfelt & (around.x0 == 0)
+        stand_in = np.where(self.at_zero, np.minimum(around.scale, 1.0), COLLAPSED * np.abs(around.x0))
+        self.lengths = np.where(unfelt, np.maximum(lengths, stand_in), lengths)
 
     def rise_at(self, y: Vector, is_feasible: Callable[[Vector], bool] | None = None) -> float:
         """How far f at y is above the level. Ends the test if y refutes the claim."""
@@ -56,12 +59,14 @@ class Standard:
         return -gain
 
     def _refutes(self, y: Vector, gain: float) -> bool:
-        # A tolerance is in f's own unit, but where all of f is small it counts as a share of the fall.
-        if gain <= max(self.negligible, self.slack * min(1.0, self.fall)):
+        # A tolerance is in the unit of f or of x, but where all of that is small it counts as a share.
+        if gain <= max(self.negligible, self.slack.f * min(1.0, self.fall)):
             return False
-        if (np.abs(y - self.around.x) > max(NEAR, self.slack) * self.lengths).any():
+        shares = self.slack.x / np.maximum(1.0, self.lengths)
+        if (np.abs(y - self.around.x) > np.maximum(NEAR, shares) * self.lengths).any():
             return True
-        return gain > max(max(LITTLE_OF_FALL, self.slack) * self.fall, LITTLE_OF_VARIATION * self.variation)
+        of_fall = max(LITTLE_OF_FALL, float(shares.max())) * self.fall
+        return gain > max(of_fall, LITTLE_OF_VARIATION * self.variation)
 
     def _holds_again(self, y: Vector) -> bool:
         """Among many noisy values one is bound to be low, so fresh ones must bear it out."""
@@ -74,10 +79,10 @@ class Standard:
 def _lengths(around: Surroundings) -> Vector:
     """The solver's scale says where to search. For judging where it stopped, that is cut to the size of x.
 
-    Otherwise wide bounds or a far start would excuse a large error. The size of x0 stands in at a minimum at 0.
+    Otherwise wide bounds or a far start would excuse a large error. Near 0, x0's size up to 1 stands in.
     """
-    x, start = around.x, np.abs(around.x0)
-    size = np.maximum(np.abs(x), np.maximum(np.minimum(start, 1.0), 1e-3 * start))
+    x = around.x
+    size = np.maximum(np.abs(x), np.minimum(np.abs(around.x0), 1.0))
     return np.asarray(np.minimum(size, np.maximum(10 * around.scale, np.abs(x - around.x0))))
 
 

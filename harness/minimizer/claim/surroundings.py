@@ -13,12 +13,19 @@ from suites.compiled import Vector
 from suites.problem import Problem
 
 
+class Slack(NamedTuple):
+    """The errors that the user's own tolerances allow, each in its own unit; 0 without one."""
+
+    f: float
+    x: float
+
+
 class Setting(NamedTuple):
     """What the test needs to know of a run."""
 
     problem: Problem
     calls: Calls
-    slack: float  # the error that the user's own tolerance allows; 0 without one
+    slack: Slack
     avoids_infeasible: bool  # whether f must not be called where any constraint is violated
 
 

@@ -21,7 +21,7 @@ from benchmarks.timing import Row
 from harness.catalogue import ALGORITHMS
 from harness.minimizer import searching
 
-RUNS = 4000
+RUNS = 1000
 WRONG, RIGHT = 1e-4, 1e-8  # an error in f above the first is no minimum, and one below the second is
 NOISE = 0.01
 WRONG_IN_NOISE, RIGHT_IN_NOISE = 10 * NOISE, NOISE

@@ -66,7 +66,6 @@ def test_no_method_has_a_false_success_in_other_units_or_wide_bounds(name):
         Disguise(g_unit=1e-12),
         Disguise(g_unit=1e12),
     ],
-    ids=lambda disguise: str({key: value for key, value in disguise._asdict().items() if np.any(value != 1)}),
 )
 @pytest.mark.parametrize("constrained", [False, True])
 def test_a_claim_gets_the_same_verdict_in_any_units(disguise, constrained):

@@ -21,7 +21,7 @@ from benchmarks.timing import Row
 from harness.catalogue import ALGORITHMS
 from harness.minimizer import searching
 
-RUNS = 1000
+SEEDS = range(1000, 2000)  # one for each run. Lower ones were used in looking for faults
 WRONG, RIGHT = 1e-4, 1e-8  # an error in f above the first is no minimum, and one below the second is
 NOISE = 0.01
 WRONG_IN_NOISE, RIGHT_IN_NOISE = 10 * NOISE, NOISE
@@ -252,7 +252,7 @@ def trials(problems: Callable[..., list[Case]], seeds: range) -> Iterator[Trial]
 
 
 def measure() -> Iterator[Row]:
-    done = list(trials(held_out, range(RUNS)))
+    done = list(trials(held_out, SEEDS))
     wrong = [trial.success for trial in done if trial.is_wrong]
     right = [not trial.success for trial in done if trial.is_right]
     for work, errors in (("success away from the minimum", wrong), ("no success at the minimum", right)):

@@ -124,11 +124,21 @@ def test_a_far_start_excuses_no_error_and_a_minimum_at_zero_needs_no_excuse(star
     assert harness.minimize(sphere, x0, stops_at(CENTRE)).success
     assert not harness.minimize(sphere, x0, stops_at(CENTRE + 0.5)).success
     assert not harness.minimize(rosen, x0, stops_at([3, 9])).success
-    for centre in ([0, 0], [0, 1]):
+    for centre in ([0, 0], [0, 2]):
         near = start * np.add(centre, 1e-8)
         assert harness.minimize(
             lambda x, c=centre: sphere(x / start - c + CENTRE), x0, stops_at(near)
         ).success
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("offset", [0, -1])
+def test_a_saddle_at_zero_is_no_minimum_in_any_unit(unit, offset):
+    def status(f, x0):
+        return harness.minimize(lambda x: f(*x / unit) + offset, unit * np.array(x0), stops_at([0, 0])).status
+
+    assert status(lambda a, b: 4 * (a - b) ** 2 + ((a + b) ** 2 - 1) ** 2, [1, -1]) == 5
+    assert status(lambda a, b: (a**2 - 1) ** 2 + b**2, [0, 1]) == 5
 
 
 def test_a_tolerance_in_large_units_excuses_no_more_than_itself():

@@ -24,27 +24,27 @@ def judge(setting: Setting, scale: Vector) -> Outcome:
     if not around.free.any():
         return outcomes.CONVERGED
     try:
-        _try_zero(around)
-        around = Surroundings(setting, scale)  # of the best point, which that may have changed
-        standard = Standard(around, setting.slack)
-        steps, changes = search_axes(standard)
-        if not changes.any() and not _sought_feasibility_alone(around):
-            return outcomes.FLAT
-        try_pairs_of_integers(standard)
-        if around.real.any():
-            descend(Box(standard, *widen(standard, steps, changes)))
+        # From 1e9, x = 10 may be a minimum at 0 in tiny units, or a miss of one at 3 after a far start. So it
+        # is tested at the start's size and then at its own, which the first kind passes by being 0 exactly.
+        start_sizes = COLLAPSED * np.abs(around.x0)
+        if (collapsed := around.real & (start_sizes > np.maximum(1.0, np.abs(around.x)))).any():
+            _test(Standard(around, setting.slack, start_sizes))
+            around.f(np.where(collapsed, np.clip(0.0, around.lower, around.upper), around.x))
+            around = Surroundings(setting, scale)  # of the point that is now the best
+        _test(Standard(around, setting.slack))
     except Decided as decided:
         return decided.outcome
     return outcomes.CONVERGED
 
 
-def _try_zero(around: Surroundings) -> None:
-    """From 1e9, x = 10 may be a minimum at 0 in small units, or a miss of one at 3 after a far start.
-
-    Only the first passes a test at the size of x, once x has been given the chance to be 0 exactly.
-    """
-    collapsed = around.real & (COLLAPSED * np.abs(around.x0) > np.maximum(1.0, np.abs(around.x)))
-    around.f(np.where(collapsed, np.clip(0.0, around.lower, around.upper), around.x))
+def _test(standard: Standard) -> None:
+    """Raises Decided unless the point passes."""
+    steps, changes = search_axes(standard)
+    if not changes.any() and not _sought_feasibility_alone(standard.around):
+        raise Decided(outcomes.FLAT)
+    try_pairs_of_integers(standard)
+    if standard.around.real.any():
+        descend(Box(standard, *widen(standard, steps, changes)))
 
 
 def _sought_feasibility_alone(around: Surroundings) -> bool:

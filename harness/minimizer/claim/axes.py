@@ -38,7 +38,9 @@ def _step_from_zero(standard: Standard, j: int) -> float:
 def _search_side(standard: Standard, j: int, step: float, sign: int) -> tuple[float, float] | None:
     """The first clear change of f on one side, and its step. None if f is level up to the reach or a bound."""
     around = standard.around
-    reach, bound = REACH * max(around.scale[j], abs(around.x[j])), (around.lower, around.upper)[sign > 0][j]
+    # A start at 0 says nothing of a variable's unit, which may be that of any other.
+    scale = around.scale.max() if around.x0[j] == 0 else around.scale[j]
+    reach, bound = REACH * max(scale, abs(around.x[j])), (around.lower, around.upper)[sign > 0][j]
     level_until = 0.0
     while not (change := _clear_change(standard, y := around.moved(j, sign * step))):
         if step >= reach or y[j] == bound:

@@ -28,9 +28,9 @@ REPEATS = 4  # of a noisy value that would refute the claim
 class Standard:
     """Making one calls f, for the variation and the noise."""
 
-    def __init__(self, around: Surroundings, slack: Slack) -> None:
+    def __init__(self, around: Surroundings, slack: Slack, least_sizes: Vector | float = 0.0) -> None:
         self.around, self.slack = around, slack
-        lengths = np.where(around.whole, 1.0, _lengths(around))
+        lengths = np.where(around.whole, 1.0, _lengths(around, least_sizes))
         self.probes = (
             np.where(around.whole, 1.0, PROBE * np.minimum(lengths, _believed(around))) * around.free
         )
@@ -76,13 +76,13 @@ class Standard:
         return self._refutes(y, self.level - mean + self.noise.deviation)  # a mean needs less of a margin
 
 
-def _lengths(around: Surroundings) -> Vector:
+def _lengths(around: Surroundings, least_sizes: Vector | float) -> Vector:
     """The solver's scale says where to search. For judging where it stopped, that is cut to the size of x.
 
     Otherwise wide bounds or a far start would excuse a large error. Near 0, x0's size up to 1 stands in.
     """
     x = around.x
-    size = np.maximum(np.abs(x), np.minimum(np.abs(around.x0), 1.0))
+    size = np.maximum(np.abs(x), np.maximum(np.minimum(np.abs(around.x0), 1.0), least_sizes))
     return np.asarray(np.minimum(size, np.maximum(10 * around.scale, np.abs(x - around.x0))))
 
 

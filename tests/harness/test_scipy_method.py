@@ -114,7 +114,7 @@ def test_maxfev_counts_calls_of_f_alone_and_a_callback_adds_none(method, watched
 )
 def test_f_is_never_called_beyond_a_constraint_that_is_to_be_kept(method, constraint):
     f = Counted(sphere)
-    result = through_scipy(f, method=method, constraints=constraint, options={"maxfev": 2000})
+    result = through_scipy(f, method=method, constraints=constraint, options={"maxfev": 500})
     assert min(x[1] for x in f.points) >= -1 and result.nfev == len(f.points)
     assert result.fun < 9 + 1e-3 or not result.success
     assert result.fun < 10

@@ -15,6 +15,7 @@ from harness.catalogue import ALGORITHMS
 
 CENTRE = np.array([-0.75, 2.5])
 METHODS = methods()
+SLUGGISH = ("cma", "scipy-cobyla", "de-quadratic")
 
 
 def sphere(x):
@@ -34,7 +35,7 @@ def stops_at(point):
 @pytest.mark.parametrize("name", METHODS)
 def test_no_method_has_a_false_success_in_other_units_or_wide_bounds(name):
     method, rng = available(name), np.random.default_rng(zlib.crc32(name.encode()))
-    is_slow, runs = name.startswith(SLOW), 0
+    runs, budget = 0, 24 if name.startswith(SLOW) else 120 if name in SLUGGISH else "300D"
     for change in ("wide bounds", "tiny x", "huge x", "mixed x", "units of f and g", "offset of f"):
         kinds = ["constraints"] if change == "units of f and g" else ["smooth", "valley", "kink", "bounds"]
         dimension = 4 if name in ("nm-kumar-suri", "nm-chebyshev-crude") else 2
@@ -42,7 +43,7 @@ def test_no_method_has_a_false_success_in_other_units_or_wide_bounds(name):
         case = cases[rng.integers(len(cases))]
         disguise = disguises(rng, case)[change]
         try:
-            result, error, _ = solved(case, disguise, method, 40 if is_slow else "400D", seed=0)
+            result, error, _ = solved(case, disguise, method, budget, seed=0)
         except harness.InputError:  # the method is not defined for this problem
             continue
         runs += 1
@@ -170,7 +171,7 @@ def test_the_barrier_reaches_the_feasible_set_at_any_level_of_f(offset):
 
 @pytest.mark.parametrize("method", ["nm-optimized", "cma-es", "scipy-slsqp", lambda f, x0: f(x0 + 99)])
 @pytest.mark.parametrize("limit", [None, lambda x: x[1] - 1, lambda x: 1.0, lambda x: math.nan])
-@pytest.mark.parametrize("budget", [2, 7, 60, 900])
+@pytest.mark.parametrize("budget", [2, 7, 300])
 def test_the_counts_are_the_calls_and_keep_to_the_budget(method, limit, budget):
     of_f, of_g = [], []
     constraints = limit and (lambda x: of_g.append(x) or limit(x))

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import harness
 import suites
 from algorithms.driver import run
 from harness.catalogue import ALGORITHMS, build
@@ -141,6 +142,21 @@ def test_results_are_those_of_the_declared_revision(name):
 def test_every_declared_revision_is_guarded():
     golden = json.loads(GOLDEN.read_text())
     assert {cls.__name__ for name, (cls, _) in CASES.items() if name in golden} == REVISIONS.keys()
+
+
+def test_another_scale_reruns_only_the_problems_that_it_touches_and_they_still_compare(tmp_path, monkeypatch):
+    problems = [{"f": valley, "x0": [1, -2, 3, 0.5], "bounds": (-side, side)} for side in (5, 1e9)]
+
+    def runs(folder):
+        found = harness.benchmark(problems, ["nm"], budget=50, jobs=1, progress=False, out=tmp_path / folder)
+        return sorted(found.runs, key=lambda run: run.function)
+
+    before, _ = runs("store"), runs("old")
+    monkeypatch.setitem(REVISIONS, "Scale", REVISIONS["Scale"] + 1)
+    after = runs("store")
+    assert [old.seconds == new.seconds for old, new in zip(before, after, strict=True)] == [True, False]
+    together = harness.load([tmp_path / "old", tmp_path / "store"])
+    assert {run.function for run in together.runs} == {1, 2}
 
 
 if __name__ == "__main__":

@@ -61,14 +61,15 @@ class ManagedDE(Solver):
     def _assisted(self, f: Objective, start: Start, model: Model, members: Matrix, values: Vector) -> str:
         """Run generations until the model has to go, and return the reason."""
         seen_x, seen_f, kmax = members.copy(), values.copy(), FIRST_KMAX
+        unit = start.region.unit  # a model's distances and constants are made for x of an ordinary size
         while f.running:
             points, actual, predicted = np.empty_like(members), np.empty_like(values), np.empty_like(values)
             try:
-                _train(model, seen_x, seen_f)
+                _train(model, seen_x / unit, seen_f)
                 donors, crossed = _draw(len(members), len(start.x0), kmax, self.crossover, start.rng)
                 for i in range(len(members)):
                     trials = _trials(members, i, donors, crossed, self.weight, *start.limits)
-                    predicted[i] = _keep_most_promising(trials, _predict(model, trials), points[i])
+                    predicted[i] = _keep_most_promising(trials, _predict(model, trials / unit), points[i])
                     actual[i] = value = f(points[i])
                     if value <= values[i]:
                         members[i], values[i] = points[i], value
@@ -131,7 +132,7 @@ def _train(model: Model, points: Matrix, values: Vector) -> None:
 
 
 def _predict(model: Model, trials: Matrix) -> Vector:
-    predictions = np.array(_call(model.predict, trials.copy()), dtype=float).ravel()
+    predictions = np.array(_call(model.predict, trials), dtype=float).ravel()
     if len(predictions) != len(trials):
         raise TypeError(f"The model's predict gave {len(predictions)} values for {len(trials)} points.")
     return predictions

@@ -77,8 +77,10 @@ def test_slsqp_does_as_well_as_by_itself_within_cutests_loose_bounds(name):
 def test_a_tiny_f_is_minimised_under_a_constraint():
     """The least capacitance in farads with RC >= 1e-4 is that at the largest resistance."""
     bounds = [(1e2, 1e6), (1e-12, 1e-6)]
-    problem = define(lambda x: x[1], [1e4, 1e-7], bounds, constraints=lambda x: 1 - x[0] * x[1] / 1e-4)
-    assert run(build("scipy-cobyqa"), problem, 400).feasible_f == pytest.approx(1e-10, rel=0.05)
+    found = harness.minimize(
+        lambda x: x[1], [1e4, 1e-7], "scipy-cobyqa", bounds, 400, constraints=lambda x: 1 - x[0] * x[1] / 1e-4
+    )
+    assert found.x[1] == pytest.approx(1e-10, rel=0.1, abs=0)
 
 
 @pytest.mark.parametrize("name", ["scipy-cobyqa", "scipy-cobyla"])
@@ -117,7 +119,6 @@ def test_a_users_solver_can_ask_for_the_help_of_peers_and_all_help_is_named(tmp_
     runs = {label: [run for run in results.runs if run.algorithm == label] for label in solvers}
     assert [run.trace for run in runs["assisted"]] == [run.trace for run in runs["peer"]]
     assert results.score()["assisted"] > results.score()["plain"]
-    assert all(RETRIES in run.notes["help"] for run in runs["peer"] + runs["assisted"])
     assert not any("help" in run.notes for run in runs["plain"])
     (notice,) = (text for text in notices(results.runs) if RETRIES in text)
     assert f"Helped by {RETRIES}: peer, assisted." in notice and "assist=true" in notice

@@ -122,6 +122,7 @@ class Constraints:
             self._margins[sides] /= np.maximum(1.0, units[sides])
         self._seen = functools.lru_cache(REMEMBERED)(self._repaired)
         self.invented = False
+        self.last_violation = 0.0  # the largest, at the newest point
 
     def __call__(self, y: Vector) -> Vector:
         """Feasible where all are at most 0."""
@@ -137,6 +138,7 @@ class Constraints:
             self.invented = True
             spread = np.where(self._most > self._least, self._most - self._least, 1.0)
             values = np.where(missing, np.maximum(self._most, 0.0) + spread, values)
+        self.last_violation = float(values.max(initial=0.0))
         return np.asarray(values + self._margins)
 
     def _equalities(self) -> list[int]:

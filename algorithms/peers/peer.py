@@ -14,10 +14,11 @@ from algorithms.solver import Ending, Solver, Start, note_help
 from suites.compiled import Vector
 from suites.objective.counted import Objective
 from suites.problem import Feature
+from suites.region import TINY
 
 Callback = Callable[[Vector], float]
 
-RESCALED_VARIABLES = "rescaled variables"
+RESCALED_VARIABLES, RESTARTS = "rescaled variables", "restarts after an infeasible end"
 
 
 class Seen(NamedTuple):
@@ -55,22 +56,30 @@ class Peer(Solver):
         if np.array_equal(start.lower, start.upper):
             return Ending.CONVERGED
         values = Values(f, start, best, repairs=self.needs_values)
+        strayed = False
         while True:
-            ending, invented = self._search_in_view(values, f, start)
+            ending, g = self._search_in_view(values, f, start, closer=strayed)
+            invented = values.invented or (g is not None and g.invented)
+            # On a constraint that is steep in its variables, COBYQA can lose its penalty and settle outside.
+            strayed = self.is_local and start.has_any_units and g is not None and g.last_violation > TINY
             too_flat = values.magnify_if_flat()
-            if not (invented or too_flat):
+            if not (invented or strayed or too_flat):
                 return ending
-            # Either misleads a search into stopping early, so a new one goes on from the best point.
+            # Each makes a search stop early, so a new one goes on from the best point.
             x, value = values.best_x, values.least
             if Feature.CONSTRAINTS in start.features:
                 x, value = f.progress().best_x, f.progress().best_f
             if x is None or not (value < best or too_flat):
                 return Ending.STALLED
+            if strayed:
+                note_help(start, RESTARTS)
             best, values.invented, start = value, False, start._replace(x0=x)
 
-    def _search_in_view(self, values: Values, f: Objective, start: Start) -> tuple[Ending, bool]:
-        """How one search ended, and whether the peer was told a value that was made up."""
-        view = View(start, self.rescaled, self.is_local)
+    def _search_in_view(
+        self, values: Values, f: Objective, start: Start, closer: bool
+    ) -> tuple[Ending, Constraints | None]:
+        """How one search ended, and the constraints as it saw them."""
+        view = View(start, self.rescaled, self.is_local, closer)
         if view.is_rescaled:
             note_help(start, RESCALED_VARIABLES)
 
@@ -90,7 +99,7 @@ class Peer(Solver):
                 ending = self.search(seen, view.start)
         except _Diverged:
             ending = Ending.DIVERGED
-        return ending, values.invented or (g is not None and g.invented)
+        return ending, g
 
     def search(self, seen: Seen, start: Start) -> Ending:
         raise NotImplementedError

@@ -22,7 +22,7 @@ def power_of_two(size: Vector) -> Vector:
 class View:
     """x = centre + scale * y, where y is the peer's point. `start` is in terms of y."""
 
-    def __init__(self, start: Start, rescaled: bool, is_local: bool) -> None:
+    def __init__(self, start: Start, rescaled: bool, is_local: bool, closer: bool = False) -> None:
         free, region = start.lower < start.upper, start.region
         self._original, self._free = start, free
         whole = start.integrality if Feature.INTEGERS in start.features else np.zeros(len(start.x0), bool)
@@ -30,6 +30,10 @@ class View:
         is_narrowed = not np.array_equal((start.lower, start.upper), (region.lower, region.upper))
         start = start._replace(has_box=start.has_box and (is_narrowed or bool(region.boxed[free].any())))
         centre, scale = _centre_and_scale(start, is_local)
+        if closer:  # a quantity that cannot change its sign then steps by about a tenth of itself at most
+            one_sign = (start.limits[0] > 0) | (start.limits[1] < 0)
+            tenth = power_of_two(np.where(one_sign, np.abs(start.x0) / WIDTH, 1.0))
+            scale = np.where(one_sign, np.minimum(scale, tenth), scale)
         kept = whole | (not rescaled)
         self._centre, self._scale = np.where(kept, 0.0, centre)[free], np.where(kept, 1.0, scale)[free]
         self.is_rescaled = bool(self._centre.any() or (self._scale != 1).any())

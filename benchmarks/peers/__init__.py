@@ -1,4 +1,4 @@
-"""Does a peer do as well through the harness as by itself? About a quarter of an hour.
+"""Does a peer do as well through the harness as by itself? About half an hour.
 
 A run's score is the share of 36 targets that it reaches within the budget: from 1 to 1e-7 of the gap between
 the start and the best value that any run of any peer found on that problem.

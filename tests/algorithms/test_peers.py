@@ -121,7 +121,7 @@ def test_a_users_solver_can_ask_for_the_help_of_peers_and_all_help_is_named(tmp_
     assert results.score()["assisted"] > results.score()["plain"]
     assert not any("help" in run.notes for run in runs["plain"])
     (notice,) = (text for text in notices(results.runs) if RETRIES in text)
-    assert f"Helped by {RETRIES}: peer, assisted." in notice and "assist=true" in notice
+    assert f"Helped by {RETRIES}: assisted, peer." in notice and "assist=true" in notice
 
 
 def test_a_solvers_own_option_called_assist_stays_its_own():

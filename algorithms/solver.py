@@ -114,6 +114,8 @@ class Solver(Configurable):
     overclaims: ClassVar[bool] = False
     # Whether `cutest`'s loose bounds and tiny variables are seen through for it, as those of users are.
     infers_scale: ClassVar[bool] = False
+    # The evaluations for each variable below which far bounds alone are not worth probes of the scale.
+    far_probes_from: ClassVar[int] = 0
 
     _: KW_ONLY
     adapter: Literal["auto", "lagrangian", "penalty", "barrier"] = option(

@@ -34,9 +34,8 @@ def stated_region(x0: Vector, limits: tuple[Vector, Vector], has_box: bool) -> R
     """Every finite limit is taken at its word, and 1 is the unit, as the papers and COCO have it."""
     lower, upper, scale = _completed(x0, limits, np.maximum(1.0, np.abs(x0)))
     nowhere = np.zeros(len(x0), bool)
-    return Region(
-        lower, upper, has_box, scale, np.ones(len(x0)), np.isfinite(limits).all(axis=0), nowhere, nowhere
-    )
+    boxed = np.isfinite(limits[0]) & np.isfinite(limits[1])
+    return Region(lower, upper, has_box, scale, np.ones(len(x0)), boxed, nowhere, nowhere)
 
 
 def inferred_region(x0: Vector, limits: tuple[Vector, Vector], sizes: Vector | None = None) -> Region:

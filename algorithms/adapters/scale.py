@@ -40,7 +40,9 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
     before = f.evaluations
     if "region" not in start.state:
         region = region_for(solver, start.region, start.stated_region)
-        if measures_scale(region, start.budget):
+        has_tiny_start = (region.doubtful & (sizes_of(start.x0) < TINY)).any()
+        is_worth_it = has_tiny_start or start.budget >= solver.far_probes_from * len(start.x0)
+        if is_worth_it and measures_scale(region, start.budget):
             note_help(start, PROBES)
             region = inferred_region(start.x0, start.limits, _Probe(f, start).sizes())
             region.doubtful[:] = False

@@ -39,6 +39,7 @@ class Peer(Solver):
     starts_at_x0: ClassVar[bool] = True
     infers_scale: ClassVar[bool] = True
     overclaims: ClassVar[bool] = True
+    far_probes_from: ClassVar[int] = 100  # by itself it pays for none, so they may take 2% of the budget
 
     module: ClassVar[str]
     rescaled: ClassVar[bool] = True

@@ -54,7 +54,7 @@ def scores(chosen: Sequence[Case], sides: Sequence[Finals]) -> list[float]:
         gap = max(1.0, abs(best)) if case.at_start == np.inf else case.at_start - best
         for side, found in zip(sides, hits):
             for value in side.get(place, []):
-                found.append(np.mean(value < best + TARGETS * gap) if value < case.at_start else 0.0)
+                found.append(float(np.mean(value < best + TARGETS * gap)) if value < case.at_start else 0.0)
     return [float(np.mean(found)) for found in hits]
 
 

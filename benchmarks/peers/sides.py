@@ -69,7 +69,7 @@ class _Spent(BaseException):
 
 
 class _Counted:
-    """Counts as the harness does: a call of f is one evaluation, and so are the constraints at a new point."""
+    """Counts as the harness does: a call of f is one evaluation, as are the constraints at a new point."""
 
     def __init__(self, function: Function, budget: int, task_limits: tuple[Vector, Vector]) -> None:
         self._function, self._left, self._limits = function, budget, task_limits

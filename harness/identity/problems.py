@@ -81,7 +81,7 @@ class Identifier:
 
 
 def has_ordinary_scale(problem: Problem) -> bool:
-    """Whether all its bounds are near and its variables have about the size 1, so that nothing is inferred."""
+    """Whether all its bounds are near and its variables have about the size 1: nothing is inferred."""
     region = problem.region
     has_tiny_start = (sizes_of(problem.x0) < TINY).any()
     return region is problem.stated_region or not (

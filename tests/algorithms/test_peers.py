@@ -139,3 +139,17 @@ def test_a_solvers_own_option_called_assist_stays_its_own():
 def test_assist_takes_a_truth_value():
     with pytest.raises(InputError, match="assist"):
         wrap(slsqp, "mine", {"assist": "sometimes"})
+
+
+def test_on_a_small_budget_a_peer_within_far_bounds_takes_its_own_first_points():
+    bounds, ours, alone = [(-1e6, 1e6)] * 2, [], []
+    run(build("scipy-cobyqa"), define(lambda x: ours.append(x) or rosen(x), [-1.2, 1], bounds), 25)
+    options = {"maxfev": 25}
+    minimize(
+        lambda x: alone.append(x.copy()) or rosen(x),
+        [-1.2, 1],
+        method="COBYQA",
+        bounds=bounds,
+        options=options,
+    )
+    assert np.array_equal(ours, alone)

@@ -1,4 +1,4 @@
-"""Does a peer do as well through the harness as by itself? About a quarter of an hour.
+"""Does a peer do as well through the harness as by itself? About half an hour.
 
 A run's score is the share of 36 targets that it reaches within the budget: from 1 to 1e-7 of the gap between
 the start and the best value that any run of any peer found on that problem.
@@ -54,7 +54,7 @@ def scores(chosen: Sequence[Case], sides: Sequence[Finals]) -> list[float]:
         gap = max(1.0, abs(best)) if case.at_start == np.inf else case.at_start - best
         for side, found in zip(sides, hits):
             for value in side.get(place, []):
-                found.append(np.mean(value < best + TARGETS * gap) if value < case.at_start else 0.0)
+                found.append(float(np.mean(value < best + TARGETS * gap)) if value < case.at_start else 0.0)
     return [float(np.mean(found)) for found in hits]
 
 

@@ -64,10 +64,20 @@ def wasteful(run: Run, every: int = 5) -> Run:
     return cut(slower, run.budget)
 
 
+def dead(run: Run) -> Run:
+    """The run of a solver that returns after its first evaluation."""
+    return dataclasses.replace(cut(run, 1), budget=run.budget)
+
+
 def dead_on(side: Side, count: int, rng: np.random.Generator) -> Side:
-    """The same runs, but that on some random functions the solver returns after its first evaluation."""
-    dead = rng.choice(sorted({run.function for run in side}), count, replace=False)
-    return [dataclasses.replace(cut(r, 1), budget=r.budget) if r.function in dead else r for r in side]
+    """The same runs, but that the solver is dead on some random functions."""
+    functions = rng.choice(sorted({run.function for run in side}), count, replace=False)
+    return [dead(run) if run.function in functions else run for run in side]
+
+
+def spoilt_in_a_dimension(side: Side, spoil: Callable[[Run], Run], rng: np.random.Generator) -> Side:
+    dimension = rng.choice(sorted({run.dimension for run in side}))
+    return [spoil(run) if run.dimension == dimension else run for run in side]
 
 
 def claims(before: Side, after: Side) -> list[str]:
@@ -123,3 +133,13 @@ def measure() -> Iterator[Row]:
         yield from design_rows(
             f"deterministic against stochastic, {name}", [(frozen(a), b) for a, b in equal]
         )
+
+    sizes = pairs("bbob", "de", functions="1,8,15", dims="2,3,5", instances="1-5", budget="300D")
+    yield from design_rows("bbob, 3 functions x 3 dimensions x 5 instances, `de`", sizes)
+    faults: dict[str, Callable[[Run], Run]] = {
+        "1 dead dimension of 3": dead,
+        "twice the evaluations in 1 dimension of 3": lambda run: wasteful(run, 2),
+    }
+    for fault, spoil in faults.items():
+        broken = [(before, spoilt_in_a_dimension(after, spoil, rng)) for before, after in sizes]
+        yield row("the same: the gate's power", fault, alarm, broken)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from harness.analysis.failures import failure_messages
+from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.notices import wrong_optima
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment, Settings
@@ -95,5 +96,6 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
 def _warn(results: Results, more: list[str], folder: object) -> None:
     """Of all that would make a score misleading."""
     failed = [run for run in results.runs if run.status.failed]
-    for message in (*failure_messages(failed, folder), *wrong_optima(results.runs), *more):
+    doubts = (*wrong_optima(results.runs), *merit_notices(on_feasible_points(results.runs)))
+    for message in (*failure_messages(failed, folder), *doubts, *more):
         warnings.warn(message, stacklevel=3)

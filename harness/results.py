@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from harness.analysis.convergence import Convergence, convergence
 from harness.analysis.evidence import trial_weights
 from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
+from harness.analysis.merits import on_feasible_points
 from harness.analysis.pairing import Pairing, pair
 from harness.analysis.profiles import performance_ratios, profile_weights, simplex_gradients, solving_times
 from harness.analysis.ranking import Contest, Standing
@@ -122,7 +123,7 @@ class Results:
         """
         return {
             label: _mean(own.shares(_budget(budget)), trial_weights([own.runs])) if own.runs else math.nan
-            for label, own in measure(self.runs).items()
+            for label, own in measure(self._scored).items()
         }
 
     def ranking(self, budget: str | int | None = None) -> list[Standing]:
@@ -137,11 +138,12 @@ class Results:
 
     def anytime(self, budget: str | int | None = None) -> dict[str, float]:
         """The area over the convergence curve, from 0 to 1, by label."""
-        scores, found = anytime_scores(self.runs, [_budget(budget)])[:, 0], {}
+        runs = self._scored
+        scores, found = anytime_scores(runs, [_budget(budget)])[:, 0], {}
         for label, where in positions(map(label_of, self.runs)).items():
             own = where[np.isfinite(scores[where])]
             found[label] = (
-                _mean(scores[own], trial_weights([[self.runs[i] for i in own]])) if len(own) else math.nan
+                _mean(scores[own], trial_weights([[runs[i] for i in own]])) if len(own) else math.nan
             )
         return found
 
@@ -160,13 +162,13 @@ class Results:
         """
         return {
             (label, *function): ert
-            for label, own in measure(self.runs, targets, in_f=targets is not None, as_stated=True).items()
+            for label, own in measure(self._scored, targets, in_f=targets is not None, as_stated=True).items()
             for function, ert in own.expected().items()
         }
 
     def ecdf(self, restarts: bool = True) -> dict[str, Steps]:
         """The share of targets hit against evaluations per dimension, with COCO's simulated restarts."""
-        return {label: own.distribution(restarts) for label, own in measure(self.runs).items()}
+        return {label: own.distribution(restarts) for label, own in measure(self._scored).items()}
 
     def data_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
         """The share of problems solved to the tolerance `tau`, against evaluations over n + 1."""
@@ -184,7 +186,7 @@ class Results:
 
     def convergence(self) -> dict[tuple[str, str, int, int], Convergence]:
         """Quartiles of the error against evaluations, by algorithm, suite, function and dimension."""
-        return convergence(self.runs)
+        return convergence(self._scored)
 
     def frame(self) -> "pandas.DataFrame":
         """A row for each run."""
@@ -194,6 +196,11 @@ class Results:
         return frame.assign(status=[run.status.value for run in self.runs]).astype(
             {"f_opt": float, "feasible_f": float}
         )
+
+    @property
+    def _scored(self) -> list[Run]:
+        """`runs` stay as they were stored, which for an earlier release is not quite what is scored."""
+        return on_feasible_points(self.runs)
 
     @cached_property
     def _pairing(self) -> Pairing:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.evidence import history
+from harness.analysis.merits import with_merits
 from harness.analysis.scales import times_to_stated_optimum
 from harness.records.definition import Definition, definition_of
 from harness.records.grouping import Trial, trial_of
 from harness.records.matching import Clash, Listing, Roster, Seen, add_seen
-from harness.records.run import Run, Status
+from harness.records.run import OUTSIDE, Run, Status
 from suites.compiled import Indices, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
@@ -31,6 +32,9 @@ class Record(NamedTuple):
     seed: int | None = None  # its last digits
     used_seed: bool | None = None
     f_start: float | None = None  # only of a user's problem, and as a value of the trace
+    # An earlier release saved neither of these two.
+    outside: int | None = None  # its points outside the bounds, if it had bounds
+    resolution: float | None = None  # the precision of a run that is scored on feasible points
     definition: Definition | None = Definition()
     run: Run | None = None  # unless this was read from a baseline file
 
@@ -38,6 +42,10 @@ class Record(NamedTuple):
         """This record with the other's targets, if its run is at hand."""
         if self.run is None or self.indicator is other.indicator:
             return self
+        if (self.indicator, other.indicator) == (Indicator.FEASIBLE, Indicator.MERIT):
+            # The other cannot say which of its points were feasible, but this one can give its merits.
+            as_released = with_merits(self.run, other.f_start)
+            return self if as_released is None else _record(as_released, Indicator.MERIT)
         return _record(self.run, other.indicator) if other.indicator is Indicator.ERROR else self
 
 
@@ -82,6 +90,8 @@ def _record(run: Run, indicator: Indicator) -> Record:
         progress = times[np.isfinite(times)]
     else:
         counts = np.union1d(checkpoints(run.budget), run.budget)
+        if indicator is Indicator.FEASIBLE:  # targets may be measured from the first value
+            counts = np.union1d(counts, run.trace.evaluations[:1])
         values = run.trace.best_at(counts)
         improved = values < np.append(np.inf, values[:-1])
         progress = Trace(counts[improved], values[improved])
@@ -91,5 +101,6 @@ def _record(run: Run, indicator: Indicator) -> Record:
         run.seed % 10**6,
         run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None,
     )
-    facts = (indicator, digest, seed, run.used_seed, f_start, definition_of(run))
-    return Record(run.name, run.status, run.budget, progress, *facts, run)
+    resolution = run.precision if indicator is Indicator.FEASIBLE else None
+    facts = (indicator, digest, seed, run.used_seed, f_start, run.notes.get(OUTSIDE), resolution)
+    return Record(run.name, run.status, run.budget, progress, *facts, definition_of(run), run)

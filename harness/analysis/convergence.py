@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.scales import scales
+from harness.analysis.scales import resolutions, scales
+from harness.analysis.statistics import quantiles
 from harness.records.grouping import Pool, label_of, pool_of, positions
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
@@ -33,7 +34,7 @@ def error_scales(runs: Sequence[Run]) -> tuple[Vector, Vector]:
     """For each run: where errors count from, and their floor at the last target, which a log axis needs."""
     origins, units = scales(runs, alone=True)
     origins = np.where(np.isnan(origins), [run.sign * (run.f_start or 0.0) for run in runs], origins)
-    return origins, units * [_least_positive(run.indicator) for run in runs]
+    return origins, np.maximum(units * [_least_positive(run.indicator) for run in runs], resolutions(runs))
 
 
 def error_curves(runs: Sequence[Run], points: int) -> Iterator[tuple[Pool, str, Indices, Matrix]]:
@@ -52,7 +53,5 @@ def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Converge
     """A curve for each algorithm, suite, function and dimension."""
     curves = {}
     for pool, label, evaluations, errors in error_curves(runs, POINTS):
-        # Order statistics, because an error may be infinite.
-        quartiles = np.quantile(errors, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
-        curves[label, *pool] = Convergence(evaluations, *quartiles)
+        curves[label, *pool] = Convergence(evaluations, *quantiles(errors, [0.25, 0.5, 0.75]))
     return curves

@@ -69,8 +69,12 @@ def contrasts(
     ours, theirs = histories
     _, firsts, copy_of = np.unique(ours * (theirs.max() + 1) + theirs, return_index=True, return_inverse=True)
     merged = np.bincount(copy_of, weights)
-    firsts, merged = firsts[merged > 0], merged[merged > 0] / merged[merged > 0].min()
-    first, second, ours, theirs = values[0][firsts], values[1][firsts], ours[firsts], theirs[firsts]
+    counts = merged > 0
+    # Copies differ in value where their problems differ in the optimum, and none of them comes first.
+    first, second = (
+        (np.bincount(copy_of, weights * side)[counts] / merged[counts]).round(9) for side in values
+    )
+    ours, theirs, merged = ours[firsts[counts]], theirs[firsts[counts]], merged[counts] / merged[counts].min()
     # A run that is in several pairs, as that of a deterministic solver is, stands alone against its partners.
     uses = np.bincount(ours)[ours], np.bincount(theirs)[theirs]
     choices = []

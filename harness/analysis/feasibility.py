@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from harness.analysis.scales import stated_optimum
+from harness.analysis.statistics import quantiles
 from harness.records.run import Run
 
 
@@ -27,4 +26,4 @@ def feasibility(runs: Sequence[Run]) -> Feasibility | None:
     if runs[0].indicator.relative:
         return Feasibility(feasible, len(runs), runs[0].sign * min(value for _, value in values))
     gaps = [value - (stated_optimum(run) or 0.0) for run, value in values]
-    return Feasibility(feasible, len(runs), float(np.quantile(gaps, 0.5, method="inverted_cdf")))
+    return Feasibility(feasible, len(runs), float(quantiles(gaps, [0.5])[0]))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.convergence import error_scales
-from harness.analysis.scales import scales
+from harness.analysis.scales import resolutions, scales
+from harness.analysis.statistics import quantiles
 from harness.records.budget import Budget
 from harness.records.grouping import Pool, label_of, pool_of, positions
 from harness.records.run import Run
@@ -31,8 +32,7 @@ def final_errors(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> list[
     found: list[dict[Pool, Matrix]] = [{} for _ in budgets]
     for pool, where in positions(map(pool_of, runs)).items():
         own = errors[where].reshape(algorithms, -1, len(budgets))
-        # Order statistics, because an error may be infinite.
-        for at_budget, rows in zip(found, np.quantile(own, shares, axis=1, method="inverted_cdf").T):
+        for at_budget, rows in zip(found, quantiles(own, shares, axis=1).T):
             at_budget[pool] = rows
     return found
 
@@ -78,7 +78,9 @@ def anytime_scores(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> Mat
     """
     origins, units = scales(runs)
     scores, ends = np.full((len(runs), len(budgets)), math.nan), {}
-    for own, run, origin, unit in zip(scores, runs, origins.tolist(), units.tolist()):
+    for own, run, origin, unit, least in zip(
+        scores, runs, origins.tolist(), units.tolist(), resolutions(runs)
+    ):
         if origin == origin:
             if run.indicator not in ends:
                 ends[run.indicator] = (
@@ -86,7 +88,8 @@ def anytime_scores(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> Mat
                     run.indicator.targets[run.indicator.targets > 0][-1],
                 )
             first, last = ends[run.indicator]
-            errors: Vector = np.minimum(np.maximum((run.trace.values - origin) / unit, last), first)
+            gaps = run.trace.values - origin
+            errors: Vector = np.where(gaps <= least, last, np.minimum(np.maximum(gaps / unit, last), first))
             gains = np.log(first / errors) / math.log(first / last)
             gains[1:] -= gains[:-1].copy()
             limits = np.array([_limit(run, budget) for budget in budgets], dtype=float)

@@ -10,7 +10,7 @@ from harness.analysis.evidence import Contrasts, contrasts, numbered
 from harness.analysis.scales import distances, scale_of
 from harness.records.grouping import Trial, positions
 from suites.compiled import Indices, Vector
-from suites.measures.indicator import MOST_TARGETS
+from suites.measures.indicator import MOST_TARGETS, Indicator
 from suites.measures.trace import Trace
 
 MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
@@ -43,7 +43,9 @@ class Pairs:
             for rows in [zip(trials, records, self.times[:, side])]
         ]
         self.distinct = np.zeros(len(trials), dtype=bool)  # False for a copy of an earlier pair
-        self.distinct[np.unique(numbered(zip(*self._histories)), return_index=True)[1]] = True
+        # Equal histories on problems with other optima are told apart, or the first would speak for both.
+        pairs = zip(*self._histories, (row.tobytes() for row in self.times), budgets)
+        self.distinct[np.unique(numbered(pairs), return_index=True)[1]] = True
 
     def losses(self, trials: Indices) -> Contrasts:
         """How much more the candidate's runs cost than the baseline's."""
@@ -104,11 +106,13 @@ def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[
     else:
         # A baseline of version 1 does not know the indicator of a user's problem.
         indicator = max((record.indicator for record in records), key=lambda own: own.relative)
-        best = min(float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2)))
+        ends = [float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2))]
+        best, resolution = min((end, record.resolution or 0.0) for end, record in zip(ends, records))
         known = [record.f_start for record in records if record.f_start is not None]
-        start = max(known or [float(trace.values[0]) for trace in traces if len(trace)], default=math.inf)
-        origin, unit = scale_of(indicator, None, 0.0 if indicator.of_hypervolume else start, best)
-        levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, None, None)
+        firsts = [float(trace.values[0]) for trace, end in zip(traces, ends) if end < math.inf]
+        start = 0.0 if indicator.of_hypervolume else max(known or firsts, default=math.inf)
+        origin, unit = scale_of(indicator, None, start, best, indicator is Indicator.FEASIBLE and not known)
+        levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, resolution, None)
         times = [trace.hitting_times(levels, origin) for trace in traces]
     padded = [np.append(own, np.full(MOST_TARGETS - len(own), np.inf)) for own in times]
     return [padded[i : i + 2] for i in range(0, len(padded), 2)]

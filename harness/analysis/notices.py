@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.scales import (
     beyond_optimum,
     distances_by_run,
@@ -24,6 +25,7 @@ HEAD_START = 0.05
 
 
 def notices(runs: Sequence[Run]) -> list[str]:
+    runs = on_feasible_points(runs)
     origins, units = scales(runs)
     levels = distances_by_run(runs, units)
 
@@ -42,6 +44,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
     return [
         *_adapters(runs),
         *_never_feasible(by_label),
+        *merit_notices(runs),
         *wrong_optima(runs),
         *_no_improvement(runs),
         *_unused_budget(by_label, unsolved),
@@ -68,7 +71,9 @@ def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:
 
 def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
     """Users' problems on which a value is better than the stated optimum, beyond rounding."""
-    problems = grouped((run for run in runs if run.indicator.relative), problem_of).values()
+    problems = grouped(
+        on_feasible_points([run for run in runs if run.indicator.relative]), problem_of
+    ).values()
     wrong = [
         f"{_name(rivals[0])} has {found[0]:.10g} against f_opt = {found[1]:.10g}"
         for rivals in problems

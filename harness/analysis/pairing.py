@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.analysis.merits import on_feasible_points
 from harness.records.definition import definition_of, difference
 from harness.records.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
 from harness.records.run import APART, Run, Status
+from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 from suites.suite import spell_numbers
 
@@ -23,6 +25,7 @@ class Pairing(NamedTuple):
 
 def pair(runs: Sequence[Run]) -> Pairing:
     """Keep the trials that all algorithms ran, each up to the least of their budgets."""
+    runs = on_feasible_points(runs)
     trials = {
         label: {trial_of(run): run for run in group} for label, group in grouped(runs, label_of).items()
     }
@@ -65,7 +68,9 @@ def cut(run: Run, budget: int) -> Run:
     if run.evaluations <= budget:
         return run if run.budget == budget else dataclasses.replace(run, budget=budget)
     length = int(np.searchsorted(run.trace.evaluations, budget, "right"))
-    calls = _constraint_calls(run, budget, length)
+    calls, best_f = _constraint_calls(run, budget, length), run.sign * float(run.trace.best_at(budget))
+    best_x = run.best_x if length == len(run.trace) else None
+    all_feasible = run.indicator is Indicator.FEASIBLE  # other traces do not tell the best feasible point
     return dataclasses.replace(
         run,
         budget=budget,
@@ -73,15 +78,15 @@ def cut(run: Run, budget: int) -> Run:
         status=Status.OK,  # any failure came later
         reason="",
         trace=Trace(run.trace.evaluations[:length], run.trace.values[:length]),
-        best_f=run.sign * float(run.trace.best_at(budget)),
+        best_f=best_f,
         constraint_evaluations=calls,
         constraint_calls=None
         if run.constraint_calls is None
         else np.append(run.constraint_calls[:length], calls),
-        feasible_f=None,  # these describe the whole run
-        feasible_x=None,
-        front=None,
-        best_x=run.best_x if length == len(run.trace) else None,
+        feasible_f=best_f if all_feasible else None,
+        feasible_x=best_x if all_feasible else None,
+        front=None,  # it describes the whole run
+        best_x=best_x,
     )
 
 

@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.evidence import trial_weights
-from harness.analysis.scales import best_value, nobody_improved, start_value, time_to_optimum
+from harness.analysis.scales import (
+    best_value,
+    nobody_improved,
+    resolution,
+    start_value,
+    starts_infeasible,
+    time_to_optimum,
+)
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
 
@@ -17,18 +24,21 @@ TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)
 def solving_times(paired: Sequence[Sequence[Run]], tolerances: ArrayLike) -> Matrix:
     """Evaluations until f <= f_L + tau (f_0 - f_L), by tolerance, algorithm and trial; inf for never.
 
-    f_L is the least value that any of the algorithms found on the trial.
+    f_L is the least value that any of the algorithms found on the trial. From an infeasible start, f_0 is the
+    worst of their first feasible values.
     """
     taus = np.atleast_1d(tolerances)
     times = np.full((len(taus), len(paired), max(map(len, paired), default=0)), np.inf)
     for trial, rivals in enumerate(zip(*paired)):
         f_start, f_least = start_value(rivals), best_value(rivals)
+        improved = f_least < (math.inf if starts_infeasible(rivals) else f_start)
+        levels = np.maximum(taus * (f_start - f_least), resolution(rivals)) if improved else None
         for algorithm, run in enumerate(rivals):
             own = times[:, algorithm, trial]
-            if f_least < f_start:
-                own[:] = run.trace.hitting_times(taus * (f_start - f_least), f_least)
+            if levels is not None:
+                own[:] = run.trace.hitting_times(levels, f_least)
             # A run that was stopped at its problem's precision was not allowed to do better.
-            if run.precision is not None or not f_least < f_start:
+            if run.precision is not None or not improved:
                 own[:] = np.minimum(own, time_to_optimum(run))
     return times
 

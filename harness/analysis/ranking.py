@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.analysis.evidence import contrasts, history, numbered, trial_weights
 from harness.analysis.runtimes import Runtimes
-from harness.analysis.statistics import bootstrap_interval, holm, sign_flip_test
+from harness.analysis.statistics import bootstrap_interval, holm, interval_of_equals, sign_flip_test
 from harness.records.budget import Budget
 from suites.compiled import Indices, Matrix, Vector
 
@@ -20,7 +20,7 @@ class Standing(NamedTuple):
 
     algorithm: str
     score: float
-    low: float  # the 95% bootstrap interval of the score
+    low: float  # the 95% interval of the score; from 0 to 1 for a single run
     high: float
     better_than: tuple[str, ...]  # significantly
     wins: dict[str, int]  # trials on which it hit more targets
@@ -66,8 +66,13 @@ class Contest:
         scores = (hits * weights).sum(axis=1).round(6) / (self._targets * weights.sum())  # ties stay exact
         order = np.argsort(-scores, kind="stable").tolist()
         pairs = list(combinations(order, 2))  # the first of each has the higher score
-        tests = (contrasts((hits[a], hits[b]), (histories[a], histories[b]), weights) for a, b in pairs)
-        p = dict(zip(pairs, holm([2 * sign_flip_test(*test) for test in tests]).tolist()))
+
+        def two_sided(a: int, b: int) -> float:
+            if scores[a] == scores[b]:  # then only their names say which comes first
+                return 1.0
+            return 2 * sign_flip_test(*contrasts((hits[a], hits[b]), (histories[a], histories[b]), weights))
+
+        p = dict(zip(pairs, holm([two_sided(a, b) for a, b in pairs]).tolist()))
         beats = [(a, b) for a, b in pairs if scores[a] > scores[b] and p[a, b] <= ALPHA]
 
         means = _function_means(hits, weights, functions)
@@ -93,6 +98,13 @@ class Contest:
             for a in order
         ]
         return Ranking(standings, {labels[a]: tuple(labels[b] for i, b in holds if i == a) for a in order})
+
+
+def spell_interval(standing: Standing, between: str) -> str:
+    """With `between` between its ends."""
+    if (standing.low, standing.high) == (0, 1):
+        return "too few runs"
+    return f"{standing.low:.3f}{between}{standing.high:.3f}"
 
 
 def verdict(standings: Sequence[Standing], budget: str) -> str:
@@ -125,12 +137,17 @@ def _intervals(shares: Matrix, histories: Indices, weights: Vector) -> Matrix:
     alike: dict[
         bytes, list[tuple[tuple[int, ...], Vector]]
     ] = {}  # by weights, so that they share their draws
+    bounds = np.empty((2, *shares.shape[:2]))
     for place in np.ndindex(shares.shape[:2]):
         _, copy_of = np.unique(histories[place], return_inverse=True)
         merged = np.bincount(copy_of, weights)
-        values = np.bincount(copy_of, weights * shares[place]) / merged
-        alike.setdefault((merged / merged.min()).tobytes(), []).append((place, values))
-    bounds = np.empty((2, *shares.shape[:2]))
+        values = (np.bincount(copy_of, weights * shares[place]) / merged).round(12)
+        merged = (merged / merged.min()).round(9)
+        if values.min() == values.max():
+            bounds[:, *place] = interval_of_equals(values[0], len(values))
+            continue
+        order = np.lexsort((values, merged))  # the draws must not depend on how problems are numbered
+        alike.setdefault(merged[order].tobytes(), []).append((place, values[order]))
     for merged_bytes, members in alike.items():
         intervals = bootstrap_interval(
             np.array([values for _, values in members]), np.frombuffer(merged_bytes)

@@ -1,49 +1,38 @@
 """The regression gate: has a candidate lost ground to its baseline, beyond chance?"""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from harness.analysis.baseline import Record, Records, on_numbers_of
-from harness.analysis.evidence import Contrasts
+from harness.analysis.cautions import compared_by_merit, falls, outside_bounds
 from harness.analysis.losses import Pairs
-from harness.analysis.statistics import sign_flip_test, signed_ranks
-from harness.records.grouping import Trial, counted, grouped, positions, same_start
+from harness.analysis.significance import Finding, LossTests, corrections_for, power_notes
+from harness.records.grouping import Trial, counted, grouped, same_start
 from harness.records.matching import Clash
 from harness.records.run import Status
-from suites.compiled import Indices
+from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
 
 ALPHA = 0.01
 MIN_EFFECT = 0.05
-# A function with fewer runs is ranked together with others, or its ranks would be mere signs.
-RANKED_ALONE = 5
-
-
-class Finding(NamedTuple):
-    """The comparison on all shared runs, or on one function."""
-
-    where: str
-    runs: int  # without copies
-    slowdown: float  # the geometric mean of the candidate's evaluations over the baseline's
-    scores: tuple[float, float]  # of the baseline and the candidate
-    p: float  # one-sided, and corrected, so that it is to be compared with alpha itself
-    lost: bool
 
 
 class Verdict(NamedTuple):
     algorithm: str
     overall: Finding | None  # None without a shared run
     functions: list[Finding]
+    dimensions: list[Finding]
     faults: list[str]  # runs that are missing, newly fail, or no longer solve their problem
 
     @property
+    def findings(self) -> list[Finding]:
+        return [self.overall, *self.functions, *self.dimensions] if self.overall else []
+
+    @property
     def losses(self) -> list[Finding]:
-        return [finding for finding in (self.overall, *self.functions) if finding and finding.lost]
+        return [finding for finding in self.findings if finding.lost]
 
     @property
     def passed(self) -> bool:
@@ -75,24 +64,34 @@ def compare(
     }
     if not any(shared.values()):
         if reasons := sorted({reason for by_trial in changed.values() for reason in by_trial.values()}):
+            if reasons == [_OTHER_MEASURE]:
+                raise InputError(f"The two sides cannot be compared: {_OTHER_MEASURE}.")
             raise InputError(f"The two sides ran other problems: {'; '.join(reasons)}. {_SAVE_AGAIN}")
         raise InputError(
             f"The two sides have no run in common. The baseline has {_coverage(baseline)}; "
             f"the candidate has {_coverage(candidate)}. Run the same labels on the same problems."
         )
     pairs = {label: Pairs(list(own), list(own.values())) for label, own in shared.items() if own}
-    tests = {label: _Tests(own) for label, own in pairs.items()}
-    corrections = _corrections(list(tests.values()), alpha)
+    tests = {label: LossTests(own) for label, own in pairs.items()}
+    corrections = corrections_for(list(tests.values()), alpha)
     verdicts = []
     for label, before in baseline.items():
         faults = _faults(before, candidate.get(label, {}), pairs.get(label), changed[label])
-        findings = tests[label].findings(corrections, alpha, min_effect) if label in tests else []
-        verdicts.append(Verdict(label, findings[0] if findings else None, findings[1:], faults))
-    notes = _notes(baseline, candidate, shared) + _power_notes(list(tests.values()), corrections, alpha)
+        if label in tests:
+            verdicts.append(Verdict(label, *tests[label].findings(corrections, alpha, min_effect), faults))
+        else:
+            verdicts.append(Verdict(label, None, [], [], faults))
+    notes = _notes(baseline, candidate, shared) + power_notes(list(tests.values()), corrections, alpha)
+    notes += [note for verdict in verdicts for note in _cautions(verdict, shared[verdict.algorithm])]
     return Check(verdicts, notes, alpha, min_effect)
 
 
 _SAVE_AGAIN = "If the problems were changed on purpose, save the baseline again."
+_WITH_CONSTRAINTS = {Indicator.FEASIBLE, Indicator.MERIT}
+_OTHER_MEASURE = (
+    "one side has only an earlier release's merit and the other only feasible values "
+    "(run the older one again with --fresh)"
+)
 _Shared = dict[Trial, tuple[Record, Record]]
 
 
@@ -118,71 +117,11 @@ def _changed(
             before[trial].f_start, after[trial].f_start
         ):
             changed[trial] = "f(x0) differs"
+        elif {before[trial].indicator, after[trial].indicator} == _WITH_CONSTRAINTS:
+            old, new = before[trial].measured_like(after[trial]), after[trial].measured_like(before[trial])
+            if old.indicator is not new.indicator:
+                changed[trial] = _OTHER_MEASURE
     return changed
-
-
-class _Tests:
-    """The tests of one algorithm: over all its runs, and on each function if there are several."""
-
-    def __init__(self, pairs: Pairs) -> None:
-        self.pairs, self._all = pairs, np.arange(len(pairs.trials))
-        self._functions = positions(trial[:2] for trial in pairs.trials)
-        self._losses = {function: pairs.losses(own) for function, own in self._functions.items()}
-        self.overall = _joined(list(self._losses.values()))
-        self.single = self._losses if len(self._functions) > 1 else {}
-
-    def findings(self, corrections: tuple[int, int], alpha: float, min_effect: float) -> list[Finding]:
-        def finding(where: str, own: Indices, p: float) -> Finding:
-            distinct = own[self.pairs.distinct[own]]
-            own = distinct if len(distinct) else own
-            slowdown = self.pairs.slowdown(own)
-            before, after = (
-                (self.pairs.hit[own].sum(axis=2) / self.pairs.targets[own, None]).mean(axis=0).tolist()
-            )
-            lost = p <= alpha and slowdown > 1 + min_effect
-            return Finding(where, len(own), slowdown, (before, after), min(p, 1.0), lost)
-
-        # Ranks within a function keep erratic functions from drowning out the steady ones. The losses
-        # themselves keep many slight gains from outvoting a few ruined problems.
-        losses = self._losses.values()
-        few = _joined([own for own in losses if own.size < RANKED_ALONE])
-        ranks = _joined([_ranked(own) for own in (few, *(own for own in losses if own.size >= RANKED_ALONE))])
-        p = min(sign_flip_test(*ranks), sign_flip_test(*self.overall))
-        findings = [finding("overall", self._all, corrections[0] * p)]
-        for (suite, function), own in self.single.items():
-            trials = self._functions[suite, function]
-            where = f"{suite} f{function} {self.pairs.records[trials[0]][0].name}".strip()
-            findings.append(finding(where, trials, corrections[1] * sign_flip_test(*_ranked(own))))
-        return findings
-
-
-def _joined(parts: Sequence[Contrasts]) -> Contrasts:
-    differences = np.concatenate([np.empty(0), *(part.differences for part in parts)])
-    return Contrasts(differences, [choice for part in parts for choice in part.choices])
-
-
-def _ranked(losses: Contrasts) -> Contrasts:
-    """Each piece of evidence, resized to the rank of its size. For pairs, that is Wilcoxon's test."""
-    sizes = [float(np.sqrt(np.mean(choice**2))) for choice in losses.choices]
-    ranks = signed_ranks(np.append(losses.differences, sizes)).astype(float)
-    count = len(losses.differences)
-    resized = zip(losses.choices, ranks[count:], sizes)
-    return Contrasts(ranks[:count], [choice * rank / size for choice, rank, size in resized if size])
-
-
-def _least_p(losses: Contrasts) -> float:
-    """The p-value if every run were worse."""
-    return 0.5 ** len(losses.differences) / math.prod(float(len(choice)) for choice in losses.choices)
-
-
-def _corrections(tests: Sequence[_Tests], alpha: float) -> tuple[int, int]:
-    """The factors on the p-values of overall tests, of which each algorithm has two, and of the others.
-
-    Half of alpha goes to each kind, unless no test on a single function has the runs to fail.
-    """
-    single = [losses for own in tests for losses in own.single.values()]
-    halved = any(2 * len(single) * _least_p(losses) <= alpha for losses in single)
-    return 2 * len(tests) * (1 + halved), 2 * len(single)
 
 
 def _faults(
@@ -191,7 +130,8 @@ def _faults(
     shared = pairs.trials if pairs else []
     kinds = {"missing": sorted(before.keys() - set(shared) - changed.keys())}
     for reason, trials in grouped(sorted(changed), changed.__getitem__).items():
-        kinds[f"on another problem than the baseline's, as {reason}"] = trials
+        kind = "not comparable" if reason == _OTHER_MEASURE else "on another problem than the baseline's"
+        kinds[f"{kind}, as {reason}"] = trials
     failing = set()
     for trial in shared:
         old, new = before[trial].status, after[trial].status
@@ -216,24 +156,13 @@ def _notes(baseline: Records, candidate: Records, shared: dict[str, _Shared]) ->
     return notes
 
 
-def _power_notes(tests: Sequence[_Tests], corrections: tuple[int, int], alpha: float) -> list[str]:
-    """Say so where a test could not fail even if every run were worse."""
-    overall = [(own, own.overall) for own in tests]
-    single = [(own, losses) for own in tests for losses in own.single.values()]
-    notes = []
-    for kind, family, correction in zip(("overall", "on one function"), (overall, single), corrections):
-        if weak := [own for own, losses in family if correction * _least_p(losses) > alpha]:
-            advice = "add instances or repeats."
-            if all(own.pairs.deterministic for own in set(weak)):
-                advice = (
-                    "add instances or problems, since repeats would be copies. A problem that is no longer "
-                    "solved still fails the check while the other runs stay as they were."
-                )
-            notes.append(
-                f"{len(weak)} of {len(family)} tests for a loss {kind} cannot fail, for too few runs. "
-                f"Each needs {math.ceil(math.log2(correction / alpha))}: {advice}"
-            )
-    return notes
+def _cautions(verdict: Verdict, shared: _Shared) -> list[str]:
+    pairs = list(shared.values())
+    sentences = [*compared_by_merit(pairs), *outside_bounds(pairs)]
+    if verdict.passed and verdict.overall:
+        parts = [(finding.place, finding.scores) for finding in (*verdict.functions, *verdict.dimensions)]
+        sentences += falls(verdict.overall.scores, parts)
+    return [f"{verdict.algorithm}: {sentence}" for sentence in sentences]
 
 
 def _places(trials: Sequence[Trial]) -> str:

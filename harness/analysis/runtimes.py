@@ -1,10 +1,11 @@
 """COCO's measures: the evaluations that a run needs to come within a target of the optimum."""
 
+import hashlib
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from harness.analysis.scales import distances_by_run, scales, stated_optimum, target_counts
 from harness.analysis.steps import Steps
@@ -88,7 +89,8 @@ class Runtimes:
         costs = np.array([spent(run) if run.imported else run.budget for run in self.runs], dtype=float)
         sizes = np.array([len(pool) for pool in self.pools.values()])
         starts = np.cumsum(sizes) - sizes
-        members = np.concatenate(list(self.pools.values()))
+        ordered = [_by_content(pool, self.times, costs) for pool in self.pools.values()]
+        members, streams = (np.concatenate(part) for part in zip(*ordered))
         home = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(members)]
         solvable = np.logical_or.reduceat(np.isfinite(self.times)[members], starts)[home]
 
@@ -96,13 +98,28 @@ class Runtimes:
         simulated = np.repeat(self.times[:, :, None], copies, axis=2)
         run, target, copy = np.nonzero(np.isinf(simulated) & solvable[:, :, None])
         simulated[run, target, copy] = costs[run]
-        rng = np.random.default_rng(0)
+        state = _mixed(streams[np.argsort(members)][run] + (target * copies + copy).astype(np.uint64))
         while len(run):
-            drawn = members[starts[home[run]] + rng.integers(sizes[home[run]])]
+            drawn = members[starts[home[run]] + (state >> 1).astype(np.int64) % sizes[home[run]]]
             missed = np.isinf(self.times[drawn, target])
             simulated[run, target, copy] += np.where(missed, costs[drawn], self.times[drawn, target])
-            run, target, copy = run[missed], target[missed], copy[missed]
+            run, target, copy, state = run[missed], target[missed], copy[missed], _mixed(state[missed])
         return simulated.reshape(len(self.times), -1)
+
+
+def _by_content(pool: Indices, times: Matrix, costs: Vector) -> tuple[Indices, NDArray[np.uint64]]:
+    """A pool's runs in an order, and each with a seed, that no name or number has a part in."""
+    contents = sorted((times[i].tobytes() + costs[i].tobytes(), i) for i in pool.tolist())
+    seeds = hashlib.shake_128(b"".join(content for content, _ in contents)).digest(8 * len(pool))
+    return np.array([i for _, i in contents]), np.frombuffer(seeds, "<u8")
+
+
+def _mixed(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """A step of SplitMix64. Each simulated run has a stream to itself, which no other pool draws from."""
+    z = state + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> 27)) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> 31)
 
 
 def measure(

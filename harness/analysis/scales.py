@@ -26,8 +26,15 @@ class Scale(NamedTuple):
 UNSCORED = Scale(math.nan)
 
 
-def scale_of(indicator: Indicator, f_opt: float | None, f_start: float, best: float) -> Scale:
+def scale_of(
+    indicator: Indicator, f_opt: float | None, f_start: float, best: float, from_infeasible: bool = False
+) -> Scale:
     """A problem's scale. `best` is the least value found, which stands in for an unknown optimum."""
+    if from_infeasible and best < math.inf:
+        origin = best if f_opt is None else min(f_opt, best)
+        # Any feasible point is progress, so the unit is a hair more than the gap, and the worst one hits the
+        # first target. With no gap, every feasible value is the optimum, and any unit will do.
+        return Scale(origin, math.nextafter(f_start - origin, math.inf) if f_start > origin else 1.0)
     if f_opt is None and not best < f_start:
         return UNSCORED  # nobody improved, so everyone would be at the stand-in from the start
     if not indicator.relative:
@@ -44,6 +51,27 @@ def start_value(rivals: Sequence[Run]) -> float:
         return 0.0  # no hypervolume at all: before that, a trace holds distances in another unit
     known = [run.sign * run.f_start for run in rivals if run.f_start is not None]
     return max(known or [float(run.trace.values[0]) for run in rivals if len(run.trace)], default=math.inf)
+
+
+def starts_infeasible(rivals: Sequence[Run]) -> bool:
+    """Whether only feasible points count, and x0 is none."""
+    return rivals[0].indicator is Indicator.FEASIBLE and all(run.f_start is None for run in rivals)
+
+
+def resolution(rivals: Sequence[Run]) -> float:
+    """Among feasible points, the distance from the best value within which another is as good; else 0."""
+    if rivals[0].indicator is not Indicator.FEASIBLE:
+        return 0.0
+    return min((run.trace.best, run.precision or 0.0) for run in rivals)[1]
+
+
+def resolutions(runs: Sequence[Run]) -> Vector:
+    """For each run, that of its problem."""
+    found = np.zeros(len(runs))
+    if any(run.indicator is Indicator.FEASIBLE for run in runs):
+        for where in positions(map(problem_of, runs)).values():
+            found[where] = resolution([runs[i] for i in where.tolist()])
+    return found
 
 
 def best_value(rivals: Sequence[Run]) -> float:
@@ -63,7 +91,8 @@ def optimum_known(run: Run) -> bool:
 
 def nobody_improved(rivals: Sequence[Run]) -> bool:
     """Whether a problem has nothing to measure by: no known optimum, and no value below the start's."""
-    return not optimum_known(rivals[0]) and not best_value(rivals) < start_value(rivals)
+    start = math.inf if starts_infeasible(rivals) else start_value(rivals)
+    return not optimum_known(rivals[0]) and not best_value(rivals) < start
 
 
 def time_to_optimum(run: Run) -> float:
@@ -90,9 +119,9 @@ def beyond_optimum(rivals: Sequence[Run]) -> tuple[float, float] | None:
     if optimum is None or not run.indicator.relative:
         return None
     best = min(best_value(rivals), start)
-    if run.feasible_f is not None:  # the merit is a little better than that where it forgives a violation
-        best = min(own.sign * (own.feasible_f or 0.0) for own in rivals)
-    rounding = max(run.indicator.targets[-1] * (start - optimum), 8 * np.spacing(abs(optimum)))
+    rounding = max(
+        run.indicator.targets[-1] * (start - optimum), 8 * np.spacing(abs(optimum)), resolution(rivals)
+    )
     return (run.sign * best, run.sign * optimum) if best < optimum - rounding else None
 
 
@@ -110,10 +139,8 @@ def scales(runs: Sequence[Run], alone: bool = False) -> tuple[Vector, Vector]:
         rivals = [runs[i] for i in where.tolist()]
         stated = [run.sign * run.f_opt for run in rivals if run.f_opt is not None and optimum_known(run)]
         if stated or alone or len(set(map(label_of, rivals))) > 1:
-            scale = scale_of(
-                rivals[0].indicator, min(stated, default=None), start_value(rivals), best_value(rivals)
-            )
-            origins[where], units[where] = scale
+            values = min(stated, default=None), start_value(rivals), best_value(rivals)
+            origins[where], units[where] = scale_of(rivals[0].indicator, *values, starts_infeasible(rivals))
     return origins, units
 
 
@@ -130,7 +157,10 @@ def distances(
 
 def distances_by_run(runs: Sequence[Run], units: Vector, targets: ArrayLike | None = None) -> Matrix:
     """`distances`, with a row for each run. Where indicators differ in length, NaN fills the shorter rows."""
-    kinds = positions((run.indicator, unit, run.precision) for run, unit in zip(runs, units.tolist()))
+    kinds = positions(
+        (run.indicator, unit, least if run.indicator is Indicator.FEASIBLE else run.precision)
+        for run, unit, least in zip(runs, units.tolist(), resolutions(runs).tolist())
+    )
     found = {kind: distances(*kind, targets) for kind in kinds}
     rows = np.full((len(runs), max(map(len, found.values()), default=1)), np.nan)
     for kind, where in kinds.items():

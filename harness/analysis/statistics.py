@@ -90,6 +90,27 @@ def holm(p_values: ArrayLike) -> NDArray[np.float64]:
     return adjusted
 
 
+def quantiles(values: ArrayLike, shares: Sequence[float], axis: int = 0) -> NDArray[np.float64]:
+    """As `np.quantile`, which gives NaN beside an infinite value. Between one and any other lies infinity."""
+    ordered = np.sort(np.moveaxis(np.asarray(values, dtype=float), axis, 0), axis=0)
+    found = []
+    for share in shares:
+        place = share * (len(ordered) - 1)
+        below, above, part = ordered[math.floor(place)], ordered[math.ceil(place)], place % 1
+        # Equal neighbours give their very value, so that ties stay ties.
+        found.append(np.where(below == above, below, (1 - part) * below + part * above) if part else below)
+    return np.array(found)
+
+
+def interval_of_equals(share: float, count: int) -> tuple[float, float]:
+    """The 95% interval of a mean in [0, 1] whose samples are all equal, so that resampling shows nothing.
+
+    One sample says nothing of the spread. With more, Clopper and Pearson's bound limits the chance of others.
+    """
+    unseen = 1.0 if count == 1 else 1 - 0.025 ** (1 / count)
+    return share * (1 - unseen), share + (1 - share) * unseen
+
+
 def bootstrap_interval(samples: NDArray[np.float64], weights: Vector | None = None) -> NDArray[np.float64]:
     """The 95% percentile interval of the weighted mean over the last axis, as [low, high] in the first.
 

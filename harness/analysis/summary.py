@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.evidence import trial_weights
-from harness.analysis.scales import distances_by_run, scales, target_counts
+from harness.analysis.merits import on_feasible_points
+from harness.analysis.scales import distances_by_run, optimum_known, scales, target_counts
 from harness.records.grouping import positions
 from harness.records.run import Run, Status
 
@@ -18,13 +19,14 @@ class Summary(NamedTuple):
     failed: int  # error, crashed or timeout
     unsupported: int
     score: float | None  # the share of targets hit; None if no run can be scored
-    solved: int  # runs that hit the last target
+    solved: int | None  # runs that hit the last target of a known optimum; None if none is known
     evaluations: int
     seconds: float
 
 
 def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
+    runs = on_feasible_points(runs)
     origins, units = scales(runs)
     distances = distances_by_run(runs, units)
     hits = ((np.array([run.trace.best for run in runs]) - origins)[:, None] <= distances).sum(axis=1)
@@ -36,6 +38,7 @@ def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
         group = [runs[i] for i in where.tolist()]
         scored = where[np.isfinite(origins[where])]
         weights = trial_weights([[runs[i] for i in scored.tolist()]])
+        known = [i for i in scored.tolist() if optimum_known(runs[i])]
         rows.append(
             Summary(
                 algorithm=label,
@@ -44,7 +47,7 @@ def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
                 failed=sum(run.status.failed for run in group),
                 unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
                 score=float(np.average(shares[scored], weights=weights)) if len(scored) else None,
-                solved=int((shares[scored] == 1).sum()),
+                solved=int((shares[known] == 1).sum()) if known else None,
                 evaluations=sum(run.evaluations for run in group),
                 seconds=sum(run.seconds for run in group),
             )

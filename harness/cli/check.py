@@ -35,7 +35,7 @@ def check(
         Path | None, Option(metavar="FILE", help="Check nothing: save the one folder given as a baseline.")
     ] = None,
 ) -> None:
-    """Exit with 1 if the candidate is significantly worse than the baseline, overall or on one function."""
+    """Exit with 1 if the candidate is significantly worse: overall, on one function or in one dimension."""
     from harness.analysis.regression import compare
     from harness.exchange.baseline_file import read_both
     from harness.exchange.files import write_text

@@ -11,8 +11,9 @@ from rich.text import Text
 
 from harness.analysis.best import best_runs, spell_point
 from harness.analysis.failures import failure_messages
+from harness.analysis.merits import on_feasible_points
 from harness.analysis.notices import notices
-from harness.analysis.ranking import verdict
+from harness.analysis.ranking import spell_interval, verdict
 from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
 from harness.engine.dispatch import Finished
@@ -27,7 +28,7 @@ MAX_DIMENSIONS = 6  # with more, the table has one row for each algorithm
 
 def show(experiment: Experiment, finished: Finished) -> None:
     order = {algorithm.label: i for i, algorithm in enumerate(experiment.algorithms)}
-    runs = sorted(finished.contents.runs, key=lambda run: order[run.algorithm])
+    runs = sorted(on_feasible_points(finished.contents.runs), key=lambda run: order[run.algorithm])
     stored = len(runs) - finished.new
     print(
         f"{experiment.suite} at budget {experiment.budget}: {len(runs):,} runs in {experiment.out} "
@@ -70,7 +71,7 @@ def _show_ranking(runs: Sequence[Run], budget: str) -> None:
         print("Ranking (score, and its 95% interval):")
         for own in standings:
             place = 1 + sum(other.score > own.score for other in standings)
-            print(f"{place:>3}. {own.score:.3f} ({own.low:.3f}-{own.high:.3f})  {own.algorithm}")
+            print(f"{place:>3}. {own.score:.3f} ({spell_interval(own, '-')})  {own.algorithm}")
         print(verdict(standings, budget))
 
 
@@ -86,7 +87,7 @@ def _table(runs: Sequence[Run]) -> Table:
             str(row.dimension or "all"),
             f"{row.runs:,}",
             "" if row.score is None else f"{row.score:.3f}",
-            "" if row.score is None else f"{row.solved:,}",
+            "" if row.solved is None else f"{row.solved:,}",
             Text(f"{row.failed:,}", style="red" if row.failed else ""),
             f"{row.evaluations:,}",
             f"{row.seconds:,.2f}",
@@ -94,6 +95,8 @@ def _table(runs: Sequence[Run]) -> Table:
     targets = dict.fromkeys(run.indicator.description for run in runs)
     table.caption = f"score: share of targets hit, {' or '.join(targets)}"
     if not all(map(optimum_known, runs)):
-        table.caption += "; where f_opt is unknown, the best value of any algorithm stands in"
+        table.caption += (
+            "; where f_opt is unknown, the best value of any algorithm stands in, and no run counts as solved"
+        )
     table.caption_justify = "left"
     return table

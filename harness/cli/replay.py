@@ -42,7 +42,7 @@ def replay(
     echo(
         f"{label} on f{run.function} ({run.name}) in {run.dimension}-D, instance {run.instance}, "
         f"repeat {run.repeat}: "
-        f"{found.status}, {progress.evaluations:,} evaluations, best value {run.sign * progress.best_f:.10g}"
+        f"{found.status}, {progress.evaluations:,} evaluations, {found.best}"
     )
     if points is not None:
         values = ("f", "f2")[: found.problem.objectives]

@@ -22,9 +22,10 @@ from harness.plugins.shipping import unpack
 from harness.plugins.watching import Watcher
 from harness.records.run import Status
 from suites.compiled import Vector
+from suites.measures.indicator import Indicator
 from suites.measures.trace import TARGETS
 from suites.objective.counted import Objective
-from suites.objective.opening import open_objective, scored_value, with_nadir
+from suites.objective.opening import open_objective, probed_value, scored_value, with_nadir
 from suites.problem import Problem
 from suites.seeding import drew_from_globals, seed_globals, seed_numba
 from suites.tools.sources import is_ours
@@ -56,7 +57,7 @@ class Attempt:
         try:
             if self._task.probes:
                 self._shared.clock["started"] = time.monotonic()
-                self._notes["values"] = [self._value(x, seed) for x, seed in self._task.probes]
+                self._notes["values"] = [self._value(probed_value, *probe) for probe in self._task.probes]
             else:
                 solver, problem, f_start = self._prepare()
                 with open_objective(problem, self._task.budget, self._task.seed, self._shared.memory) as f:
@@ -86,7 +87,7 @@ class Attempt:
             _known.clear()
             self._seed(0)
             nadir = with_nadir(problem).nadir
-            _known[task.problem] = self._value(problem.x0, 0, nadir), nadir
+            _known[task.problem] = self._value(_start_value, problem.x0, 0, nadir), nadir
             if task.users_code:  # that evaluation may have left its mark on them
                 problem, solver = self._problem(), self._solver()
                 clock["started"] = time.monotonic()
@@ -116,13 +117,19 @@ class Attempt:
             seed_globals(seed)
             seed_numba(seed)
 
-    def _value(self, x: Vector, seed: int, nadir: tuple[float, ...] | None = None) -> float:
+    def _value(
+        self,
+        value_of: Callable[[Problem, Vector], float],
+        x: Vector,
+        seed: int,
+        nadir: tuple[float, ...] | None = None,
+    ) -> float:
         problem = self._problem()
         if nadir is not None:
             problem = dataclasses.replace(problem, nadir=nadir)
         self._seed(seed)
         try:
-            return scored_value(problem, x)
+            return value_of(problem, x)
         except Exception:  # the solver may never go there; if it does, its run reports the error
             return math.nan
 
@@ -161,6 +168,13 @@ class Attempt:
             status = Status.ERROR
             reason = "The solver kept calling f after the run was over. Do not catch BaseException around f."
         self._reply(self._shared.outcome(status, reason, ended, f.outcome()), False)
+
+
+def _start_value(problem: Problem, x0: Vector) -> float:
+    """With constraints that of f, feasible or not: the run's progress says which."""
+    if problem.indicator is Indicator.FEASIBLE:
+        return float(problem.signs[0] * problem(x0))
+    return scored_value(problem, x0)
 
 
 def scale_levels(f: Objective, problem: Problem, f_start: float) -> None:

@@ -18,10 +18,10 @@ from harness.engine.protocol import Outcome, Task
 from harness.engine.resolve import Algorithm
 from harness.plugins.inputs import Usage
 from harness.plugins.shipping import Shipper
-from harness.records.run import Run
+from harness.records.run import INFEASIBLE_MERITS, OUTSIDE, Run
 from suites.compiled import Vector
 from suites.measures.indicator import Indicator
-from suites.objective.progress import memory_size
+from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
 
 
@@ -114,9 +114,12 @@ class Tasks:
 def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: str = "") -> Run:
     algorithm, problem, repeat, budget = planned
     progress, signs = outcome.progress, problem.signs
-    if problem.indicator is Indicator.MERIT and progress.feasible_x is not None:
-        # The merit forgives a tiny violation, which the answer to a user's problem should not have.
-        progress = progress._replace(best_f=progress.feasible_f, best_x=progress.feasible_x)  # type: ignore[arg-type]
+    f_start, precision = outcome.f_start, problem.precision
+    if problem.indicator is Indicator.FEASIBLE:
+        progress = progress._replace(best_f=progress.trace.best, best_x=progress.feasible_x)
+        if precision is None and f_start is not None and len(progress.trace):
+            precision = progress.resolution * abs(f_start - progress.best_f)
+        f_start = f_start if progress.start_feasible else None
     if progress.front is not None:
         progress.front[:, :2] *= signs
     maximize = problem.objectives == 1 and bool(signs[0] < 0)
@@ -136,7 +139,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         name=problem.name,
         group=problem.group,
         f_opt=signed(problem.f_opt),
-        precision=problem.precision,
+        precision=precision,
         indicator=problem.indicator,
         seed=experiment.seed(problem, repeat),
         version=version,
@@ -144,11 +147,19 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         reason=outcome.reason,
         ending=outcome.ending,
         output=outcome.output,
-        f_start=signed(outcome.f_start),
+        f_start=signed(f_start),
         maximize=maximize,
         adapters=", ".join(adapters(algorithm.solver, problem.features).values()),
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
-        notes=json.loads(outcome.notes),
-        **progress._asdict(),
+        notes=json.loads(outcome.notes) | _notes_on(problem, progress),
+        **{name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__},
     )
+
+
+def _notes_on(problem: Problem, progress: Progress) -> dict[str, Any]:
+    notes: dict[str, Any] = {OUTSIDE: progress.outside} if problem.bounded else {}
+    if problem.indicator is Indicator.FEASIBLE:
+        merits = progress.infeasible_merits
+        notes[INFEASIBLE_MERITS] = [merits.evaluations.tolist(), merits.values.tolist()]
+    return notes

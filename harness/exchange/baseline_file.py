@@ -54,7 +54,8 @@ def save_baseline(records: Records, path: Path) -> None:
         ):
             line = lines.setdefault((label, suite, function, record.name, dimension, record.budget), [])
             facts = (record.indicator, record.history, record.seed, record.used_seed, record.f_start)
-            line.append([instance, repeat, record.status.value, _packed(record.progress), *facts])
+            extras = _extras(record)
+            line.append([instance, repeat, record.status.value, _packed(record.progress), *facts, *extras])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
     write_text(
         path, f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]{_problems(records)}}}\n'
@@ -71,6 +72,13 @@ def _problems(records: Records) -> str:
     }
     lines = [json.dumps([*place, definitions[place]], separators=(",", ":")) for place in sorted(definitions)]
     return ',"problems":[\n' + ",\n".join(lines) + "\n]" if lines else ""
+
+
+def _extras(record: Record) -> list[dict[str, float]]:
+    """The facts that only some runs have, as one more entry of their row, or none."""
+    facts = {"outside": record.outside, "resolution": record.resolution}
+    stated = {name: value for name, value in facts.items() if value is not None}
+    return [stated] if stated else []
 
 
 def _packed(progress: Vector | Trace) -> object:
@@ -96,8 +104,14 @@ def _unpacked(packed: Any) -> Vector | Trace:
 def _checked(facts: list[Any]) -> tuple[Any, ...]:
     if not facts:
         return ()
-    indicator, digest, seed, used_seed, f_start = facts
-    return Indicator(indicator), str(digest), seed, used_seed, None if f_start is None else float(f_start)
+    indicator, digest, seed, used_seed, f_start = facts[:5]
+    extras = dict(*facts[5:])
+    outside = int(extras["outside"]) if "outside" in extras else None
+    resolution = float(extras["resolution"]) if "resolution" in extras else None
+    if not ((outside or 0) >= 0 and 0 <= (resolution or 0) < np.inf):
+        raise ValueError("a run's count or resolution is not valid")
+    f_start = None if f_start is None else float(f_start)
+    return Indicator(indicator), str(digest), seed, used_seed, f_start, outside, resolution
 
 
 def _start(path: Path) -> bytes:

@@ -19,6 +19,7 @@ from harness.plugins.bundles import Bundle, origin_of
 from harness.plugins.problems import FileSource
 from harness.plugins.references import Reference
 from harness.plugins.solvers import UserSolver
+from suites.measures.indicator import Indicator
 from suites.problem import Feature, Problem
 from suites.suite import Suite
 from suites.tools.fingerprint import Fingerprint
@@ -64,7 +65,7 @@ class Identity(Fingerprint):
             and is_our_module(type(item).__module__)
         ):
             # Only what differs from the defaults, so that a new field or option reruns nothing.
-            values = ((field, getattr(item, field.name)) for field in dataclasses.fields(item))
+            values = ((field, _as_released(getattr(item, field.name))) for field in dataclasses.fields(item))
             yield type(item)
             if _needs_adapters(item):
                 yield REVISIONS["Adapters"]
@@ -122,6 +123,11 @@ def imported_in(function: FunctionType) -> set[str]:
     """The modules that a function imports when it is called. A relative import may give an empty name."""
     instructions = (step for code in nested_code(function.__code__) for step in dis.get_instructions(code))
     return {step.argval for step in instructions if step.opname == "IMPORT_NAME"}
+
+
+def _as_released(value: Any) -> Any:
+    """A problem with constraints is scored in another way now, and is still the same problem."""
+    return Indicator.MERIT if value is Indicator.FEASIBLE else value
 
 
 def _needs_adapters(item: Any) -> bool:

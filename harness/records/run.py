@@ -15,6 +15,11 @@ CONTRADICTED = "contradicted"
 FINAL_ONLY = "final only"
 # On a run whose problem has the name or number of another source's, and is not the same: a sentence.
 APART = "apart"
+# On a run of ours that had bounds to keep: the number of its points that lay outside them.
+OUTSIDE = "outside the bounds"
+# On a run that is scored on feasible points: the evaluations at which infeasible ones improved the merit,
+# and those merits. Only a comparison with the baseline of an earlier release needs them.
+INFEASIBLE_MERITS = "infeasible merits"
 
 
 class Status(enum.StrEnum):
@@ -54,8 +59,9 @@ class Run:
     best_f: float = math.inf
     best_x: Vector | None = field(default=None, repr=False)
     f_opt: float | None = None
-    precision: float | None = None  # the run was to stop at f_opt + precision
-    f_start: float | None = None  # f(x0); None if unknown or not finite
+    # A value this near the optimum hits every target. On a built-in suite the run was to stop there.
+    precision: float | None = None
+    f_start: float | None = None  # f(x0); None if that is unknown, or no value of the trace
     indicator: Indicator = Indicator.ERROR
     trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
     seconds: float = 0.0  # wall time, without compilation

@@ -21,6 +21,7 @@ from harness.engine.attempt import explain, scale_levels
 from harness.records.run import Run, Status
 from harness.replaying.choosing import Chosen, choose_run
 from suites.compiled import Matrix, Vector
+from suites.measures.indicator import Indicator
 from suites.objective.opening import open_objective, with_nadir
 from suites.objective.progress import Progress, counter_in, memory_size, read_progress
 from suites.problem import Function, Problem, Source
@@ -40,6 +41,16 @@ class Replay(NamedTuple):
     points: Matrix
 
     @property
+    def best(self) -> str:
+        """What it reached, in words. With constraints only a feasible point counts."""
+        sign, feasible_f = self.stored.sign, self.progress.feasible_f
+        if feasible_f is None or self.problem.objectives > 1:
+            return f"best value {sign * self.progress.best_f:.10g}"
+        if feasible_f == math.inf:
+            return "no feasible point"
+        return f"best value {sign * feasible_f:.10g} at a feasible point"
+
+    @property
     def difference(self) -> str | None:
         """How it first departs from the stored run, or None if it matches."""
         stored, now = self.stored, self.progress
@@ -48,6 +59,12 @@ class Replay(NamedTuple):
         counts = np.union1d(stored.trace.evaluations, now.trace.evaluations)
         counts = counts[counts <= (end if stored.status is not Status.TIMEOUT else end / 1.002)]
         was, is_now = (stored.sign * trace.best_at(counts) for trace in (stored.trace, now.trace))
+        if stored.indicator is Indicator.MERIT:  # of an earlier release, which thinned its trace otherwise
+            counts = counts[(counts < 1000) | (counts == counts.max(initial=0))]
+            was = stored.sign * stored.trace.best_at(counts)
+            is_now = stored.sign * np.minimum(
+                now.trace.best_at(counts), now.infeasible_merits.best_at(counts)
+            )
         if len(wrong := np.flatnonzero(was != is_now)):
             i = wrong[0]
             return (

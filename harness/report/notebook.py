@@ -4,7 +4,7 @@ import io
 from html import escape
 from typing import Any
 
-from harness.analysis.ranking import verdict
+from harness.analysis.ranking import spell_interval, verdict
 from harness.analysis.runtimes import measure
 from harness.analysis.summary import summarize
 from harness.report import figures
@@ -33,9 +33,7 @@ def as_html(results: Results) -> str:
     for label in dict.fromkeys([*ranked, *counts]):
         own, row = ranked.get(label), counts[label]
         scores = (
-            [f"{own.score:.3f}", f"{own.low:.3f} to {own.high:.3f}", ", ".join(own.better_than)]
-            if own
-            else [""] * 3
+            [f"{own.score:.3f}", spell_interval(own, " to "), ", ".join(own.better_than)] if own else [""] * 3
         )
         rows.append([label, *scores, f"{row.runs:,}", f"{row.failed:,}", f"{row.evaluations:,}"])
     lines = (

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from harness.analysis.ranking import Contest, Standing
+from harness.analysis.ranking import Contest, Standing, spell_interval
 from harness.analysis.runtimes import measure, tabulated_targets
 from harness.exchange.csv_files import write_csv
 from harness.exchange.files import write_text
@@ -52,7 +52,7 @@ def write_ranking(runs: Sequence[Run], budget: str | int | None, folder: Path) -
                 str(i),
                 s.algorithm,
                 f"{s.score:.3f}",
-                f"{s.low:.3f}–{s.high:.3f}",
+                spell_interval(s, "–"),
                 rivals(s.better_than),
                 rivals(across[s.algorithm]),
             ]

@@ -3,7 +3,8 @@
 import re
 from xml.etree import ElementTree
 
-from harness.analysis.regression import Check, Finding, Verdict
+from harness.analysis.regression import Check, Verdict
+from harness.analysis.significance import Finding
 from harness.records.grouping import counted
 
 COLUMNS = ("algorithm", "runs", "score", "evaluations", "p", "result")
@@ -45,11 +46,11 @@ def markdown(check: Check) -> str:
 
 
 def junit(check: Check) -> str:
-    """A test suite for each algorithm, with a case for its runs, one overall and one for each function."""
+    """A test suite for each algorithm, with a case for its runs and one for each test, and the notes."""
     root = ElementTree.Element("testsuites", name="dfo-harness check")
     for verdict in check.verdicts:
         cases = {"all runs present and none newly failing": "; ".join(verdict.faults)}
-        for finding in filter(None, (verdict.overall, *verdict.functions)):
+        for finding in verdict.findings:
             cases[finding.where] = _loss(finding) if finding.lost else ""
         label = _printable(verdict.algorithm)
         failures = str(sum(map(bool, cases.values())))
@@ -62,6 +63,14 @@ def junit(check: Check) -> str:
                 ElementTree.SubElement(case, "failure", message=_printable(message)).text = _printable(
                     message
                 )
+        others = tuple(f"{other.algorithm}: " for other in check.verdicts if other is not verdict)
+        notes = [
+            note
+            for note in check.notes
+            if note.startswith(f"{verdict.algorithm}: ") or not note.startswith(others)
+        ]
+        if notes:
+            ElementTree.SubElement(suite, "system-out").text = "\n".join(map(_printable, notes))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
@@ -82,8 +91,7 @@ def _figures(finding: Finding) -> list[str]:
 
 def _loss(finding: Finding) -> str:
     runs, scores, slowdown, p = _figures(finding)
-    where = finding.where if finding.where == "overall" else f"on {finding.where}"
-    return f"worse {where}: {slowdown} the evaluations, score {scores} (p = {p}, {runs} runs)"
+    return f"worse {finding.place}: {slowdown} the evaluations, score {scores} (p = {p}, {runs} runs)"
 
 
 def _printable(text: str) -> str:

@@ -80,7 +80,9 @@ class Ledger:
 
     def quickest_first(self, configuration: str) -> list[tuple[Key, str, int, float]]:
         """Its runs that ended normally, each with its version, its evaluations and its best value."""
-        query = f"""SELECT {", ".join(KEY)}, version, evaluations, best_f FROM runs
+        # Where no point was feasible, an earlier release stored a merit as the best value.
+        best = "CASE indicator WHEN 'merit' THEN feasible_f ELSE best_f END"
+        query = f"""SELECT {", ".join(KEY)}, version, evaluations, {best} FROM runs
             WHERE suite = ? AND configuration = ? AND status = 'ok' ORDER BY seconds"""
         return [
             (Key._make(key), version, count, best)

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from suites.compiled import Vector
+from suites.measures.resolution import EQUALITY_TOLERANCE as EQUALITY_TOLERANCE
 from suites.tools.errors import InputError
 
-# Floats rarely meet an equality exactly, so it counts as met within this.
-EQUALITY_TOLERANCE = 1e-8
 _FORMS = "a function of x whose values must be at most 0, or SciPy's constraint objects or dicts"
 
 

@@ -65,7 +65,11 @@ def define(
         box=box,
         bounded=box is not None,
         f_opt=None if f_opt is None else signs[0] * convert("f_opt", float, f_opt),
-        indicator=Indicator.HYPERVOLUME_SHARE if two else Indicator.SHARE if g is None else Indicator.MERIT,
+        indicator=Indicator.HYPERVOLUME_SHARE
+        if two
+        else Indicator.SHARE
+        if g is None
+        else Indicator.FEASIBLE,
         constrained=g is not None,
         integrality=_mask(integrality, n),
         objectives=len(signs),

@@ -25,7 +25,10 @@ class Indicator(enum.StrEnum):
     SHARE = "share"
     # COCO's for constraints: the value is max(f, f_opt) plus the sum of the violations.
     VIOLATION = "violation"
-    # As SHARE, of f plus a steep penalty on the largest violation: see objective/rich_counter.py.
+    # As SHARE, of f at feasible points alone. If x0 is not one, the gap begins at the worst of the runs'
+    # first feasible values.
+    FEASIBLE = "feasible"
+    # What earlier releases stored in its place: f plus a steep penalty on the largest violation.
     MERIT = "merit"
     # COCO's for two objectives: the value is minus the hypervolume of all evaluated points. Until one
     # of them dominates the nadir, it is their least distance to the region that does.
@@ -68,6 +71,12 @@ _FACTS = {
     Indicator.ERROR: _Facts(TARGETS, False, "f - f_opt from 1e2 to 1e-8"),
     Indicator.SHARE: _Facts(_SHARES, True, "from 1 to 1e-10 of the gap between f(x0) and the optimum"),
     Indicator.VIOLATION: _Facts(TARGETS[:41], False, "excess over f_opt plus violation, from 1e2 to 1e-6"),
+    Indicator.FEASIBLE: _Facts(
+        _SHARES,
+        True,
+        "among feasible points, from 1 to 1e-10 of the gap to the optimum from f(x0) or, "
+        "if x0 is infeasible, from the worst first feasible value",
+    ),
     Indicator.MERIT: _Facts(
         _SHARES, True, "from 1 to 1e-10 of the gap in a merit that prefers feasible points"
     ),

@@ -14,7 +14,7 @@ LEVELS: Vector = 10.0 ** (np.arange(400, -161, -1) / 20)
 TARGETS: Vector = LEVELS[-201::4]
 # Of other improvements only the last is kept in each span of evaluations that grows by this factor.
 RESOLUTION = 1.001
-_MORE_LEVELS = 7  # that an indicator may add, at 0 and below
+_MORE_LEVELS = 7  # that an indicator may add at 0 and below, or for its first value
 
 
 def capacity(budget: int) -> int:

@@ -25,7 +25,7 @@ _ADDRESSES = [
     "best_x",
     "trace",  # pairs of evaluation and value
     "levels",  # the distances from f_opt whose first hits the trace keeps, falling
-    *("rich", "feasible_x", "trace_calls"),  # see rich_counter.py
+    *("rich", "feasible_x", "trace_calls", "merits"),  # see rich_counter.py
 ]
 _COUNTS = [
     "dimension",
@@ -36,9 +36,13 @@ _COUNTS = [
     "span_end",
     "level",  # the next to be hit
     "level_count",
-    *("constrained", "constraint_calls", "constraint_calls_at_last_f"),
+    "outside",  # points that were refused for lying outside the bounds
+    *("constrained", "constraint_calls", "constraint_calls_at_last_f", "start_feasible", "merits_length"),
 ]
-_VALUES = ["best_f", "f_opt", "feasible_f", "precision", "relative_noise", "absolute_noise", "failures"]
+_VALUES = [
+    *("best_f", "f_opt", "feasible_f", "precision", "resolution"),
+    *("relative_noise", "absolute_noise", "failures"),
+]
 
 COUNTER = np.dtype(
     HANDLE.descr
@@ -65,6 +69,8 @@ def count(f: Handle, address: int) -> float:
     value = math.inf
     if counter.lower == 0 or inside(counter, address):
         value = function_value(f, counter, address)
+    else:
+        counter.outside += 1
     if not charge(f, counter):
         return math.inf
     if not math.isfinite(value) or (counter.failures > 0 and _uniform(counter) < counter.failures):
@@ -130,6 +136,11 @@ def function_value(f: Handle, counter: Counter, address: int) -> float:
 def improve(counter: Counter, x: Vector, value: float) -> None:
     copy_to(x, counter.best_x)
     counter.best_f = value
+    extend_trace(counter, value)
+
+
+@inlined
+def extend_trace(counter: Counter, value: float) -> None:
     length = counter.trace_length
     if counter.evaluations > counter.span_end:
         length += 1

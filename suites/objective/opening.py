@@ -58,8 +58,18 @@ def with_nadir(problem: Problem) -> Problem:
 
 def scored_value(problem: Problem, x: Vector) -> float:
     """What a run's trace would hold if x were its first point: f(x), unless the indicator is more than f."""
+    return _first_values(problem, x)[0]
+
+
+def probed_value(problem: Problem, x: Vector) -> float:
+    """The same, but the merit at an infeasible point, so that a change of the problem shows there too."""
+    return _first_values(problem, x)[1]
+
+
+def _first_values(problem: Problem, x: Vector) -> tuple[float, float]:
     if not problem.constrained and problem.objectives == 1:
-        return float(problem.signs[0] * problem(x))
+        value = float(problem.signs[0] * problem(x))
+        return value, value
     with open_objective(problem, 1) as f:
         f(x)
-    return f.progress().trace.best if f.evaluations else math.nan
+    return (f.progress().trace.best, f.progress().best_f) if f.evaluations else (math.nan, math.nan)

@@ -1,7 +1,7 @@
 """A run's progress, in memory that can outlive the process that made it.
 
-The memory holds the counter, the best point, the best feasible point, the trace, and for each entry of
-the trace the calls of the constraints so far.
+The memory holds the counter, the best point, the best feasible point, the trace, for each entry of the
+trace the calls of the constraints so far, and the merits of infeasible points.
 """
 
 import math
@@ -18,7 +18,8 @@ _HEADER = COUNTER.itemsize // 8
 
 class Progress(NamedTuple):
     evaluations: int  # of f and of the constraints together
-    best_f: float  # the last value of the trace; inf until there is one
+    # The last value of the trace, or the least merit where that holds feasible points alone; at first inf.
+    best_f: float
     best_x: Vector | None
     trace: Trace
     constraint_evaluations: int = 0
@@ -28,6 +29,11 @@ class Progress(NamedTuple):
     feasible_x: Vector | None = None
     front: Matrix | None = None
     records: dict[str, Trace] = {}  # noqa: RUF012 (the solver's own numbers; never altered)
+    outside: int = 0  # points that lay outside the bounds
+    # Where the trace holds feasible points alone:
+    start_feasible: bool = False
+    resolution: float = 0.0  # see measures/resolution.py
+    infeasible_merits: Trace = EMPTY  # the improvements of the merit that the trace leaves out
 
     @classmethod
     def nothing(cls, evaluations: int) -> "Progress":
@@ -41,12 +47,14 @@ class Layout(NamedTuple):
     feasible_x: int
     trace: int
     trace_calls: int
+    merits: int
     end: int
 
     @classmethod
     def of(cls, dimension: int, budget: int) -> "Layout":
         trace, entries = _HEADER + 2 * dimension, capacity(budget)
-        return cls(_HEADER, _HEADER + dimension, trace, trace + 2 * entries, trace + 3 * entries)
+        calls, merits = trace + 2 * entries, trace + 3 * entries
+        return cls(_HEADER, _HEADER + dimension, trace, calls, merits, merits + 2 * entries)
 
 
 def memory_size(dimension: int, budget: int) -> int:
@@ -60,11 +68,11 @@ def counter_in(memory: Vector) -> Any:
 def read_progress(memory: Vector) -> Progress:
     counter = counter_in(memory)
     length, at = int(counter["trace_length"]), Layout.of(int(counter["dimension"]), int(counter["budget"]))
-    progress = Progress.nothing(int(counter["evaluations"]))
-    if length:
-        pairs = memory[at.trace : at.trace + 2 * length]
-        trace = Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
-        progress = Progress(progress.evaluations, trace.best, memory[at.best_x : at.feasible_x].copy(), trace)
+    trace = _trace_at(memory, at.trace, length)
+    merits = _trace_at(memory, at.merits, int(counter["merits_length"]))
+    best_f = min(trace.best, merits.best)
+    best_x = memory[at.best_x : at.feasible_x].copy() if best_f < math.inf else None
+    progress = Progress(int(counter["evaluations"]), best_f, best_x, trace, outside=int(counter["outside"]))
     if not counter["constrained"]:
         return progress
     calls = np.append(memory[at.trace_calls : at.trace_calls + length], counter["constraint_calls_at_last_f"])
@@ -74,7 +82,17 @@ def read_progress(memory: Vector) -> Progress:
         constraint_calls=calls.astype(np.int64),
         feasible_f=feasible_f,
         feasible_x=memory[at.feasible_x : at.trace].copy() if feasible_f < math.inf else None,
+        start_feasible=bool(counter["start_feasible"]),
+        resolution=float(counter["resolution"]),
+        infeasible_merits=merits,
     )
+
+
+def _trace_at(memory: Vector, begin: int, length: int) -> Trace:
+    if not length:
+        return EMPTY
+    pairs = memory[begin : begin + 2 * length]
+    return Trace(pairs[0::2].astype(np.int64), pairs[1::2].copy())
 
 
 def clear_progress(memory: Vector) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from suites.compiled import Matrix, Vector
 from suites.measures.indicator import Indicator
+from suites.measures.resolution import resolution_from
 from suites.objective.archive import Storage
 from suites.objective.counted import BadPoint, Objective, address_of, entry_point
 from suites.objective.counter import PAUSED
@@ -80,9 +81,14 @@ class RichObjective(Objective):
             rich["g_function"] = entry_point(g.call)
             rich["g_data"], rich["g_data_length"] = self._keep(g.data), len(g.data)
         at_start = np.nan_to_num(self._g, nan=math.inf, posinf=math.inf).max(initial=0.0)
-        rich["merit"] = problem.indicator is Indicator.MERIT
+        rich["merit"] = problem.indicator is Indicator.FEASIBLE
         rich["tolerance"] = min(_MAX_TOLERANCE, _TOLERANCE * max(1.0, at_start)) if rich["merit"] else 0.0
         rich["ceiling"] = max(_MIN_CEILING, 2 * at_start)
+        if rich["merit"]:
+            counter = self._counter
+            counter["start_feasible"], counter["resolution"] = at_start == 0, resolution_from(self._g)
+            if at_start > 0:  # then the targets depend on other runs
+                counter["level_count"] = 0
 
     def both(self, x: ArrayLike) -> Any:
         """The two values at a point, or a row of them for each row of a matrix."""

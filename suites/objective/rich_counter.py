@@ -12,6 +12,7 @@ import numpy as np
 
 from suites.compiled import inlined, kernel, native
 from suites.handle import Handle
+from suites.measures.trace import RESOLUTION
 from suites.objective.archive import ARCHIVE, NONE, insert, write_point
 from suites.objective.counter import (
     COUNTER,
@@ -22,6 +23,7 @@ from suites.objective.counter import (
     all_finite,
     charge,
     copy_to,
+    extend_trace,
     fold_point,
     function_value,
     improve,
@@ -34,7 +36,8 @@ Rich: TypeAlias = Any  # a record of RICH
 UNSEEN, LAGRANGIAN, BARRIER, FEASIBILITY = range(4)
 
 # OptiProfiler's merit, of the largest violation v and that of the start, v0: f up to a tolerance, then f
-# plus this slope times the rest, and no value at all beyond a ceiling.
+# plus this slope times the rest, and no value at all beyond a ceiling. No score rests on it. It picks the
+# point from which a search goes on, which may have to be an infeasible one.
 MERIT_SLOPE = 1e5
 # Added to the weighted Chebyshev distance, times the sum of both terms, so that dominated points never tie.
 AUGMENTATION = 1e-6
@@ -51,7 +54,10 @@ _ADDRESSES = [
     "multipliers",  # for each constraint its multiplier, then for each its penalty
     "found",  # the best point of the present search, then its g
 ]
-_COUNTS = ["g_data_length", "constraints", "mode", "scalarised", "merit", "pause_at", "g_known"]
+_COUNTS = [
+    *("g_data_length", "constraints", "mode", "scalarised", "pause_at", "g_known"),
+    *("merit", "merits_span_end"),
+]
 _VALUES = [
     *("nadir_1", "nadir_2", "scale_1", "scale_2", "tolerance", "ceiling"),
     *("weight_1", "weight_2", "ideal_1", "ideal_2", "first_seen", "second_seen", "found_value"),
@@ -117,7 +123,9 @@ def _take_point(counter: Counter, rich: Rich, address: int) -> bool:
         for j in range(n):
             if ends[j] == ends[j]:
                 x[j] = min(max(np.floor(x[j] + 0.5), ends[j]), ends[n + j])
-    return finite and (counter.lower == 0 or inside(counter, rich.x))
+    within = counter.lower == 0 or inside(counter, rich.x)
+    counter.outside += not within
+    return finite and within
 
 
 @kernel
@@ -136,6 +144,11 @@ def _counted_value(f: Handle, counter: Counter, rich: Rich, valid: bool) -> floa
     if rich.constraints and total == 0 and first < counter.feasible_f:
         copy_to(x, counter.feasible_x)
         counter.feasible_f = first
+        if rich.merit:
+            _trace_feasible(counter, first)
+    if rich.merit:
+        _keep_best_merit(counter, rich, first, largest)
+        return first
 
     scored = first
     if rich.second:
@@ -143,14 +156,38 @@ def _counted_value(f: Handle, counter: Counter, rich: Rich, valid: bool) -> floa
         scored = (
             _hypervolume_value(f, counter, rich, first, second) if largest <= rich.tolerance else math.inf
         )
-    elif rich.merit and largest > rich.tolerance:
-        scored = first + MERIT_SLOPE * (largest - rich.tolerance) if largest <= rich.ceiling else math.inf
-    elif rich.constraints and not rich.merit:
+    elif rich.constraints:
         scored = max(first, counter.f_opt) + total
     if scored < counter.best_f:
         improve(counter, x, scored)
         native.vector_at(counter.trace_calls, counter.trace_length)[-1] = counter.constraint_calls
     return first
+
+
+@kernel
+def _trace_feasible(counter: Counter, value: float) -> None:
+    extend_trace(counter, value)
+    native.vector_at(counter.trace_calls, counter.trace_length)[-1] = counter.constraint_calls
+    if counter.trace_length == 1:  # targets may be measured from this value, so thinning must spare it
+        counter.span_end = 0
+
+
+@kernel
+def _keep_best_merit(counter: Counter, rich: Rich, value: float, violation: float) -> None:
+    """Improvements at infeasible points are listed, so that a baseline of merits can still be checked."""
+    merit = value + MERIT_SLOPE * max(violation - rich.tolerance, 0.0)
+    if violation > rich.ceiling or not merit < counter.best_f:
+        return
+    copy_to(native.vector_at(rich.x, counter.dimension), counter.best_x)
+    counter.best_f = merit
+    if violation > 0:
+        length = counter.merits_length
+        if counter.evaluations > rich.merits_span_end:
+            length += 1
+            rich.merits_span_end = int(counter.evaluations * RESOLUTION)
+        merits = native.vector_at(counter.merits, 2 * length)
+        merits[2 * length - 2], merits[2 * length - 1] = counter.evaluations, merit
+        counter.merits_length = length
 
 
 @kernel

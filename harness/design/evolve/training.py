@@ -16,7 +16,8 @@ from algorithms.simplex.simplex import first_simplex
 from harness.records.budget import Budget
 from suites.builtin.dejong import sphere
 from suites.compiled import Indices, Vector
-from suites.objective.opening import open_objective
+from suites.measures.indicator import Indicator
+from suites.objective.opening import open_objective, scored_value
 from suites.problem import Compiled, Problem, Space
 from suites.tools.errors import InputError
 
@@ -25,6 +26,7 @@ QUADRATICS, DIMENSION, REACH = 10, 10, 100.0
 
 # For the run whose result stands in for an unknown optimum.
 REFERENCE_BUDGET = Budget(5000, "SG")
+NO_FEASIBLE_POINT = 2.0  # the cost of a run that finds none, where the start costs 1
 
 
 class Case(NamedTuple):
@@ -80,7 +82,9 @@ class Training:
                 outcome = f.outcome()
             at_origin += bool(problem.x0.any() and outcome.best_x is not None and not outcome.best_x.any())
             if self.tau is None:
-                total += max(outcome.best_f - floor, 0.0) / scale
+                cost = max(outcome.trace.best - floor, 0.0) / scale
+                # Finding no feasible point must cost much, and still leave the other cases a say.
+                total += min(cost, NO_FEASIBLE_POINT) if problem.indicator is Indicator.FEASIBLE else cost
             else:
                 total += np.minimum(
                     outcome.trace.hitting_times(self.levels * scale, floor) / budget, 1
@@ -109,12 +113,24 @@ def suite_cases(problems: list[Problem], suite: str) -> list[Case]:
         with open_objective(problem, 1) as f:
             if f.noisy:  # COCO's noise is shared by a whole process, so results would depend on scheduling
                 raise InputError(f"Cannot train on {suite}. For noise use a variant, as in mgh:noise=1e-3.")
-        floor = problem.f_opt
-        if floor is None:
-            floor = run(EvolvedSolver(), problem, REFERENCE_BUDGET.evaluations(problem.dimension)).best_f
-        scale = problem(problem.x0) - floor
-        if not math.isfinite(scale):
-            raise InputError(f"{problem.name} of {suite} has no finite value at its start. Leave it out.")
+        floor, start = _floor_and_start(problem)
+        if not math.isfinite(scale := start - floor):
+            lack = "finite value at its start"
+            if problem.indicator is Indicator.FEASIBLE:
+                lack = "feasible point that a reference run could find"
+            raise InputError(f"{problem.name} of {suite} has no {lack}. Leave it out.")
         everywhere = np.full(problem.dimension, math.inf)
         cases.append(Case(problem, None, -everywhere, everywhere, floor, scale if scale > 0 else 1.0))
     return cases
+
+
+def _floor_and_start(problem: Problem) -> tuple[float, float]:
+    """A reference run gives the optimum if it is unknown, and the first feasible value if x0 has none."""
+    only_feasible = problem.indicator is Indicator.FEASIBLE
+    floor, start = problem.f_opt, scored_value(problem, problem.x0) if only_feasible else problem(problem.x0)
+    if floor is not None and not (only_feasible and start == math.inf):
+        return floor, start
+    trace = run(EvolvedSolver(), problem, REFERENCE_BUDGET.evaluations(problem.dimension)).trace
+    if only_feasible and start == math.inf and len(trace):
+        start = float(trace.values[0])
+    return trace.best if floor is None else floor, start

@@ -1,13 +1,17 @@
 """Runs of candidate solvers, in the engine's sandboxes and with its seeds, but kept out of any store."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
+from harness.analysis.merits import with_merits
 from harness.engine.experiment import Experiment
 from harness.engine.resolve import Algorithm
 from harness.engine.tasks import Tasks, run_of
 from harness.identity.tally import Tally
 from harness.records.run import Run
+from suites.measures.indicator import Indicator
+from suites.problem import Problem
 
 
 class Bench:
@@ -25,6 +29,18 @@ class Bench:
         self.failures: Counter[str] = Counter()  # by the last line of the reason
         self._files = {} if files is None else files
         self._tally = Tally({"": self._files}, tasks.backend.remote)
+        self._start_merits: dict[Problem, float | None] = {}
+
+    def score_by_merit(self) -> bool:
+        """Go on as an earlier release did, which counted infeasible points. Says whether that matters."""
+        problems = {planned.problem for _, planned in self._trials}
+        constrained = [problem for problem in problems if problem.indicator is Indicator.FEASIBLE]
+        if constrained:
+            timeout = self._trials[0][0].settings.timeout
+            answers = self._tasks.values([(problem, [(problem.x0, 0)]) for problem in constrained], timeout)
+            for problem, ((merit,), _) in zip(constrained, answers):
+                self._start_merits[problem] = merit if math.isfinite(merit) else None
+        return bool(constrained)
 
     def run(self, algorithms: Sequence[Algorithm], trials: Sequence[int] | None = None) -> list[list[Run]]:
         """Each solver's runs on these trials, or on all. A run that fails keeps its progress."""
@@ -39,7 +55,10 @@ class Bench:
         tasks = [self._tasks.run(experiment, planned, "candidates") for experiment, planned in work]
         runs = []
         for (experiment, planned), outcome in zip(work, self._tasks.outcomes(tasks)):
-            runs.append(run := run_of(experiment, planned, outcome))
+            run = run_of(experiment, planned, outcome)
+            if planned.problem in self._start_merits:
+                run = with_merits(run, self._start_merits[planned.problem]) or run
+            runs.append(run)
             if outcome.usage is not None:
                 self._tally.add(outcome.usage, ("", "", ""), run.status.failed)
             if run.status.failed:

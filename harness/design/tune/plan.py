@@ -140,6 +140,7 @@ class Tuning:
             "command": "tune",
             **{name: getattr(settings, name) for name in names},
             "race": NEWEST_RULES,
+            "feasible": True,  # with constraints, whether only feasible points count
             "timeout": self.training[0].settings.timeout,
             "the solver": self.base.spec,
             "param": [f"{p.name}={p.low}:{p.high}:{p.step or 'log'}" for p in self.parameters],

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from algorithms.psade import Psade, ask, tell
+from harness.analysis.merits import on_feasible_points
 from harness.design.checkpoint import Checkpoint
 from harness.design.tune.bench import Bench
 from harness.design.tune.overlap import functions_trained_on
@@ -46,7 +47,7 @@ def tune(tuning: Tuning) -> Tuned:
     """
     settings = tuning.settings
     checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_as_released)
-    known = checkpoint.load(_scores_of, newer=["keep_all", "race"]) or {}
+    known = checkpoint.load(_scores_of, newer=["keep_all", "race", "feasible"]) or {}
     packages = [
         package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
     ]
@@ -55,6 +56,11 @@ def tune(tuning: Tuning) -> Tuned:
         if test := tuning.test(str(tuning.base.spec)):
             remarks += tuning.leave_out_of_test(test, functions_trained_on(test, tuning.training, tasks))
         bench = Bench(tuning.training, tasks, checkpoint.files)
+        if "feasible" not in checkpoint.identity and bench.score_by_merit():
+            remarks.append(
+                "An earlier release began this search, so training goes on by its merit, which counts "
+                "infeasible points. To count feasible ones alone, give another --out."
+            )
         try:
             search = _Search(tuning, bench, checkpoint, known)
             remarks += search.run()
@@ -78,7 +84,7 @@ def tune(tuning: Tuning) -> Tuned:
 
 def run_test(tuning: Tuning, test: Experiment) -> tuple[dict[str, Gap], list[Run]]:
     """Run the test as `run` would, into a store; give each label's gap, and the runs."""
-    runs = run_experiment(test, progress=True).contents.runs
+    runs = on_feasible_points(run_experiment(test, progress=True).contents.runs)
     by_label = grouped(sorted(runs, key=trial_of), label_of)
     references = [by_label[reference.label] for reference in tuning.references]
     labels = (TUNED, *(rival.label for rival in tuning.rivals))

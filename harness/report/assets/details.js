@@ -18,7 +18,9 @@ function showFinals({ functions, order, budget }) {
 }
 
 function boxPlot(f, order, budget) {
-  const box = (a, place) => ({ ...DATA.algorithms[a], x: [place + 1], y: f.finals[budget][a], shape: "box" });
+  // An infinite error comes as null, and is drawn a decade above all others.
+  const top = 10 * Math.max(0, ...order.flatMap((a) => f.finals[budget][a])) || 1;
+  const box = (a, place) => ({ ...DATA.algorithms[a], x: [place + 1], y: f.finals[budget][a].map((error) => error ?? top), shape: "box" });
   return { title: f.convergence.title, lines: order.map(box), x_label: "", y_label: "error", log_y: true, x_hidden: true };
 }
 

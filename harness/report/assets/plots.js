@@ -42,7 +42,7 @@ const DASHES = { solid: "solid", dash: "7px,3px", dashdot: "9px,3px,2px,3px", do
 const SYMBOLS = { solid: "circle", dash: "diamond", dashdot: "square", dot: "triangle-up" };
 
 function box({ label, colour, x, y }) {
-  const [lowerfence, q1, median, q3, upperfence] = y.map((value) => [value ?? Math.max(...y)]);
+  const [lowerfence, q1, median, q3, upperfence] = y.map((value) => [value]);
   const look = { line: { color: colour, width: 1.3 }, fillcolor: `${colour}40`, hoverinfo: "name", hoverlabel: { namelength: -1 } };
   return { type: "box", legendgroup: label, name: plain(shortened(label)), x, lowerfence, q1, median, q3, upperfence, ...look };
 }

@@ -61,8 +61,9 @@ function showRanking({ standings, shown, budget, view }) {
   const several = shown.length > 1 && view.covers > 1;
   const rows = standings.map(({ algorithm, score: [low, score, high], beats, across }, row) => {
     const bar = element("div", { className: "bar", style: `width:${100 * score}%;background:${DATA.algorithms[algorithm].colour}` });
-    const whisker = element("div", { className: "whisker", style: `left:${100 * low}%;width:${100 * (high - low)}%` });
-    const interval = element("span", { className: "interval" }, `${(100 * low).toFixed(1)}–${(100 * high).toFixed(1)}`);
+    const unknown = low === 0 && high === 1;
+    const whisker = unknown ? null : element("div", { className: "whisker", style: `left:${100 * low}%;width:${100 * (high - low)}%` });
+    const interval = element("span", { className: "interval" }, unknown ? "too few runs" : `${(100 * low).toFixed(1)}–${(100 * high).toFixed(1)}`);
     const place = 1 + standings.filter((other) => other.score[1] > score).length;
     return [
       element("td", { className: "muted" }, `${place}`),

@@ -44,9 +44,9 @@ def notices(runs: Sequence[Run]) -> list[str]:
     return [
         *_adapters(runs),
         *_never_feasible(by_label),
-        *merit_notices(runs),
         *wrong_optima(runs),
         *_no_improvement(runs),
+        *merit_notices(runs),
         *_unused_budget(by_label, unsolved),
         *_head_start(by_label, behind_x0),
         *_contradictions(runs),

@@ -116,10 +116,10 @@ def _by_content(pool: Indices, times: Matrix, costs: Vector) -> tuple[Indices, N
 
 def _mixed(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """A step of SplitMix64. Each simulated run has a stream to itself, which no other pool draws from."""
-    z = state + np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> 27)) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> 31)
+    z: NDArray[np.uint64] = state + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
 
 
 def measure(

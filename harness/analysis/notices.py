@@ -13,9 +13,12 @@ from harness.analysis.scales import (
     scales,
     target_counts,
 )
+from harness.records.caveats import caveats
+from harness.records.definition import definition_of, present_revision
 from harness.records.grouping import counted, grouped, label_of, problem_of
 from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
 from suites.options import split_spec
+from suites.suite import spell_numbers
 
 MAX_NAMED = 3  # problems in one sentence
 # An algorithm is pointed out if its unsolved runs left more than this share of all its budget unused.
@@ -51,6 +54,8 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_head_start(by_label, behind_x0),
         *_contradictions(runs),
         *_final_only(runs),
+        *_caveats(runs),
+        *_outdated(runs),
     ]
 
 
@@ -142,6 +147,24 @@ def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
 def _final_only(runs: Sequence[Run]) -> Iterator[str]:
     for label in dict.fromkeys(run.algorithm for run in runs if run.imported and FINAL_ONLY in run.notes):
         yield f"{label}: its table has one row for each run, so all its hits count at the run's end."
+
+
+def _caveats(runs: Sequence[Run]) -> Iterator[str]:
+    noted = ((sentence, run) for run in runs for sentence in caveats(run))
+    for sentence, pairs in grouped(noted, lambda pair: pair[0]).items():
+        labels = _some(list(dict.fromkeys(run.algorithm for _, run in pairs)))
+        functions = spell_numbers(run.function for _, run in pairs)
+        yield f"{labels}, {counted(len(pairs))} on f{functions}: {sentence}"
+
+
+def _outdated(runs: Sequence[Run]) -> Iterator[str]:
+    revised = (run for run in runs if present_revision(run.suite, run.function) > 1)
+    old = [run for run in revised if (known := definition_of(run)) is not None and known.revision == 1]
+    for suite, on_suite in grouped(old, lambda run: run.suite).items():
+        yield (
+            f"{counted(len(on_suite))} on f{spell_numbers(run.function for run in on_suite)} of {suite} are of "
+            "functions that have been corrected since. Run them again before you compare with others' results."
+        )
 
 
 def _name(run: Run) -> str:

@@ -19,6 +19,7 @@ from harness.analysis.baseline import records_of
 from harness.analysis.pairing import cut
 from harness.records.grouping import grouped
 from harness.records.run import Run
+from suites.compiled import Vector
 from suites.measures.trace import Trace
 
 COMPARISONS = 400
@@ -29,7 +30,7 @@ Side = list[Run]
 Pairs = Sequence[tuple[Side, Side]]
 
 
-def sides(suite: str, algorithm: str, count: int, repeats: int = 1, **settings: Any) -> list[Side]:
+def sides(suite: Any, algorithm: str, count: int, repeats: int = 1, **settings: Any) -> list[Side]:
     """`count` experiments with seeds of their own."""
     with tempfile.TemporaryDirectory() as folder:
         labelled = {"solver": algorithm}
@@ -40,7 +41,7 @@ def sides(suite: str, algorithm: str, count: int, repeats: int = 1, **settings: 
     ]
 
 
-def pairs(suite: str, algorithm: str, **settings: Any) -> Pairs:
+def pairs(suite: Any, algorithm: str, **settings: Any) -> Pairs:
     experiments = sides(suite, algorithm, 2 * COMPARISONS, **settings)
     return list(zip(experiments[::2], experiments[1::2]))
 
@@ -78,6 +79,14 @@ def dead_on(side: Side, count: int, rng: np.random.Generator) -> Side:
 def spoilt_in_a_dimension(side: Side, spoil: Callable[[Run], Run], rng: np.random.Generator) -> Side:
     dimension = rng.choice(sorted({run.dimension for run in side}))
     return [spoil(run) if run.dimension == dimension else run for run in side]
+
+
+def squared_norm(x: Vector) -> float:
+    return float(x @ x)
+
+
+def in_a_disc(x: Vector) -> list[float]:
+    return [squared_norm(x - 2) - 4]
 
 
 def claims(before: Side, after: Side) -> list[str]:
@@ -143,3 +152,8 @@ def measure() -> Iterator[Row]:
     for fault, spoil in faults.items():
         broken = [(before, spoilt_in_a_dimension(after, spoil, rng)) for before, after in sizes]
         yield row("the same: the gate's power", fault, alarm, broken)
+
+    # The start is infeasible, so the targets of each comparison depend on the runs of both its sides.
+    disc = {"f": squared_norm, "constraints": in_a_disc, "x0": [-2, -2], "bounds": [(-5, 5)] * 2}
+    constrained = pairs([disc], "de", repeats=20, budget="300D")
+    yield from design_rows("one problem from an infeasible start, 20 repeats, `de`", constrained)

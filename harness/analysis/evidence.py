@@ -71,9 +71,7 @@ def contrasts(
     merged = np.bincount(copy_of, weights)
     counts = merged > 0
     # Copies differ in value where their problems differ in the optimum, and none of them comes first.
-    first, second = (
-        (np.bincount(copy_of, weights * side)[counts] / merged[counts]).round(9) for side in values
-    )
+    first, second = (np.bincount(copy_of, weights * side)[counts] / merged[counts] for side in values)
     ours, theirs, merged = ours[firsts[counts]], theirs[firsts[counts]], merged[counts] / merged[counts].min()
     # A run that is in several pairs, as that of a deterministic solver is, stands alone against its partners.
     uses = np.bincount(ours)[ours], np.bincount(theirs)[theirs]
@@ -87,4 +85,5 @@ def contrasts(
             pool = np.append(lone[group].mean(), others[group])
             choices.append(sign * merged[group].mean() * (len(pool) * pool - pool.sum()))
     paired = (uses[0] == 1) & (uses[1] == 1)
-    return Contrasts((merged * (first - second))[paired], choices)
+    # Rounding errors, which depend on the order of the trials, must break no tie.
+    return Contrasts((merged * (first - second))[paired].round(9), [choice.round(9) for choice in choices])

@@ -42,20 +42,29 @@ class Pairs:
             for side in (0, 1)
             for rows in [zip(trials, records, self.times[:, side])]
         ]
-        self.distinct = np.zeros(len(trials), dtype=bool)  # False for a copy of an earlier pair
         # Equal histories on problems with other optima are told apart, or the first would speak for both.
-        pairs = zip(*self._histories, (row.tobytes() for row in self.times), budgets)
-        self.distinct[np.unique(numbered(pairs), return_index=True)[1]] = True
+        self._copy_of = numbered(zip(*self._histories, (row.tobytes() for row in self.times), budgets))
+        self.functions = positions(trial[:2] for trial in trials)
+        # Where functions share a copy, their content says which keeps it, since their numbers must not.
+        by_content = np.concatenate(sorted(self.functions.values(), key=self._content))
+        self.distinct = np.zeros(len(trials), dtype=bool)  # True for one of each set of copies
+        self.distinct[self.without_copies(by_content)] = True
+
+    def _content(self, trials: Indices) -> list[tuple[bytes, str, str]]:
+        return sorted(
+            (self.times[i].tobytes(), self.records[i][0].history, self.records[i][1].history) for i in trials
+        )
+
+    def without_copies(self, trials: Indices) -> Indices:
+        """These trials, less each whose pair of runs is a copy of an earlier one among them."""
+        return trials[np.sort(np.unique(self._copy_of[trials], return_index=True)[1])]
 
     def losses(self, trials: Indices) -> Contrasts:
-        """How much more the candidate's runs cost than the baseline's."""
-        own = trials[self.distinct[trials]]
-        if not len(own):
+        """How much more the candidate's runs cost than the baseline's, on trials that hold no copies."""
+        if not len(trials):
             return Contrasts(np.empty(0), [])
-        costs, (before, after) = self._costs[own], self._histories
-        found = contrasts((costs[:, 1], costs[:, 0]), (after[own], before[own]), np.ones(len(own)))
-        # Rounding errors must break no tie.
-        return Contrasts(found.differences.round(9), [choice.round(9) for choice in found.choices])
+        costs, (before, after) = self._costs[trials], self._histories
+        return contrasts((costs[:, 1], costs[:, 0]), (after[trials], before[trials]), np.ones(len(trials)))
 
     def slowdown(self, trials: Indices) -> float:
         """The geometric mean of the candidate's evaluations over the baseline's."""

@@ -42,7 +42,7 @@ class Corrections(NamedTuple):
 class _Part(NamedTuple):
     where: str
     preposition: str
-    trials: Indices
+    trials: Indices  # without copies
     losses: Contrasts
 
 
@@ -50,20 +50,27 @@ class LossTests:
     """The tests of one algorithm: over all its runs, and on each function and dimension of several."""
 
     def __init__(self, pairs: Pairs) -> None:
-        self.pairs, functions = pairs, []
-        for (suite, number), trials in positions(trial[:2] for trial in pairs.trials).items():
-            where = f"{suite} f{number} {pairs.records[trials[0]][0].name}".strip()
-            functions.append(_Part(where, "on", trials, pairs.losses(trials)))
-        self._by_function = [part.losses for part in functions]
+        self.pairs = pairs
+        self._by_function = [
+            pairs.losses(trials[pairs.distinct[trials]]) for trials in pairs.functions.values()
+        ]
         self.overall = _joined(self._by_function)
-        self.functions = functions if len(functions) > 1 else []
+        self.functions = [
+            self._part(f"{suite} f{number} {pairs.records[trials[0]][0].name}".strip(), "on", trials)
+            for (suite, number), trials in pairs.functions.items()
+            if len(pairs.functions) > 1
+        ]
         # A dimension whose runs are those of one function, or all there are, has its test already.
-        tested = {np.arange(len(pairs.trials)).tobytes(), *(part.trials.tobytes() for part in functions)}
+        tested = {trials.tobytes() for trials in (np.arange(len(pairs.trials)), *pairs.functions.values())}
         self.dimensions = [
-            _Part(f"{dimension}-D", "in", trials, pairs.losses(trials))
+            self._part(f"{dimension}-D", "in", trials)
             for dimension, trials in sorted(positions(trial[2] for trial in pairs.trials).items())
             if trials.tobytes() not in tested
         ]
+
+    def _part(self, where: str, preposition: str, trials: Indices) -> _Part:
+        distinct = self.pairs.without_copies(trials)
+        return _Part(where, preposition, distinct, self.pairs.losses(distinct))
 
     def findings(
         self, corrections: Corrections, alpha: float, min_effect: float
@@ -72,8 +79,6 @@ class LossTests:
         pairs = self.pairs
 
         def finding(where: str, preposition: str, trials: Indices, p: float) -> Finding:
-            distinct = trials[pairs.distinct[trials]]
-            trials = distinct if len(distinct) else trials
             slowdown = pairs.slowdown(trials)
             before, after = (
                 (pairs.hit[trials].sum(axis=2) / pairs.targets[trials, None]).mean(axis=0).tolist()
@@ -91,7 +96,7 @@ class LossTests:
         many = (losses for losses in self._by_function if losses.size >= RANKED_ALONE)
         ranks = _joined([_ranked(losses) for losses in (few, *many)])
         p = corrections.overall * min(sign_flip_test(*ranks), sign_flip_test(*self.overall))
-        overall = finding("overall", "", np.arange(len(pairs.trials)), p)
+        overall = finding("overall", "", np.flatnonzero(pairs.distinct), p)
         return overall, list(map(of_part, self.functions)), list(map(of_part, self.dimensions))
 
 

@@ -21,7 +21,7 @@ from suites.tools.errors import InputError
 from suites.tools.textfile import TextFile
 
 FORMAT = "dfo-harness baseline"
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 200_000_000
 
 

@@ -1,5 +1,6 @@
 """A stored run again, and whether it matched."""
 
+import math
 import os
 from pathlib import Path
 from typing import Any, NamedTuple

@@ -142,7 +142,12 @@ def measure() -> Iterator[Row]:
         yield from design_rows(
             f"deterministic against stochastic, {name}", [(frozen(a), b) for a, b in equal]
         )
+    yield from dimension_rows()
+    yield from constrained_rows()
 
+
+def dimension_rows() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
     sizes = pairs("bbob", "de", functions="1,8,15", dims="2,3,5", instances="1-5", budget="300D")
     yield from design_rows("bbob, 3 functions x 3 dimensions x 5 instances, `de`", sizes)
     faults: dict[str, Callable[[Run], Run]] = {
@@ -153,7 +158,9 @@ def measure() -> Iterator[Row]:
         broken = [(before, spoilt_in_a_dimension(after, spoil, rng)) for before, after in sizes]
         yield row("the same: the gate's power", fault, alarm, broken)
 
-    # The start is infeasible, so the targets of each comparison depend on the runs of both its sides.
+
+def constrained_rows() -> Iterator[Row]:
+    """The start is infeasible, so the targets of each comparison depend on the runs of both its sides."""
     disc = {"f": squared_norm, "constraints": in_a_disc, "x0": [-2, -2], "bounds": [(-5, 5)] * 2}
     constrained = pairs([disc], "de", repeats=20, budget="300D")
     yield from design_rows("one problem from an infeasible start, 20 repeats, `de`", constrained)

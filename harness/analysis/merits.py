@@ -86,6 +86,8 @@ def _start_feasible(rivals: Sequence[Run]) -> bool:
     # A run that evaluated a feasible x0 cannot end with a worse feasible value.
     if not starts or any(run.start_is_exact and _best_feasible(run) > max(starts) for run in rivals):
         return False
+    if any(run.feasible_f is not None and _best_feasible(run) in starts for run in rivals):
+        return True  # a run found nothing better than x0, and states that as its best feasible value
     return max(starts) - min(run.trace.best for run in rivals) < _NOTABLE_PENALTY
 
 

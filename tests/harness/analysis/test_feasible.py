@@ -151,6 +151,16 @@ def test_released_runs_from_a_feasible_start_get_the_same_score(results):
     assert any("2 runs" in text or "3 runs" in text for text in notices(old) if "earlier release" in text)
 
 
+@pytest.mark.parametrize("factor", [2.0**-30, 2.0**30])
+def test_a_released_run_that_stays_at_the_start_proves_it_feasible_in_any_unit(factor):
+    facts = {"indicator": Indicator.MERIT, "f_start": 7 * factor, "f_opt": None, "version": "1"}
+    old = [
+        run_of(label, {i: x * factor for i, x in enumerate(path, 1)}, feasible_f=path[-1] * factor, **facts)
+        for label, path in {"best": (7, 4, 1), "poor": (7, 2.5), "lost": (7,)}.items()
+    ]
+    assert Results(old).score() == {"best": 1, "poor": hit(1.5 / 6), "lost": hit(1)}
+
+
 def test_released_runs_from_an_infeasible_start_count_only_what_is_certain_and_say_so(results):
     old = [released(label, 0.1, 1) for label in PATHS]
     assert Results(old).score() == {"best": 1, "poor": hit(1), "lost": 0}

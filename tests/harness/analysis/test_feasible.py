@@ -101,17 +101,22 @@ def test_replay_tells_of_feasible_points_alone(tmp_path):
     assert again["lost"].best == "no feasible point"
 
 
-@pytest.mark.parametrize("f_opt", [None, 0.5])
-@pytest.mark.parametrize("x0", [[3, 2], [0, 0], [1, 0]])
-def test_using_up_an_equalitys_tolerance_earns_nothing(tmp_path, x0, f_opt):
+def test_using_up_an_equalitys_tolerance_earns_nothing(tmp_path):
     equality = {"type": "eq", "fun": lambda x: x.sum() - 1}
-    problem = {"f": lambda x: x @ x, "x0": x0, "constraints": equality, "f_opt": f_opt}
+    problems = [
+        {"f": lambda x: x @ x, "x0": x0, "constraints": equality, "f_opt": f_opt}
+        for x0 in ([3, 2], [0, 0], [1, 0])
+        for f_opt in (None, 0.5)
+    ]
     solvers = {"exact": visiting([0.5, 0.5]), "sly": visiting([0.5, 0.5 - 9e-9])}
-    found = harness.benchmark([problem], solvers, budget=9, jobs=1, out=tmp_path)
-    assert found.runs[0].best_f > found.runs[1].best_f
-    assert found.score() == {"exact": 1, "sly": 1} and found.mean_ranks().ranks == {"exact": 1.5, "sly": 1.5}
-    assert found.data_profile(1e-7)["exact"].final == 1
-    assert not any("f_opt" in sentence for sentence in notices(found.runs))
+    everything = harness.benchmark(problems, solvers, budget=9, jobs=1, out=tmp_path)
+    for function in range(1, len(problems) + 1):
+        found = everything.select(functions=function)
+        assert found.runs[0].best_f > found.runs[1].best_f
+        assert found.score() == {"exact": 1, "sly": 1}
+        assert found.mean_ranks().ranks == {"exact": 1.5, "sly": 1.5}
+        assert found.data_profile(1e-7)["exact"].final == 1
+        assert not any("f_opt" in sentence for sentence in notices(found.runs))
 
 
 @settings(max_examples=10)

@@ -111,7 +111,7 @@ def test_a_baseline_file_gives_the_same_verdict_as_its_runs(tmp_path, known, enc
         (lambda text: text[:300], "damaged"),
         (lambda text: text.replace('"ok"', '"fine"'), "damaged"),
         (lambda text: text.replace('"ok",[', '"ok",[-4,'), "damaged"),
-        (lambda text: text.replace('"version":2', '"version":3'), "version 3"),
+        (lambda text: text.replace('"version":3', '"version":4'), "version 4"),
         (lambda text: json.dumps({"something": "else"}), "not a baseline"),
     ],
 )

@@ -13,7 +13,7 @@ import numpy as np
 from harness.records.grouping import counted, grouped, label_of, positions, problem_of
 from harness.records.run import INFEASIBLE_MERITS, Run
 from suites.measures.indicator import Indicator
-from suites.measures.resolution import FINEST
+from suites.measures.resolution import precision_of
 from suites.measures.trace import Trace
 
 # The penalty for a violation of 0.01. Where the merit fell by less, x0 is taken for feasible.
@@ -113,6 +113,6 @@ def _converted(run: Run, start_feasible: bool) -> Run:
         best_f=run.sign * best,
         best_x=run.feasible_x,
         f_start=run.f_start if start_feasible else None,
-        precision=None if start is None or best == math.inf else FINEST * abs(start - best),
+        precision=None if start is None or best == math.inf else precision_of(best, start, start_feasible),
         notes=run.notes if exact else run.notes | {_CONVERTED: "whole" if start_feasible else "end"},
     )

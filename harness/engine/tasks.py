@@ -21,6 +21,7 @@ from harness.plugins.shipping import Shipper
 from harness.records.run import INFEASIBLE_MERITS, OUTSIDE, Run
 from suites.compiled import Vector
 from suites.measures.indicator import Indicator
+from suites.measures.resolution import precision_of
 from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
 
@@ -118,7 +119,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
     if problem.indicator is Indicator.FEASIBLE:
         progress = progress._replace(best_f=progress.trace.best, best_x=progress.feasible_x)
         if precision is None and f_start is not None and len(progress.trace):
-            precision = progress.resolution * abs(f_start - progress.best_f)
+            precision = precision_of(progress.best_f, f_start, progress.start_feasible, progress.resolution)
         f_start = f_start if progress.start_feasible else None
     if progress.front is not None:
         progress.front[:, :2] *= signs

@@ -6,7 +6,7 @@ from suites.compiled import Vector
 
 # Floats rarely meet an equality exactly, so it counts as met within this.
 EQUALITY_TOLERANCE = 1e-8
-FINEST, _COARSEST = 1e-10, 1e-6
+_FINEST, _COARSEST = 1e-10, 1e-6
 _MARGIN = 10  # on the estimate of what the tolerance is worth
 
 
@@ -22,6 +22,15 @@ def resolution_from(g: Vector) -> float:
         rounding = 4 * np.spacing(np.maximum(np.abs(g[1:]), EQUALITY_TOLERANCE))
         is_equality = np.abs(g[:-1] + g[1:] + 2 * EQUALITY_TOLERANCE) <= rounding
     if not is_equality.any():
-        return FINEST
+        return _FINEST
     error = np.abs(g[1:][is_equality] + EQUALITY_TOLERANCE).max()
-    return float(np.clip(_MARGIN * EQUALITY_TOLERANCE / max(error, EQUALITY_TOLERANCE), FINEST, _COARSEST))
+    return float(np.clip(_MARGIN * EQUALITY_TOLERANCE / max(error, EQUALITY_TOLERANCE), _FINEST, _COARSEST))
+
+
+def precision_of(best: float, f_start: float, start_feasible: bool, share: float = _FINEST) -> float:
+    """The distance from a run's best value within which another counts as equal."""
+    distance = share * abs(f_start - best)
+    if start_feasible or share > _FINEST:  # an equality's tolerance is worth as much when the best value is 0
+        return distance
+    # At an infeasible point f may be huge, which must not make a poor design the equal of the best.
+    return min(distance, _COARSEST * abs(best))

@@ -60,12 +60,13 @@ def results(tmp_path_factory):
         line(0.1, -1, f_opt=-1),
         line(7),
         line(7, -1e-9, 0, 1e-14, f_opt=-1e-9),
+        line(0.1) | {"f": lambda x: x[0] + 1e15 * (x[0] < 0.2)},
     ]
     solvers = {label: visiting(*path) for label, path in PATHS.items()}
     return harness.benchmark(problems, solvers, budget=20, jobs=1, out=tmp_path_factory.mktemp("line"))
 
 
-@pytest.mark.parametrize("function", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("function", [1, 2, 3, 4, 5, 8])
 def test_from_an_infeasible_start_the_gap_begins_at_the_worst_first_feasible_value(results, function):
     one = results.select(functions=function)
     assert one.score() == {"best": 1, "poor": hit(1.5 / 3), "lost": 0}
@@ -163,7 +164,7 @@ def test_a_released_run_that_stays_at_the_start_proves_it_feasible_in_any_unit(f
         run_of(label, {i: x * factor for i, x in enumerate(path, 1)}, feasible_f=path[-1] * factor, **facts)
         for label, path in {"best": (7, 4, 1), "poor": (7, 2.5), "lost": (7,)}.items()
     ]
-    assert Results(old).score() == {"best": 1, "poor": hit(1.5 / 6), "lost": hit(1)}
+    assert Results(old).score() == {"best": 1, "poor": hit(1.5 / 6), "lost": 0}
 
 
 def test_released_runs_from_an_infeasible_start_count_only_what_is_certain_and_say_so(results):
@@ -199,7 +200,7 @@ def test_check_sees_a_poor_feasible_design(results, tmp_path):
     save_baseline(records_of(sides["best"]), path := tmp_path / "baseline.json")
     outcome = compare(read_records(path), records_of(sides["poor"]), alpha=0.1)
     assert outcome == compare(records_of(sides["best"]), records_of(sides["poor"]), alpha=0.1)
-    # The runs on the fourth and fifth problem have the traces of those on the first, and count once.
+    # The runs on problems 4, 5 and 8 have the traces of those on the first, and count once.
     assert outcome.verdicts[0].overall.scores == pytest.approx((1, (3 * hit(0.5) + 2 * hit(0.25)) / 5))
     assert "worse overall" in reasons(outcome)[0] and outcome.verdicts[0].overall.p == 2 * 0.5**5
 

@@ -213,5 +213,5 @@ def test_copies_of_a_run_fail_no_check_and_are_not_advised():
 
 def test_a_version_in_quotes_is_read(tmp_path):
     save_baseline(records := records_of(descending("a")), path := tmp_path / "baseline")
-    path.write_text(path.read_text().replace('"version":2', '"version":"2"'))
+    path.write_text(path.read_text().replace('"version":3', '"version":"3"'))
     assert read_records(path)["a"].keys() == records["a"].keys()

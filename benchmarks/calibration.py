@@ -19,7 +19,7 @@ from harness.analysis.baseline import records_of
 from harness.analysis.pairing import cut
 from harness.records.grouping import grouped
 from harness.records.run import Run
-from suites.compiled import Vector
+from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 
 COMPARISONS = 400
@@ -30,7 +30,7 @@ Side = list[Run]
 Pairs = Sequence[tuple[Side, Side]]
 
 
-def sides(suite: Any, algorithm: str, count: int, repeats: int = 1, **settings: Any) -> list[Side]:
+def sides(suite: str, algorithm: str, count: int, repeats: int = 1, **settings: Any) -> list[Side]:
     """`count` experiments with seeds of their own."""
     with tempfile.TemporaryDirectory() as folder:
         labelled = {"solver": algorithm}
@@ -41,7 +41,7 @@ def sides(suite: Any, algorithm: str, count: int, repeats: int = 1, **settings: 
     ]
 
 
-def pairs(suite: Any, algorithm: str, **settings: Any) -> Pairs:
+def pairs(suite: str, algorithm: str, **settings: Any) -> Pairs:
     experiments = sides(suite, algorithm, 2 * COMPARISONS, **settings)
     return list(zip(experiments[::2], experiments[1::2]))
 
@@ -81,12 +81,28 @@ def spoilt_in_a_dimension(side: Side, spoil: Callable[[Run], Run], rng: np.rando
     return [spoil(run) if run.dimension == dimension else run for run in side]
 
 
-def squared_norm(x: Vector) -> float:
-    return float(x @ x)
-
-
-def in_a_disc(x: Vector) -> list[float]:
-    return [squared_norm(x - 2) - 4]
+def guesses(repeat: int, rng: np.random.Generator, count: int = 20) -> Run:
+    """Random search for the least |x|^2 in a disc that holds a fifth of its box, and not its start."""
+    points = rng.uniform(-4, 4, (count, 2))
+    values = np.where(np.linalg.norm(points - 2, axis=1) <= 2, (points**2).sum(axis=1), np.inf)
+    improved = values < np.minimum.accumulate(np.append(np.inf, values[:-1]))
+    trace = Trace(np.flatnonzero(improved) + 1, values[improved])
+    return Run(
+        algorithm="solver",
+        suite="disc",
+        function=1,
+        dimension=2,
+        instance=1,
+        repeat=repeat,
+        budget=count,
+        evaluations=count,
+        best_f=trace.best,
+        trace=trace,
+        indicator=Indicator.FEASIBLE,
+        seed=int(rng.integers(10**6)),
+        used_seed=True,
+        version="1",
+    )
 
 
 def claims(before: Side, after: Side) -> list[str]:
@@ -161,6 +177,7 @@ def dimension_rows() -> Iterator[Row]:
 
 def constrained_rows() -> Iterator[Row]:
     """The start is infeasible, so the targets of each comparison depend on the runs of both its sides."""
-    disc = {"f": squared_norm, "constraints": in_a_disc, "x0": [-2, -2], "bounds": [(-5, 5)] * 2}
-    constrained = pairs([disc], "de", repeats=20, budget="300D")
-    yield from design_rows("one problem from an infeasible start, 20 repeats, `de`", constrained)
+    rng = np.random.default_rng(0)
+    experiments = [[guesses(repeat, rng) for repeat in range(1, 21)] for _ in range(2 * COMPARISONS)]
+    equal = list(zip(experiments[::2], experiments[1::2]))
+    yield from design_rows("random search from an infeasible start, 20 repeats", equal)

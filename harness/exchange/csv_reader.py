@@ -11,7 +11,7 @@ import numpy as np
 
 from harness.exchange.csv_files import TRACE_FACTS, TRACE_HEADER
 from harness.exchange.imported import above, running_best, with_budgets
-from harness.exchange.membership import without_former_cec
+from harness.exchange.membership import apart, without_former_cec
 from harness.exchange.spellings import in_usual_spelling, labels_in_one_spelling
 from harness.exchange.spreadsheet import Table
 from harness.exchange.table_problems import Place, TableProblems
@@ -19,9 +19,10 @@ from harness.exchange.table_runs import check_told_apart, lone_names, split_runs
 from harness.records.caveats import with_caveat
 from harness.records.grouping import UNLIMITED, grouped, positions
 from harness.records.run import FINAL_ONLY, Run, Status
+from suites.catalogue import SUITES
 from suites.compiled import Indices, Vector
 from suites.measures.indicator import Indicator
-from suites.options import convert
+from suites.options import convert, split_spec
 from suites.tools.errors import InputError
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods")
@@ -41,6 +42,7 @@ _CALLS = ("constraint_evaluations", "constraint_calls", "last_constraint_calls")
 _REAL = ("best_f", "f_opt", "f_start", "precision", "feasible_f")
 _WHOLE = ("dimension", "instance", "evaluations", "budget", "run_evaluations", *_CALLS)
 _USERS_TEXT = ("algorithm", "name", "group", "definition")
+_ROUNDED = 5e-3  # the relative error of an optimum with three digits
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
 
 
@@ -151,10 +153,16 @@ def _run(
         raise table.fault(first, str(error)) from None
 
     counts, values = np.maximum(numbers["evaluations"][rows], 1), numbers["best_f"][rows]
-    if facts.get("f_opt") is None:
-        facts["f_opt"] = stated.get("f_opt")
-    elif stated.get("f_opt", facts["f_opt"]) != facts["f_opt"]:  # it measures from elsewhere, as from 0
-        values = above(facts["f_opt"], values - stated["f_opt"])
+    known, f_opt = facts.get("f_opt"), stated.get("f_opt")
+    is_another_problem = False
+    if known is None:
+        facts["f_opt"] = f_opt
+    elif f_opt is not None and f_opt != known:
+        # 0 says that it holds f - f_opt. The optimum of a user's problem may be a guess, and proves nothing.
+        if f_opt == 0 or math.isclose(f_opt, known, rel_tol=_ROUNDED, abs_tol=1e-8):
+            values = above(known, values - f_opt)
+        elif is_another_problem := split_spec(problems.suite(place[0]))[0] in SUITES:
+            facts |= {"f_opt": f_opt, "f_start": stated.get("f_start")}
     run = Run(
         **facts,
         algorithm=stated["algorithm"],
@@ -164,6 +172,8 @@ def _run(
         evaluations=int(stated.get("run_evaluations", counts.max())),
         notes={"source": table.path.name},
     )
+    if is_another_problem:
+        run = apart(run, run.suite, "the column f_opt has other optima than that suite's")
     trace = running_best(counts, run.sign * values)
     if run.indicator is Indicator.ERROR and not is_ours and run.f_opt is not None:
         _check_not_below(table, rows, values, run.f_opt)

@@ -19,6 +19,7 @@ MOST_INSTANCES_CHECKED = 50
 # Outside the box, raw_y lacks the penalty of these bbob functions, and so shows nothing.
 _PENALISED = (4, 16, 17, 18, 23)
 _BOX = 5.0
+_SUITE_NAMES = ("", "BBOB", "SBOX", "CEC2022")  # as ioh states ours, if it does
 _LARGEST_IN_IOH = 100  # dimension
 _OTHER_VALUE = "a logged best point has another value on our function"
 
@@ -64,6 +65,8 @@ def verdicts(logs: Sequence[Log]) -> dict[Log, Verdict]:
                 reading, objection = Reading(_claim(log), _claim(log) == "ma-bbob"), _OTHER_VALUE
             elif not checked and log.name == MA_BBOB and log.function and not objection:
                 objection = "ioh's own mixtures have the id 0, and there is no best point to check"
+            elif not checked and log.suite.upper() not in _SUITE_NAMES and not objection:
+                objection = f"the log names the suite {log.suite}, and there is no best point to check"
             decided[log] = Verdict(reading, objection, bool(checked))
     return decided
 

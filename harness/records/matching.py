@@ -20,6 +20,7 @@ class Seen(NamedTuple):
     definition: Definition | None
     start: float | None  # f(x0)
     exact: bool  # whether that value is known to have no noise
+    maximize: bool | None = None
 
 
 Problems = dict[tuple[int, int], Seen]  # of one function, by dimension and instance
@@ -47,7 +48,9 @@ def listing_of(runs: Iterable[Run]) -> Listing:
     listing: Listing = {}
     for run in runs:
         start = run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None
-        seen = Seen(run.name, definition_of(run), start, start is not None and run.start_is_exact)
+        seen = Seen(
+            run.name, definition_of(run), start, start is not None and run.start_is_exact, run.maximize
+        )
         add_seen(listing, (run.suite, run.function, run.dimension, run.instance), seen)
     return listing
 
@@ -162,6 +165,8 @@ def _difference(first: Problems, second: Problems) -> str:
     for place in sorted(first.keys() & second.keys()):
         a, b = first[place], second[place]
         reason = difference(a.definition, b.definition)
+        if not reason and {a.maximize, b.maximize} == {True, False}:
+            return "one is maximised and the other minimised"
         # Another start explains another value there, and any other change is best shown by that value.
         if (a.exact or b.exact) and not same_start(a.start, b.start) and "code" in (reason or "code"):
             return "f(x0) differs"

@@ -159,3 +159,14 @@ def test_a_folder_with_both_formats_gives_both(tmp_path):
     write_files(dict(coco_files([run_of("coco", {1: 1.0})])), tmp_path / "a")
     write_ioh([run_of("ioh", {1: 1.0})], tmp_path / "b")
     assert harness.load(tmp_path).algorithms == ["coco", "ioh"]
+
+
+@pytest.mark.parametrize(
+    ("f_opt", "suite", "best"), [(0, "bbob", 81.48), (79.5, "bbob", 81.48), (300, "other-bbob", 302)]
+)
+def test_a_table_with_another_optimum_is_on_another_suite(f_opt, suite, best, tmp_path):
+    header = "algorithm,suite,function,dimension,instance,evaluations,best_f,f_opt"
+    (tmp_path / "t.csv").write_text(f"{header}\nx,bbob,1,2,1,1,{f_opt + 2},{f_opt}\n")
+    (run,) = runs = read_table(tmp_path / "t.csv")
+    assert (run.suite, run.best_f) == (suite, pytest.approx(best))
+    assert ("other optima" in " ".join(notices(runs))) == (suite != "bbob")

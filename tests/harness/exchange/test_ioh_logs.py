@@ -213,6 +213,20 @@ def test_a_name_alone_does_not_join_and_values_may_stand_for_errors(tmp_path):
     assert "unchecked, 1 run on f1: No logged point" in said(runs)
 
 
+def test_an_unchecked_log_of_another_suite_stays_apart(tmp_path):
+    write_log(tmp_path, "a", 1, "Sphere", 5, suite="mysuite")
+    runs = harness.load(tmp_path).runs
+    assert runs[0].suite == "other-bbob" and "names the suite mysuite" in said(runs)
+
+
+@pytest.mark.filterwarnings("ignore:.*maximised")
+def test_one_name_in_two_directions_is_two_problems(tmp_path):
+    write_log(tmp_path, "up", 25, "yield", 5, maximization=True)
+    write_log(tmp_path, "down", 25, "yield", 5, maximization=False)
+    for sources in (tmp_path, [tmp_path / "up", tmp_path / "down"]):
+        assert len({(run.suite, run.function) for run in harness.load(sources).runs}) == 2
+
+
 def test_an_index_that_is_nested_too_deeply_or_absent(tmp_path):
     (tmp_path / "IOHprofiler_f1_DIM2.dat").write_text("evaluations raw_y\n1 1\n")
     with pytest.raises(InputError, match="need their index"):

@@ -40,7 +40,8 @@ def merge(
     if merged.conflicts:
         typer.echo(
             f"{out} keeps the first result of each. Results differ where a solver draws on unseeded "
-            "randomness or the clock, or where machines round differently.",
+            "randomness or the clock, where machines round differently, or where a problem of yours had "
+            "another number, and so another seed.",
             err=True,
         )
         raise typer.Exit(1)

@@ -89,9 +89,10 @@ def run(
 
             report_on_folder(experiment.out, settings.paper, settings.cocopp)
     except KeyboardInterrupt:
+        change = " without --fresh" if settings.fresh and experiment.has_begun else ""
         typer.echo(
-            f"\nInterrupted. The finished runs are in {experiment.out}. Repeat the same command"
-            f"{' without --fresh' * settings.fresh} to resume.",
+            f"\nInterrupted. The finished runs are in {experiment.out}. "
+            f"Repeat the same command{change} to resume.",
             err=True,
         )
         raise typer.Exit(130) from None

@@ -52,7 +52,7 @@ class Attempt:
     def run(self) -> None:
         progress, ending = None, None
         if self._watcher is not None:
-            self._watcher.begin(self._task.packages, self._task.named)
+            self._watcher.begin(self._task.packages, self._task.named, self._task.named_by_problem)
         try:
             if self._task.probes:
                 self._shared.clock["started"] = time.monotonic()

@@ -14,9 +14,11 @@ from harness.engine.backend import Done, connect
 from harness.engine.experiment import Experiment, Planned
 from harness.engine.inheriting import inherit
 from harness.engine.progress import RunsBar, announce_slow
+from harness.engine.spot_checks import has_changed_unseen
 from harness.engine.tasks import Tasks, run_of
 from harness.engine.turns import turn
 from harness.identity.tally import Tally, packages_among
+from harness.plugins.inputs import UNSEEN
 from harness.records.run import Aside, Contents, Run
 from harness.store.database import Store
 from harness.store.ledger import Ledger, Place, import_owner
@@ -77,9 +79,10 @@ class _Dispatch:
         for algorithm in experiment.algorithms:
             recipe = experiment.recipes[algorithm.label]
             name = editions.stored_configuration(recipe, ledger, present)
-            if name is None and (
-                old := inherit(experiment, algorithm, ledger, open_tasks, present, self._problems)
-            ):
+            if name is not None:
+                if has_changed_unseen(experiment, algorithm, ledger, name, open_tasks, self._problems):
+                    name = None
+            elif old := inherit(experiment, algorithm, ledger, open_tasks, present, self._problems):
                 name = old.configuration
                 probed += [(name, place, usage) for place, usage in old.usages]
             self._configurations[algorithm.label] = name or editions.new_configuration(
@@ -142,6 +145,7 @@ class _Dispatch:
             ledger.begin(self._provenance, str(experiment.budget), chosen)
             ledger.define(self._editions, self._problems.definitions)
             ledger.add([], list(self._tally.news()))
+        experiment.has_begun = True
         return missing
 
     def run(self, missing: list[Planned], tasks: Tasks, progress: bool) -> None:
@@ -182,7 +186,9 @@ class _Dispatch:
         """Record the packages that the runs imported, and tell of inputs that changed meanwhile."""
         packages = dict(self._provenance.packages)
         for configuration in self._configurations.values():
-            packages |= packages_among(self._tally.inputs(configuration))
+            packages |= packages_among(inputs := self._tally.inputs(configuration))
+            if UNSEEN in inputs:
+                self._ledger.confirm(configuration)
         if packages != self._provenance.packages:
             self._ledger.amend(self._provenance, dataclasses.replace(self._provenance, packages=packages))
         for doubt in self._tally.doubts():

@@ -1,16 +1,16 @@
 """Which stored runs still hold for an experiment: those of today's code, on today's problems."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from harness.engine.experiment import Experiment
 from harness.engine.tasks import Tasks
-from harness.identity.problems import Identified
+from harness.identity.problems import Identified, Identifier
 from harness.identity.tally import still_hold
 from harness.plugins.inputs import Usage, digest_now
 from harness.plugins.problems import UserSuite
-from harness.records.definition import Definition
+from harness.records.definition import Definition, difference
 from harness.store.ledger import Edition, Files, Ledger, Place, Witness, import_owner
 from suites.compiled import Vector
 from suites.problem import Problem
@@ -93,8 +93,24 @@ def problems_now(
     if isinstance(suite, UserSuite) and any(stored.get(p, now).name != now.name for p, now in found.items()):
         # It is another list now, and not just a part of the old one.
         found |= dict.fromkeys(stored.keys() - {problem.place for problem in suite.members}, _GONE)
+    if isinstance(suite, UserSuite):
+        found |= dict.fromkeys(_left_behind(experiment, suite, stored, ledger), _GONE)
     definitions.pop("", None)
     return Problems(found, definitions, probed)
+
+
+def _left_behind(
+    experiment: Experiment, suite: UserSuite, stored: Mapping[Place, Edition], ledger: Ledger
+) -> Iterator[Place]:
+    """The places outside the selection whose stored runs are on another problem than is there now.
+
+    Otherwise a problem that has moved in its list would count twice.
+    """
+    unselected = [p for p in suite.members if p.place in stored and p.place not in experiment.identified]
+    described, identify = ledger.definitions(), Identifier()
+    for problem in unselected:
+        if difference(described.get(stored[problem.place].name), identify(problem).definition):
+            yield problem.place
 
 
 def _edition(identified: Identified, stored: Edition | None, ledger: Ledger, present: Present) -> Edition:

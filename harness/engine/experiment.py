@@ -97,6 +97,7 @@ class Experiment:
         self.identified = {} if self.built_in else {p.place: identifier(p) for p in self.problems}
         self.imports = tuple(sorted(identifier.imports))  # of the problems' code, as for an Algorithm
         self.named = files_named(identifier.texts)
+        self.has_begun = False  # whether the store has recorded it, and for `fresh` retired the old runs
 
     def _recipe(self, solver: str) -> str:
         return digest(solver, self.suite, self._suite_identity, self.restarts, self.settings.seed)

@@ -43,7 +43,8 @@ class Task(NamedTuple):
     # Points, each with a seed. With these there is no run: the outcome's notes hold f at each.
     probes: tuple[tuple[Vector, int], ...] = ()
     packages: tuple[str, ...] = ()  # the top-level modules that the user's code imports
-    named: tuple[str, ...] = ()  # the files whose names it spells
+    named: tuple[str, ...] = ()  # the files whose names the solver spells
+    named_by_problem: tuple[str, ...] = ()
     lease: str = ""  # for a worker in another process: see lease.py
 
 

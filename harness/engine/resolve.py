@@ -11,6 +11,7 @@ from algorithms.solver import Solver
 from harness import catalogue
 from harness.identity.code import Identity
 from harness.plugins import problems as user_problems
+from harness.plugins.bundles import Bundle
 from harness.plugins.inputs import files_named
 from harness.plugins.references import Reference
 from harness.plugins.solvers import wrap
@@ -32,6 +33,12 @@ class Algorithm(NamedTuple):
     given: Any = None  # what it was made from
     imports: tuple[str, ...] = ()  # the top-level modules that the user's code imports
     named: tuple[str, ...] = ()  # the user's files whose names its code or its options spell
+
+    @property
+    def source_files(self) -> list[str]:
+        """The user's Python files that it was loaded from."""
+        bundle = getattr(getattr(self.solver, "target", None), "module", None)
+        return [path for path, _ in bundle.files.values()] if isinstance(bundle, Bundle) else []
 
 
 def resolve_suite(given: Any, folder: Path | None = None) -> Choice:

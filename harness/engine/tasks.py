@@ -76,7 +76,8 @@ class Tasks:
             timeout=experiment.settings.timeout,
             words=memory_size(problem.dimension, budget),
             packages=algorithm.imports + experiment.imports,
-            named=algorithm.named + experiment.named,
+            named=algorithm.named,
+            named_by_problem=experiment.named,
             lease=self._lease_folder,
         )
 

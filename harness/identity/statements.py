@@ -86,7 +86,7 @@ def _code_of(
     return Code(
         digest(parts.pop(main), sorted(parts.items())),  # the main file may be renamed
         frozenset(imports - trees.keys() - {""}),
-        frozenset(_texts(kept)),
+        frozenset(_texts(kept) | _templates(kept)),
     )
 
 
@@ -132,6 +132,16 @@ def _nodes(statements: Iterable[ast.AST]) -> Iterator[ast.AST]:
 def _texts(statements: Iterable[ast.AST]) -> set[str]:
     nodes = (node for statement in statements for node in ast.walk(statement))
     return {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+
+
+def _templates(statements: Iterable[ast.AST]) -> set[str]:
+    """The f-strings, with {} for each expression."""
+    nodes = (node for statement in statements for node in ast.walk(statement))
+    return {
+        "".join(str(part.value) if isinstance(part, ast.Constant) else "{}" for part in node.values)
+        for node in nodes
+        if isinstance(node, ast.JoinedStr)
+    }
 
 
 def _mentioned(statements: Iterable[ast.AST]) -> set[str]:

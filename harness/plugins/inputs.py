@@ -1,10 +1,12 @@
 """What a user's code can depend on besides its own source, and a digest of each as it is now.
 
-An input is named by a file's path, by `package:` and a top-level module, or by `glob:` and a pattern.
+An input is named by a file's path, by `package:` and a top-level module, by `glob:` and a pattern, or by
+`link:` and the path of a symbolic link.
 """
 
 import glob
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -16,10 +18,13 @@ from typing import NamedTuple
 from suites.tools import syntax
 from suites.tools.sources import is_installed_by_user, is_our_module, is_users
 
-PACKAGE, GLOB = "package:", "glob:"
+PACKAGE, GLOB, LINK = "package:", "glob:", "link:"
+UNSEEN = "unseen:"  # stands for whatever another program or C code may have read
+NOT_FILES = (PACKAGE, GLOB, LINK, UNSEEN)
 ABSENT = "absent"  # the digest of a file that was looked for and not found
 _CODE = (".py", ".so", ".pyd", ".dll", ".dylib")
 _LONGEST_PATH = 1000
+_PLACEHOLDER = re.compile(r"\{[^{}]*\}|%\d*[dis]")
 _CACHES = (".pyc", ".nbi", ".nbc")
 _SYSTEM = (
     *("/proc", "/sys", "/dev", "/etc", "/run", "/bin", "/sbin", "/lib", "/lib64", "/System", "/Library"),
@@ -41,11 +46,15 @@ class Usage(NamedTuple):
 
 
 def digest_now(name: str) -> str:
+    if name == UNSEEN:
+        return ""
     if name.startswith(PACKAGE):
         return package_version(name.removeprefix(PACKAGE))
     if name.startswith(GLOB):
         return syntax.digest([Path(path).as_posix() for path in matches(name)])
     try:
+        if name.startswith(LINK):
+            return syntax.digest(Path(name.removeprefix(LINK)).readlink().as_posix())
         if name.endswith(".py"):
             return syntax.file_digest(Path(name).read_bytes(), name)
         if not Path(name).is_file():  # reading a pipe would take its content away
@@ -80,14 +89,24 @@ def _distributions() -> Mapping[str, list[str]]:
 
 
 def files_named(texts: Iterable[str]) -> tuple[str, ...]:
-    """The user's data files that these strings are the paths of."""
+    """The user's data files that these strings are the paths of, and the patterns among them."""
     names = set()
     for text in texts:
         if "." in text and len(text) < _LONGEST_PATH and not text.endswith(".py"):
             with suppress(OSError, ValueError):
                 if Path(text).is_file():
                     names.add(name_of(Path(text), Path.cwd()))
+                elif (pattern := _pattern_in(text)) and (name := name_of(Path(pattern), Path.cwd())):
+                    names.add(GLOB + name)
     return tuple(sorted(filter(None, names)))
+
+
+def _pattern_in(text: str) -> str | None:
+    """`data/obs_*d.h5` for `data/obs_{}d.h5`. Both ends must be spelt, or it would fit too much."""
+    first, *rest = _PLACEHOLDER.split(text)
+    if not rest or not first.strip("./") or not re.search(r"\.\w+$", rest[-1]) or re.search(r"\s", text):
+        return None
+    return "*".join(map(glob.escape, (first, *rest)))
 
 
 def name_of(file: Path, home: Path) -> str | None:
@@ -104,7 +123,7 @@ def is_library(module: str) -> bool:
 
 
 def is_code(name: str) -> bool:
-    return name.endswith(_CODE) and not name.startswith((PACKAGE, GLOB))
+    return name.endswith(_CODE) and not name.startswith(NOT_FILES)
 
 
 def is_users_file(path: str) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
-from harness.plugins.inputs import ABSENT, GLOB, PACKAGE, Usage, digest_now, matches
+from harness.plugins.inputs import ABSENT, GLOB, LINK, PACKAGE, UNSEEN, Usage, digest_now, matches
 
 _CLOCK_LAG = 20_000_000  # nanoseconds by which a file system's clock may be behind
 _ROLES = ("solver", "data", "loaded", "named")  # the fields of a Usage
@@ -23,17 +23,19 @@ class Notes:
         self._digests: dict[str, tuple[Stamp, str]] = {}
         # What outlives the run that read it, in a module or a cache: digests by role and name.
         self._lasting: dict[tuple[str, str], str] = {}
+        self._of_outputs: set[str] = set()  # patterns
         self._from_children: IO[bytes] | None = None  # where forked processes leave their notes
-        self.begin(())
+        self.begin((), ())
 
-    def begin(self, named: Iterable[str]) -> None:
-        """Start on a run whose code spells the names of these files."""
+    def begin(self, named: Iterable[str], named_by_problem: Iterable[str]) -> None:
+        """Start on a run whose solver and problem spell these names of files, or these patterns."""
         self._began = time.time_ns() - _CLOCK_LAG
         self._used: dict[tuple[str, str], str] = {}
         self._stamps: dict[str, Stamp] = {}  # as the run first found each
         self._written: set[str] = set()
         self._writable: set[str] = set()  # what it might change without opening it for writing
-        self._named = {name: self._stamp(name) for name in named}
+        self._named = dict.fromkeys(named_by_problem, "data") | dict.fromkeys(named, "named")
+        self._before = {name: self._stamp(name) for name in self._named if not name.startswith(GLOB)}
 
     def is_new(self, role: str, name: str) -> bool:
         return (role, name) not in self._used and name not in self._written
@@ -64,9 +66,8 @@ class Notes:
     def usage(self, started_program: bool, reads_unseen: bool) -> Usage:
         """Of the run that has just ended. With `reads_unseen`, it may have read any file that it names."""
         self._hear_children()
-        for name, stamp in self._named.items() if reads_unseen else ():
-            self._stamps.setdefault(name, stamp)
-            self.read("named", name, may_write=True)
+        if reads_unseen:
+            self._read_named()
         changed, temporary = set(), set()
         for name, before in dict(self._stamps).items():
             now = self._stamp(name)
@@ -86,7 +87,28 @@ class Notes:
             else:
                 by_role[role][name] = digest
         solver, data, loaded, named = by_role.values()
+        if reads_unseen:
+            solver[UNSEEN] = digest_now(UNSEEN)
         return Usage(solver, data, loaded, named, frozenset(written), frozenset(changed), started_program)
+
+    def _read_named(self) -> None:
+        seen = {name for _, name in (*self._lasting, *self._used)}
+        for name, role in self._named.items():
+            for file in self._inputs_matching(name, seen) if name.startswith(GLOB) else [name]:
+                self._stamps.setdefault(file, self._before.get(file, self._stamp(file)))
+                # Where Python read it, it is known better whose it is.
+                self.read("named" if file in seen else role, file, may_write=True)
+
+    def _inputs_matching(self, pattern: str, seen: set[str]) -> list[str]:
+        """There are none if a run has made one of its files: then the pattern is that of outputs."""
+        if pattern in self._of_outputs:
+            return []
+        files = [Path(path).as_posix() for path in matches(pattern) if Path(path).is_file()]
+        if any(changed >= self._began for changed, _ in filter(None, map(self._stamp, files))):
+            self._of_outputs.add(pattern)
+            self._written.update(set(files) - seen)
+            return []
+        return [] if seen.intersection(files) else files  # Python reads those, and so it is known which
 
     def _from_home(self, name: str) -> str:
         """The name as it must be spelt just now, since a solver may change the working folder."""
@@ -94,6 +116,8 @@ class Notes:
             return name
         if name.startswith(GLOB):
             return GLOB + str(Path(glob.escape(str(self.home)), name.removeprefix(GLOB)))
+        if name.startswith(LINK):
+            return LINK + str(self.home / name.removeprefix(LINK))
         return str(self.home / name)
 
     def _stamp(self, name: str) -> Stamp:
@@ -101,7 +125,7 @@ class Notes:
             if name.startswith(GLOB):
                 found = matches(self._from_home(name))
                 return max((Path(path).stat().st_ctime_ns for path in found), default=0), found
-            status = (self.home / name).stat()
+            status = (self.home / name.removeprefix(LINK)).stat(follow_symlinks=not name.startswith(LINK))
         except (OSError, ValueError):
             return None
         # On Windows the first is the time of creation. The second can be set to anything.

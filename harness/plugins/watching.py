@@ -15,7 +15,7 @@ from types import FrameType
 from typing import Any
 
 from harness.plugins import callers, programs
-from harness.plugins.inputs import GLOB, Usage, is_library, name_of
+from harness.plugins.inputs import GLOB, LINK, Usage, is_library, name_of
 from harness.plugins.notes import Notes
 
 _WRITING = os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_TRUNC
@@ -70,12 +70,13 @@ class Watcher:
 
         sys.addaudithook(hook)
         self._watch_tests_for_files()
+        self._watch_links()
 
-    def begin(self, packages: Iterable[str], named: Iterable[str]) -> None:
+    def begin(self, packages: Iterable[str], named: Iterable[str], named_by_problem: Iterable[str]) -> None:
         """The code imports these top-level modules, and spells the names of these files."""
         with self._quietly():
             self._files_of.cache_clear()
-            self._notes.begin(named)
+            self._notes.begin(named, named_by_problem)
             for module in packages:
                 self._imported(module)
 
@@ -127,6 +128,24 @@ class Watcher:
                 supporting.add(watched)
         os.stat = watched  # type: ignore[assignment]
 
+    def _watch_links(self) -> None:
+        """After `resolve`, a path no longer shows the links that it led through."""
+        readlink = os.readlink
+
+        @functools.wraps(readlink)
+        def watched(path: Any, **keywords: Any) -> Any:
+            target = readlink(path, **keywords)
+            self._handle(self._followed, [path], sys._getframe().f_back)
+            return target
+
+        if readlink in os.supports_dir_fd:
+            os.supports_dir_fd.add(watched)
+        os.readlink = watched
+
+    def _followed(self, link: Any) -> None:
+        if callers.called_by_user(self._handling.frame) and (name := self._name(link)) is not None:
+            self._note(LINK + name, may_write=False)
+
     def _opened(self, file: Any, mode: str | None, flags: int) -> None:
         if flags & _WRITING:
             self._wrote(file)
@@ -153,6 +172,7 @@ class Watcher:
     def _connected(self, database: Any) -> None:
         file = os.fsdecode(database).removeprefix("file:").partition("?")[0]
         if file not in ("", ":memory:"):
+            self._reads_in_c = True  # the latest changes may lie in a journal beside it
             self._read(file, may_write=True)
 
     def _missed(self, file: Any) -> None:

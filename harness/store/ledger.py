@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from harness.records.definition import Definition
+from harness.records.definition import Definition, parse_definition
 from harness.records.run import Provenance, Run
 from harness.store.database import Store
 from harness.store.packing import unpack_point
@@ -60,6 +60,17 @@ class Witness(NamedTuple):
     best_f: float
 
 
+class Brief(NamedTuple):
+    """Enough of a stored run to tell whether a repetition of it is the same."""
+
+    key: Key
+    version: str
+    evaluations: int
+    best_f: float
+    best_x: bytes | None  # packed
+    seconds: float
+
+
 class Ledger:
     def __init__(self, store: Store, suite: str) -> None:
         self.store, self._suite = store, suite
@@ -78,14 +89,12 @@ class Ledger:
     def files(self, configuration: str) -> dict[str, str]:
         return dict(self._all("SELECT path, digest FROM files WHERE configuration = ?", configuration))
 
-    def quickest_first(self, configuration: str) -> list[tuple[Key, str, int, float]]:
-        """Its runs that ended normally, each with its version, its evaluations and its best value."""
-        query = f"""SELECT {", ".join(KEY)}, version, evaluations, best_f FROM runs
+    def quickest_first(self, configuration: str) -> list[Brief]:
+        """Its runs that ended normally."""
+        query = f"""SELECT {", ".join(KEY)}, version, evaluations, best_f, best_x, seconds FROM runs
             WHERE suite = ? AND configuration = ? AND status = 'ok' ORDER BY seconds"""
-        return [
-            (Key._make(key), version, count, best)
-            for *key, version, count, best in self._all(query, self._suite, configuration)
-        ]
+        rows = self._all(query, self._suite, configuration)
+        return [Brief(Key._make(row[: len(KEY)]), *row[len(KEY) :]) for row in rows]
 
     def unexplained(self) -> set[str]:
         """The configurations that have no recipe, as those of format 1 have not."""
@@ -101,6 +110,10 @@ class Ledger:
     def editions(self) -> dict[Place, Edition]:
         query = "SELECT function, dimension, instance, identity, definition FROM problems WHERE suite = ?"
         return {row[:3]: Edition(*row[3:]) for row in self._all(query, self._suite)}
+
+    def definitions(self) -> dict[str, Definition | None]:
+        """By the name of an edition."""
+        return {name: parse_definition(text) for name, text in self._all("SELECT * FROM definitions")}
 
     def witnesses(self) -> dict[tuple[Place, str], Witness]:
         """For each problem and definition that has runs."""
@@ -129,6 +142,11 @@ class Ledger:
             write("INSERT OR REPLACE INTO configurations VALUES (?, ?)", chosen.values())
             newest = ((label, self._suite, name, budget, time.time()) for label, (name, _) in chosen.items())
             write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", newest)
+
+    def confirm(self, configuration: str) -> None:
+        """Record that its runs hold for the files as they are now, with what the runs themselves wrote."""
+        statement = "UPDATE newest SET since = ? WHERE suite = ? AND configuration = ?"
+        self.store.write(statement, [(time.time(), self._suite, configuration)])
 
     def amend(self, recorded: Provenance, complete: Provenance) -> None:
         """Replace what `begin` recorded."""

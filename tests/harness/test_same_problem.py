@@ -223,3 +223,13 @@ def test_the_catalogue_lists_each_revised_function():
 def test_a_cut_run_keeps_only_the_calls_of_constraints_up_to_there(budget, calls):
     facts = {"budget": 1000, "constraint_evaluations": 500, "constraint_calls": np.array([1, 5, 200, 500])}
     assert cut(run_of("a", {2: 3, 10: 2, 400: 1}, **facts), budget).constraint_evaluations == calls
+
+
+def test_a_moved_problem_counts_once_when_only_it_is_run():
+    run("r", A, B)
+    write(A, B, C)
+    harness.benchmark("p.py:problems", "nm", functions=3, budget=60, jobs=1, out="r", progress=False)
+    assert [r.function for r in harness.load("r").runs] == [1, 2, 3]
+    write(A, C, B)
+    harness.benchmark("p.py:problems", "nm", functions=3, budget=60, jobs=1, out="r", progress=False)
+    assert [r.function for r in harness.load("r").runs] == [1, 3]

@@ -19,6 +19,7 @@ from harness.analysis.baseline import records_of
 from harness.analysis.pairing import cut
 from harness.records.grouping import grouped
 from harness.records.run import Run
+from suites.measures.indicator import Indicator
 from suites.measures.trace import Trace
 
 COMPARISONS = 400
@@ -64,10 +65,44 @@ def wasteful(run: Run, every: int = 5) -> Run:
     return cut(slower, run.budget)
 
 
+def dead(run: Run) -> Run:
+    """The run of a solver that returns after its first evaluation."""
+    return dataclasses.replace(cut(run, 1), budget=run.budget)
+
+
 def dead_on(side: Side, count: int, rng: np.random.Generator) -> Side:
-    """The same runs, but that on some random functions the solver returns after its first evaluation."""
-    dead = rng.choice(sorted({run.function for run in side}), count, replace=False)
-    return [dataclasses.replace(cut(r, 1), budget=r.budget) if r.function in dead else r for r in side]
+    """The same runs, but that the solver is dead on some random functions."""
+    functions = rng.choice(sorted({run.function for run in side}), count, replace=False)
+    return [dead(run) if run.function in functions else run for run in side]
+
+
+def spoilt_in_a_dimension(side: Side, spoil: Callable[[Run], Run], rng: np.random.Generator) -> Side:
+    dimension = rng.choice(sorted({run.dimension for run in side}))
+    return [spoil(run) if run.dimension == dimension else run for run in side]
+
+
+def guesses(repeat: int, rng: np.random.Generator, count: int = 20) -> Run:
+    """Random search for the least |x|^2 in a disc that holds a fifth of its box, and not its start."""
+    points = rng.uniform(-4, 4, (count, 2))
+    values = np.where(np.linalg.norm(points - 2, axis=1) <= 2, (points**2).sum(axis=1), np.inf)
+    improved = values < np.minimum.accumulate(np.append(np.inf, values[:-1]))
+    trace = Trace(np.flatnonzero(improved) + 1, values[improved])
+    return Run(
+        algorithm="solver",
+        suite="disc",
+        function=1,
+        dimension=2,
+        instance=1,
+        repeat=repeat,
+        budget=count,
+        evaluations=count,
+        best_f=trace.best,
+        trace=trace,
+        indicator=Indicator.FEASIBLE,
+        seed=int(rng.integers(10**6)),
+        used_seed=True,
+        version="1",
+    )
 
 
 def claims(before: Side, after: Side) -> list[str]:
@@ -123,3 +158,26 @@ def measure() -> Iterator[Row]:
         yield from design_rows(
             f"deterministic against stochastic, {name}", [(frozen(a), b) for a, b in equal]
         )
+    yield from dimension_rows()
+    yield from constrained_rows()
+
+
+def dimension_rows() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    sizes = pairs("bbob", "de", functions="1,8,15", dims="2,3,5", instances="1-5", budget="300D")
+    yield from design_rows("bbob, 3 functions x 3 dimensions x 5 instances, `de`", sizes)
+    faults: dict[str, Callable[[Run], Run]] = {
+        "1 dead dimension of 3": dead,
+        "twice the evaluations in 1 dimension of 3": lambda run: wasteful(run, 2),
+    }
+    for fault, spoil in faults.items():
+        broken = [(before, spoilt_in_a_dimension(after, spoil, rng)) for before, after in sizes]
+        yield row("the same: the gate's power", fault, alarm, broken)
+
+
+def constrained_rows() -> Iterator[Row]:
+    """The start is infeasible, so the targets of each comparison depend on the runs of both its sides."""
+    rng = np.random.default_rng(0)
+    experiments = [[guesses(repeat, rng) for repeat in range(1, 21)] for _ in range(2 * COMPARISONS)]
+    equal = list(zip(experiments[::2], experiments[1::2]))
+    yield from design_rows("random search from an infeasible start, 20 repeats", equal)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.analysis.failures import failure_messages
+from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.notices import wrong_optima
 from harness.analysis.pairing import differing_problems
 from harness.engine import live_objects
@@ -115,5 +116,6 @@ def _warn(results: Results, more: list[str], folder: object) -> None:
     """Of all that would make a score misleading."""
     failed = [run for run in results.runs if run.status.failed]
     failures = failure_messages(failed, folder, results.provenance)
-    for message in (*failures, *wrong_optima(results.runs), *more):
+    doubts = (*wrong_optima(results.runs), *merit_notices(on_feasible_points(results.runs)))
+    for message in (*failures, *doubts, *more):
         warnings.warn(message, stacklevel=3)

@@ -10,7 +10,7 @@ from harness.analysis.evidence import Contrasts, contrasts, numbered
 from harness.analysis.scales import distances, scale_of
 from harness.records.grouping import Trial, positions
 from suites.compiled import Indices, Vector
-from suites.measures.indicator import MOST_TARGETS
+from suites.measures.indicator import MOST_TARGETS, Indicator
 from suites.measures.trace import Trace
 
 MISS_PENALTY = 2  # a target that was missed counts as hit at this many budgets
@@ -42,18 +42,29 @@ class Pairs:
             for side in (0, 1)
             for rows in [zip(trials, records, self.times[:, side])]
         ]
-        self.distinct = np.zeros(len(trials), dtype=bool)  # False for a copy of an earlier pair
-        self.distinct[np.unique(numbered(zip(*self._histories)), return_index=True)[1]] = True
+        # Equal histories on problems with other optima are told apart, or the first would speak for both.
+        self._copy_of = numbered(zip(*self._histories, (row.tobytes() for row in self.times), budgets))
+        self.functions = positions(trial[:2] for trial in trials)
+        # Where functions share a copy, their content says which keeps it, since their numbers must not.
+        by_content = np.concatenate(sorted(self.functions.values(), key=self._content))
+        self.distinct = np.zeros(len(trials), dtype=bool)  # True for one of each set of copies
+        self.distinct[self.without_copies(by_content)] = True
+
+    def _content(self, trials: Indices) -> list[tuple[bytes, str, str]]:
+        return sorted(
+            (self.times[i].tobytes(), self.records[i][0].history, self.records[i][1].history) for i in trials
+        )
+
+    def without_copies(self, trials: Indices) -> Indices:
+        """These trials, less each whose pair of runs is a copy of an earlier one among them."""
+        return trials[np.sort(np.unique(self._copy_of[trials], return_index=True)[1])]
 
     def losses(self, trials: Indices) -> Contrasts:
-        """How much more the candidate's runs cost than the baseline's."""
-        own = trials[self.distinct[trials]]
-        if not len(own):
+        """How much more the candidate's runs cost than the baseline's, on trials that hold no copies."""
+        if not len(trials):
             return Contrasts(np.empty(0), [])
-        costs, (before, after) = self._costs[own], self._histories
-        found = contrasts((costs[:, 1], costs[:, 0]), (after[own], before[own]), np.ones(len(own)))
-        # Rounding errors must break no tie.
-        return Contrasts(found.differences.round(9), [choice.round(9) for choice in found.choices])
+        costs, (before, after) = self._costs[trials], self._histories
+        return contrasts((costs[:, 1], costs[:, 0]), (after[trials], before[trials]), np.ones(len(trials)))
 
     def slowdown(self, trials: Indices) -> float:
         """The geometric mean of the candidate's evaluations over the baseline's."""
@@ -104,11 +115,13 @@ def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[
     else:
         # A baseline of version 1 does not know the indicator of a user's problem.
         indicator = max((record.indicator for record in records), key=lambda own: own.relative)
-        best = min(float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2)))
+        ends = [float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2))]
+        best, resolution = min((end, record.resolution or 0.0) for end, record in zip(ends, records))
         known = [record.f_start for record in records if record.f_start is not None]
-        start = max(known or [float(trace.values[0]) for trace in traces if len(trace)], default=math.inf)
-        origin, unit = scale_of(indicator, None, 0.0 if indicator.of_hypervolume else start, best)
-        levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, None, None)
+        firsts = [float(trace.values[0]) for trace, end in zip(traces, ends) if end < math.inf]
+        start = 0.0 if indicator.of_hypervolume else max(known or firsts, default=math.inf)
+        origin, unit = scale_of(indicator, None, start, best, indicator is Indicator.FEASIBLE and not known)
+        levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, resolution, None)
         times = [trace.hitting_times(levels, origin) for trace in traces]
     padded = [np.append(own, np.full(MOST_TARGETS - len(own), np.inf)) for own in times]
     return [padded[i : i + 2] for i in range(0, len(padded), 2)]

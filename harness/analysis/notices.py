@@ -6,6 +6,7 @@ import numpy as np
 
 from algorithms.adapters.scale import PROBES
 from algorithms.solver import HELP
+from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.scales import (
     beyond_optimum,
     distances_by_run,
@@ -29,6 +30,7 @@ HEAD_START = 0.05
 
 
 def notices(runs: Sequence[Run]) -> list[str]:
+    runs = on_feasible_points(runs)
     origins, units = scales(runs)
     levels = distances_by_run(runs, units)
 
@@ -50,6 +52,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_never_feasible(by_label),
         *wrong_optima(runs),
         *_no_improvement(runs),
+        *merit_notices(runs),
         *_unused_budget(by_label, unsolved),
         *_head_start(by_label, behind_x0),
         *_contradictions(runs),
@@ -88,7 +91,9 @@ def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:
 
 def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
     """Users' problems on which a value is better than the stated optimum, beyond rounding."""
-    problems = grouped((run for run in runs if run.indicator.relative), problem_of).values()
+    problems = grouped(
+        on_feasible_points([run for run in runs if run.indicator.relative]), problem_of
+    ).values()
     wrong = [
         f"{_name(rivals[0])} has {found[0]:.10g} against f_opt = {found[1]:.10g}"
         for rivals in problems

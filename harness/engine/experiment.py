@@ -98,6 +98,7 @@ class Experiment:
         self.identified = {} if self.built_in else {p.place: identifier(p) for p in self.problems}
         self.imports = tuple(sorted(identifier.imports))  # of the problems' code, as for an Algorithm
         self.named = files_named(identifier.texts)
+        self.has_begun = False  # whether the store has recorded it, and for `fresh` retired the old runs
 
     def _recipe(self, algorithm: Algorithm, identity: str) -> str:
         if self.built_in and self.choice.suite.has_any_scale and algorithm.solver.infers_scale:

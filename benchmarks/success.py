@@ -1,7 +1,7 @@
 """How often `minimize` is wrong about `success`, over the whole catalogue and some users' solvers.
 
-Each run draws a problem, a disguise (units, offsets, wide bounds or noise) and a method. The problems have one
-local minimum, whose value is 0, and the answer is judged there, free of the disguise. The test's constants
+Each run draws a problem, a disguise (units, offsets, wide bounds or noise) and a method. The problems have
+one local minimum, whose value is 0, and the answer is judged there, free of the disguise. The test's constants
 were chosen on `tuning`. The figures are for `held_out`.
 """
 

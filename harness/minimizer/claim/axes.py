@@ -36,7 +36,7 @@ def _step_from_zero(standard: Standard, j: int) -> float:
 
 
 def _search_side(standard: Standard, j: int, step: float, sign: int) -> tuple[float, float] | None:
-    """The first clear change of f on one side, and its step. None if f is level up to the reach or a bound."""
+    """The first clear change of f on one side, and its step. None if f is level to the reach or a bound."""
     around = standard.around
     # A start at 0 says nothing of a variable's unit, which may be that of any other.
     scale = around.scale.max() if around.x0[j] == 0 else around.scale[j]

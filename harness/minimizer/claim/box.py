@@ -1,7 +1,7 @@
 """A small box around a claimed minimum, as a well-scaled problem for a descent.
 
-Its coordinates z are the real variables, with the point at 0 and the box from -1 to 1. f is 0 at the point, and
-its unit is its change over a step. A constraint's unit is the distance to its edge.
+Its coordinates z are the real variables, with the point at 0 and the box from -1 to 1. f is 0 at the point,
+and its unit is its change over a step. A constraint's unit is the distance to its edge.
 """
 
 import math

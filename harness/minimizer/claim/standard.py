@@ -1,7 +1,7 @@
 """The standard that a claimed minimum must meet: how much lower, and how far off, another point may be.
 
-Every amount of f here is a difference that was measured, so neither f's unit nor its offset matters. There are
-two: f's fall since the start, and its variation, which is its change over a probing step along an axis.
+Every amount of f here is a difference that was measured, so neither f's unit nor its offset matters.
+There are two: f's fall since the start, and its variation, its change over a probing step along an axis.
 """
 
 import math
@@ -41,7 +41,7 @@ class Standard:
         self.noise = measure_noise(around, self.probes, NEGLIGIBLE_VARIATION * self.variation)
         self.level, rounding = self.noise.level, math.ulp(around.value)
         self.blur = max(BLUR * self.noise.deviation, BLUR_ULPS * rounding)
-        # The fall excuses the slow end of a very flat minimum. After a dreadful start it would excuse anything.
+        # The fall excuses the slow end of a very flat minimum. After a bad start it would excuse anything.
         of_fall = min(NEGLIGIBLE_FALL * self.fall, LITTLE_OF_VARIATION * self.variation)
         self.negligible = max(self.blur, of_fall, NEGLIGIBLE_VARIATION * self.variation)
         self.clear = max(CLEAR * self.negligible, CLEAR_ULPS * rounding)

@@ -51,7 +51,7 @@ class Surroundings:
         self._remembered = lru_cache(4 * len(self.x) + 40)(lambda y: self.afresh(np.frombuffer(y)))
 
     def f(self, y: Vector) -> float:
-        """The value at y, for which a recent call serves. It is inf where f has none or must not be called."""
+        """The value at y, for which a recent call serves. Inf where f has none or must not be called."""
         return self.value if np.array_equal(y, self.x) else self._remembered(y.tobytes())
 
     def afresh(self, y: Vector) -> float:

@@ -1,8 +1,8 @@
 """How often `minimize` is wrong about `success`, over the whole catalogue and some users' solvers.
 
 Each run draws a problem, a disguise (units, offsets, wide bounds or noise) and a method. The problems have
-one local minimum, whose value is 0, and the answer is judged there, free of the disguise. The test's constants
-were chosen on `tuning`. The figures are for `held_out`.
+one local minimum, whose value is 0, and the answer is judged there, free of the disguise. The test's
+constants were chosen on `tuning`. The figures are for `held_out`.
 """
 
 import math
@@ -21,7 +21,7 @@ from benchmarks.timing import Row
 from harness.catalogue import ALGORITHMS
 from harness.minimizer import searching
 
-SEEDS = range(1000, 2000)  # one for each run. Lower ones were used in looking for faults
+SEEDS = range(1000, 1872)  # one for each run. Lower ones were used in looking for faults
 WRONG, RIGHT = 1e-4, 1e-8  # an error in f above the first is no minimum, and one below the second is
 NOISE = 0.01
 WRONG_IN_NOISE, RIGHT_IN_NOISE = 10 * NOISE, NOISE

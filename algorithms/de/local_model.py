@@ -33,7 +33,9 @@ class Window(NamedTuple):
 class LocalModel(NamedTuple):
     """g'z + z'Hz/2: it ranks points as f should, but its values are on no scale of f's."""
 
-    centre: Vector
+    origin: (
+        Vector  # not `centre`, which compiled code takes for a geometry's method once nm-geometric has run
+    )
     axes: Matrix  # U
     gradient: Vector
     hessian: Matrix
@@ -69,7 +71,7 @@ def remember(window: Window, x: Vector, value: float) -> None:
 @kernel
 def fit(model: LocalModel, window: Window) -> bool:
     """Refit the model, and say whether the window allowed it."""
-    n, size = len(model.centre), len(window.values)
+    n, size = len(model.origin), len(window.values)
     while size and window.values[size - 1] == np.inf:
         size -= 1
     if size < n + 2 or window.values[0] == window.values[size - 1]:
@@ -102,7 +104,7 @@ def fit(model: LocalModel, window: Window) -> bool:
 @kernel
 def _set_axes(model: LocalModel, points: Matrix, weights: Vector) -> None:
     """Centre the model on the best point, and factorise the second moments about it."""
-    centre, axes, total = model.centre, model.axes, weights.sum()
+    centre, axes, total = model.origin, model.axes, weights.sum()
     axes.fill(0.0)
     for j in range(len(centre)):
         centre[j] = points[0, j]
@@ -121,11 +123,11 @@ def _weighted_rows(model: LocalModel, window: Window, weights: Vector) -> Matrix
     Only ranks matter to the search. A cone is a quadratic once squared, and a quartic bowl once
     its root is taken, so the fit tries several warps.
     """
-    n, size, values = len(model.centre), len(weights), window.values
+    n, size, values = len(model.origin), len(weights), window.values
     rows, z = np.empty((size, coefficients(n) + _WARPS)), np.empty(n)
     for i in range(size):
         for j in range(n):
-            z[j] = window.points[i, j] - model.centre[j]
+            z[j] = window.points[i, j] - model.origin[j]
         solve_transposed(model.axes, z)
         weight, term = weights[i], n + 1
         rows[i, 0] = weight
@@ -161,7 +163,7 @@ def predict(model: LocalModel, x: Vector, z: Vector) -> float:
     """The model's value at x. `z` is scratch space."""
     value = 0.0
     for j in range(len(x)):
-        offset = x[j] - model.centre[j]
+        offset = x[j] - model.origin[j]
         for k in range(j):
             offset -= model.axes[k, j] * z[k]
         z[j] = offset / model.axes[j, j]

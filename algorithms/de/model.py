@@ -232,10 +232,10 @@ def search(
 @kernel
 def _descend(f: Handle, population: Population, window: Window, model: LocalModel, radius: float) -> bool:
     """Fit the model and try its minimiser, again while that sets records. Returns whether it is fitted."""
-    for attempt in range(_DESCENTS * len(model.centre)):
+    for attempt in range(_DESCENTS * len(model.origin)):
         if not (running(f) and fit(model, window)):
             return False
-        step, x, best = minimising_step(model, radius), model.centre.copy(), window.values[0]
+        step, x, best = minimising_step(model, radius), model.origin.copy(), window.values[0]
         if not step @ step > _SHORTEST_STEP:
             break
         displace(model, step, x)

@@ -64,7 +64,7 @@ def test_the_minimiser_of_a_skewed_quadratic_is_found_in_one_step(n, elongation,
     shape = np.logspace(0, -elongation, n)[:, None] * rotation
     model = empty_model(n)
     assert fit(model, window_of(3 + z @ shape, np.sum(z**2, axis=1)))
-    x = model.centre.copy()
+    x = model.origin.copy()
     displace(model, minimising_step(model, 100.0), x)
     assert np.linalg.solve(shape.T, x - 3) == pytest.approx(0, abs=1e-4)
 

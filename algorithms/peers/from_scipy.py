@@ -70,7 +70,9 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
     adaptive: bool = option(False, "use Gao and Han's coefficients")
 
     def search(self, seen: Seen, start: Start) -> Ending:
-        vertices = first_simplex(start.x0, start, self.simplex)
+        # A box that no suite states may be far wider than the basin of x0, so SciPy's own steps are kept.
+        shape = "pfeffer" if self.simplex == "auto" and start.has_any_units else self.simplex
+        vertices = first_simplex(start.x0, start, shape)
         tol_x = self.x_tolerance(start)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": tol_x, "maxfev": np.inf}
         return local_search(seen, start, "Nelder-Mead", initial_simplex=vertices, maxiter=np.inf, **options)

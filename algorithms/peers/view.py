@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.solver import Start
 from suites.compiled import Vector
 from suites.problem import Feature
-from suites.region import Region
+from suites.region import HUGE, Region
 
 # A peer sees the box centred on 0 and this wide, like COCO's [-5, 5].
 WIDTH = 10.0
@@ -82,9 +82,10 @@ def _centre_and_scale(start: Start, is_local: bool) -> tuple[Vector, Vector]:
     if start.has_box and not (is_local and start.has_any_units):
         return start.lower / 2 + start.upper / 2, widths / WIDTH
     # A peer's own defaults are made for variables of an ordinary size, so those stay as they are.
-    scale = (
-        np.ones(len(origin)) if (region.unit == 1).all() else np.where(region.scale > 0, region.scale, 1.0)
-    )
+    scale = np.where((region.scale > 0) & (region.unit != 1).any(), region.scale, 1.0)
+    # A first step across a tenth of a huge box would throw away all that x0 knows.
+    sizes = np.maximum(1.0, np.abs(start.x0))
+    scale = np.where(region.boxed & (scale > HUGE), np.minimum(scale, sizes), scale)
     return origin, np.where(
         start.has_box & (widths < NARROW * scale), power_of_two(widths), power_of_two(scale)
     )

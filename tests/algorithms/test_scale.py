@@ -112,3 +112,18 @@ def test_a_scale_in_doubt_is_measured(name, x0, unit, bounds):
     found = run(build(name), define(lambda x: bowl(x / unit), x0, bounds), 1500, seed=1, notes=notes)
     assert found.best_f < 1e-6
     assert PROBES in notes["help"]
+
+
+@pytest.mark.parametrize(("name", "method"), [("scipy-nm", "Nelder-Mead"), ("scipy-cobyqa", "COBYQA")])
+def test_a_wide_box_does_not_throw_a_local_peer_out_of_its_basin(name, method):
+    from scipy.optimize import minimize
+
+    def wells(x):
+        """The lowest is next to the start, and the others are 5,000 apart."""
+        y = (x - 2100) / 5000
+        return float(np.sum(np.sin(np.pi * y) ** 2) - np.exp(-(y @ y)) - 0.5 * (np.abs(y).max() > 10))
+
+    x0, bounds = np.array([2000.0, 2000.0]), [(-1e6, 1e6)] * 2
+    alone = minimize(wells, x0, method=method, bounds=bounds).fun
+    assert alone == pytest.approx(-1, abs=1e-6)
+    assert run(build(name), define(wells, x0, bounds), 100, seed=1).best_f == pytest.approx(alone, abs=1e-6)

@@ -13,13 +13,16 @@ from harness.analysis.scales import (
     nobody_improved,
     optimum_known,
     scales,
+    stated_optimum,
     target_counts,
 )
 from harness.records.caveats import caveats
 from harness.records.definition import definition_of, present_revision
 from harness.records.grouping import counted, grouped, label_of, problem_of
 from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
+from suites.compiled import Matrix, Vector
 from suites.options import split_spec
+from suites.region import TINY
 from suites.suite import spell_numbers
 
 MAX_NAMED = 3  # problems in one sentence
@@ -27,6 +30,7 @@ MAX_NAMED = 3  # problems in one sentence
 UNUSED = 0.25
 # Starting elsewhere is pointed out if x0 hits targets that an algorithm missed on this share of its runs.
 HEAD_START = 0.05
+FAR_OFF = 0.01  # a share of the optimum
 
 
 def notices(runs: Sequence[Run]) -> list[str]:
@@ -51,6 +55,7 @@ def notices(runs: Sequence[Run]) -> list[str]:
         *_help(runs),
         *_never_feasible(by_label),
         *wrong_optima(runs),
+        *_coarse_targets(runs, origins, levels),
         *_no_improvement(runs),
         *merit_notices(runs),
         *_unused_budget(by_label, unsolved),
@@ -103,6 +108,22 @@ def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
         yield (
             f"A value is better than the stated f_opt: {_some(wrong)}. "
             "Targets there are measured from the best value found. Correct f_opt, or leave it out."
+        )
+
+
+def _coarse_targets(runs: Sequence[Run], origins: Vector, levels: Matrix) -> Iterator[str]:
+    """A huge f(x0) makes even the last share of the gap wide."""
+    examples: dict[str, str] = {}
+    for run, origin, last in zip(runs, origins.tolist(), np.nanmin(levels, axis=1, initial=np.inf).tolist()):
+        # Beside an optimum that may be zero, every error is a large share.
+        is_not_zero = abs(origin) > TINY or (origin != 0 and origin == stated_optimum(run))
+        if run.indicator.relative and is_not_zero and FAR_OFF * abs(origin) < run.trace.best - origin <= last:
+            examples[_name(run)] = f"{run.sign * run.trace.best:.4g} against {run.sign * origin:.4g}"
+    if examples:
+        found = _some([f"{name} with {values}" for name, values in examples.items()])
+        yield (
+            f"The start is so poor that a result far from the best hits every target: {found}. "
+            "Give a better x0, or compare the best values themselves."
         )
 
 

@@ -1,6 +1,7 @@
 """Problems from plain functions."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any, Literal
@@ -14,6 +15,7 @@ from suites.definitions.functions import Plain
 from suites.measures.indicator import Indicator
 from suites.options import convert, known_key
 from suites.problem import Problem
+from suites.region import FAR
 from suites.tools.errors import InputError
 
 KEYS = (
@@ -27,6 +29,7 @@ _SYNONYMS = {
     "constraint": "constraints",
     "maximise": "maximize",
 }
+_MAYBE_NO_BOUND = 1e8
 _FORM = 'a list of dicts such as {"f": function, "x0": [0, 0], "bounds": [(-1, 1), (-1, 1)], "f_opt": 0}'
 
 
@@ -93,7 +96,7 @@ def _start_and_box(x0: Any, bounds: Any) -> tuple[Vector, tuple[Vector, Vector] 
             raise InputError(
                 "x0 must be given, unless the bounds have a finite pair (low, high) for each variable."
             )
-        return box[0] / 2 + box[1] / 2, box
+        return _centre(box), box
     try:
         start = np.atleast_1d(np.array(x0, dtype=float))
     except (TypeError, ValueError):
@@ -101,6 +104,18 @@ def _start_and_box(x0: Any, bounds: Any) -> tuple[Vector, tuple[Vector, Vector] 
     if start.ndim != 1 or not len(start) or not np.isfinite(start).all():
         raise InputError(f"x0 must be a vector of finite numbers, not {x0!r:.80}.")
     return start, None if bounds is None else _box(bounds, len(start))
+
+
+def _centre(box: tuple[Vector, Vector]) -> Vector:
+    centre = box[0] / 2 + box[1] / 2
+    nearer, farther = np.sort(np.abs(box), axis=0)
+    if len(odd := np.flatnonzero((farther >= _MAYBE_NO_BOUND) & (nearer < farther / FAR))):
+        warnings.warn(
+            f"x0 is not given, so x[{odd[0]}] starts at {centre[odd[0]]:g}, the centre of its bounds. "
+            f'If {farther[odd[0]]:g} stands for "no bound", give an x0 of the right size.',
+            stacklevel=2,
+        )
+    return centre
 
 
 def _directions(objectives: Any, maximize: Any) -> tuple[bool, ...]:

@@ -8,11 +8,14 @@ import pytest
 
 import harness
 from harness.analysis.baseline import records_of
+from harness.analysis.notices import notices
 from harness.analysis.regression import compare
 from harness.exchange.baseline_file import read_records, save_baseline
 from harness.records.run import OUTSIDE
 from harness.report.verdicts import junit, markdown, reasons
-from tests.made_up import descending
+from suites.definitions.custom import define
+from suites.measures.indicator import Indicator
+from tests.made_up import descending, run_of
 
 
 def check(before, after):
@@ -64,3 +67,19 @@ def test_points_outside_the_bounds_are_counted_and_a_rise_is_noted(tmp_path):
         assert not any("outside" in note for note in check(before, after).notes)
     uncounted = [dataclasses.replace(run, notes={}) for run in few]
     assert "10 points lay outside the bounds" in check(uncounted, many).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("f_start", "f_opt", "best", "is_noted"),
+    [(4e23, 60.0, 6e7, True), (4e23, 60.0, 60.1, False), (1e3, 60.0, 600.0, False), (1.0, 0.0, 1e-12, False)],
+)
+def test_a_start_so_poor_that_anything_is_solved_is_pointed_out(f_start, f_opt, best, is_noted):
+    known = {"suite": "mine", "indicator": Indicator.SHARE, "f_start": f_start, "f_opt": f_opt}
+    said = " ".join(notices([run_of("a", {1: f_start, 2: best}, **known)]))
+    assert ("hits every target: f1 with 6e+07 against 60" in said) == ("so poor" in said) == is_noted
+
+
+def test_a_default_start_between_a_bound_and_no_bound_is_pointed_out():
+    with pytest.warns(UserWarning, match=r"x\[1\] starts at 5e\+09"):
+        define(sum, bounds=[(0, 1), (1e-3, 1e10)])
+    assert define(sum, bounds=[(-1e10, 1e10), (1e9, 3e9)]).x0.tolist() == [0, 2e9]

@@ -8,7 +8,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.from_scipy import NO_LIMIT, constraints_of, ending_of, first_radius, local_search
+from algorithms.peers.from_scipy import (
+    NO_LIMIT,
+    auto_shape,
+    constraints_of,
+    ending_of,
+    first_radius,
+    local_search,
+)
 from algorithms.peers.library import Library
 from algorithms.peers.peer import Seen
 from algorithms.simplex.simplex import first_simplex
@@ -78,7 +85,7 @@ def _local_options(method: str, start: Start) -> dict[str, Any]:
     """No limits but the budget, tight tolerances, and first steps on the scale of the box."""
     radius, most = first_radius(start, method), min(start.budget + len(start.x0) + 2, NO_LIMIT)
     if method == "Nelder-Mead":
-        vertices = first_simplex(start.x0, start, "auto")
+        vertices = first_simplex(start.x0, start, auto_shape(start))
         return {
             "initial_simplex": vertices,
             "xatol": _TIGHT,

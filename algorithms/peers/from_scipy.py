@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from algorithms.peers.peer import Peer, Seen
-from algorithms.simplex.simplex import SimplexSolver, first_simplex
+from algorithms.simplex.simplex import Shape, SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start, first_steps
 from suites.options import option
 from suites.problem import Feature
@@ -29,6 +29,11 @@ def first_radius(start: Start, method: str) -> float:
     if not start.has_any_units:
         return fifth
     return 1.0 if method == "COBYQA" else min(fifth, 1.0)  # COBYQA fits its radius into the bounds
+
+
+def auto_shape(start: Start) -> Shape:
+    """SciPy's own first simplex, unless a suite states the box: another may be far wider than x0's basin."""
+    return "pfeffer" if start.has_any_units else "auto"
 
 
 def local_search(seen: Seen, start: Start, method: str, **options: Any) -> Ending:
@@ -70,8 +75,7 @@ class ScipyNelderMead(_Scipy, SimplexSolver):
     adaptive: bool = option(False, "use Gao and Han's coefficients")
 
     def search(self, seen: Seen, start: Start) -> Ending:
-        # A box that no suite states may be far wider than the basin of x0, so SciPy's own steps are kept.
-        shape = "pfeffer" if self.simplex == "auto" and start.has_any_units else self.simplex
+        shape = auto_shape(start) if self.simplex == "auto" else self.simplex
         vertices = first_simplex(start.x0, start, shape)
         tol_x = self.x_tolerance(start)
         options = {"adaptive": self.adaptive, "fatol": self.tol_f, "xatol": tol_x, "maxfev": np.inf}

@@ -56,30 +56,33 @@ class Peer(Solver):
         if np.array_equal(start.lower, start.upper):
             return Ending.CONVERGED
         values = Values(f, start, best, repairs=self.needs_values)
-        strayed = False
+        strayed = unshrunk = False
         while True:
-            ending, g = self._search_in_view(values, f, start, closer=strayed)
+            view = View(start, self.rescaled, self.is_local, closer=strayed, unshrunk=unshrunk)
+            ending, g = self._search_in_view(values, f, start, view)
             invented = values.invented or (g is not None and g.invented)
             # On a constraint that is steep in its variables, COBYQA can lose its penalty and settle outside.
             strayed = self.is_local and start.has_any_units and g is not None and g.last_violation > TINY
             too_flat = values.magnify_if_flat()
-            if not (invented or strayed or too_flat):
-                return ending
-            # Each makes a search stop early, so a new one goes on from the best point.
+            # Each of those makes a search stop early, so a new one goes on from the best point.
+            stopped_early = invented or strayed or too_flat
             x, value = values.best_x, values.least
             if Feature.CONSTRAINTS in start.features:
                 x, value = f.progress().best_x, f.progress().best_f
-            if x is None or not (value < best or too_flat):
-                return Ending.STALLED
-            if strayed:
-                note_help(start, RESTARTS)
+            if x is not None and stopped_early and (value < best or too_flat):
+                if strayed:
+                    note_help(start, RESTARTS)
+            elif x is not None and self.is_local and start.has_any_units and view.shrinks:
+                # A large x0 may be an offset, as in a map's coordinates, and the view then too coarse.
+                unshrunk, values.unit = True, min(values.unit, 1.0)
+            else:
+                return Ending.STALLED if stopped_early else ending
             best, values.invented, start = value, False, start._replace(x0=x)
 
     def _search_in_view(
-        self, values: Values, f: Objective, start: Start, closer: bool
+        self, values: Values, f: Objective, start: Start, view: View
     ) -> tuple[Ending, Constraints | None]:
         """How one search ended, and the constraints as it saw them."""
-        view = View(start, self.rescaled, self.is_local, closer)
         if view.is_rescaled:
             note_help(start, RESCALED_VARIABLES)
 

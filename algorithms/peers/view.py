@@ -20,9 +20,14 @@ def power_of_two(size: Vector) -> Vector:
 
 
 class View:
-    """x = centre + scale * y, where y is the peer's point. `start` is in terms of y."""
+    """x = centre + scale * y, where y is the peer's point. `start` is in terms of y.
 
-    def __init__(self, start: Start, rescaled: bool, is_local: bool, closer: bool = False) -> None:
+    With `unshrunk`, no scale is above 1: large variables are seen as the peer's own users would pass them.
+    """
+
+    def __init__(
+        self, start: Start, rescaled: bool, is_local: bool, closer: bool = False, unshrunk: bool = False
+    ) -> None:
         free, region = start.lower < start.upper, start.region
         self._original, self._free = start, free
         whole = start.integrality if Feature.INTEGERS in start.features else np.zeros(len(start.x0), bool)
@@ -34,9 +39,12 @@ class View:
             one_sign = (start.limits[0] > 0) | (start.limits[1] < 0)
             tenth = power_of_two(np.where(one_sign, np.abs(start.x0) / WIDTH, 1.0))
             scale = np.where(one_sign, np.minimum(scale, tenth), scale)
+        if unshrunk:
+            scale = np.minimum(scale, 1.0)
         kept = whole | (not rescaled)
         self._centre, self._scale = np.where(kept, 0.0, centre)[free], np.where(kept, 1.0, scale)[free]
         self.is_rescaled = bool(self._centre.any() or (self._scale != 1).any())
+        self.shrinks = bool((self._scale > 1).any())
         self._unchanged = free.all() and not self.is_rescaled
         sight = OUT_OF_SIGHT * region.scale
         limits = (

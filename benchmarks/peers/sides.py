@@ -121,7 +121,8 @@ def by_itself(peer: str, case: Case, budget: int, seed: int) -> float:
             budget,
             seed,
         )
-        with suppress(_Spent), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        ended = suppress(_Spent, AssertionError)  # pycma's surrogate gives up so on huge values
+        with ended, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             ALONE[peer](task)
     return counted.best
 

@@ -127,3 +127,18 @@ def test_a_wide_box_does_not_throw_a_local_peer_out_of_its_basin(name, method):
     alone = minimize(wells, x0, method=method, bounds=bounds).fun
     assert alone == pytest.approx(-1, abs=1e-6)
     assert run(build(name), define(wells, x0, bounds), 100, seed=1).best_f == pytest.approx(alone, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["SLSQP", "BFGS", "L-BFGS-B"])
+def test_a_local_peer_finds_a_point_on_a_map_as_it_does_by_itself(method):
+    from scipy.optimize import minimize
+
+    corner = np.array([4e5, 6.1e6])
+    stations = corner + np.array([[5, -20], [70, 30], [-10, 60]])
+    ranges = np.linalg.norm(stations - (corner + 25), axis=1)
+
+    def misfit(x):
+        return float(np.sum((np.linalg.norm(stations - x, axis=1) - ranges) ** 2))
+
+    assert minimize(misfit, corner, method=method).fun < 1e-6
+    assert run(build("scipy", {"method": method}), define(misfit, corner), 1000, seed=1).best_f < 1e-6

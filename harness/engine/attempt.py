@@ -28,6 +28,7 @@ from suites.objective.counted import Objective
 from suites.objective.opening import open_objective, probed_value, scored_value, with_nadir
 from suites.problem import Problem
 from suites.seeding import drew_from_globals, seed_globals, seed_numba
+from suites.tools.errors import BadReturn
 from suites.tools.sources import is_ours
 
 # Calls beyond its budget after which a solver is taken to ignore Stop for ever.
@@ -201,7 +202,7 @@ _built_in_problem = functools.lru_cache(maxsize=1)(_load_problem)
 
 
 def explain(error: BaseException) -> str:
-    if isinstance(error, NoEvaluation):
+    if isinstance(error, NoEvaluation | BadReturn):
         return str(error)
     report = traceback.TracebackException.from_exception(error)
     outside = (frame for frame in report.stack if not is_ours(Path(frame.filename)))

@@ -11,12 +11,10 @@ from harness.minimizer import outcomes
 from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
 from suites.definitions.constraints import EQUALITY_TOLERANCE, Constraints
+from suites.definitions.equalities import equality_units
 from suites.definitions.functions import real_number
 from suites.problem import Problem
-from suites.region import sizes_of
 from suites.tools.errors import InputError
-
-_SMALL = 1e-2
 
 
 class Point(NamedTuple):
@@ -56,12 +54,13 @@ class Calls:
         self._remembered = lru_cache(4 * len(x0) + 8)(self._call_constraints)
         if constraints is not None:
             at_x0 = self._remembered(x0.tobytes())
+            self._start = x0.tobytes(), at_x0
             self.kept, self.equalities = constraints.kinds()
-            self._units = self._measure_units(problem)
             if (at_x0[self.kept] > 0).any():
                 raise InputError(
                     "x0 violates a constraint that has keep_feasible=True. Start at a point that meets it."
                 )
+            self._units = self._measure_units(at_x0, problem)
         self.best = Point(x0, math.inf, self.violation(x0))  # the least violation first, then the least value
 
     def f(self, x: Vector) -> float:
@@ -84,7 +83,9 @@ class Calls:
 
     def g(self, x: Vector) -> Vector:
         """The constraints' values, with inf for a missing one."""
-        values = self._remembered(x.tobytes())
+        # A search that never calls f ends with a call at x0, for which the budget has only one left.
+        point, (x0, at_x0) = x.tobytes(), self._start
+        values = at_x0 if point == x0 and not self.nfev else self._remembered(point)
         return values / self._units - EQUALITY_TOLERANCE * self.equalities
 
     def violation(self, x: Vector) -> float:
@@ -96,18 +97,17 @@ class Calls:
         if self.nfev + self.ncev + 1 + self.constrained > allowance.calls or self.nfev >= allowance.f_calls:
             self.halt = self.halt or outcomes.BUDGET_SPENT
 
-    def _measure_units(self, problem: Problem) -> Vector:
-        """An equality in tiny units would meet its tolerance anywhere, so it is scaled up. Others keep 1."""
-        x0, (lower, upper) = problem.x0, problem.search_box
-        sizes = np.abs(self._remembered(x0.tobytes()))
-        if (self.equalities & (sizes < _SMALL)).any():
-            # Unequal steps, since x[0] - x[1] would not feel equal ones.
-            steps = np.minimum(problem.scale, sizes_of(x0)) * np.random.default_rng(0).uniform(
-                0.5, 1, len(x0)
-            )
-            nearby = problem.rounded(np.where(upper - x0 > x0 - lower, x0 + steps, x0 - steps))
-            sizes = np.maximum(sizes, np.abs(self._remembered(nearby.tobytes())))
-        return np.where(self.equalities & (sizes > 0) & (sizes < _SMALL), sizes, 1.0)
+    def _measure_units(self, at_x0: Vector, problem: Problem) -> Vector:
+        """Those of the equalities, as far as the budget pays for the calls. Inequalities keep 1."""
+
+        def residuals(x: Vector) -> Vector:
+            values = np.full(len(at_x0), math.nan) if self.halt else self._remembered(x.tobytes())
+            return values[self.equalities]
+
+        units = np.ones(len(at_x0))
+        if self.equalities.any():
+            units[self.equalities] = equality_units(residuals, at_x0[self.equalities], problem)
+        return units
 
     def _call_constraints(self, x: bytes) -> Vector:
         assert self._constraints is not None

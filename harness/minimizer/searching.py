@@ -93,8 +93,12 @@ class Search:
         return value
 
     def _g(self, x: Vector) -> Vector:
-        values = self._calls.g(x)
-        if self._calls.halt is not None and self._calls.nfev:
+        calls = self._calls
+        if calls.halt is not None and not calls.nfev and not np.array_equal(x, self._problem.x0):
+            request_stop(self._memory)  # the last call is kept for f
+            return np.full(len(calls.kept), math.inf)
+        values = calls.g(x)
+        if calls.halt is not None and calls.nfev:
             request_stop(self._memory)
         return values
 

@@ -2,15 +2,19 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from suites.compiled import Vector
+from suites.definitions.equalities import equality_units
 from suites.measures.resolution import EQUALITY_TOLERANCE as EQUALITY_TOLERANCE
-from suites.tools.errors import InputError
+from suites.problem import Problem
+from suites.seeding import globally_seeded
+from suites.tools.errors import BadReturn, InputError
 
 _FORMS = "a function of x whose values must be at most 0, or SciPy's constraint objects or dicts"
 
@@ -23,16 +27,20 @@ class _Between:
     lower: Any
     upper: Any
     arguments: tuple[Any, ...] = ()
+    # A divisor for each side, unless all are 1. It is part of the problem's identity.
+    units: tuple[float, ...] | None = None
 
     def __call__(self, x: Vector, tolerance: float = EQUALITY_TOLERANCE) -> Vector:
         values = numbers(self.function(x, *self.arguments))
         lower, upper = (
             np.broadcast_to(np.asarray(side, float), values.shape) for side in (self.lower, self.upper)
         )
-        slack = tolerance * (lower == upper)
         # The two sides of a value stay adjacent, by which peers know an equality.
-        sides = np.column_stack([values - upper - slack, lower - values - slack])
-        return np.asarray(sides[np.column_stack([upper < np.inf, lower > -np.inf])])
+        present = np.column_stack([upper < np.inf, lower > -np.inf])
+        sides = np.column_stack([values - upper, lower - values])[present]
+        if self.units is not None and len(self.units) == len(sides):  # the caller reports another length
+            sides = sides / self.units
+        return np.asarray(sides - tolerance * np.repeat(lower == upper, present.sum(axis=1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,21 +55,21 @@ def numbers(values: Any) -> Vector:
     """What a constraint returned, as a vector. A masked value becomes NaN."""
     if type(values) is np.ndarray and values.dtype == float:
         return values.ravel()
-    try:
+    fix = ""
+    with suppress(TypeError, ValueError):
         array = np.ma.asarray(values)
         if array.dtype.kind in "iuf":
             return np.ravel(np.ma.filled(array.astype(float), np.nan))
-    except (TypeError, ValueError):
-        pass
-    # True would count as 1, and so as violated.
-    raise TypeError(
-        f"Constraints must return numbers that are at most 0 where feasible, not {values!r:.200}."
+        if array.dtype.kind == "b":  # True would count as 1, and so as violated
+            fix = ' For x[0] <= 1, return x[0] - 1, or 1 - x[0] in a dict of type "ineq".'
+    raise BadReturn(
+        f"Constraints must return numbers that are at most 0 where feasible, not {values!r:.200}.{fix}"
     )
 
 
 def check_length(at_x0: int, now: int, x: Vector) -> None:
     if now != at_x0:
-        raise ValueError(
+        raise BadReturn(
             f"The constraints changed in length: {at_x0} values at x0, and {now} at "
             f"{np.array2string(x, threshold=12)}. Return the same number at every point."
         )
@@ -84,6 +92,34 @@ def as_function(given: Any, dimension: int) -> Callable[[Vector], Any] | None:
             stacklevel=2,
         )
     return None if not parts else parts[0] if len(parts) == 1 else _All(tuple(parts))
+
+
+def in_own_units(g: Callable[[Vector], Any], problem: Problem) -> Callable[[Vector], Any]:
+    """What `as_function` gave, with each equality over its unit. Only parts with an equality are called."""
+    if isinstance(g, _All):
+        return _All(tuple(in_own_units(part, problem) for part in g.parts))
+    if not isinstance(g, _Between):
+        return g
+    # A fault at x0 is left for the runs to report.
+    with suppress(Exception), globally_seeded(0), np.errstate(all="ignore"):
+        if np.equal(g.lower, g.upper).any():
+            spare = _copy(g)
+            at_x0 = spare(problem.x0.copy(), 0.0)
+            equal, units = _kinds(None, g, len(at_x0))[:, 1], np.ones(len(at_x0))
+            units[equal] = equality_units(lambda x: spare(x.copy(), 0.0)[equal], at_x0[equal], problem)
+            if (units != 1).any():
+                return replace(g, units=tuple(units.tolist()))
+    return g
+
+
+def _copy(part: _Between) -> _Between:
+    """A function may keep a count or a cache, and a mark left there would change the problem's identity."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.loads(cloudpickle.dumps(part))  # type: ignore[no-any-return]
+    except Exception:
+        return part
 
 
 class Constraints:

@@ -12,6 +12,7 @@ import numpy as np
 from suites.compiled import Vector, native
 from suites.definitions.constraints import check_length, numbers
 from suites.problem import Function
+from suites.tools.errors import BadReturn
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Plain:
         def both(x: Vector) -> float:
             values = self._called(x, (math.nan, math.nan))
             if not hasattr(values, "__len__") or np.ndim(values) != 1 or len(values) != 2:
-                raise TypeError(f"With two objectives, f must return two numbers, not {values!r:.200}.")
+                raise BadReturn(f"With two objectives, f must return two numbers, not {values!r:.200}.")
             first, second[0] = (sign * real_number(value) for sign, value in zip(self.signs, values))
             return first
 
@@ -94,7 +95,7 @@ def real_number(value: Any) -> float:
     fix = ""
     if isinstance(value, tuple | list | np.ndarray) and np.iterable(value) and len(value) > 1:
         fix = ' For (value, gradient), give lambda x: f(x)[0]; for two objectives, give "objectives": 2.'
-    raise TypeError(f"The objective must return one real number, not {value!r:.200}.{fix}")
+    raise BadReturn(f"The objective must return one real number, not {value!r:.200}.{fix}")
 
 
 @cache

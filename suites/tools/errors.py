@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something the user gave is wrong. The message names the cause and the fix."""
 
 
+class BadReturn(TypeError, ValueError):
+    """A user's function returned something of the wrong type or length. The message says all there is."""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str], see: str = "") -> InputError:
     """The error for a name that does not exist, with its near miss. `see` replaces the valid names."""
     names = list(valid)

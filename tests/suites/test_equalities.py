@@ -134,5 +134,6 @@ def test_minimize_counts_the_calls_and_reports_the_violation_in_the_users_unit(u
 
 def test_a_constraint_that_returns_booleans_fails_with_the_fix_and_no_traceback(tmp_path):
     problem = {"f": area, "x0": [0, 0], "constraints": lambda x: x[0] < 1}
-    (run,) = harness.benchmark([problem], ["nm"], budget=9, jobs=1, progress=False, out=tmp_path).runs
+    with pytest.warns(UserWarning, match="error in 1 run"):
+        (run,) = harness.benchmark([problem], ["nm"], budget=9, jobs=1, progress=False, out=tmp_path).runs
     assert run.reason.startswith("Constraints must return numbers") and "x[0] - 1" in run.reason

@@ -3,17 +3,14 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from suites.compiled import Vector
-from suites.definitions.equalities import equality_units
 from suites.measures.resolution import EQUALITY_TOLERANCE as EQUALITY_TOLERANCE
-from suites.problem import Problem
-from suites.seeding import globally_seeded
 from suites.tools.errors import BadReturn, InputError
 
 _FORMS = "a function of x whose values must be at most 0, or SciPy's constraint objects or dicts"
@@ -27,20 +24,16 @@ class _Between:
     lower: Any
     upper: Any
     arguments: tuple[Any, ...] = ()
-    # A divisor for each side, unless all are 1. It is part of the problem's identity.
-    units: tuple[float, ...] | None = None
 
     def __call__(self, x: Vector, tolerance: float = EQUALITY_TOLERANCE) -> Vector:
         values = numbers(self.function(x, *self.arguments))
         lower, upper = (
             np.broadcast_to(np.asarray(side, float), values.shape) for side in (self.lower, self.upper)
         )
+        slack = tolerance * (lower == upper)
         # The two sides of a value stay adjacent, by which peers know an equality.
-        present = np.column_stack([upper < np.inf, lower > -np.inf])
-        sides = np.column_stack([values - upper, lower - values])[present]
-        if self.units is not None and len(self.units) == len(sides):  # the caller reports another length
-            sides = sides / self.units
-        return np.asarray(sides - tolerance * np.repeat(lower == upper, present.sum(axis=1)))
+        sides = np.column_stack([values - upper - slack, lower - values - slack])
+        return np.asarray(sides[np.column_stack([upper < np.inf, lower > -np.inf])])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,34 +85,6 @@ def as_function(given: Any, dimension: int) -> Callable[[Vector], Any] | None:
             stacklevel=2,
         )
     return None if not parts else parts[0] if len(parts) == 1 else _All(tuple(parts))
-
-
-def in_own_units(g: Callable[[Vector], Any], problem: Problem) -> Callable[[Vector], Any]:
-    """What `as_function` gave, with each equality over its unit. Only parts with an equality are called."""
-    if isinstance(g, _All):
-        return _All(tuple(in_own_units(part, problem) for part in g.parts))
-    if not isinstance(g, _Between):
-        return g
-    # A fault at x0 is left for the runs to report.
-    with suppress(Exception), globally_seeded(0), np.errstate(all="ignore"):
-        if np.equal(g.lower, g.upper).any():
-            spare = _copy(g)
-            at_x0 = spare(problem.x0.copy(), 0.0)
-            equal, units = _kinds(None, g, len(at_x0))[:, 1], np.ones(len(at_x0))
-            units[equal] = equality_units(lambda x: spare(x.copy(), 0.0)[equal], at_x0[equal], problem)
-            if (units != 1).any():
-                return replace(g, units=tuple(units.tolist()))
-    return g
-
-
-def _copy(part: _Between) -> _Between:
-    """A function may keep a count or a cache, and a mark left there would change the problem's identity."""
-    import cloudpickle
-
-    try:
-        return cloudpickle.loads(cloudpickle.dumps(part))  # type: ignore[no-any-return]
-    except Exception:
-        return part
 
 
 class Constraints:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from suites.compiled import Vector
-from suites.definitions.constraints import as_function, in_own_units
+from suites.definitions.constraints import as_function
 from suites.definitions.functions import Plain
 from suites.measures.indicator import Indicator
 from suites.options import convert, known_key
@@ -79,15 +79,8 @@ def define(
         nadir=None if nadir is None else _nadir(nadir, signs),
         maximize=maximized if any(maximized) else (),
     )
-    if problem.integrality is not None:
-        problem = _with_whole_start(problem)
-    if g is None:
+    if problem.integrality is None:
         return problem
-    return replace(problem, source=Plain(f, n, in_own_units(g, problem), signs, skips_errors))
-
-
-def _with_whole_start(problem: Problem) -> Problem:
-    assert problem.integrality is not None
     if len(empty := np.flatnonzero(problem.integrality & np.greater(*problem.whole_limits))):
         ends = ", ".join(f"{side[empty[0]]:g}" for side in problem.limits)
         raise InputError(f"x[{empty[0]}] is an integer, but its bounds ({ends}) hold no whole number.")

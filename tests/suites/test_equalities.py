@@ -1,4 +1,4 @@
-"""An equality's tolerance follows its scale, where that is not ordinary."""
+"""In `minimize`, an equality's tolerance follows its scale, where that is not ordinary."""
 
 import math
 
@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import NonlinearConstraint
 
 import harness
-from harness.identity.problems import Identifier
-from suites.definitions import custom
 from suites.definitions.custom import define
+from suites.definitions.equalities import equality_units
 
 VOLUME = 5e-9  # of a vial, in cubic metres
 RADIUS = (VOLUME / 2 / math.pi) ** (1 / 3)  # of the one with the least area, whose height is twice that
@@ -34,17 +33,24 @@ def filled(unit):
     return equality(lambda x: unit * (volume(x) - VOLUME))
 
 
+def unit_of(h, x0):
+    problem = define(np.sum, x0)
+    return equality_units(lambda x: np.array([h(x)]), np.array([h(problem.x0)]), problem)[0]
+
+
 @settings(max_examples=100, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6), st.floats(-30, 30), st.integers(-9, 1), st.sampled_from([0, 1e-15, 0.3, -0.5]))
 def test_in_any_unit_a_rounding_error_is_feasible_and_a_real_one_is_not(seed, exponent, x_exponent, off):
     rng = np.random.default_rng(seed)
     n = rng.integers(1, 6)
     root, powers = 10.0**x_exponent * rng.uniform(0.5, 2, n), rng.integers(1, 3, n)
-    h = equality(lambda x: 10**exponent * (np.mean((x / root) ** powers) - 1))
-    problem = define(np.sum, root * (1 + off), constraints=h)
+
+    def h(x):
+        return 10**exponent * (np.mean((x / root) ** powers) - 1)
+
+    tolerance = 1e-8 * unit_of(h, root * (1 + off))
     for sign in (-1, 1):
-        assert (problem.constraints(root * (1 + sign * 1e-14)) <= 0).all()
-        assert (problem.constraints(root * (1 + sign * 1e-4)) > 0).any()
+        assert abs(h(root * (1 + sign * 1e-14))) <= tolerance < abs(h(root * (1 + sign * 1e-4)))
 
 
 @pytest.mark.parametrize(
@@ -63,17 +69,7 @@ def test_in_any_unit_a_rounding_error_is_feasible_and_a_real_one_is_not(seed, ex
     ],
 )
 def test_an_ordinary_equality_is_left_as_it_is(h, x0):
-    x = np.array(x0, float)
-    found = define(np.sum, x0, constraints=equality(h)).constraints(x)
-    assert found.tolist() == [h(x) - 1e-8, -h(x) - 1e-8]
-
-
-def test_each_equality_has_its_own_unit_and_inequalities_have_none():
-    rows = LinearConstraint([[1e-12, 0], [1e-12, 0], [0, 1], [0, 1e12]], [-1, 0, 0, 0], [np.inf, 0, 0, 0])
-    problem = define(np.sum, [1, 1], constraints=[lambda x: 1e-12 * x[0], rows])
-    values = problem.constraints([1, 1])
-    assert values[[0, 1, 4]].tolist() == [1e-12, -1 - 1e-12, 1 - 1e-8]
-    assert (values[[2, 6]] >= 0.9).all() and (values[[2, 6]] < 2).all()
+    assert unit_of(h, x0) == 1
 
 
 def test_the_calls_keep_to_bounds_and_whole_numbers():
@@ -83,29 +79,6 @@ def test_the_calls_keep_to_bounds_and_whole_numbers():
         np.sum, [3, -2, 7], "random", [(3, 9), (-2.1, -2), (7, 7)], 8, constraints=h, integrality=[1, 0, 0]
     )
     assert len(points) > 3 and all(x[0] in range(3, 10) and -2.1 <= x[1] <= -2 and x[2] == 7 for x in points)
-
-
-@pytest.mark.parametrize(("unit", "is_ordinary"), [(1, False), (1e9, True), (1e20, False)])
-def test_only_an_odd_unit_changes_a_problems_identity(unit, is_ordinary, monkeypatch):
-    calls = []
-    h = equality(lambda x: calls.append(x) or unit * (volume(x) - VOLUME))
-    measured = Identifier()(define(area, **VIAL, constraints=h))
-    monkeypatch.setattr(custom, "in_own_units", lambda g, problem: g)
-    unmeasured = Identifier()(define(area, **VIAL, constraints=h))
-    assert not calls
-    assert bool({*measured.identities} & {*unmeasured.identities}) == is_ordinary
-    assert (measured.definition == unmeasured.definition) == is_ordinary
-
-
-def test_the_ranking_is_the_same_in_any_unit(tmp_path):
-    def visiting(x):
-        return lambda f, x0, *, constraints: f(np.array(x))
-
-    solvers = {"right": visiting([RADIUS, 2 * RADIUS * (1 + 1e-14)]), "empty": visiting([1e-6, 1e-6])}
-    problems = [{"f": area, **VIAL, "constraints": filled(unit)} for unit in (1, 1e9, 1e20)]
-    found = harness.benchmark(problems, solvers, budget=9, jobs=1, progress=False, out=tmp_path)
-    for function in (1, 2, 3):
-        assert found.select(functions=function).score() == {"right": 1, "empty": 0}
 
 
 @pytest.mark.parametrize("method", ["nm-optimized", "scipy-slsqp"])

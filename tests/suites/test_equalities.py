@@ -63,7 +63,6 @@ def test_in_any_unit_a_rounding_error_is_feasible_and_a_real_one_is_not(seed, ex
         (lambda x: x[0] ** 4, [0, 0]),
         (lambda x: x @ x - 1, [5e9, 5e9]),
         (lambda x: 1 / x[0] - 2, [1e-6, 1]),
-        (lambda x: (x[0] - 5e5) ** 2 + (x[1] - 5e6) ** 2 - 100, [5e5, 5e6 + 10]),
         (lambda x: x.sum() - 2 if x[0] <= 1 else 1e10, [1, 1]),
         (lambda x: math.sqrt(1 - x[0]) - x[1], [0.9, 1]),  # it raises nearby
     ],

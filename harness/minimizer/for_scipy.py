@@ -66,13 +66,11 @@ class _Method:
             options.pop("seed", None),
             options.pop("disp", False),
         )
-        maxfev = _limit(
-            options.pop("maxfev", None) if "maxfev" in options else self._taken("maxfun", options)
-        )
+        f_limits = map(_limit, (options.pop("maxfev", None), self._taken("maxfun", options)))
         maxiter = _limit(self._taken("maxiter", options))
         visited: list[Vector] | None = [] if self._taken("return_all", options) else None
         controls = Controls(
-            maxfev=maxfev,
+            f_limits=tuple(limit for limit in f_limits if limit is not None),
             maxiter=math.inf if maxiter is None else _at_least_zero("maxiter", int, maxiter),
             tol=self._set_tolerances(options),
             callback=_reporter(callback, visited),
@@ -109,7 +107,11 @@ class _Method:
             if value is not None:
                 value = _at_least_zero(name, float, value)
                 present = [target for target in targets if hasattr(self._solver, target)]
-                options.update({target: value for target in present if target not in options})
+                for target in present:
+                    if options.get(target) is None:
+                        options[target] = value
+                    elif name != "tol":  # the stricter of two meets both
+                        options[target] = min(value, convert(target, float, options[target]))
                 left += [] if present else [value]
         return min(left, default=None)
 

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from algorithms.solver import Unsupported
 from harness.engine.resolve import resolve_algorithm
 from harness.minimizer.calls import Allowance, Calls, Point
@@ -25,7 +27,7 @@ _CONSTRAINT_CALLS = 9
 class Controls(NamedTuple):
     """What `scipy_method` asks of a search, beyond the arguments of `minimize`."""
 
-    maxfev: int | float | str | None = None
+    f_limits: tuple[int | float | str, ...] = ()  # on the calls of f; all of them hold
     maxiter: float = math.inf
     tol: float | None = None
     callback: Callable[[Point], Any] | None = None
@@ -75,6 +77,7 @@ def solve(
     """`options` hold the solver's, and the problem's `constraints` and `integrality`."""
     from scipy.optimize import OptimizeResult
 
+    _check_seed(seed)
     options = dict(options)
     given_constraints, integrality = (
         None if name in _optional_parameters(method) else options.pop(name, None)
@@ -89,9 +92,9 @@ def solve(
             f"{algorithm.label} does not search continuous spaces. Try nm-optimized or de-model."
         )
     compiled = controls is None and runs_compiled(solver, problem, f)
-    maxfev, maxiter, tol, callback = controls or Controls()
-    f_calls = math.inf if maxfev is None else Budget.parse(maxfev).evaluations(problem.dimension)
-    if budget is None and maxfev is not None:
+    f_limits, maxiter, tol, callback = controls or Controls()
+    f_calls = min((Budget.parse(each).evaluations(problem.dimension) for each in f_limits), default=math.inf)
+    if budget is None and f_limits:
         evaluations = int(f_calls) * (1 + _CONSTRAINT_CALLS * problem.constrained)
     else:
         evaluations = Budget.parse(DEFAULT_BUDGET if budget is None else budget).evaluations(
@@ -118,6 +121,13 @@ def solve(
         feasible=maxcv == 0,
         maxcv=maxcv,
     )
+
+
+def _check_seed(seed: Any) -> None:
+    try:
+        np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number of at least 0, or None, not {seed!r}.") from None
 
 
 def _optional_parameters(method: Any) -> set[str]:

@@ -1,7 +1,8 @@
 """The test of a solver's claim that it has found a local minimum. It trusts nothing that the solver says.
 
 It measures the noise and sets a standard, steps along each axis until f rises, and then runs a short descent
-of its own, which finds the ways down between the axes. One point that is clearly lower refutes the claim.
+of its own, which finds the ways down between the axes. Last it follows walls, and valleys whose fall is hidden
+by noise or rounding. One point that is clearly lower refutes the claim.
 """
 
 import numpy as np
@@ -12,6 +13,8 @@ from harness.minimizer.claim.box import Box
 from harness.minimizer.claim.descent import descend
 from harness.minimizer.claim.standard import COLLAPSED, Standard
 from harness.minimizer.claim.surroundings import Decided, Setting, Slack, Surroundings
+from harness.minimizer.claim.valleys import follow_valleys, measure_grain
+from harness.minimizer.claim.walls import follow_wall
 from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
 
@@ -44,7 +47,11 @@ def _test(standard: Standard) -> None:
         raise Decided(outcomes.FLAT)
     try_pairs_of_integers(standard)
     if standard.around.real.any():
-        descend(Box(standard, *widen(standard, steps, changes)))
+        box = Box(standard, *widen(standard, steps, changes))
+        grain = measure_grain(box)
+        descend(box)
+        follow_wall(box, grain)
+        follow_valleys(box, grain)
 
 
 def _sought_feasibility_alone(around: Surroundings) -> bool:

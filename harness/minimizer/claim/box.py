@@ -14,6 +14,7 @@ from harness.minimizer.claim.standard import PROBE, Standard
 from suites.compiled import Matrix, Vector
 
 STEPS = 5.0  # from the centre to a side
+STEP = 1 / STEPS
 SHORTEST_DIFFERENCE = 1e-5  # in steps
 ROUNDING = 1e-10  # a point this far beyond a constraint counts as on it
 WALL = 1e6  # stands for any higher value, and for none

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from harness.minimizer import outcomes
-from harness.minimizer.claim.box import STEPS, WALL, Box
+from harness.minimizer.claim.box import STEP, STEPS, WALL, Box
 from harness.minimizer.claim.surroundings import Decided
 from suites.compiled import Vector
 
@@ -53,7 +53,7 @@ class _Descent:
         reach = WIDE if box.blur > STRONG_BLUR else 1.0
         in_doubt = box.blur > STRONG_BLUR or box.met_wall or not self.has_returned
         if box.blur > FAINT_BLUR:
-            box.differences = np.maximum(box.differences, 1 / STEPS)
+            box.differences = np.maximum(box.differences, STEP)
             self._quasi_newton(reach, NOISY_STEEPNESS)
         if in_doubt and box.dimension <= MOST_IN_SIMPLEX:
             self._simplex(reach)

@@ -34,6 +34,7 @@ class Standard:
         self.probes = (
             np.where(around.whole, 1.0, PROBE * np.minimum(lengths, _believed(around))) * around.free
         )
+        around.find_penalty(self.probes)
         changes = np.array([around.least_change(j, step) for j, step in enumerate(self.probes.tolist())])
         # An integer's step is a whole length, of which a smooth f would show this share over a probe.
         self.variation = float(np.where(around.whole, PROBE**2 * changes, changes).max())

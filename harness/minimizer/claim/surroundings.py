@@ -12,6 +12,8 @@ from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
 from suites.problem import Problem
 
+JUMP, LEVEL = 100.0, 1e-3  # a penalty is this many times the least rise, and grows by less than this share
+
 
 class Slack(NamedTuple):
     """The errors that the user's own tolerances allow, each in its own unit; 0 without one."""
@@ -48,11 +50,25 @@ class Surroundings:
         self.real = self.free & ~self.whole
         self.scale = np.where(self.whole, np.maximum(scale, 1.0), scale)
         self.kept = self._calls.kept | setting.avoids_infeasible  # has an entry for each constraint
+        self._ceiling = math.inf  # values from here up are penalties
         self._remembered = lru_cache(4 * len(self.x) + 40)(lambda y: self.afresh(np.frombuffer(y)))
 
     def f(self, y: Vector) -> float:
-        """The value at y, for which a recent call serves. Inf where f has none or must not be called."""
-        return self.value if np.array_equal(y, self.x) else self._remembered(y.tobytes())
+        """The value at y, for which a recent call serves. Inf for none, a penalty or a forbidden call."""
+        value = self.value if np.array_equal(y, self.x) else self._remembered(y.tobytes())
+        return value if value < self._ceiling else math.inf
+
+    def find_penalty(self, steps: Vector) -> None:
+        """A jump to a high, level value marks where f is not valid. Its height is no measure of f."""
+        sides = [(j, sign * float(steps[j])) for j in np.flatnonzero(self.real).tolist() for sign in (1, -1)]
+        rises = {side: self.f(self.moved(*side)) - self.value for side in sides}
+        rises = {side: rise for side, rise in rises.items() if 0 < rise < math.inf}
+        if not rises or (highest := max(rises.values())) < JUMP * min(rises.values()):
+            return
+        j, step = max(rises, key=rises.__getitem__)
+        beyond = self.moved(j, 2 * step)
+        if beyond[j] == self.x[j] + 2 * step and abs(self.f(beyond) - self.value - highest) < LEVEL * highest:
+            self._ceiling = self.value + highest / 2
 
     def afresh(self, y: Vector) -> float:
         self._check_allowance()

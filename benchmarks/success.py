@@ -1,8 +1,8 @@
 """How often `minimize` is wrong about `success`, over the whole catalogue and some users' solvers.
 
-Each run draws a problem, a disguise (units, offsets, wide bounds or noise) and a method. The problems have
-one local minimum, whose value is 0, and the answer is judged there, free of the disguise. The test's
-constants were chosen on `tuning`. The figures are for `held_out`.
+Each run draws a problem, a disguise (units, offsets, wide bounds, noise or rounding) and a method. The
+problems have one local minimum, whose value is 0, and the answer is judged there, free of the disguise.
+The test's constants were chosen on `tuning`. The figures are for `held_out`.
 """
 
 import math
@@ -21,10 +21,11 @@ from benchmarks.timing import Row
 from harness.catalogue import ALGORITHMS
 from harness.minimizer import searching
 
-SEEDS = range(1000, 1872)  # one for each run. Lower ones were used in looking for faults
+SEEDS = range(2000, 2872)  # one for each run. Lower ones were used in looking for faults
 WRONG, RIGHT = 1e-4, 1e-8  # an error in f above the first is no minimum, and one below the second is
 NOISE = 0.01
-WRONG_IN_NOISE, RIGHT_IN_NOISE = 10 * NOISE, NOISE
+ROUNDING = 0.01  # the last of six digits of 1000 + f
+COARSE_LIMITS = {"noise": (10 * NOISE, NOISE), "six digits": (10 * ROUNDING, ROUNDING / 2)}
 # These take milliseconds for each evaluation, so they get a smaller budget and a tenth of the runs.
 SLOW = ("de-gp", "de-effx", "de-forest", "optuna", "nevergrad", "lq-cma", "pymoo", "scipy-cobyqa")
 
@@ -47,6 +48,7 @@ class Disguise(NamedTuple):
     g_unit: float = 1.0
     bound: float = np.inf
     noise: float = 0.0
+    digits: int = 17
 
 
 def _instance(rng: np.random.Generator, dimension: int | None = None) -> tuple[int, Any, Any, Any]:
@@ -134,6 +136,7 @@ def disguises(rng: np.random.Generator, case: Case) -> dict[str, Disguise]:
         "offset of f": Disguise(f_offset=rng.choice([-1, 1]) * 10 ** rng.uniform(3, 9)),
         "wide bounds": Disguise(bound=10.0 ** rng.choice([1, 2, 3, 6, 10, 20, 300])),
         "noise": Disguise(noise=NOISE, bound=rng.choice([10, np.inf])),
+        "six digits": Disguise(f_offset=1000.0, digits=6),
     }
 
 
@@ -183,7 +186,8 @@ def solved(
         return (x - disguise.x_offset) / disguise.x_unit
 
     def f(x: Any) -> float:
-        return disguise.f_unit * (case.f(plain(x)) + disguise.noise * rng.normal()) + disguise.f_offset
+        value = disguise.f_unit * (case.f(plain(x)) + disguise.noise * rng.normal()) + disguise.f_offset
+        return float(f"{value:.{disguise.digits}g}")
 
     constraints = [
         NonlinearConstraint(lambda x, part=part: disguise.g_unit * part(plain(x)), least, 0)
@@ -243,7 +247,7 @@ def trials(problems: Callable[..., list[Case]], seeds: range) -> Iterator[Trial]
             result, error, claim = solved(case, choices[disguise], known[name], budget, seed)
         except harness.InputError:  # the method is not defined for this problem
             continue
-        wrong, right = (WRONG_IN_NOISE, RIGHT_IN_NOISE) if disguise == "noise" else (WRONG, RIGHT)
+        wrong, right = COARSE_LIMITS.get(disguise, (WRONG, RIGHT))
         if claim is not None:
             cost = (result.nfev + result.ncev - claim.calls) / len(case.x0)
             yield Trial(

@@ -64,6 +64,21 @@ def test_a_loose_tol_saves_evaluations_and_is_kept(method):
     assert loose.success and loose.fun < 1e-2 and loose.nfev < tight.nfev
 
 
+@pytest.mark.parametrize("names", [("ftol", "fatol"), ("xtol", "xatol"), ("tol_f", "ftol")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_names_for_a_tolerance_the_stricter_holds(names, order):
+    def calls(*values):
+        options = {"tol": 1.0, **dict(zip(names[::order], values))}
+        return through_scipy(method="nm", options=options).nfev
+
+    assert calls(1e-1, 1e-9) == calls(1e-9) > calls(1e-1)
+
+
+@pytest.mark.parametrize(("maxfev", "maxfun"), [(20, 500), (500, 20), (None, 20), ("10D", np.inf)])
+def test_maxfev_and_maxfun_both_hold(maxfev, maxfun):
+    assert through_scipy(options={"maxfev": maxfev, "maxfun": maxfun}).nfev == 20
+
+
 @pytest.mark.parametrize("name", ["xatol", "fatol", "xtol", "ftol"])
 def test_scipys_other_tolerances(name):
     assert through_scipy(method="cma-es", options={name: 1e-3}).nfev < through_scipy(method="cma-es").nfev

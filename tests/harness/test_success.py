@@ -8,6 +8,7 @@ import numba
 import numpy as np
 import pytest
 from scipy.optimize import rosen
+from scipy.stats import special_ortho_group
 
 import harness
 from benchmarks.success import SLOW, WRONG, Disguise, disguises, methods, solved, tuning
@@ -117,6 +118,67 @@ def test_noise_neither_makes_a_minimum_nor_hides_one(seed):
 
     succeeds("bfgs")
     assert succeeds(stops_at(CENTRE)) and not succeeds(stops_at(CENTRE + 1))
+
+
+def printed(digits, offset):
+    return lambda x: float(f"{offset + rosen(x):.{digits}g}")
+
+
+@pytest.mark.parametrize(("digits", "offset"), [(6, 1e4), (4, 100), (6, 1e3)])
+@pytest.mark.parametrize("point", [[-1, 1], [0.4, 0.16], [1, 1], [-1, 1, 1], [0.5, 0.25, 0.06], [1, 1, 1]])
+def test_an_output_with_few_digits_hides_no_valley(digits, offset, point):
+    result = harness.minimize(printed(digits, offset), [-1.2, 1, 1][: len(point)], stops_at(point))
+    assert result.status == (5 if rosen(point) else 0)
+
+
+@pytest.mark.parametrize("method", ["nm", "nlopt-bobyqa", "scipy-cobyqa"])
+def test_a_solver_that_rounding_stalls_has_no_success(method):
+    result = harness.minimize(printed(6, 1e4), [-1.2, 1], available(method), seed=0)
+    assert rosen(result.x) < 0.2 or not result.success
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("point", [[-1, 1, 1], [-0.7, 0.5, 0.25], [0.4, 0.16, 0.03], [1, 1, 1]])
+def test_noise_hides_no_bent_valley(seed, point):
+    rng = np.random.default_rng(seed)
+    result = harness.minimize(lambda x: rosen(x) + 0.1 * rng.normal(), [-1.2, 1, 1], stops_at(point))
+    assert result.status == (5 if rosen(point) else 0)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+@pytest.mark.parametrize(("offset", "noise", "miss"), [(0, 0.01, 0.4), (1e9, 0, 0.05)])
+def test_noise_or_an_offset_hides_no_narrow_valley(n, offset, noise, miss):
+    rng = np.random.default_rng(n)
+    turn, best = special_ortho_group.rvs(n, random_state=rng), rng.uniform(-2, 2, n)
+
+    def f(x):
+        z = turn @ (x - best)
+        return offset + noise * rng.normal() + z[0] ** 2 + 1e8 * z[1:] @ z[1:]
+
+    statuses = [harness.minimize(f, best + 1, stops_at(best + off * turn[0])).status for off in (0, miss)]
+    assert statuses == [0, 5]
+
+
+@pytest.mark.parametrize("n", [2, 3, 8])
+@pytest.mark.parametrize("penalty", [100, 1e10, math.nan])
+def test_the_way_down_along_a_curved_wall_is_found(n, penalty):
+    rng = np.random.default_rng(n)
+    turn, centre = special_ortho_group.rvs(n, random_state=rng), rng.uniform(-2, 2, n)
+
+    def f(x):
+        return turn[0] @ (x - centre) if (x - centre) @ (x - centre) <= 1 else penalty
+
+    def status(angle):
+        edge = centre + (1 - 1e-12) * (math.sin(angle) * turn[1] - math.cos(angle) * turn[0])
+        return harness.minimize(f, centre, stops_at(edge)).status
+
+    assert [status(0), status(0.03), status(0.3)] == [0, 5, 5]
+
+
+@pytest.mark.parametrize("seed", ["a", -1, 1.5])
+def test_a_bad_seed_is_named(seed):
+    with pytest.raises(harness.InputError, match="seed must be a whole number"):
+        harness.minimize(sphere, [0, 0], seed=seed)
 
 
 @pytest.mark.parametrize("start", [1e6, 1e12])

@@ -1,8 +1,8 @@
 """The test of a solver's claim that it has found a local minimum. It trusts nothing that the solver says.
 
 It measures the noise and sets a standard, steps along each axis until f rises, and then runs a short descent
-of its own, which finds the ways down between the axes. Last it follows walls, and valleys whose fall is hidden
-by noise or rounding. One point that is clearly lower refutes the claim.
+of its own, which finds the ways down between the axes. Last it follows walls, and valleys whose fall is
+hidden by noise or rounding. One point that is clearly lower refutes the claim.
 """
 
 import numpy as np

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import multiprocessing
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -25,6 +26,7 @@ CUTEST = (
 LOOSE = 1e6
 # A peer by itself is forgiven this violation. Through the harness, only an equality is.
 FORGIVEN = 1e-8
+PATIENCE = 8  # seconds for NEWUOA within bounds, which can loop for ever without an evaluation
 
 
 class Case(NamedTuple):
@@ -75,15 +77,19 @@ class _Counted:
         self._function, self._left, self._limits = function, budget, task_limits
         self._constraints = functools.cache(self._compute_constraints)
         self._paid: set[bytes] = set()
-        self.best = math.inf
+        self.best = multiprocessing.RawValue("d", math.inf)  # a forked process may set it
 
     def f(self, x: Vector) -> float:
         self._charge()
         x = np.array(x, float)
         value = self._function.at(x) if np.isfinite(x).all() else math.nan
         inside = (self._limits[0] - FORGIVEN <= x).all() and (x <= self._limits[1] + FORGIVEN).all()
-        if -math.inf < value < self.best and inside and (self._constraints(x.tobytes()) <= FORGIVEN).all():
-            self.best = value
+        if (
+            -math.inf < value < self.best.value
+            and inside
+            and (self._constraints(x.tobytes()) <= FORGIVEN).all()
+        ):
+            self.best.value = value
         return value
 
     def g(self, rows: slice, x: Vector) -> Vector:
@@ -121,10 +127,20 @@ def by_itself(peer: str, case: Case, budget: int, seed: int) -> float:
             budget,
             seed,
         )
-        ended = suppress(_Spent, AssertionError)  # pycma's surrogate gives up so on huge values
-        with ended, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            ALONE[peer](task)
-    return counted.best
+        if peer == "nlopt-newuoa" and problem.bounded:
+            process = multiprocessing.get_context("fork").Process(target=_until_spent, args=(peer, task))
+            process.start()
+            process.join(PATIENCE)
+            process.kill()
+        else:
+            _until_spent(peer, task)
+    return float(counted.best.value)
+
+
+def _until_spent(peer: str, task: Task) -> None:
+    ended = suppress(_Spent, AssertionError)  # pycma's surrogate gives up so on huge values
+    with ended, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        ALONE[peer](task)
 
 
 def _equality_count(problem: Problem) -> int:

@@ -91,9 +91,10 @@ def _centre_and_scale(start: Start, is_local: bool) -> tuple[Vector, Vector]:
         return start.lower / 2 + start.upper / 2, widths / WIDTH
     # A peer's own defaults are made for variables of an ordinary size, so those stay as they are.
     scale = np.where((region.scale > 0) & (region.unit != 1).any(), region.scale, 1.0)
-    # A first step across a tenth of a huge box would throw away all that x0 knows.
+    # A huge box around zero is seldom a real range, and a tenth of it would throw away all that x0 knows.
+    is_vague = region.boxed & (scale > HUGE) & (start.lower < 0) & (start.upper > 0)
     sizes = np.maximum(1.0, np.abs(start.x0))
-    scale = np.where(region.boxed & (scale > HUGE), np.minimum(scale, sizes), scale)
+    scale = np.where(is_vague, np.minimum(scale, sizes), scale)
     return origin, np.where(
         start.has_box & (widths < NARROW * scale), power_of_two(widths), power_of_two(scale)
     )

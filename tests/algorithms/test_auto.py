@@ -48,11 +48,11 @@ def test_minimize_converges_on_rosenbrock(name):
     assert result.success and result.x == pytest.approx([1, 1], abs=1e-5)
 
 
-def test_a_function_too_coarse_for_differences_is_no_success_of_bfgs_and_auto_solves_it():
+def test_a_function_too_coarse_for_differences_is_solved_by_longer_steps():
     def coarse(x):
         return float(np.float32((x - 1) @ (x - 1)))
 
-    assert harness.minimize(coarse, [0, 0], "bfgs").status == 5
+    assert harness.minimize(coarse, [0, 0], "bfgs").fun < 1e-12
     assert harness.minimize(coarse, [0, 0], "auto", seed=0).fun < 1e-12
 
 

@@ -2,18 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test gate baseline bench
+.PHONY: demo test test-all gate baseline bench
 
 # Compare three solvers on COCO's bbob suite, and print the path of the report.
 demo: $(VENV)/.has-base
 	$(BIN)/python -m harness.run bbob nm de de-model --dims 2,5 --instances 71-75 --budget 500D --out runs/demo
 
-test: $(VENV)/.has-dev
+SELECTED = not slow
+test-all: SELECTED =
+
+test test-all: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -m "$(SELECTED)"
 
 # Fail if a built-in algorithm has become worse than in runs/baseline.
 gate: $(VENV)/.has-dev

@@ -22,7 +22,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - run: make test
+      - run: make test-all
 
   other-systems:
     strategy:

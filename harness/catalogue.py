@@ -38,8 +38,8 @@ ALGORITHMS = {
     "de-gp": Entry("surrogates.solvers:GpDE", "DE with genetic-programming regression"),
     "de-effx": Entry("surrogates.solvers:EffxDE", "DE with EFFX symbolic regression"),
     "de-model": Entry("algorithms.de.model:ModelDE", "our own DE with local quadratic models"),
-    "cma-es": Entry("algorithms.auto.cma_es:CmaEs", "CMA-ES with the active update, IPOP or BIPOP"),
-    "bfgs": Entry("algorithms.auto.bfgs:Bfgs", "BFGS on finite differences, with bounds"),
+    "cma-es": Entry("algorithms.cma_es:CmaEs", "CMA-ES with the active update, IPOP or BIPOP"),
+    "bfgs": Entry("algorithms.bfgs:Bfgs", "BFGS on finite differences, with bounds"),
     "auto": Entry(
         "algorithms.auto.portfolio:Auto", "bfgs, de-model and cma-es on one budget: the one to try first"
     ),

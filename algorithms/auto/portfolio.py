@@ -14,9 +14,9 @@ from typing import ClassVar
 import numpy as np
 
 from algorithms.auto.axes import axis_search
-from algorithms.auto.bfgs import Descent, Patience, bfgs_search
-from algorithms.auto.cma_es import MAX_DOUBLINGS, cma_search, default_population
 from algorithms.auto.probes import is_rippled, is_separable
+from algorithms.bfgs import Descent, Patience, bfgs_search
+from algorithms.cma_es import MAX_DOUBLINGS, cma_search, default_population
 from algorithms.de.model import model_search
 from algorithms.driver import random_point
 from algorithms.solver import Ending, Solver, Start, first_steps

@@ -10,8 +10,8 @@ from scipy.optimize import lsq_linear, rosen
 
 import harness
 import suites
-from algorithms.auto.cma_es import rates_for
 from algorithms.auto.probes import is_rippled, is_separable
+from algorithms.cma_es import rates_for
 from algorithms.driver import first_start, run
 from harness.catalogue import build
 from suites.definitions.custom import define

@@ -64,10 +64,10 @@ ALGORITHMS = {
     "nlopt-subplex": Entry("algorithms.peers.from_nlopt:Subplex", "NLopt's Subplex"),
     "pymoo-nsga2": Entry("algorithms.peers.from_pymoo:Nsga2", "pymoo's NSGA-II"),
     "pymoo-sms-emoa": Entry("algorithms.peers.from_pymoo:SmsEmoa", "pymoo's SMS-EMOA"),
-    "scipy": Entry("algorithms.peers.any_scipy:AnyScipy", "SciPy's local and global methods"),
+    "scipy": Entry("algorithms.peers.from_scipy:AnyScipy", "SciPy's local and global methods"),
     "nlopt": Entry("algorithms.peers.from_nlopt:AnyNlopt", "NLopt's derivative-free methods"),
-    "nevergrad": Entry("algorithms.peers.any_nevergrad:AnyNevergrad", "Nevergrad's optimizers"),
-    "optuna": Entry("algorithms.peers.any_optuna:AnyOptuna", "Optuna's samplers"),
+    "nevergrad": Entry("algorithms.peers.from_nevergrad:AnyNevergrad", "Nevergrad's optimizers"),
+    "optuna": Entry("algorithms.peers.from_optuna:AnyOptuna", "Optuna's samplers"),
     "pymoo": Entry("algorithms.peers.from_pymoo:AnyPymoo", "pymoo's algorithms"),
 }
 

@@ -1,1 +1,1 @@
-"""Other packages' solvers, for comparison."""
+"""Other packages' solvers, for comparison. Each package has one file."""

@@ -31,7 +31,7 @@ class Cma(Peer):
         # cma searches in units of the first steps, and wants at least two variables.
         steps, whole = first_steps(start), start.integrality
         n = max(2, len(steps))
-        if whole is not None:  # integers keep their own unit, and get their first steps as deviations
+        if whole is not None:  # integers are not rescaled, and get their first steps as deviations
             deviations, steps = np.where(whole, np.maximum(steps, 0.5), 1.0), np.where(whole, 1.0, steps)
 
         def point(y: Vector) -> Vector:
@@ -63,10 +63,10 @@ class Cma(Peer):
         if starts > 1:
             options["popsize"] = start.state["population"] * 2 ** min(starts - 1, _MAX_DOUBLINGS)
         strategy = cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options)
-        start.state.setdefault("population", strategy.popsize)  # cma's own, which is larger with integers
+        start.state.setdefault("population", strategy.popsize)  # cma's default, larger with integers
         if (g := seen.constraints) is None:
             self.optimize(strategy, scaled)
-        else:  # its own augmented Lagrangian, whose factors it adapts in each generation
+        else:  # cma's augmented Lagrangian, whose factors it adapts in each generation
             fitness = cma.ConstrainedFitnessAL(scaled, lambda y: g(point(y)), logging=0, archives=())
             self.optimize(strategy, fitness, fitness.update)
         return Ending.CONVERGED if "tolx" in strategy.stop() else Ending.STALLED

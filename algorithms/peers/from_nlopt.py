@@ -1,4 +1,4 @@
-"""NLopt's derivative-free solvers: `nlopt:method=`, and three by name."""
+"""NLopt's derivative-free solvers: any as `nlopt:method=`, and three presets such as `nlopt-bobyqa`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from algorithms.peers.library import Library
+from algorithms.peers.library import MOST_IN_MEMORY, Library
 from algorithms.peers.peer import Peer, Seen
 from algorithms.solver import Ending, Start, Unsupported, first_steps
 from suites.compiled import Vector
@@ -22,32 +22,34 @@ _UNCONSTRAINED = (
     *(f"GN_DIRECT{kind}" for kind in _DIRECT),
     *("GN_CRS2_LM", "GN_ESCH", "GN_MLSL", "GN_MLSL_LDS"),
 )
-_CONSTRAINED = (
-    "LN_COBYLA",
-    "LN_AUGLAG",
-    "LN_AUGLAG_EQ",
-    "GN_ISRES",
-    "GN_AGS",
-    "GN_ORIG_DIRECT",
-    "GN_ORIG_DIRECT_L",
-)
 _WITH_EQUALITIES = ("LN_COBYLA", "LN_AUGLAG", "LN_AUGLAG_EQ", "GN_ISRES")
+_CONSTRAINED = (*_WITH_EQUALITIES, "GN_AGS", "GN_ORIG_DIRECT", "GN_ORIG_DIRECT_L")
 _WITH_GRADIENTS = (
     *("LD_LBFGS", "LD_MMA", "LD_CCSAQ", "LD_SLSQP", "LD_TNEWTON", "LD_VAR1", "LD_VAR2", "LD_AUGLAG"),
     *("GD_MLSL", "GD_MLSL_LDS", "GD_STOGO", "GD_STOGO_RAND"),
 )
 _TWO_VARIABLES = ("LN_NEWUOA", "LN_NEWUOA_BOUND", "LN_PRAXIS")  # they need at least that many
 _AGS_VARIABLES = 10
-_MOST_IN_MEMORY = 1_000_000  # points, for the methods that set room aside for all of them
 _TOL_X = 1e-11
 _AFTER_STOP = 1e30  # an infinite value would hang some methods
 
 
 @dataclass(frozen=True)
 class _Nlopt(Peer):
+    """Any method of NLopt's. A preset fixes `method`, and `AnyNlopt` makes it an option."""
+
     packages: ClassVar[tuple[str, ...]] = ("nlopt",)
     module: ClassVar[str] = "nlopt"
     needs_values: ClassVar[bool] = True
+    method = ""
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        free = np.count_nonzero(start.lower < start.upper)
+        if free == 1 and self.method in _TWO_VARIABLES:
+            raise Unsupported(f"{self.method.removeprefix('LN_')} needs at least two variables.")
+        if free > _AGS_VARIABLES and self.method == "GN_AGS":
+            raise Unsupported(f"{self.method} is not defined for n = {free}.")
+        return super().solve(f, start)
 
 
 @dataclass(frozen=True)
@@ -60,25 +62,43 @@ class AnyNlopt(Library, _Nlopt):
 
     @classmethod
     def methods(cls) -> Mapping[str, frozenset[Feature]]:
-        return {
-            name: frozenset([Feature.CONSTRAINTS] * (name in _CONSTRAINED))
-            for name in sorted((*_UNCONSTRAINED, *_CONSTRAINED))
-        }
-
-    def solve(self, f: Objective, start: Start) -> Ending:
-        free = np.count_nonzero(start.lower < start.upper)
-        if (free == 1 and self.method in _TWO_VARIABLES) or (
-            free > _AGS_VARIABLES and self.method == "GN_AGS"
-        ):
-            raise Unsupported(f"{self.method} is not defined for n = {free}.")
-        return super().solve(f, start)
+        handled = dict.fromkeys(sorted((*_UNCONSTRAINED, *_CONSTRAINED)), frozenset[Feature]())
+        return handled | dict.fromkeys(_CONSTRAINED, frozenset([Feature.CONSTRAINTS]))
 
     def run(self, seen: Seen, start: Start, seed: int) -> Ending:
         import nlopt
 
         nlopt.srand(seed)
-        settings = {"xtol_abs": _TOL_X, "maxeval": min(start.budget + 1, _MOST_IN_MEMORY)}
+        settings = {"xtol_abs": _TOL_X, "maxeval": min(start.budget + 1, MOST_IN_MEMORY)}
         return _search(self.method, settings | self.options, seen, start)
+
+
+@dataclass(frozen=True)
+class _Preset(_Nlopt):
+    tol_x: float = option(
+        _TOL_X, "NLopt's absolute tolerance on x, in tenths of the box if there is one", low=0
+    )
+
+    def search(self, seen: Seen, start: Start) -> Ending:
+        return _search(self.method, {"xtol_abs": self.tol_x}, seen, start)
+
+
+@dataclass(frozen=True)
+class Newuoa(_Preset):
+    """It knows no bounds, and sees the function at the nearest point inside them."""
+
+    method = "LN_NEWUOA"
+
+
+@dataclass(frozen=True)
+class Bobyqa(_Preset):
+    method = "LN_BOBYQA"
+
+
+@dataclass(frozen=True)
+class Subplex(_Preset):
+    method = "LN_SBPLX"
+    needs_values: ClassVar[bool] = False
 
 
 def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) -> Ending:
@@ -93,7 +113,8 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
     def carried(function: Callable[[Vector], float]) -> Callable[[Vector, Vector], float]:
         def call(x: Vector, gradient: Vector) -> float:
             nonlocal points
-            points += function is seen.f
+            if function is seen.f:
+                points += 1
             # An exception must not cross NLopt's C frames, and some solvers call again after a stop.
             if not raised:
                 try:
@@ -135,7 +156,7 @@ def _search(method: str, settings: Mapping[str, Any], seen: Seen, start: Start) 
 
 
 def _default_steps(start: Start) -> Vector:
-    """NLopt's own, but not from far bounds, nor from an x0 that stands for zero."""
+    """NLopt's default first steps, except that far bounds and a tiny x0 do not set their size."""
     import nlopt
 
     optimizer = nlopt.opt(nlopt.LN_BOBYQA, len(start.x0))
@@ -147,38 +168,3 @@ def _default_steps(start: Start) -> Vector:
 
 def _entry(g: Any, i: int, x: Vector) -> float:
     return float(g(x)[i])
-
-
-@dataclass(frozen=True)
-class _Named(_Nlopt):
-    algorithm: ClassVar[str]
-
-    tol_x: float = option(
-        _TOL_X, "NLopt's absolute tolerance on x, in tenths of the box if there is one", low=0
-    )
-
-    def search(self, seen: Seen, start: Start) -> Ending:
-        return _search(self.algorithm, {"xtol_abs": self.tol_x}, seen, start)
-
-
-@dataclass(frozen=True)
-class Newuoa(_Named):
-    """It knows no bounds, and sees the function at the nearest point inside them."""
-
-    algorithm: ClassVar[str] = "LN_NEWUOA"
-
-    def solve(self, f: Objective, start: Start) -> Ending:
-        if np.count_nonzero(start.lower < start.upper) == 1:
-            raise Unsupported("NEWUOA needs at least two variables.")
-        return super().solve(f, start)
-
-
-@dataclass(frozen=True)
-class Bobyqa(_Named):
-    algorithm: ClassVar[str] = "LN_BOBYQA"
-
-
-@dataclass(frozen=True)
-class Subplex(_Named):
-    algorithm: ClassVar[str] = "LN_SBPLX"
-    needs_values: ClassVar[bool] = False

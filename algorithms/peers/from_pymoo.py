@@ -1,4 +1,4 @@
-"""pymoo's algorithms, asked and told one population at a time: `pymoo:method=`, and two by name."""
+"""pymoo's algorithms, asked and told one population at a time: any as `pymoo:method=`, and two presets."""
 
 import importlib
 import inspect
@@ -27,6 +27,15 @@ class _Method(NamedTuple):
     @property
     def objectives(self) -> int:
         return 2 if self.module.startswith("moo") else 1
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        handles = {
+            Feature.CONSTRAINTS: self.constraints,
+            Feature.INTEGERS: self.integers,
+            Feature.OBJECTIVES: self.objectives == 2,
+        }
+        return frozenset(feature for feature in handles if handles[feature])
 
 
 _METHODS = {
@@ -73,11 +82,7 @@ class AnyPymoo(Library, _Pymoo):
 
     @classmethod
     def methods(cls) -> Mapping[str, frozenset[Feature]]:
-        def handled(method: _Method) -> frozenset[Feature]:
-            has = (False, method.constraints, method.integers, method.objectives == 2)
-            return frozenset(feature for feature, present in zip(Feature, has) if present)
-
-        return {name: handled(method) for name, method in _METHODS.items()}
+        return {name: method.features for name, method in _METHODS.items()}
 
     def run(self, seen: Seen, start: Start, seed: int) -> Ending:
         return _search(self.method, self.options, seen, start, seed)
@@ -85,8 +90,8 @@ class AnyPymoo(Library, _Pymoo):
 
 @dataclass(frozen=True)
 class Nsga2(_Pymoo):
-    handles: ClassVar[frozenset[Feature]] = frozenset(Feature)
-    method: ClassVar[str] = "NSGA2"
+    method = "NSGA2"
+    handles: ClassVar[frozenset[Feature]] = Peer.handles | _METHODS[method].features
 
     population: int = option(100, "members", low=4, high=100_000)
 
@@ -98,7 +103,7 @@ class Nsga2(_Pymoo):
 
 @dataclass(frozen=True)
 class SmsEmoa(Nsga2):
-    method: ClassVar[str] = "SMSEMOA"
+    method = "SMSEMOA"
 
 
 def _search(name: str, options: dict[str, Any], seen: Seen, start: Start, seed: int) -> Ending:
@@ -115,7 +120,7 @@ def _search(name: str, options: dict[str, Any], seen: Seen, start: Start, seed: 
 
     sizes = {"n_var": len(start.x0), "n_obj": count, "n_ieq_constr": seen.constraint_count}
     problem, algorithm = Counted(**sizes, xl=start.lower, xu=start.upper), _algorithm(name, options, start)
-    # RVEA plans by its share of the budget; the others only stop by it.
+    # RVEA tunes itself by how much of this limit is spent. The other methods only stop there.
     algorithm.setup(problem, termination=("n_eval", start.budget + 1), seed=seed)
     first = True
     while algorithm.has_next() and (asked := algorithm.ask()) is not None:
@@ -140,16 +145,16 @@ def _algorithm(name: str, options: dict[str, Any], start: Start) -> Any:
     cls = getattr(importlib.import_module(f"pymoo.algorithms.{_METHODS[name].module}"), name)
     takes = _keywords(cls.__mro__[:-1])
     # pymoo swallows a misspelt keyword. Some go to helpers in the same module, such as DE's Variant.
-    helpers = [own for own in vars(inspect.getmodule(cls)).values() if inspect.isclass(own)]
+    helpers = filter(inspect.isclass, vars(inspect.getmodule(cls)).values())
     if misspelt := options.keys() - takes - _keywords(helpers):
         raise TypeError(f"{name} takes no {', '.join(sorted(misspelt))}")
-    own: dict[str, Any] = {} if start.integrality is None else {"repair": Rounding()}
+    defaults: dict[str, Any] = {} if start.integrality is None else {"repair": Rounding()}
     if "ref_dirs" in takes:
         shares = np.linspace(0, 1, options.get("pop_size") or _DIRECTIONS)
-        own["ref_dirs"] = np.column_stack([shares, 1 - shares])
+        defaults["ref_dirs"] = np.column_stack([shares, 1 - shares])
     if "x0" in takes:
-        own["x0"] = np.clip(start.x0, start.lower, start.upper)
-    return cls(**own | options)
+        defaults["x0"] = np.clip(start.x0, start.lower, start.upper)
+    return cls(**defaults | options)
 
 
 def _keywords(classes: Iterable[Any]) -> set[str]:

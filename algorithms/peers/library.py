@@ -17,6 +17,7 @@ from suites.problem import Feature, Space
 from suites.seeding import globally_seeded
 from suites.tools.errors import InputError, unknown
 
+MOST_IN_MEMORY = 1_000_000  # points, for the methods that set room aside for all of them
 _TRIAL_POINTS = 12  # that a method must ask for, to show that it starts with the options given
 _MOST_NAMED = 40  # methods in a message
 
@@ -79,9 +80,10 @@ class Library(Peer):
         box, free = np.full(2, 5.0), np.full(2, np.inf)
         rng = np.random.default_rng(0)
         start = Start(np.ones(2), -box, box, True, False, 1000, rng, Space.CONTINUOUS, {}, (-free, free), {})
-        # Unsupported may be for this problem alone, or an option may be as long as the real x.
-        sized = any(isinstance(value, list | tuple | np.ndarray) for value in self.options.values())
-        with suppress(_Enough, Unsupported, *[ValueError] * sized), warnings.catch_warnings(action="ignore"):
+        harmless: list[type[BaseException]] = [_Enough, Unsupported]  # it may refuse only this small problem
+        if any(isinstance(value, list | tuple | np.ndarray) for value in self.options.values()):
+            harmless.append(ValueError)  # such an option may have the length of the real x
+        with suppress(*harmless), warnings.catch_warnings(action="ignore"):
             self._run_seeded(Seen(f), start)
 
     def search(self, seen: Seen, start: Start) -> Ending:

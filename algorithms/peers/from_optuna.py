@@ -62,7 +62,7 @@ def _search(study: Any, seen: Seen, start: Start) -> None:
         for j, (low, high) in enumerate(zip(start.lower.tolist(), start.upper.tolist()))
     }
     x0 = np.clip(start.x0, start.lower, start.upper).tolist()
-    study.enqueue_trial({name: round(value) if own else value for name, value, own in zip(space, x0, whole)})
+    study.enqueue_trial({name: round(x0[j]) if whole[j] else x0[j] for j, name in enumerate(space)})
     for _ in range(start.budget):
         trial = study.ask(space)
         x = np.array([trial.params[name] for name in space], float)

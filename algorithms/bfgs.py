@@ -16,18 +16,19 @@ from suites.compiled import Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
 
-# Steps of the differences, as a share of |x| or of a small part of the scale: section 8.1.
+# The step of a finite difference is this share of |x| (section 8.1), but of at least SMALL_PART of the scale.
 FORWARD, CENTRAL = 1e-9, 1e-6
-# Where f's offset is so many times its fall, rounding hides the slope: the steps are that much longer next.
-COARSER = (1e3, 1e5)
 SMALL_PART = 0.05
+# If |f| is this many times what a search has gained, rounding may have hidden the slope. The search is then
+# repeated with differences that are as many times longer.
+COARSER = (1e3, 1e5)
 SHRINKS, REFINEMENTS = 25, 12  # the most trial steps of each stage of a line search
-ENOUGH = 0.03  # it ends when the parabola promises less than this share of the gain so far
+ENOUGH = 0.03  # a line search ends when its parabola promises less than this share of the gain so far
 GENEROUS = 1e6  # see _update
-MOST_GROWTH = 4.0  # a first trial step longer than this many recent ones is cut to one
+MOST_GROWTH = 4.0  # a first trial step over this many times the recent steps is cut back to their length
 LEAST_GAIN = 1e-15  # as a share of |f|: less is rounding
-NEGLIGIBLE = 1e-10
-SLOW = 0.05  # forward differences are given up when a step is shorter than their own over this
+NEGLIGIBLE = 1e-10  # a promised gain below this share of |f|, or of the gain so far, means convergence
+SLOW = 0.05  # forward differences give way to central ones once their step is this share of a move
 
 
 class Space(NamedTuple):
@@ -42,9 +43,9 @@ class Space(NamedTuple):
 class Patience(NamedTuple):
     """When a caller that has other methods wants the search to end. Lengths are in units of the scale."""
 
-    short_step: float  # a step this short is a crawl, unless the gains fall fast, as they do near a minimum
-    fast_fall: float  # that is, to this share of the last gain
-    crawls: int  # that it may make
+    short_step: float  # a shorter step counts as a crawl
+    fast_fall: float  # but not if it gains at most this share of the last gain, as happens near a minimum
+    crawls: int  # the search ends after this many
 
 
 ENDLESS = Patience(0.0, 0.0, 1)
@@ -147,20 +148,20 @@ def _difference_step(space: Space, x: Vector, j: int, central: bool) -> float:
 def _differences(f: Handle, space: Space, x: Vector, value: float, central: bool, gradient: Vector) -> None:
     """(8.1) or (8.7). Where one side is out of bounds or has no value, the other serves."""
     for j in range(len(x)):
-        own, h = x[j], _difference_step(space, x, j, central)
-        up, down = min(own + h, space.upper_limit[j]), max(own - h, space.lower_limit[j])
+        here, h = x[j], _difference_step(space, x, j, central)
+        up, down = min(here + h, space.upper_limit[j]), max(here - h, space.lower_limit[j])
         above = below = np.inf
-        if up > own:
+        if up > here:
             x[j] = up
             above = evaluate(f, x)
-        if down < own and (central or above == np.inf):
+        if down < here and (central or above == np.inf):
             x[j] = down
             below = evaluate(f, x)
-        x[j] = own
+        x[j] = here
         if above == np.inf:
-            up, above = own, value
+            up, above = here, value
         if below == np.inf:
-            down, below = own, value
+            down, below = here, value
         gradient[j] = (above - below) / (up - down) * space.scale[j] if up > down else 0.0
 
 

@@ -23,7 +23,7 @@ TOL_F = 1e-11  # of the range of recent values, as a share of min(1, the first g
 TOL_X = 1e-12  # of the steps, as a share of the first
 MAX_CONDITION = 1e15
 MAX_GROWTH = 1e20  # of the steps
-OUTLOOK = 30.0  # a restart gives up when it lags the record by this many times its own spread
+OUTLOOK = 30.0  # see `cma_search`
 CONVERGED, STALLED, DIVERGED = range(3)
 _ENDINGS = (Ending.CONVERGED, Ending.STALLED, Ending.DIVERGED)
 
@@ -85,7 +85,10 @@ def cma_search(
     record: float = math.inf,
     outlook: float = math.inf,
 ) -> Found:
-    """One search. It gives up once it lags `record` by `outlook` times the spread of its own values."""
+    """One search. `record` is the best value of earlier searches.
+
+    It gives up once it is behind the record by `outlook` times the spread of a generation's values.
+    """
     n, best = len(x0), x0.copy()
     folds = folds_for(start.limits, start.region)
     covariance = np.eye(n) if covariance is None else covariance.copy()
@@ -255,7 +258,7 @@ def _move(
                 norm += z[k, j] ** 2
             weight *= n / norm
         for i in range(n):
-            own = weight * y[k, i]
+            weighted = weight * y[k, i]
             for j in range(i, n):
-                covariance[i, j] += own * y[k, j]
+                covariance[i, j] += weighted * y[k, j]
     return length

@@ -1,1 +1,1 @@
-"""`auto`, and its parts. Two of them, `cma-es` and `bfgs`, also run alone."""
+"""`auto`: a portfolio of other solvers, with the probes and the search along axes that only it uses."""

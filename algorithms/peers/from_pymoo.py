@@ -96,9 +96,8 @@ class Nsga2(_Pymoo):
     population: int = option(100, "members", low=4, high=100_000)
 
     def search(self, seen: Seen, start: Start) -> Ending:
-        return _search(
-            self.method, {"pop_size": self.population}, seen, start, int(start.rng.integers(2**31))
-        )
+        seed = int(start.rng.integers(2**31))
+        return _search(self.method, {"pop_size": self.population}, seen, start, seed)
 
 
 @dataclass(frozen=True)

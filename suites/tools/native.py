@@ -5,6 +5,7 @@ They have no public counterpart, so pyproject.toml bounds numba's version. Reach
 """
 
 import contextlib
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -68,7 +69,9 @@ def load_compiler() -> None:
 
 
 def entry_point(dispatcher: Any, *arguments: Any) -> int:
-    """The address at which `call` reaches a compiled function of two arguments."""
+    """The address at which `call` reaches a compiled function of two arguments, and defaults for any more."""
+    further = list(inspect.signature(dispatcher.py_func).parameters.values())[len(arguments) :]
+    arguments += tuple(types.Omitted(parameter.default) for parameter in further)
     if arguments not in dispatcher.overloads:
         dispatcher.compile(arguments)
     compiled = dispatcher.overloads[arguments]

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from suites.builtin.mgh.standard import classic
 from suites.compiled import Vector, kernel
-from suites.measures.indicator import Indicator
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite, pick
 from suites.tools.errors import InputError
@@ -33,16 +33,7 @@ def modified_quadratic(x: Vector, diagonal_then_sigma: Vector) -> float:
 def problem(number: int, n: int) -> Problem:
     epsilon, sigma = PARAMETERS[number]
     diagonal = [(1 + epsilon) ** i for i in range(1, n + 1)]
-    source = Compiled(modified_quadratic, [*diagonal, sigma])
-    return Problem(
-        function=number,
-        indicator=Indicator.ERROR,
-        name=NAMES[number],
-        x0=np.ones(n),
-        source=source,
-        f_opt=0.0,
-        precision=0.0,
-    )
+    return classic(number, NAMES[number], np.ones(n), Compiled(modified_quadratic, [*diagonal, sigma]), 0.0)
 
 
 @dataclass(frozen=True)

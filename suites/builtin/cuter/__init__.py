@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from suites.builtin import mgh
 from suites.builtin.cuter.definitions import DEFINITIONS, FromMgh
-from suites.measures.indicator import Indicator
+from suites.builtin.mgh import standard as mgh
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite, pick
 
@@ -21,15 +20,9 @@ def _problem(family: str, size: int) -> Problem:
         original = mgh.problem(definition.number, size, definition.m)
         return replace(original, function=number, name=label, group="")
     start, data = definition.start, definition.data
-    return Problem(
-        function=number,
-        indicator=Indicator.ERROR,
-        name=label,
-        x0=np.asarray(start(size) if callable(start) else np.resize(start, size)),
-        source=Compiled(definition.kernel, data(size) if callable(data) else data),
-        f_opt=definition.f_opt,
-        precision=0.0 if definition.f_opt == 0 else None,
-    )
+    x0 = np.asarray(start(size) if callable(start) else np.resize(start, size))
+    source = Compiled(definition.kernel, data(size) if callable(data) else data)
+    return mgh.classic(number, label, x0, source, definition.f_opt)
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,7 @@ class Cuter(Suite):
     def problems(self, selection: Selection) -> list[Problem]:
         problems = [_problem(family, size) for family, entry in DEFINITIONS.items() for size in entry.sizes]
         if selection.functions is not None:
-            # Each label gets a number of its own here, since it stands for one size of its function.
+            # A label stands for one size of its function, so it gets a negative number that no function has.
             labels = {problem.name: -place for place, problem in enumerate(problems, start=1)}
             numbered = [wanted for wanted in selection.functions if isinstance(wanted, int)]
             pick("function", numbered, list(NUMBERS.values()))

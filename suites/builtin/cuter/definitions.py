@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from suites.builtin.cuter import polynomial, transcendental
+from suites.builtin.mgh.definitions import one_to
 from suites.compiled import Vector
 
 # The number of residuals of ARGLINA, B and C. The paper gives none; this is the default in S2MPJ.
@@ -36,12 +37,8 @@ class FromMgh(NamedTuple):
     m: int | None = None
 
 
-def _count(n: int) -> Vector:
-    return np.arange(1.0, n + 1)
-
-
 def _grid(n: int) -> Vector:
-    return _count(n) * (1 / (n + 1))
+    return one_to(n) * (1 / (n + 1))
 
 
 def _graded_scales(n: int) -> Vector:
@@ -67,14 +64,14 @@ def _fletcbv3_weights(n: int) -> Vector:
 
 
 def _mancino_start(n: int) -> Vector:
-    v = np.sqrt(np.divide.outer(_count(n), _count(n)))
+    v = np.sqrt(np.divide.outer(one_to(n), one_to(n)))
     terms = v * (np.sin(np.log(v)) ** 5 + np.cos(np.log(v)) ** 5)
     np.fill_diagonal(terms, 0.0)
-    return -14 * n / ((14 * n) ** 2 - 36 * (n - 1) ** 2) * (terms.sum(axis=1) + (_count(n) - n / 2) ** 3)
+    return -14 * n / ((14 * n) ** 2 - 36 * (n - 1) ** 2) * (terms.sum(axis=1) + (one_to(n) - n / 2) ** 3)
 
 
 def _vareigvl_matrix(n: int) -> Vector:
-    i = _count(n)
+    i = one_to(n)
     return np.sin(np.outer(i, i)) * np.exp(-(np.subtract.outer(i, i) ** 2) / n**2)
 
 
@@ -94,7 +91,7 @@ DEFINITIONS: dict[str, Definition | FromMgh] = {
     "LIARWHD": Definition((100,), polynomial.liarwhd, (4,), f_opt=0.0),
     "DIXON3DQ": Definition((100,), polynomial.dixon3dq, (-1,), f_opt=0.0),
     "OSCIGRAD": Definition((25, 100), polynomial.oscigrad, lambda n: [-2] + [1] * (n - 1), f_opt=0.0),
-    "NONCVXUN": Definition((10, 100), transcendental.noncvxun, _count),
+    "NONCVXUN": Definition((10, 100), transcendental.noncvxun, one_to),
     "PENALTY1": FromMgh((50, 100), 23),
     "SINQUAD": Definition((50, 100), transcendental.sinquad, (0.1,)),
     "FLETCBV3": Definition((100,), transcendental.fletcher, _grid, _fletcbv3_weights),

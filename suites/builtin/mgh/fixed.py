@@ -2,19 +2,21 @@
 
 Each is a sum of squared residuals, added from first to last. Where the number of residuals m is
 free, `data` has one entry per residual. Problems 1 and 13 are the smallest cases of 21 and 22.
+`squares.py` explains the argument `r`.
 """
 
 from math import atan, cos, exp, pi, sin, sqrt
 
 from suites.builtin.mgh.rounding import cube
+from suites.builtin.mgh.squares import squared
 from suites.compiled import Vector, kernel
 
 
 @kernel
-def freudenstein_roth(x: Vector, data: Vector) -> float:
+def freudenstein_roth(x: Vector, data: Vector, r: Vector | None = None) -> float:
     r1 = -13 + x[0] + ((5 - x[1]) * x[1] - 2) * x[1]
     r2 = -29 + x[0] + ((x[1] + 1) * x[1] - 14) * x[1]
-    return r1**2 + r2**2
+    return squared(r1, r, 0) + squared(r2, r, 1)
 
 
 @kernel
@@ -44,22 +46,22 @@ def jennrich_sampson(x: Vector, indices: Vector) -> float:
 
 
 @kernel
-def helical_valley(x: Vector, data: Vector) -> float:
+def helical_valley(x: Vector, data: Vector, r: Vector | None = None) -> float:
     if x[0] == 0:  # undefined in the paper: take the limit from x_1 > 0
         theta = 0.25 if x[1] >= 0 else -0.25
     else:
         theta = atan(x[1] / x[0]) / (2 * pi) + (0.5 if x[0] < 0 else 0.0)
     r1 = 10 * (x[2] - 10 * theta)
     r2 = 10 * (sqrt(x[0] ** 2 + x[1] ** 2) - 1)
-    return r1**2 + r2**2 + x[2] ** 2
+    return squared(r1, r, 0) + squared(r2, r, 1) + squared(x[2], r, 2)
 
 
 @kernel
-def bard(x: Vector, y: Vector) -> float:
+def bard(x: Vector, y: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for i in range(y.size):
         u, v = i + 1, 15 - i
-        total += (y[i] - (x[0] + u / (v * x[1] + min(u, v) * x[2]))) ** 2
+        total += squared(y[i] - (x[0] + u / (v * x[1] + min(u, v) * x[2])), r, i)
     return total
 
 
@@ -73,11 +75,11 @@ def gaussian(x: Vector, y: Vector) -> float:
 
 
 @kernel
-def meyer(x: Vector, y: Vector) -> float:
+def meyer(x: Vector, y: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for i in range(y.size):
         t = 50 + 5 * i
-        total += (x[0] * exp(x[1] / (t + x[2])) - y[i]) ** 2
+        total += squared(x[0] * exp(x[1] / (t + x[2])) - y[i], r, i)
     return total
 
 
@@ -91,10 +93,10 @@ def gulf(x: Vector, y: Vector) -> float:
 
 
 @kernel
-def box_3d(x: Vector, times: Vector) -> float:
+def box_3d(x: Vector, times: Vector, r: Vector | None = None) -> float:
     total = 0.0
-    for t in times:
-        total += (exp(-t * x[0]) - exp(-t * x[1]) - x[2] * (exp(-t) - exp(-10 * t))) ** 2
+    for i, t in enumerate(times):
+        total += squared(exp(-t * x[0]) - exp(-t * x[1]) - x[2] * (exp(-t) - exp(-10 * t)), r, i)
     return total
 
 
@@ -121,19 +123,19 @@ def kowalik_osborne(x: Vector, y_then_u: Vector) -> float:
 
 
 @kernel
-def brown_dennis(x: Vector, times: Vector) -> float:
+def brown_dennis(x: Vector, times: Vector, r: Vector | None = None) -> float:
     total = 0.0
-    for t in times:
-        total += ((x[0] + t * x[1] - exp(t)) ** 2 + (x[2] + x[3] * sin(t) - cos(t)) ** 2) ** 2
+    for i, t in enumerate(times):
+        total += squared((x[0] + t * x[1] - exp(t)) ** 2 + (x[2] + x[3] * sin(t) - cos(t)) ** 2, r, i)
     return total
 
 
 @kernel
-def osborne_1(x: Vector, y: Vector) -> float:
+def osborne_1(x: Vector, y: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for i in range(y.size):
         t = 10.0 * i
-        total += (y[i] - (x[0] + x[1] * exp(-t * x[3]) + x[2] * exp(-t * x[4]))) ** 2
+        total += squared(y[i] - (x[0] + x[1] * exp(-t * x[3]) + x[2] * exp(-t * x[4])), r, i)
     return total
 
 

@@ -3,19 +3,20 @@
 Each is a sum of squared residuals. The last digits of the published Nelder-Mead tables depend on
 the order of additions, so that order is part of each definition: residuals are added from first
 to last, and sums inside a residual as `numpy.sum` adds them. Indices start at 0 here and at 1 in
-the paper. `scratch` is work space, so that no evaluation allocates.
+the paper. `scratch` is work space, so that no evaluation allocates. `squares.py` explains `r`.
 """
 
 from math import cos, exp, sin, sqrt
 
 from suites.builtin.mgh.rounding import cube, lane_sum
+from suites.builtin.mgh.squares import squared
 from suites.compiled import Vector, kernel
 
 PENALTY_WEIGHT = sqrt(1e-5)
 
 
 @kernel
-def watson(x: Vector, data: Vector) -> float:
+def watson(x: Vector, data: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for i in range(1, 30):
         t = i / 29
@@ -24,29 +25,29 @@ def watson(x: Vector, data: Vector) -> float:
             slope += j * x[j] * power
             power *= t
             value += x[j] * power
-        total += (slope - value**2 - 1) ** 2
-    return total + x[0] ** 2 + (x[1] - x[0] ** 2 - 1) ** 2
+        total += squared(slope - value**2 - 1, r, i - 1)
+    return total + squared(x[0], r, 29) + squared(x[1] - x[0] ** 2 - 1, r, 30)
 
 
 @kernel
-def rosenbrock(x: Vector, data: Vector) -> float:
+def rosenbrock(x: Vector, data: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for pair in range(x.size // 2):
         a, b = x[2 * pair], x[2 * pair + 1]
-        total += (10 * (b - a**2)) ** 2
-        total += (1 - a) ** 2
+        total += squared(10 * (b - a**2), r, 2 * pair)
+        total += squared(1 - a, r, 2 * pair + 1)
     return total
 
 
 @kernel
-def powell_singular(x: Vector, data: Vector) -> float:
+def powell_singular(x: Vector, data: Vector, r: Vector | None = None) -> float:
     total = 0.0
     for block in range(x.size // 4):
         a, b, c, d = x[4 * block], x[4 * block + 1], x[4 * block + 2], x[4 * block + 3]
-        total += (a + 10 * b) ** 2
-        total += (sqrt(5) * (c - d)) ** 2
-        total += ((b - 2 * c) ** 2) ** 2
-        total += (sqrt(10) * (a - d) ** 2) ** 2
+        total += squared(a + 10 * b, r, 4 * block)
+        total += squared(sqrt(5) * (c - d), r, 4 * block + 1)
+        total += squared((b - 2 * c) ** 2, r, 4 * block + 2)
+        total += squared(sqrt(10) * (a - d) ** 2, r, 4 * block + 3)
     return total
 
 
@@ -161,8 +162,8 @@ def broyden_banded(x: Vector, data: Vector) -> float:
 
 
 @kernel
-def linear_full_rank(x: Vector, residuals: Vector) -> float:
-    n, m = x.size, residuals[0]
+def linear_full_rank(x: Vector, data: Vector) -> float:
+    n, m = x.size, data[0]
     shared = 2 / m * lane_sum(x, 0, n)
     total = 0.0
     for i in range(n):
@@ -178,19 +179,19 @@ def ramp_misfit(s: float, m: float) -> float:
 
 
 @kernel
-def linear_rank_1(x: Vector, residuals: Vector) -> float:
+def linear_rank_1(x: Vector, data: Vector) -> float:
     moment = 0.0
     for j in range(x.size):
         moment += (j + 1) * x[j]
-    return ramp_misfit(moment, residuals[0])
+    return ramp_misfit(moment, m=data[0])
 
 
 @kernel
-def linear_rank_1_zero_ends(x: Vector, residuals: Vector) -> float:
+def linear_rank_1_zero_ends(x: Vector, data: Vector) -> float:
     moment = 0.0
     for j in range(1, x.size - 1):
         moment += (j + 1) * x[j]
-    return ramp_misfit(moment, residuals[0] - 2) + 2
+    return ramp_misfit(moment, m=data[0] - 2) + 2
 
 
 @kernel

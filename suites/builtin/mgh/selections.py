@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from suites.builtin.mgh.standard import problem
+from suites.builtin.mgh.standard import classic, problem
 from suites.compiled import Vector, kernel
-from suites.measures.indicator import Indicator
 from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite
 
@@ -48,28 +47,10 @@ def mckinnon(x: Vector, data: Vector) -> float:
 
 def _fajfar_problem(number: int, n: int) -> Problem:
     if number == QUADRATIC:
-        x0, source = np.append(2.0, np.ones(n - 1)), Compiled(quadratic)
-        return Problem(
-            function=number,
-            indicator=Indicator.ERROR,
-            name="Quadratic",
-            x0=x0,
-            source=source,
-            f_opt=0.0,
-            precision=0.0,
-            group="scalable",
-        )
+        x0 = np.append(2.0, np.ones(n - 1))
+        return classic(number, "Quadratic", x0, Compiled(quadratic), 0.0, "scalable")
     if number == MCKINNON:
-        x0, source = np.zeros(2), Compiled(mckinnon)
-        return Problem(
-            function=number,
-            indicator=Indicator.ERROR,
-            name="McKinnon",
-            x0=x0,
-            source=source,
-            f_opt=-0.25,
-            group="fixed size",
-        )
+        return classic(number, "McKinnon", np.zeros(2), Compiled(mckinnon), -0.25, "fixed size")
     return problem(number, n, 3 if number == 11 else None)
 
 

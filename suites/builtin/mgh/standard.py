@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from suites.builtin.mgh.definitions import DEFINITIONS, Definition
+from suites.compiled import Vector
 from suites.measures.indicator import Indicator
 from suites.options import option
 from suites.problem import Compiled, Problem
@@ -14,8 +15,29 @@ from suites.tools.errors import InputError
 
 
 def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
-    """Problem `number` with n variables and m residuals, by default of its usual size.
+    """One problem of Moré, Garbow and Hillstrom, at any size that it has.
 
+    Parameters
+    ----------
+    number
+        Its number in the paper, from 1 to 35.
+    n
+        The number of variables. It is free in 20 to 35, and by default the usual one.
+    m
+        The number of residuals. It is free in 6, 11, 12, 16, 18 and 32 to 35, and by default the usual one.
+
+    Returns
+    -------
+    Problem
+        Call it with a point, or give it to `harness.benchmark`. `f_opt` is None if the minimum is unknown.
+
+    Raises
+    ------
+    InputError
+        If there is no such problem, or it does not exist at that size.
+
+    Examples
+    --------
     >>> problem(1)([1, 1]), problem(11, n=3, m=99).name
     (0.0, 'Gulf research')
     """
@@ -24,18 +46,25 @@ def problem(number: int, n: int | None = None, m: int | None = None) -> Problem:
     n = definition.n if n is None else _whole("n", n)
     m = definition.usual_m(n) if m is None else _whole("m", m)
     _check_size(number, n, m)
-    f_opt = definition.minimum(n, m)
+    x0 = np.resize(definition.start(n) if callable(definition.start) else definition.start, n)
+    data = definition.data(n, m) if callable(definition.data) else definition.data
+    source = Compiled(definition.kernel, data)
+    return classic(number, definition.name, x0, source, definition.minimum(n, m), _group(definition))
+
+
+def classic(
+    number: int, name: str, x0: Vector, source: Compiled, f_opt: float | None, group: str = ""
+) -> Problem:
+    """A problem of the Nelder-Mead papers: it has no box, and is scored by f - f_opt."""
     return Problem(
         function=number,
         indicator=Indicator.ERROR,
-        name=definition.name,
-        x0=np.resize(definition.start(n) if callable(definition.start) else definition.start, n),
-        source=Compiled(
-            definition.kernel, definition.data(n, m) if callable(definition.data) else definition.data
-        ),
+        name=name,
+        x0=x0,
+        source=source,
         f_opt=f_opt,
         precision=0.0 if f_opt == 0 else None,  # no sum of squares improves on 0
-        group=_group(definition),
+        group=group,
     )
 
 
@@ -88,9 +117,9 @@ class Mgh(Suite):
             raise InputError("None of these functions takes m. It is free in 6, 11, 12, 16, 18 and 32-35.")
         wanted = [(number, n) for number in numbers for n in selection.dims or [DEFINITIONS[number].n]]
         sizes = [(number, n) for number, n in wanted if not _size_fault(DEFINITIONS[number], n, None)]
-        # A size that does not exist is passed over, unless a dimension or a named function is lost by it.
+        # Sizes that do not exist are skipped, unless that leaves nothing of a dimension or a named function.
         kept_numbers, kept_dims = {number for number, _ in sizes}, {n for _, n in sizes}
-        for number, n in reversed(wanted):  # scalable problems explain a bad dimension best
+        for number, n in reversed(wanted):  # the scalable problems come last, and their errors say most
             if n not in kept_dims or (selection.functions is not None and number not in kept_numbers):
                 _check_size(number, n, None)
         return [problem(number, n, self.m if DEFINITIONS[number].most_m else None) for number, n in sizes]

@@ -1,6 +1,7 @@
-"""The four ways in which residuals become a value, and the data that a kernel needs for that."""
+"""The four ways in which residuals become a value."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, get_args
 
 import numpy as np
@@ -13,11 +14,14 @@ Kind = Literal["smooth", "nondiff", "noisy3", "wild3"]
 SMOOTH, NONDIFF, NOISY, WILD = range(4)
 NOISE = 1e-3
 # The start of a kernel's data. Then come room for x, room for the residuals, and the measurements.
-_N, _M, _KIND, _DRAWS, _ROOM = range(5)
+_N, _M, _KIND, _CLIPS, _DRAWS, _ROOM = range(6)
+
+Residuals = Callable[[Vector, Vector, Vector], object]  # a kernel of x and the measurements, which fills r
 
 
-def data_for(kind: Kind, n: int, m: int, y: ArrayLike, seed: int) -> Vector:
-    return np.concatenate([[n, m, get_args(Kind).index(kind), seed % 2**52], np.zeros(n + m), y])
+def data_for(kind: Kind, clips: bool, n: int, m: int, y: ArrayLike, seed: int) -> Vector:
+    """With `clips`, the residuals are taken at max(x, 0)."""
+    return np.concatenate([[n, m, get_args(Kind).index(kind), clips, seed % 2**52], np.zeros(n + m), y])
 
 
 @inlined
@@ -31,13 +35,15 @@ def measurements(data: Vector) -> Vector:
     return data[_ROOM + int(data[_N] + data[_M]) :]
 
 
-@kernel
-def clipped(x: Vector, data: Vector) -> Vector:
-    """In the kind `nondiff`, six functions are taken at max(x, 0)."""
-    point = data[_ROOM : _ROOM + x.size]
+@inlined
+def point(x: Vector, data: Vector) -> Vector:
+    """Where the residuals are taken."""
+    if not data[_CLIPS]:
+        return x
+    clipped = data[_ROOM : _ROOM + x.size]
     for j in range(x.size):
-        point[j] = max(x[j], 0.0) if data[_KIND] == NONDIFF else x[j]
-    return point
+        clipped[j] = max(x[j], 0.0)
+    return clipped
 
 
 @kernel

@@ -45,7 +45,7 @@ def site_table(key: int, bits: int) -> Table:
 
 @dataclass(frozen=True)
 class Nk(Suite):
-    """Runs go on after the optimum is hit, so evaluations are counted to the solver's own stop."""
+    """Runs go on after the optimum is hit, so they count the evaluations until the solver stops."""
 
     k: int = option(2, "the other bits that each site reads", low=0)
     memory: int = option(1024, "MB for finding an optimum, which is unknown where that is too little", low=0)

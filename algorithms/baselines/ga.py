@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.numerics.sampling import sample_box
+from algorithms.numerics.population import populate, replace
 from algorithms.solver import Ending, Solver, Start
 from algorithms.trees.breeding import tournament
 from suites.compiled import Vector, kernel
@@ -49,15 +49,13 @@ def steady_state(
     rng: np.random.Generator,
 ) -> None:
     size, n, (lower_limit, upper_limit) = variation.population, len(lower), limits
-    members, values, child = np.empty((size, n)), np.empty(size), np.empty(n)
-    for i in range(size):
-        sample_box(rng, lower, upper, members[i])
-        values[i] = evaluate(f, members[i])
+    members, child = np.empty((size, n)), np.empty(n)
+    values = populate(f, members, lower, upper, rng)
 
     while running(f):
         crossing = rng.random() < variation.crossover
         first = tournament(values, variation.tournament, rng)
-        # A mutant displaces only its own parent. Many are clones, which would soon fill the population.
+        # A mutant displaces only its parent. Many mutants are clones, and would soon fill the population.
         second = tournament(values, variation.tournament, rng) if crossing else first
         for j in range(n):
             child[j] = members[first, j]
@@ -70,6 +68,4 @@ def steady_state(
         value = evaluate(f, child)
         worse = first if values[first] > values[second] else second
         if value < values[worse]:
-            values[worse] = value
-            for j in range(n):
-                members[worse, j] = child[j]
+            replace(members, values, worse, child, value)

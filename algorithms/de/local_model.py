@@ -1,6 +1,6 @@
 """The model of `de-model`: a weighted quadratic fit to a window of the best points.
 
-It lives in coordinates z, with x = centre + U'z, in which the window has unit spread about its
+It lives in coordinates z, with x = origin + U'z, in which the window has unit spread about its
 best point. So it does not depend on how the problem is scaled or rotated.
 """
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.numerics.cholesky import factorise, solve, solve_transposed
+from algorithms.numerics.population import replace
 from suites.compiled import Matrix, Vector, inlined, kernel
 
 _RIDGE = 1e-9  # makes the fit unique while the window has fewer points than it needs
@@ -33,9 +34,8 @@ class Window(NamedTuple):
 class LocalModel(NamedTuple):
     """g'z + z'Hz/2: it ranks points as f should, but its values are on no scale of f's."""
 
-    origin: (
-        Vector  # not `centre`, which compiled code takes for a geometry's method once nm-geometric has run
-    )
+    # The best point. Once nm-geometric has run, numba takes `centre` on any named tuple for a method.
+    origin: Vector
     axes: Matrix  # U
     gradient: Vector
     hessian: Matrix
@@ -63,9 +63,7 @@ def remember(window: Window, x: Vector, value: float) -> None:
         for j in range(len(x)):
             points[place, j] = points[place - 1, j]
         place -= 1
-    values[place] = value
-    for j in range(len(x)):
-        points[place, j] = x[j]
+    replace(points, values, place, x, value)
 
 
 @kernel

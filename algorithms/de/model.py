@@ -24,10 +24,10 @@ from algorithms.de.local_model import (
     predict,
     remember,
 )
-from algorithms.de.plain import clip
+from algorithms.numerics.population import clip, replace
 from algorithms.numerics.sampling import below, sample_box
 from algorithms.solver import Ending, Solver, Start, Unsupported, count_search
-from suites.compiled import Indices, Matrix, Vector, inlined, kernel
+from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
 from suites.options import option
@@ -63,7 +63,7 @@ class Regime(NamedTuple):
     axial: float  # the share of trials that change one coordinate only
     greed: float  # the chance that a trial competes with the worst member, not with its parent
     patience: int  # generations without progress before the search ends
-    outlook: float  # it also ends when it lags the record by this many times its own spread
+    outlook: float  # it also ends when behind the record by this many times the spread of its values
 
 
 FAST = Regime(
@@ -147,13 +147,15 @@ def model_search(
     trials: float = math.inf,
     pace: float = math.inf,
 ) -> Searched:
-    """One search. Those of odd `number` are fast, and even ones ever broader.
+    """One search. With an odd `number` it is fast; with an even one it is broad, and grows with the number.
 
     With `spread`, the members are x0 + z @ spread for normal z, and not uniform in the box. The search is
-    cut short once it has made so many `trials`, or `pace` of them without its values closing in tenfold.
+    cut short after `trials` trials, or after `pace` trials in which the spread of its values has not
+    shrunk tenfold.
     """
-    n, regime = len(start.x0), FAST if number % 2 else BROAD
-    growth = scale * (1 if number % 2 else 2 ** min((number // 2 - 1) / 2, _MAX_DOUBLINGS))
+    n, regime, growth = len(start.x0), FAST, scale
+    if number % 2 == 0:
+        regime, growth = BROAD, scale * 2 ** min((number // 2 - 1) / 2, _MAX_DOUBLINGS)
     size = max(min(int(growth * regime.members * n), start.budget), _MIN_MEMBERS)
     places = max(int(min(max(growth, 1), _MAX_WINDOW_GROWTH) * regime.window * coefficients(n)), size)
     window = Window(np.empty((places, n)), np.full(places, np.inf))
@@ -210,7 +212,7 @@ def search(
             remember(window, trial, actual[i])
             rival = int(np.argmax(values)) if rng.random() < regime.greed else i
             if actual[i] <= values[rival]:
-                _replace(population, rival, trial, actual[i])
+                replace(members, values, rival, trial, actual[i])
         # A model that ranks badly chooses among fewer trials, down to one. It is still fitted and
         # tested in every generation, so it can regain its trust.
         tau = kendall_tau(predicted, actual)
@@ -246,7 +248,7 @@ def _descend(f: Handle, population: Population, window: Window, model: LocalMode
         # the minimiser before: if each took a new place, the population would soon be one point.
         rival = int(np.argmin(population.values) if attempt else np.argmax(population.values))
         if value < population.values[rival]:
-            _replace(population, rival, x, value)
+            replace(population.members, population.values, rival, x, value)
         if not value < best:
             break
     return True
@@ -290,10 +292,3 @@ def _best_of(
             for j in range(n):
                 trial[j] = candidate[j]
     return least
-
-
-@inlined
-def _replace(population: Population, index: int, x: Vector, value: float) -> None:
-    population.values[index] = value
-    for j in range(len(x)):
-        population.members[index, j] = x[j]

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.numerics.sampling import below, sample_box
+from algorithms.numerics.population import clip, populate, replace
+from algorithms.numerics.sampling import below
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, inlined, kernel
 from suites.handle import Handle, evaluate, running
@@ -17,30 +18,29 @@ FLAT_GENERATIONS = 20
 
 
 @dataclass(frozen=True)
-class DifferentialEvolution(Solver):
+class RandOneBin(Solver):
+    """The options and the first population of DE/rand/1/bin, with or without a model."""
+
     population: int | None = option(None, "members; by default 10 n", low=4, high=1_000_000)
     weight: float = option(0.5, "F, the factor of the difference", low=0, high=2)
     crossover: float = option(0.5, "C, the chance that a coordinate comes from the mutant", low=0, high=1)
-    updating: Literal["immediate", "generational"] = option("immediate", "when a winning trial joins")
 
-    def solve(self, f: Objective, start: Start) -> Ending:
+    def first_population(self, f: Objective, start: Start) -> tuple[Matrix, Vector]:
         size = self.population or 10 * len(start.x0)
         # Members past the budget would never be evaluated, and might not fit in memory.
         members = np.empty((min(size, max(start.budget, 4)), len(start.x0)))
-        values = populate(f.handle, members, start.lower, start.upper, start.rng)
+        return members, populate(f.handle, members, start.lower, start.upper, start.rng)
+
+
+@dataclass(frozen=True)
+class DifferentialEvolution(RandOneBin):
+    updating: Literal["immediate", "generational"] = option("immediate", "when a winning trial joins")
+
+    def solve(self, f: Objective, start: Start) -> Ending:
+        members, values = self.first_population(f, start)
         immediate = self.updating == "immediate"
         evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, immediate, start.rng)
         return Ending.STALLED
-
-
-@kernel
-def populate(f: Handle, members: Matrix, lower: Vector, upper: Vector, rng: np.random.Generator) -> Vector:
-    """Draw the members uniformly from the box, and return their values."""
-    values = np.empty(len(members))
-    for i in range(len(members)):
-        sample_box(rng, lower, upper, members[i])
-        values[i] = evaluate(f, members[i])
-    return values
 
 
 @kernel
@@ -73,9 +73,7 @@ def evolve(
             if value != values[0] or value != values[i]:
                 flat = 0
             if value <= values[i]:
-                values[i] = value
-                for j in range(n):
-                    members[i, j] = trial[j]
+                replace(members, values, i, trial, value)
 
 
 @inlined
@@ -102,9 +100,3 @@ def draw_donors(size: int, parent: int, rng: np.random.Generator) -> tuple[int, 
     while c in (parent, a, b):
         c = below(rng, size)
     return a, b, c
-
-
-@inlined
-def clip(point: Vector, lower: Vector, upper: Vector) -> None:
-    for j in range(len(point)):
-        point[j] = min(max(point[j], lower[j]), upper[j])

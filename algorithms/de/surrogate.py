@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from algorithms.de.kendall import kendall_tau
-from algorithms.de.plain import clip, draw_donors, evolve, populate
+from algorithms.de.plain import RandOneBin, draw_donors, evolve
+from algorithms.numerics.population import clip
 from algorithms.numerics.sampling import below
-from algorithms.solver import Ending, Solver, Start
+from algorithms.solver import Ending, Start
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.objective.counted import Objective
 from suites.objective.sharing import Stop
-from suites.options import option
 from suites.tools.errors import InputError
 
 FIRST_KMAX = 2
@@ -26,13 +26,13 @@ Mask = NDArray[np.bool_]
 
 
 class Model(Protocol):
-    def fit(self, X: Matrix, y: Vector, /) -> Any: ...
+    def fit(self, X: Matrix, y: Vector, /) -> object: ...
 
-    def predict(self, X: Matrix, /) -> Any: ...
+    def predict(self, X: Matrix, /) -> ArrayLike: ...
 
 
 @dataclass(frozen=True)
-class ManagedDE(Solver):
+class ManagedDE(RandOneBin):
     """DE/rand/1/bin under the thesis's model management. A subclass supplies the model.
 
     A run's notes have an entry for each generation that used the model: `evaluations` at its end,
@@ -40,22 +40,16 @@ class ManagedDE(Solver):
     up: at most once, unless the run was restarted.
     """
 
-    population: int | None = option(None, "members; by default 10 n", low=4, high=1_000_000)
-    weight: float = option(0.5, "F, the factor of the difference", low=0, high=2)
-    crossover: float = option(0.5, "C, the chance that a coordinate comes from the mutant", low=0, high=1)
-
     def new_model(self, seed: int) -> Model:
         raise NotImplementedError
 
     def solve(self, f: Objective, start: Start) -> Ending:
-        n, rng = len(start.x0), start.rng
-        members = np.empty((min(self.population or 10 * n, max(start.budget, 4)), n))
-        values = populate(f.handle, members, start.lower, start.upper, rng)
-        # The model's seed leaves the search's own random numbers as they are in plain DE.
-        model = self.new_model(int(rng.spawn(1)[0].integers(2**31)))
+        members, values = self.first_population(f, start)
+        # A spawned generator seeds the model, so that the search draws the same numbers as plain DE.
+        model = self.new_model(int(start.rng.spawn(1)[0].integers(2**31)))
         reason = self._assisted(f, start, model, members, values)
         start.notes.setdefault("dropped", []).append({"evaluations": f.evaluations, "reason": reason})
-        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, True, rng)
+        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, True, start.rng)
         return Ending.STALLED
 
     def _assisted(self, f: Objective, start: Start, model: Model, members: Matrix, values: Vector) -> str:
@@ -89,9 +83,27 @@ class ManagedDE(Solver):
 
 @dataclass(frozen=True)
 class SurrogateDE(ManagedDE):
-    """DE assisted by any regressor with `fit(X, y)` and `predict(X)`.
+    """Differential evolution in which a regressor of yours picks among the trials.
 
-    Each run works on its own copy of `model`, and seeds every `random_state` that is None in it.
+    The model is dropped once it ranks a generation worse than chance, and plain DE goes on.
+
+    Parameters
+    ----------
+    model
+        Any object with `fit(X, y)` and `predict(X)`. Each run works on a deep copy of it, and seeds every
+        `random_state` that is None there.
+    population
+        The number of members; by default 10 n.
+    weight, crossover
+        F and C of DE/rand/1/bin.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from surrogates import KNNRegressor
+    >>> solver = SurrogateDE(model=KNNRegressor(3), population=10)
+    >>> harness.minimize(lambda x: x @ x, [1, 2], solver, (-3, 3), budget=300, seed=0).fun < 0.01
+    True
     """
 
     model: Model = field(kw_only=True)

@@ -9,6 +9,7 @@ from algorithms.geometric.euclidean import Euclidean
 from algorithms.geometric.geometry import OPERATORS, Checked, Geometry, compile_operators
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
+from algorithms.numerics.population import replace
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -30,7 +31,27 @@ class Coefficients(NamedTuple):
 
 @dataclass(frozen=True)
 class GeometricNelderMead(Solver):
-    """Searches the built-in space of each problem's kind, compiled, or `geometry` in Python."""
+    """The Nelder-Mead method in any metric space (Moraglio and Johnson 2010), also named `nm-geometric`.
+
+    Parameters
+    ----------
+    population
+        The number of points; by default n + 1 for real vectors, and otherwise 100.
+    centre
+        Whether the centre of bit strings or permutations is drawn at random, or found by a majority vote.
+    reflection, expansion, contraction, shrink
+        The paper's alpha, gamma, rho and sigma.
+    geometry
+        A space of yours, which is searched in Python. By default the problem's kind selects a compiled one:
+        Euclidean for real vectors, Hamming for bit strings, and swaps for permutations.
+
+    Examples
+    --------
+    >>> import harness
+    >>> solver = GeometricNelderMead(population=5)
+    >>> harness.minimize(lambda x: x @ x, [1, 2], solver, budget=500, seed=0).fun < 1e-6
+    True
+    """
 
     population: int | None = option(None, "points; by default 100, for real vectors n + 1", low=2, high=10**4)
     centre: Literal["randomized", "majority"] = option("randomized", "the centre of a discrete space")
@@ -111,13 +132,6 @@ def formal_nelder_mead(
 
 
 compiled_nelder_mead = kernel(formal_nelder_mead)
-
-
-@kernel
-def replace(simplex: Matrix, values: Vector, i: int, point: Vector, value: float) -> None:
-    values[i] = value
-    for j in range(len(point)):
-        simplex[i, j] = point[j]
 
 
 @kernel

@@ -40,9 +40,9 @@ class NelderMead(SimplexSolver):
 
     def coefficients(self, n: int) -> Coefficients:
         given = (self.alpha, self.beta, self.gamma, self.delta)
+        chosen = [usual if value is None else value for usual, value in zip(SCHEMAS[self.schema](n), given)]
         slopes = (self.alpha_n, self.beta_n, self.gamma_n, self.delta_n)
-        parts = zip(SCHEMAS[self.schema](n), given, slopes)
-        return Coefficients(*((usual if own is None else own) + slope / n for usual, own, slope in parts))
+        return Coefficients(*(value + slope / n for value, slope in zip(chosen, slopes)))
 
     def solve(self, f: Objective, start: Start) -> Ending:
         n = len(start.x0)

@@ -14,7 +14,7 @@ from suites.options import option
 
 Shape: TypeAlias = Literal["auto", "pfeffer", "box", "wide"]
 
-NEARLY_ZERO = 1e-5  # in units
+NEARLY_ZERO = 1e-5  # a coordinate of x0 below this share of its variable's unit is taken for 0
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:
     n = len(x0)
     vertices = np.empty((n + 1, n))
     vertices[:] = x0
-    vertices[1:].reshape(-1)[:: n + 1] += steps
+    vertices[1:].reshape(-1)[:: n + 1] += steps  # the diagonal below x0's row
     return vertices
 
 

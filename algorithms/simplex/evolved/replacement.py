@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from algorithms.simplex.evolved.language import Rule
-from algorithms.simplex.simplex import SimplexSolver
+from algorithms.simplex.simplex import SimplexSolver, first_simplex
 from algorithms.solver import Ending, Start
 from suites.compiled import Indices, Matrix, Vector, inlined
+from suites.objective.counted import Objective
 from suites.options import option
 
 UNLIMITED = 2**62
@@ -20,15 +21,21 @@ class ReplacingSolver(SimplexSolver):
         """How it finds the new vertex."""
         raise NotImplementedError
 
-    def iterations_left(self, start: Start) -> int:
-        return int((self.iterations or UNLIMITED) - start.state.get("iterations", 0))
-
-    def finish(self, start: Start, iterations: int, converged: bool) -> Ending:
-        """Count a search's iterations, and say why it ended."""
-        start.notes["iterations"] = start.state["iterations"] = start.state.get("iterations", 0) + iterations
+    def solve(self, f: Objective, start: Start) -> Ending:
+        done = start.state.get("iterations", 0)
+        left = (self.iterations or UNLIMITED) - done
+        if left == 0:
+            return Ending.LIMIT
+        with f.unbounded(start.x0) as x0:
+            iterations, converged = self.move(f, start, first_simplex(x0, start, self.simplex), left)
+        start.notes["iterations"] = start.state["iterations"] = done + iterations
         if converged:
             return Ending.CONVERGED
-        return Ending.STALLED if self.iterations_left(start) else Ending.LIMIT
+        return Ending.STALLED if iterations < left else Ending.LIMIT
+
+    def move(self, f: Objective, start: Start, vertices: Matrix, most: int) -> tuple[int, bool]:
+        """Make at most so many iterations. Returns their number, and whether the tolerances were met."""
+        raise NotImplementedError
 
 
 @inlined

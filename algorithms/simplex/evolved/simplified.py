@@ -8,8 +8,8 @@ from algorithms.simplex.evolved.language import Rule
 from algorithms.simplex.evolved.published import EVOLVED_PRUNED
 from algorithms.simplex.evolved.replacement import ReplacingSolver, copy_point, goes_in_circles, settle
 from algorithms.simplex.nelder_mead import along
-from algorithms.simplex.simplex import converged, exact_centroid, first_simplex
-from algorithms.solver import Ending, Start
+from algorithms.simplex.simplex import converged, exact_centroid
+from algorithms.solver import Start
 from suites.compiled import Matrix, kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
@@ -24,16 +24,8 @@ class EvolvedSimple(ReplacingSolver):
     def rule(self) -> Rule:
         return EVOLVED_PRUNED
 
-    def solve(self, f: Objective, start: Start) -> Ending:
-        left = self.iterations_left(start)
-        if left == 0:
-            return Ending.LIMIT
-        with f.unbounded(start.x0) as x0:
-            vertices = first_simplex(x0, start, self.simplex)
-            iterations, met = evolved_simple(
-                f.handle, vertices, left, self.tol_f, self.x_tolerance(start), self.reevaluate
-            )
-        return self.finish(start, iterations, met)
+    def move(self, f: Objective, start: Start, vertices: Matrix, most: int) -> tuple[int, bool]:
+        return evolved_simple(f.handle, vertices, most, self.tol_f, self.x_tolerance(start), self.reevaluate)
 
 
 @kernel

@@ -13,8 +13,8 @@ from algorithms.simplex.evolved.parser import parse
 from algorithms.simplex.evolved.program import Program, translate
 from algorithms.simplex.evolved.published import EVOLVED, TREE_NELDER_MEAD
 from algorithms.simplex.evolved.replacement import ReplacingSolver
-from algorithms.simplex.simplex import first_simplex
-from algorithms.solver import Ending, Start
+from algorithms.solver import Start
+from suites.compiled import Matrix
 from suites.objective.counted import Objective
 from suites.options import option
 from suites.tools.textfile import TextFile
@@ -28,16 +28,12 @@ class RuleSolver(ReplacingSolver):
     def program(self) -> Program:
         return translate(edit(self.rule))
 
-    def solve(self, f: Objective, start: Start) -> Ending:
-        left = self.iterations_left(start)
-        if left == 0:
-            return Ending.LIMIT
+    def move(self, f: Objective, start: Start, vertices: Matrix, most: int) -> tuple[int, bool]:
         everywhere = np.full(len(start.x0), np.inf)
-        stopping = Stopping(left, self.tol_f, self.x_tolerance(start), -everywhere, everywhere)
-        with f.unbounded(start.x0) as x0:
-            tally = interpret(f, first_simplex(x0, start, self.simplex), self.program, stopping)
+        stopping = Stopping(most, self.tol_f, self.x_tolerance(start), -everywhere, everywhere)
+        tally = interpret(f, vertices, self.program, stopping)
         start.notes["branches"] = (tally.branches + (start.notes.get("branches") or 0)).tolist()
-        return self.finish(start, tally.iterations, tally.converged)
+        return tally.iterations, tally.converged
 
 
 @dataclass(frozen=True)

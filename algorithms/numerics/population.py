@@ -1,0 +1,31 @@
+"""What the population methods share. Members are the rows of a matrix, and their values a vector."""
+
+import numpy as np
+
+from algorithms.numerics.sampling import sample_box
+from suites.compiled import Matrix, Vector, inlined, kernel
+from suites.handle import Handle, evaluate
+
+
+@kernel
+def populate(f: Handle, members: Matrix, lower: Vector, upper: Vector, rng: np.random.Generator) -> Vector:
+    """Draw the members uniformly from the box, and return their values."""
+    values = np.empty(len(members))
+    for i in range(len(members)):
+        sample_box(rng, lower, upper, members[i])
+        values[i] = evaluate(f, members[i])
+    return values
+
+
+@inlined
+def replace(members: Matrix, values: Vector, i: int, point: Vector, value: float) -> None:
+    """Put a point and its value in place of member i."""
+    values[i] = value
+    for j in range(len(point)):
+        members[i, j] = point[j]
+
+
+@inlined
+def clip(point: Vector, lower: Vector, upper: Vector) -> None:
+    for j in range(len(point)):
+        point[j] = min(max(point[j], lower[j]), upper[j])

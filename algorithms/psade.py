@@ -155,13 +155,12 @@ def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> 
 
 @without_refcounts
 def compete(search: Search, parent: int, rng: np.random.Generator) -> None:
-    """Step 1: swap levels with another member, so that better points tend to own colder ones."""
+    """Step 1: swap levels with another member, so that better points tend to get colder ones."""
     values, level_of = search.values, search.level_of
     rival = (parent + 1 + below(rng, len(values) - 1)) % len(values)
-    own, other = search.levels[level_of[parent]], search.levels[level_of[rival]]
-    if rng.random() < math.exp(
-        (values[parent] - values[rival]) * (1 / own.temperature - 1 / other.temperature)
-    ):
+    level, rival_level = search.levels[level_of[parent]], search.levels[level_of[rival]]
+    colder_by = 1 / level.temperature - 1 / rival_level.temperature
+    if rng.random() < math.exp((values[parent] - values[rival]) * colder_by):
         level_of[parent], level_of[rival] = level_of[rival], level_of[parent]
 
 
@@ -201,14 +200,15 @@ def make_trial(
     a, b, c, d, e = donors[0], donors[1], donors[2], donors[3], donors[4]
     first, second = level.weight * rng.random(), level.weight * rng.random()
     for j in range(len(trial)):
-        own = members[parent, j]
+        old = members[parent, j]
         mutant = (
             members[a, j] + first * (members[b, j] - members[c, j]) + second * (members[d, j] - members[e, j])
         )
-        x = mutant if rng.random() < level.crossover else own
+        x = mutant if rng.random() < level.crossover else old
         x += level.radius * math.tan(math.pi * (rng.random() - 0.5))
         if not 0 <= x <= 1:
-            x = own + rng.random() * ((x > 1) - own)  # between the parent and the bound that was crossed
+            crossed_bound = 1.0 if x > 1 else 0.0
+            x = old + rng.random() * (crossed_bound - old)
         trial[j] = x
 
 

@@ -93,7 +93,7 @@ _ALIASES = {
 
 
 def proper_name(name: str) -> str:
-    """The catalogue's own name for what a user typed."""
+    """The catalogue's name for what a user typed."""
     return known_key(
         _ALIASES.get(re.sub(r"[\s_–]+", "-", name.strip().lower()), name), ALGORITHMS, "algorithm"
     )

@@ -38,7 +38,7 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
     _ranges: ClassVar[dict[str, Range]] = {}
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit the model to the rows of X and their values y."""
+        """Fit the model to the rows of X and their values y, all finite. Returns the regressor itself."""
         for name, allowed in self._ranges.items():
             value = getattr(self, name)
             if not isinstance(value, allowed.target_type) or value != value:

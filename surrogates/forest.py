@@ -11,10 +11,23 @@ from surrogates.scaling import Scaling
 
 
 class ForestRegressor(Regressor):
-    """The mean of `n_estimators` fully grown regression trees, each on a bootstrap sample.
+    """The mean of fully grown regression trees, each on a bootstrap sample.
 
     This is the method of `sklearn.ensemble.RandomForestRegressor`. Its trees split in single precision,
     which would blind them to a converged population; ours use double precision, and share one sorting.
+
+    Parameters
+    ----------
+    n_estimators
+        The number of trees.
+    random_state
+        A seed or a generator, for the samples.
+
+    Examples
+    --------
+    >>> X = np.arange(20.0).reshape(-1, 1)
+    >>> ForestRegressor(random_state=0).fit(X, X[:, 0] >= 10).predict([[2], [17]]).round(6).tolist()
+    [0.0, 1.0]
     """
 
     _ranges: ClassVar[dict[str, Range]] = {"n_estimators": WHOLE}

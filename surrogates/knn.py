@@ -12,10 +12,20 @@ _FAR = 1e150  # a scaled coordinate whose square is still finite
 
 
 class KNNRegressor(Regressor):
-    """The mean value of the `n_neighbors` nearest points, or of all if there are fewer.
+    """The mean value of the nearest points.
 
     It predicts what `sklearn.neighbors.KNeighborsRegressor` does. It measures the distance to every point:
     a search refits so often that a tree would cost more to build than it saves.
+
+    Parameters
+    ----------
+    n_neighbors
+        How many points are averaged. If there are fewer, all are.
+
+    Examples
+    --------
+    >>> KNNRegressor(2).fit([[0], [1], [5]], [10, 20, 90]).predict([[0.4]]).tolist()
+    [15.0]
     """
 
     _ranges: ClassVar[dict[str, Range]] = {"n_neighbors": WHOLE}

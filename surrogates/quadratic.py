@@ -23,7 +23,12 @@ class QuadraticRegressor(SymbolicRegressor):
 
     Raw monomials of a converged or elongated population are collinear to rounding, so the fit is
     made in the principal axes of the points, each scaled to unit spread. With fewer points than
-    coefficients it is the interpolant of least norm in those axes.
+    coefficients it is the interpolant of least norm in those axes. It has no parameters.
+
+    Examples
+    --------
+    >>> QuadraticRegressor().fit([[0], [1], [2]], [1, 2, 5]).predict([[3]]).round(6).tolist()
+    [10.0]
     """
 
     def _fit(self, X: Array, y: Array) -> None:

@@ -46,10 +46,8 @@ def grow(columns: Array, y: Array, weights: Array, order: Indices, chances: Arra
             variable, middle = _best_split(columns, lists, start, end, weights, excess, total, first)
         nodes[node].variable, nodes[node].left, nodes[node].value = variable, count, mean
         if variable != LEAF:
-            low, high = (
-                columns[variable, lists[variable, middle - 1]],
-                columns[variable, lists[variable, middle]],
-            )
+            low = columns[variable, lists[variable, middle - 1]]
+            high = columns[variable, lists[variable, middle]]
             halfway = low / 2 + high / 2
             nodes[node].value = halfway if low <= halfway < high else low
             _divide(lists, variable, start, middle, end, goes_left, spare)
@@ -90,7 +88,9 @@ def _best_split(
     """
     variable, middle, most = LEAF, 0, -1.0
     for turn in range(len(columns)):
-        j = first + turn - len(columns) * (first + turn >= len(columns))
+        j = first + turn
+        if j >= len(columns):  # cheaper than a remainder
+            j -= len(columns)
         left_weight = left_excess = 0.0
         for place in range(start + 1, end):
             i = lists[j, place - 1]

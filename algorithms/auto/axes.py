@@ -1,5 +1,5 @@
 """A global search along one axis: STEP (Swarzberg, Seront and Bersini 1994), with parabolas as in Brent-STEP
-(Baudiš and Pošík 2015). It finds better basins where variables act on their own.
+(Baudiš and Pošík 2015). It finds better basins where f is nearly separable.
 """
 
 import math
@@ -65,7 +65,8 @@ def _most_promising(at: Vector, values: Vector, goal: float) -> float:
         if width > 0 and i + 1 < len(at) and values[i - 1] > values[i] < values[i + 1] and at[i + 1] > at[i]:
             slope = (values[i] - values[i - 1]) / width
             bend = ((values[i + 1] - values[i]) / (at[i + 1] - at[i]) - slope) / (at[i + 1] - at[i - 1])
-            own = (at[i - 1] + at[i]) / 2 - slope / (2 * bend)
-            if values[i] - bend * (own - at[i]) ** 2 < lowest:
-                lowest, vertex = values[i] - bend * (own - at[i]) ** 2, own
-    return vertex if vertex == vertex else middle
+            bottom = (at[i - 1] + at[i]) / 2 - slope / (2 * bend)
+            predicted = values[i] - bend * (bottom - at[i]) ** 2
+            if predicted < lowest:
+                lowest, vertex = predicted, bottom
+    return middle if math.isnan(vertex) else vertex

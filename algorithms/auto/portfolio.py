@@ -1,9 +1,10 @@
 """`auto`: one budget spent across BFGS, `de-model`, CMA-ES and searches along the axes.
 
-On a smooth function it begins with BFGS. Where that crawls, a population takes over at its point, shaped by
-the curvature that it learnt. Then, or at once on a rippled function, the global parts take turns. Next is
-always the one that has spent least for its share, and a share grows when its part sets a record and shrinks
-when it does not. The settings were tuned on bbob's instances 1 to 5 and on `mgh`.
+On a smooth function it begins with BFGS. Where its steps become tiny, a population takes over, shaped by
+the curvature that BFGS learnt. Then, or at once on a rippled function, the global parts take turns. Next is
+always the one that has spent least for its share. A share grows when its part sets a record, that is, finds
+the best value so far, and shrinks when it does not. The settings were tuned on bbob's instances 1 to 5 and
+on `mgh`.
 """
 
 import math
@@ -25,32 +26,32 @@ from suites.objective.counted import Objective
 
 MOST_MODELLED = 12  # variables; beyond that, de-model's fits cost too much time
 PATIENCE = Patience(short_step=0.003, fast_fall=0.3, crawls=4)
-CRAWLS_PER_VARIABLE = 6  # in place of those 4 where CMA-ES takes over, which is slower than de-model
+CRAWLS_PER_VARIABLE = 6  # without de-model BFGS may crawl for longer, since CMA-ES is a slower successor
 
 # The population that takes over from BFGS. Lengths are in fifths of the box.
 SETTLED = 2e-5  # after steps this short, BFGS has left nothing for it to gain
-WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0  # it is WIDTH of BFGS's last steps wide, within these limits
-SHAPE_POWER = 0.35  # of the inverse Hessian, for its axes; 0.5 would trust it fully
-LOCAL_MEMBERS = 0.7  # as a share of de-model's usual
+WIDTH, LEAST_WIDTH, MOST_WIDTH = 10.0, 0.05, 1.0  # its width is WIDTH times BFGS's last step, within limits
+SHAPE_POWER = 0.35  # its axes are this power of the inverse Hessian; 0.5 would trust BFGS fully
+LOCAL_MEMBERS = 0.7  # its size, as a share of de-model's usual one
 LOCAL_TRIALS = 150  # per variable; if de-model needs more, its model is no help, and CMA-ES goes on
 ROUNDNESS = 1e-6  # added to the shape that CMA-ES then gets, lest it be flat in some direction
 
-# The first shares. Without de-model, CMA-ES gets its own and theirs.
+# The first shares. FAST and BROAD are de-model's two regimes; where it is left out, CMA-ES gets their shares.
 FAST_SHARE, AXES_SHARE, BROAD_SHARE, BFGS_SHARE, CMA_SHARE = 1.3, 1.0, 0.99, 0.7, 0.6
 SUITED, UNSUITED = 3.0, 0.2  # the factors on BFGS's share by whether its first search found a minimum
 PROMISING, HOPELESS = 10.0, 0.1  # the factors on a share by what the probes found
 REWARD, DECAY = 2.0, 0.7  # the factors on a share for a record, and for 100 n evaluations without one
 LEAST_GAIN = 1e-9  # as a share of |f|, for a record to count
-FRUITLESS = 12  # turns in a row, after which it has converged
+FRUITLESS = 12  # after this many turns in a row without a record, the portfolio has converged
 
 # Ripples mislead a quadratic model, and CMA-ES averages them out. So de-model finds a basin and hands it on.
-RIPPLED_PACE = 20  # trials per variable, in which the values of a fast de-model must close in tenfold
+RIPPLED_PACE = 20  # trials per variable that a fast de-model gets to shrink the spread of its values tenfold
 RIPPLED_CMA = 2.0  # the factor on the share of CMA-ES
-NEAR_RECORD = 0.5  # the first step of every other CMA-ES, which starts at the record
+NEAR_RECORD = 0.5  # every second search of CMA-ES then starts at the best point, with this step size
 
-OUTLOOK = 5.0  # CMA-ES gives up when it lags the record by this many times its own spread
-AXIS_POINTS = 60  # in the first turn
-NEW_BASIN = 0.01  # a move along an axis by this share of the box
+OUTLOOK = 5.0  # how soon a search of CMA-ES gives up: see `cma_search`
+AXIS_POINTS = 60  # tried on each axis in the first turn
+NEW_BASIN = 0.01  # a move along an axis by more than this share of the box has found another basin
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class _Part:
     share: float
     spent: int = 0
     turns: int = 0
-    record: float = math.inf  # its own best value
+    record: float = math.inf  # for de-model: the best value of its searches, before BFGS polished it
 
 
 class _Portfolio:
@@ -82,7 +83,7 @@ class _Portfolio:
         self._f, self._start, self._n = f, start, len(start.x0)
         self._x, self._value = start.x0, f(start.x0)
         self._modelled = self._n <= MOST_MODELLED
-        self._hands_on = False  # from de-model to CMA-ES
+        self._hands_on = False  # whether de-model only finds basins, for CMA-ES to go on in
         self._parts = {}
         if self._modelled:
             self._parts["fast de-model"] = _Part(self._fast, FAST_SHARE)
@@ -111,7 +112,7 @@ class _Portfolio:
     def take_turns(self) -> None:
         f, fruitless = self._f, 0
         while f.running and fruitless < FRUITLESS:
-            # The first term stands for the cost of a turn, so that small shares also begin late.
+            # Without the 10 n, all parts would tie at 0 and get a first turn, however small their shares.
             part = min(self._parts.values(), key=lambda part: (10 * self._n + part.spent) / part.share)
             before, record = f.evaluations, self._value
             part.search(part)
@@ -119,7 +120,7 @@ class _Portfolio:
             part.spent, part.turns = part.spent + max(f.evaluations - before, 1), part.turns + 1
             part.share *= REWARD if gained else DECAY ** min(1.0, (f.evaluations - before) / (100 * self._n))
             fruitless = 0 if gained else fruitless + 1
-            self._start.notes["spent"] = {name: own.spent for name, own in self._parts.items()}
+            self._start.notes["spent"] = {name: other.spent for name, other in self._parts.items()}
 
     def _offer(self, x: Vector, value: float) -> bool:
         is_record = value < self._value
@@ -170,13 +171,13 @@ class _Portfolio:
             self._take_over(descent)
 
     def _axes(self, part: _Part) -> None:
-        """Axis after axis, for as long as that pays."""
+        """Search one axis after another, until too many of them have shown no new basin."""
         start, x, value, misses = self._start, self._x.copy(), self._value, 0
         count = AXIS_POINTS * min(1 + part.turns, 3)
         for j in start.rng.permutation(self._n).tolist():
-            own, lower, upper = x[j], start.lower[j], start.upper[j]
+            before, lower, upper = x[j], start.lower[j], start.upper[j]
             value = axis_search(self._f.handle, x, value, j, lower, upper, count, start.rng)
-            misses += -1 if abs(x[j] - own) > NEW_BASIN * (upper - lower) else 1
+            misses += -1 if abs(x[j] - before) > NEW_BASIN * (upper - lower) else 1
             if misses >= 2 + part.turns:
                 break
         if self._offer(x, value):
@@ -191,8 +192,9 @@ class _Portfolio:
         self._with_model(part, 2 * part.turns + 2)
 
     def _with_model(self, part: _Part, number: int, pace: float = math.inf) -> None:
-        # A polished record would make every young population look hopeless, so it meets only its like.
-        record = min(own.record for own in self._parts.values())
+        # A search gives up when it is far behind `record`. Every new population is far behind a value that
+        # BFGS has polished, so it is compared only with what earlier searches of de-model reached.
+        record = min(other.record for other in self._parts.values())
         start = self._start._replace(x0=random_point(self._start))
         x, value, *_ = model_search(self._f, start, number, record, pace=pace)
         part.record = min(part.record, value)
@@ -200,7 +202,9 @@ class _Portfolio:
             self._descend(x, value)
 
     def _cma(self, part: _Part) -> None:
-        population = default_population(self._n) * 2 ** min(part.turns, MAX_DOUBLINGS) * (1 + self._modelled)
+        population = default_population(self._n) * 2 ** min(part.turns, MAX_DOUBLINGS)
+        if self._modelled:  # de-model already does the work of a small population
+            population *= 2
         at_record = self._hands_on and part.turns % 2 == 0
         x0, sigma = (self._x, NEAR_RECORD) if at_record else (random_point(self._start), 1.0)
         found = cma_search(self._f, self._start, x0, sigma, population, None, self._value, OUTLOOK)

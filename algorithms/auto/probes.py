@@ -7,7 +7,7 @@ from suites.objective.counted import Objective
 
 LINES = 3  # through x0, in random directions
 SHORT, LONG = 1e-3, 0.5  # the steps along them, in fifths of the box
-ROUGH = 1.5  # a smooth function stays below 1
+ROUGH = 1.5  # times the bend over long steps, for ripples; a smooth function stays below 1
 ROUNDING = 1e-9  # as a share of the changes in f
 
 

@@ -32,7 +32,7 @@ class Euclidean(NamedTuple):
         return c
 
     def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
-        """The mean, as in Algorithm 1. It is the squared distances that it minimises."""
+        """The mean, as in Algorithm 1. It minimises the sum of squared distances, not of distances."""
         c = np.zeros(self.dimension)
         for k in range(len(points)):
             for i in range(self.dimension):

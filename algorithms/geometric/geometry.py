@@ -4,6 +4,7 @@ from functools import cache, wraps
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from algorithms.solver import Start
 from suites.compiled import Matrix, Vector
@@ -13,14 +14,31 @@ OPERATORS = ("combine", "extend", "centre")
 
 
 class Geometry(Protocol):
-    """A space with a distance d. A random operator meets its equation in expectation."""
+    """What `GeometricNelderMead` needs of a space with a distance d. Points are vectors of floats.
+
+    Any object with these members will do. A random operator has to meet its equation only on average.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from algorithms import GeometricNelderMead
+    >>> class Plane:
+    ...     space = "continuous"
+    ...     def scatter(self, count, start): return start.rng.normal(size=(count, 2))
+    ...     def combine(self, a, b, share, rng): return a + share * (b - a)
+    ...     def extend(self, a, b, ratio, rng): return b + ratio * (b - a)
+    ...     def centre(self, points, rng): return points.mean(axis=0)
+    >>> solver = GeometricNelderMead(geometry=Plane())
+    >>> harness.minimize(lambda x: x @ x, [1, 2], solver, budget=500, seed=0).fun < 1e-6
+    True
+    """
 
     @property
-    def space(self) -> Space:
-        """The kind of problem whose points these are."""
+    def space(self) -> Space | str:
+        """The kind of problem whose points these are: "continuous", "binary" or "permutation"."""
 
     def scatter(self, count: int, start: Start) -> Matrix:
-        """Random points, a row each."""
+        """`count` random points, a row each. `start` has `x0`, the box `lower` to `upper`, and `rng`."""
 
     def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
         """The convex combination: c between a and b, with d(a, c) = share d(a, b)."""
@@ -70,7 +88,7 @@ class Checked(NamedTuple):
     def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
         return self._array("centre", self.geometry.centre(points.copy(), rng))
 
-    def _array(self, method: str, result: Any, *rows: int) -> Vector:
+    def _array(self, method: str, result: ArrayLike, *rows: int) -> Vector:
         array, shape = np.array(result, dtype=float, order="C"), (*rows, self.dimension)
         if array.shape != shape:
             name = f"{type(self.geometry).__name__}.{method}"

@@ -44,9 +44,10 @@ class Swaps(NamedTuple):
         return c
 
     def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
-        """The running combination of the points; or from the most central one, swaps that a majority wants.
+        """If randomized, combine the points one after another, as in a running mean.
 
-        The second is a local minimum of the mean distance, and within a factor 2 of the least.
+        Otherwise start from the most central point, and make the swaps that a majority of the points wants.
+        That ends at a local minimum of the mean distance, within a factor 2 of the least.
         """
         if not self.randomized:
             return descend(medoid(points), points)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from algorithms.trees.fold import fold
 from algorithms.trees.tree import Primitives, Tree, primitive_set
 from suites.compiled import Matrix
 from suites.tools.errors import InputError
+
+if TYPE_CHECKING:
+    import sympy
 
 # Of four arguments: ab + cd, ab - cd, (a + b)(c + d), (a + b)/(c + d).
 OPERATORS = ("sum", "sub", "mul", "pdv")
@@ -40,25 +43,40 @@ class EvolvedMapping:
     """The best mapping of a `pma` run.
 
     Its expression at r1, r2, ... = `raw[:, j]`, scaled to parameter j's range, is that parameter.
+
+    Parameters
+    ----------
+    tree
+        The nodes in prefix order, separated by spaces.
+    raw
+        The raw values, with a row for each of r1, r2, ... and a column for each parameter.
+
+    Examples
+    --------
+    >>> notes = {"mapping": {"tree": "sub r1 r2 r2 r2", "seed": 0, "shape": [2, 5]}}  # as in `run.notes`
+    >>> mapping = EvolvedMapping.from_notes(notes)
+    >>> mapping.expression(), mapping.raw.shape
+    (r1*r2 - r2**2, (2, 5))
     """
 
     tree: str
     raw: Matrix
 
     @classmethod
-    def from_notes(cls, notes: Mapping[str, Any]) -> "EvolvedMapping":
+    def from_notes(cls, notes: Mapping[str, Any]) -> Self:
+        """The mapping that a finished run of `pma` left in its `notes`."""
         if "mapping" not in notes:
             raise InputError("These notes hold no mapping. Pass the notes of a finished run of pma.")
         saved = notes["mapping"]
         return cls(saved["tree"], raw_values(saved["seed"], *saved["shape"]))
 
-    def expression(self) -> Any:
+    def expression(self) -> "sympy.Expr":
         """The tree in SymPy, as a function of the symbols r1, r2, ..."""
         import sympy
 
         words = self.tree.split()
 
-        def visit(node: int, arguments: list[Any]) -> Any:
+        def visit(node: int, arguments: list[sympy.Expr]) -> sympy.Expr:
             word = words[node]
             if not arguments:
                 return sympy.Symbol(word) if word.startswith("r") else sympy.Float(float(word), precision=53)

@@ -10,7 +10,7 @@ from suites.compiled import Indices, Matrix, inlined, kernel
 
 
 class NodeValues(NamedTuple):
-    """Room for the nodes of several trees, each from a row of its own, its base."""
+    """Room for the nodes of several trees, a row for each node. A tree's first row is called its base."""
 
     values: Matrix  # a column for each parameter
     ends: Indices  # the row after a node's subtree, which is where its next sibling is
@@ -61,7 +61,7 @@ def compute(tree: Tree, size: int, primitives: Primitives, raw: Matrix, nodes: N
 def compute_graft(tree: Tree, nodes: NodeValues, base: int, cut: int, graft: int) -> int:
     """The row of the output that the tree would give if node `cut` had the values of row `graft`.
 
-    The tree's own rows stay as they are. Row `graft` and the next are written over.
+    The tree's rows stay as they are. Row `graft` and the next are written over.
     """
     values, ends, parents = nodes
     old, new, spare = base + cut, graft, graft + 1

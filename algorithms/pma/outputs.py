@@ -30,7 +30,7 @@ def empty_outputs(population: int, max_nodes: int, n: int) -> Outputs:
 
 @inlined
 def output_of(outputs: Outputs, tree: Tree, size: int, primitives: Primitives, raw: Matrix) -> Vector:
-    """Of a new tree, for each parameter."""
+    """A new tree's output for each parameter."""
     compute(tree, size, primitives, raw, outputs.nodes, _spare_row(outputs))
     return outputs.nodes.values[_spare_row(outputs)]
 
@@ -63,7 +63,7 @@ def output_of_child(
     primitives: Primitives,
     raw: Matrix,
 ) -> Vector:
-    """Of the parent with the donor in place of its subtree at `cut`."""
+    """The output of the parent with the donor in place of its subtree at `cut`."""
     compute(donor, size, primitives, raw, outputs.nodes, _spare_row(outputs))
     row = compute_graft(parent, outputs.nodes, _first_row(outputs, member), cut, _spare_row(outputs))
     return outputs.nodes.values[row]

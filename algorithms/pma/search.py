@@ -93,10 +93,8 @@ def evolve(
     rng: np.random.Generator,
 ) -> Tree:
     """Steady-state GP with non-destructive headless-chicken crossover (3.3.3); gives the best tree."""
-    forest, fitness = (
-        empty_forest(breeding.population, breeding.max_nodes),
-        np.full(breeding.population, math.inf),
-    )
+    forest = empty_forest(breeding.population, breeding.max_nodes)
+    fitness = np.full(breeding.population, math.inf)
     donor, child, x = empty_tree(breeding.max_nodes), empty_tree(breeding.max_nodes), np.empty(raw.shape[1])
     outputs = empty_outputs(breeding.population, breeding.max_nodes, raw.shape[1])
 
@@ -105,9 +103,8 @@ def evolve(
         tree = member(forest, i)
         while forest.sizes[i] == 0:  # it outgrew the size limit
             forest.sizes[i] = grow(tree, primitives, 1, breeding.max_depth, breeding.operator_share, rng)
-        fitness[i] = evaluate(
-            f, adapt(output_of(outputs, tree, forest.sizes[i], primitives, raw), scaling, x)
-        )
+        output = output_of(outputs, tree, forest.sizes[i], primitives, raw)
+        fitness[i] = evaluate(f, adapt(output, scaling, x))
         if not running(f):
             break
 

@@ -84,9 +84,11 @@ def order(text: str, leads: Iterable[float], ours: str = "") -> Claim:
     cases = list(leads)
     if not cases:
         return Claim(text, "yes", "", "order", Verdict.NOT_TESTED)
-    ahead, tied = sum(own > 0 for own in cases), sum(own == 0 for own in cases)
+    ahead, tied = sum(margin > 0 for margin in cases), cases.count(0)
     verdict = _verdict(ahead == len(cases), ahead + tied >= MOST_CASES * len(cases))
-    counted = f"in {ahead} of {len(cases)}" + f", tied in {tied}" * bool(tied)
+    counted = f"in {ahead} of {len(cases)}"
+    if tied:
+        counted += f", tied in {tied}"
     return Claim(text, "yes", ours or counted, "order", verdict)
 
 

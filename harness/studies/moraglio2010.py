@@ -109,7 +109,7 @@ def summarize(runs: Sequence[Run], limit: int) -> Averages:
             errors.setdefault(run.instance, []).append(float(run.trace.best_at(limit)) - run.f_opt)
     table = np.array(list(errors.values()))
     standard_error, hits_error = (
-        own.mean(axis=1).std(ddof=1) / np.sqrt(len(table)) for own in (table, table == 0)
+        figures.mean(axis=1).std(ddof=1) / np.sqrt(len(table)) for figures in (table, table == 0)
     )
     evaluations = np.mean([min(run.evaluations, limit) for run in runs])
     return Averages(*map(float, (table.mean(), standard_error, evaluations, np.mean(table == 0), hits_error)))

@@ -95,10 +95,5 @@ def _mismatches_first(table: blocks.Table) -> blocks.Table:
 
 
 def _row(claim: Claim) -> list[str | blocks.Cell | None]:
-    return [
-        claim.text,
-        claim.paper,
-        claim.ours or None,
-        claim.kind,
-        marked(claim.verdict.value, claim.verdict),
-    ]
+    verdict = marked(claim.verdict.value, claim.verdict)
+    return [claim.text, claim.paper, claim.ours or None, claim.kind, verdict]

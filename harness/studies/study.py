@@ -29,19 +29,19 @@ class Lab:
     engine: dict[str, Any] = field(default_factory=dict)  # keywords of every experiment, such as jobs
     cuts: list[str] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
-    instances: int | None = None  # a cell, in the costly parts, in place of the protocol's number
+    instances: int | None = None  # for each cell of the costly tables, in place of the protocol's number
 
     def run(self, suite: str, algorithms: Any, **settings: Any) -> list[Run]:
         """The runs of one experiment, given as to `harness.benchmark`. Stored ones are not repeated."""
         with warnings.catch_warnings():
-            # That is about a report on the whole folder, which a study does not write.
+            # This warning concerns a report on the whole folder, which a study does not write.
             warnings.filterwarnings("ignore", ".* is set aside")
             runs = list(harness.benchmark(suite, algorithms, out=self.out, **self.engine | settings).runs)
         self.runs += runs
         return runs
 
     def cut_sample(self, what: str, runs: Iterable[Run], factor: float) -> None:
-        """As `cut`, with the cost of so many times these runs."""
+        """As `cut`, and say what the whole protocol would cost, which is `factor` times these runs."""
         hours = sum(run.seconds for run in runs) / 3600 * factor
         self.cut(f"{what} At this pace the paper's number would take {hours:,.1f} hours in the solvers.")
 

@@ -63,12 +63,27 @@ class Formula:
 class EFFXRegressor(SymbolicRegressor):
     """A sparse sum of powers, absolute values, logarithms, hinges and their products.
 
-    Each of seven approaches follows an elastic-net path over its own set of bases. A path ends
-    at `target_error`, above `max_bases`, or when its error stagnates. The error is the root mean
-    square residual over the range of y, as in FFX.
+    Each of seven approaches follows an elastic-net path over another set of bases. A path ends at one
+    of two limits, or when its error stagnates.
 
     After a fit, `front_` is the Pareto front of error against the number of bases, simplest
     first. `predict` and `expression` use its last, most accurate formula.
+
+    Parameters
+    ----------
+    target_error
+        The error at which a path ends: the root mean square residual over the range of y, as in FFX.
+    max_bases
+        The most terms in a formula.
+    l1_ratio
+        The lasso's share of the penalty. The rest is a ridge.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).uniform(-2, 2, (30, 2))
+    >>> model = EFFXRegressor(target_error=1e-7).fit(X, 3 * X[:, 0] * X[:, 1])
+    >>> model.predict([[1, 2]]).round(3).tolist()
+    [6.0]
     """
 
     _ranges: ClassVar[dict[str, Range]] = {
@@ -87,6 +102,7 @@ class EFFXRegressor(SymbolicRegressor):
 
     @property
     def front_(self) -> list[Formula]:
+        """The formulas that no simpler one matches in error, simplest first."""
         check_is_fitted(self)
         return self._search.front
 
@@ -128,8 +144,8 @@ class _Search:
             for step, design in sorted(steps, key=lambda s: (len(s[0].bases), s[0].error)):
                 if self._error(step) < front[-1].error and (formula := self._formula(step, design)):
                     front.append(formula)
-        best = self.best
-        return [*(own for own in front if len(own.bases) < len(best.bases) and own.error > best.error), best]
+        simpler = [formula for formula in front if len(formula.bases) < len(self.best.bases)]
+        return [*(formula for formula in simpler if formula.error > self.best.error), self.best]
 
     def _stride(self, path: Path) -> tuple[int, list[Step]]:
         """The last penalty that the stopping rules allow, and the steps solved on the way, last first."""

@@ -52,7 +52,7 @@ def breed(
             elif draw < _CROSSOVER + _MUTATION:  # subtree mutation
                 donor, start = fresh, 0
                 stop = half_and_half(fresh, primitives, *_INITIAL_DEPTHS, rng)
-            else:  # hoist mutation: a subtree gives way to one of its own
+            else:  # hoist mutation: a subtree gives way to a part of itself
                 donor, start, stop = parent, cut, subtree_end(parent.symbols, arity, cut)
             graft = biased_node(donor.symbols[start:], stop - start, arity, _LEAF_SHARE, rng)
             written = splice(parent, size, cut, donor, start + graft, arity, child)

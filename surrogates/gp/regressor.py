@@ -27,6 +27,23 @@ class GPRegressor(SymbolicRegressor):
     inverse, the variables and constants from [-1, 1]. The model is the most accurate tree of any
     generation; `error_` is its mean squared error on the training data. Of trees with the same
     error, only the smallest competes in selection.
+
+    Parameters
+    ----------
+    population_size, generations
+        The number of trees, and the most generations of one fit.
+    tournament_size
+        The number of trees among which a parent is chosen.
+    parsimony
+        The price of a node, in units of the mean squared error.
+    random_state
+        A seed or a generator.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).uniform(-2, 2, (30, 2))
+    >>> GPRegressor(random_state=0).fit(X, X[:, 0] * X[:, 1]).expression()
+    x0*x1
     """
 
     _ranges: ClassVar[dict[str, Range]] = {
@@ -65,8 +82,9 @@ class GPRegressor(SymbolicRegressor):
             if self.error_ == 0 or generation == self.generations - 1:
                 break
             fitness = errors + self.parsimony * trees.sizes
-            # Otherwise tournaments of 20 fill the population with one formula in a few generations.
-            fitness[order[1:][np.isclose(errors[order[1:]], errors[order[:-1]], 1e-12, 0)]] = np.inf
+            # Trees that repeat an error lose every tournament, or one formula would soon fill the population.
+            same_as_previous = np.isclose(errors[order[1:]], errors[order[:-1]], rtol=1e-12, atol=0)
+            fitness[order[1:][same_as_previous]] = np.inf
             breed(trees, fitness, self.tournament_size, spare, primitives, rng)
             trees, spare = spare, trees
 

@@ -1,6 +1,6 @@
 """The function set in SymPy.
 
-The protected functions keep names of their own: written out as cases, each would double the size of
+The protected functions stay named functions: written out as cases, each would double the size of
 all that it contains. They evaluate, pass through `lambdify`, and expand by `.rewrite(Piecewise)`.
 """
 
@@ -20,7 +20,7 @@ class _Protected(sympy.Function):
 
     is_real = True
     fallback: int
-    plain: Callable[..., Any]  # of SymPy or NumPy, and then the arguments
+    plain: Callable[..., Any]  # takes the module to compute with, SymPy or NumPy, and then the arguments
 
     @classmethod
     def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
@@ -31,9 +31,8 @@ class _Protected(sympy.Function):
     @classmethod
     def _imp_(cls, *arguments: Any) -> Any:
         safe = np.abs(arguments[-1]) > NEAR_ZERO
-        return np.where(
-            safe, cls.plain(np, *arguments[:-1], np.where(safe, arguments[-1], 1.0)), cls.fallback
-        )
+        last = np.where(safe, arguments[-1], 1.0)
+        return np.where(safe, cls.plain(np, *arguments[:-1], last), cls.fallback)
 
     def _eval_rewrite_as_Piecewise(self, *arguments: sympy.Expr, **_: Any) -> sympy.Expr:
         safe = abs(arguments[-1]) > NEAR_ZERO

@@ -16,7 +16,7 @@ from suites.problem import Problem
 class Remembering(Solver):
     """Runs a solver behind a memory of every point, so the run counts bitwise distinct points.
 
-    The solver's own calls, repeats included, are held to the budget too. Its notes are those it had
+    All the solver's calls, repeats included, are held to the budget too. Its notes are those it had
     when it found its best value, which is when the paper took the counts of its Table 4.
     """
 

@@ -66,7 +66,7 @@ def _compare(table: str, column: str, runs: list[Run], algorithm: str) -> tuple[
 
 def table_2(runs: list[Run]) -> Section:
     compared = [_compare("table2", column, runs, algorithm) for algorithm, column in SOLVERS.items()]
-    tables, claims = [table for table, _ in compared], [claim for _, own in compared for claim in own]
+    tables, claims = [table for table, _ in compared], [claim for _, pair in compared for claim in pair]
     text = (
         f"{SAME} NCF is the number of distinct points evaluated before the minimum first appears. Where "
         "that is not 0, it marks the last gain by rounding, and is fragile. The paper truncates its digits."
@@ -80,7 +80,7 @@ def table_4(runs: list[Run]) -> Section:
     for row, run in _beside("table4", runs, "nm-evolved"):
         name = _name(row)
         printed[name], ours[name] = [row[line] for line in LINES], line_shares(run)
-        shown = [f"{own:.2f}" for own in ours[name]]
+        shown = [f"{percent:.2f}" for percent in ours[name]]
         verdicts = [share("", float(a) / 100, b / 100).verdict for a, b in zip(printed[name], ours[name])]
         agreeing += set(verdicts) == {Verdict.REPRODUCED}
         equal += list(map(float, shown)) == list(map(float, printed[name]))

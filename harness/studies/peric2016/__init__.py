@@ -48,13 +48,13 @@ def run(lab: Lab) -> Iterator[Section]:
     yield comparison_section("Figures 7.1 and 7.3: noiseless functions", runs["bbob"])
     yield comparison_section("Figure 7.6: noisy functions", runs["bbob-noisy"])
     yield management_section(runs["bbob"])
-    yield _cocopp_section(lab, [run for own in runs.values() for run in own])
+    yield _cocopp_section(lab, [run for suite in SUITES for run in runs[suite]])
 
 
 def _run(
     lab: Lab, suite: str, solvers: Sequence[str], dims: str, count: int | None, functions: str | None = None
 ) -> list[Run]:
-    """On the first so many of the suite's own instances, so that a larger count reuses the runs."""
+    """Run on the first `count` of the suite's default instances, so that a larger count reuses the runs."""
     instances = count and (BBOB_INSTANCES[:count] if suite == "bbob" else f"1-{count}")
     return lab.run(suite, solvers, functions=functions, dims=dims, instances=instances, budget="1000D")
 

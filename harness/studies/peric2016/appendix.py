@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -52,23 +51,23 @@ def entries(runs: Sequence[Run]) -> list[Entry]:
 
 
 def median_ratio(cells: Sequence[Entry]) -> float | None:
-    """Of ours to the paper's. A target that only one side reached is a ratio of 0 or infinity."""
+    """The median of our ERT over the paper's. Where only one side reached the target, that is 0 or inf."""
     ratios = [c.ours / c.paper for c in cells if math.isfinite(min(c.ours, c.paper))]
     return float(np.median(ratios)) if ratios else None
 
 
 def appendix_section(runs: Sequence[Run]) -> Section:
-    cells = {n: list(own) for n, own in groupby(entries(runs), lambda cell: cell.dimension)}
-    claims = [claim for n, own in cells.items() for claim in _claims(n, own)]
+    cells = grouped(entries(runs), lambda cell: cell.dimension)
+    claims = [claim for n in cells for claim in _claims(n, cells[n])]
     return Section("Appendix B: expected runtimes", [ABOUT, *claims, *map(_table, cells.values())])
 
 
 def _claims(dimension: int, cells: Sequence[Entry]) -> Iterator[Claim]:
     for label in LABELS:
-        own = [cell for cell in cells if cell.algorithm == label]
+        its_cells = [cell for cell in cells if cell.algorithm == label]
         text = f"{label}, {dimension}-D: median of our ERT over the thesis's"
-        yield _median_claim(text, own)
-        if hard := [cell for cell in own if cell.column in COLUMNS[-2:]]:
+        yield _median_claim(text, its_cells)
+        if hard := [cell for cell in its_cells if cell.column in COLUMNS[-2:]]:
             yield _median_claim(f"{text}, last two columns", hard)
 
 
@@ -85,9 +84,9 @@ def _median_claim(text: str, cells: Sequence[Entry]) -> Claim:
 
 def _table(cells: Sequence[Entry]) -> Table:
     rows = []
-    for (function, label), own in groupby(cells, lambda cell: (cell.function, cell.algorithm)):
+    for (function, label), row in grouped(cells, lambda cell: (cell.function, cell.algorithm)).items():
         shown = {
-            c.column: beside(_show(c.paper), _show(c.ours), runtime("", c.paper, c.ours).verdict) for c in own
+            c.column: beside(_show(c.paper), _show(c.ours), runtime("", c.paper, c.ours).verdict) for c in row
         }
         rows.append([f"f{function}", label, *map(shown.get, COLUMNS)])
     return Table(

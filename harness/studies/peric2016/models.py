@@ -19,9 +19,9 @@ STRONG, SYMBOLIC = SOLVERS[1:3], SOLVERS[4:]
 
 
 def comparison_section(title: str, runs: Sequence[Run]) -> Section:
-    by_dimension = {n: Results(own) for n, own in grouped(runs, lambda run: run.dimension).items()}
+    by_dimension = {n: Results(group) for n, group in grouped(runs, lambda run: run.dimension).items()}
     scores = {n: results.score() for n, results in by_dimension.items()}
-    by_function = [Results(own).score() for own in grouped(runs, pool_of).values()]
+    by_function = [Results(group).score() for group in grouped(runs, pool_of).values()]
 
     def gain(label: str, rival: str) -> tuple[float, float]:
         """The mean difference in score, and its standard error over the functions."""
@@ -53,9 +53,10 @@ def _ecdf(dimension: int, results: Results) -> Plot:
 
 
 def management_section(runs: Sequence[Run]) -> Section:
-    by_label = grouped(runs, label_of)
-    dropped = {label: float(np.mean(["dropped" in r.notes for r in own])) for label, own in by_label.items()}
-    error = {label: math.sqrt(own * (1 - own) / len(by_label[label])) for label, own in dropped.items()}
+    dropped, error = {}, {}
+    for label, group in grouped(runs, label_of).items():
+        dropped[label] = float(np.mean(["dropped" in run.notes for run in group]))
+        error[label] = math.sqrt(dropped[label] * (1 - dropped[label]) / len(group))
     claim = order(
         "GP and EFFX are dropped more often than the quadratic model and the forest",
         (lead(dropped[a] - dropped[b], math.hypot(error[a], error[b])) for a in SYMBOLIC for b in STRONG),

@@ -99,12 +99,12 @@ def hits_claim(text: str, paper: Successes, ours: Successes) -> Claim:
     return share(text, paper.share, ours.share, share_interval(ours.hits, ours.runs), ".0%")
 
 
-def advantage(own: Successes, rival: Successes) -> float:
+def advantage(pma: Successes, rival: Successes) -> float:
     """A lead in mean evaluations. One that never hits is behind one that does."""
-    if not (own.hits and rival.hits):
-        return own.hits - rival.hits
-    error = math.hypot(own.relative_error, rival.relative_error)
-    return lead(math.log(rival.mean / own.mean), error)
+    if not (pma.hits and rival.hits):
+        return pma.hits - rival.hits
+    error = math.hypot(pma.relative_error, rival.relative_error)
+    return lead(math.log(rival.mean / pma.mean), error)
 
 
 def comparison(paper: Successes, ours: Successes) -> list[str | Cell]:

@@ -39,18 +39,15 @@ def dejong_table(lab: Lab, table: int) -> Section:
     )
     return Section(
         f"Table {table}: De Jong's functions{'' if table == 1 else ', shifted'}",
-        [
-            *_claims(paper, ours),
-            Table(["Function", "Algorithm", *cells.COLUMNS], rows, "", caption),
-        ],
+        [*_claims(paper, ours), Table(["Function", "Algorithm", *cells.COLUMNS], rows, "", caption)],
     )
 
 
 def _claims(paper: Outcomes, ours: Outcomes) -> Iterator[Claim]:
-    worst = (min((side[k, "PMA"] for k in DEFINITIONS), key=lambda own: own.share) for side in (paper, ours))
+    worst = (min((side[k, "PMA"] for k in DEFINITIONS), key=lambda c: c.share) for side in (paper, ours))
     yield cells.hits_claim("PMA's share of hits, on its worst function", *worst)
-    for (k, name), own in ours.items():
-        yield cells.mean_claim(f"{name} on f{k}", paper[k, name], own)
+    for k, name in ours:
+        yield cells.mean_claim(f"{name} on f{k}", paper[k, name], ours[k, name])
     for rival in ALGORITHMS[:-1]:
         wins = [sum(side[k, "PMA"].beats(side[k, rival]) for k in DEFINITIONS) for side in (paper, ours)]
         yield count(

@@ -35,7 +35,7 @@ def schwefel_table(lab: Lab, table: int) -> Section:
     rivals = [(n, name) for n, name in runs if name != "PMA"]
     growth = [side[DIMS[-1], "PMA"].mean / side[DIMS[0], "PMA"].mean for side in (paper, ours)]
     errors = [side[n, "PMA"].relative_error for side in (paper, ours) for n in (DIMS[0], DIMS[-1])]
-    worst = (min((side[n, "PMA"] for n in DIMS), key=lambda own: own.share) for side in (paper, ours))
+    worst = (min((side[n, "PMA"] for n in DIMS), key=lambda cell: cell.share) for side in (paper, ours))
     return Section(
         f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}",
         [

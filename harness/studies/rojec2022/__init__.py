@@ -16,11 +16,9 @@ def run(lab: Lab) -> Iterator[Section]:
         lab.cut(f"Figures 3 and 5 show only n up to {SHORT_DIMENSION}, so their claims are not tested.")
 
     def dims(suite: str) -> list[int] | None:
-        return (
-            None
-            if lab.full
-            else sorted({p.dimension for p in suites.get(suite) if p.dimension <= SHORT_DIMENSION})
-        )
+        if lab.full:
+            return None
+        return sorted({p.dimension for p in suites.get(suite) if p.dimension <= SHORT_DIMENSION})
 
     gao_han, mgh, cuter = (
         run_schemas(lab, suite, 0, dims(suite)) for suite in ("gao-han", "mgh-rojec", "cuter")

@@ -105,7 +105,7 @@ def figure_7(gao_han: list[Run], mgh: list[Run]) -> Section:
         share("The least share of CCS", Stated("over 35%", low=0.35), min(shares["CCS"])),
         share("The least share of optimized", 0.12, min(shares["optimized"])),
         share("The greatest share of NMA", 0.26, max(shares["NMA"])),
-        # In points, any tiny share would pass.
+        # Judged by its ratio, since any tiny share would be within two percentage points.
         runtime("The least share of NMA", 0.0056, min(shares["NMA"]), form=".2%"),
         share("The greatest share of shrinks of optimized", Stated("0.0%", high=0.0005), shrinks, form=".2%"),
     ]
@@ -113,14 +113,10 @@ def figure_7(gao_han: list[Run], mgh: list[Run]) -> Section:
     for number, title in TITLES.items():
         lines = []
         for schema in SCHEMAS:
-            own = sorted(
-                (r.dimension, 100 * _share(r, *moves))
-                for r in gao_han
-                if (r.algorithm, r.function) == (schema, number)
-            )
-            lines.append(
-                Line(schema, [n for n, _ in own], [percent for _, percent in own], shape="line+markers")
-            )
+            chosen = [run for run in gao_han if (run.algorithm, run.function) == (schema, number)]
+            percents = {run.dimension: 100 * _share(run, *moves) for run in chosen}
+            dims = sorted(percents)
+            lines.append(Line(schema, dims, [percents[n] for n in dims], shape="line+markers"))
         plots.append(Plot(title, lines, "n", "expansions and contractions, %"))
     return Section("Figure 7", ["The share of iterations that expand or contract, on GH.", *claims, *plots])
 

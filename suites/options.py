@@ -9,20 +9,21 @@ import types
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from suites.tools.errors import InputError, unknown
 from suites.tools.textfile import TextFile
 
 T = TypeVar("T")
+# A selection of functions, dimensions or instances: text such as "1-5,8", a number, or several of either.
+Numbers: TypeAlias = str | int | Iterable[int | str]
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 _TIME_UNITS = {
-    "ms": 0.001,
-    "|s|sec|secs|second|seconds": 1,
-    "m|min|mins|minute|minutes": 60,
-    "h|hr|hour|hours": 3600,
+    ("ms",): 0.001,
+    ("", "s", "sec", "secs", "second", "seconds"): 1,
+    ("m", "min", "mins", "minute", "minutes"): 60,
+    ("h", "hr", "hour", "hours"): 3600,
 }
 
 
@@ -116,9 +117,11 @@ def spell(value: Any) -> str:
 def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
     if typing.get_origin(kind) in (typing.Union, types.UnionType):
         kinds = [member for member in typing.get_args(kind) if member is not type(None)]
+        if len(kinds) > 1:  # the code that reads it tells the forms apart
+            return value
         if value is None or (isinstance(value, str) and value.lower() == "none"):
             return None
-        kind = kinds[0] if len(kinds) == 1 else Any
+        kind = kinds[0]
     value = convert(field.name, kind, value)
     low, high = field.metadata["low"], field.metadata["high"]
     if low is not None and value < low:
@@ -133,9 +136,10 @@ def convert(name: str, kind: Any, value: Any) -> Any:
     if typing.get_origin(kind) is Literal:
         return known_key(str(value), typing.get_args(kind), f"value of {name}")
     if kind is bool:
-        if str(value).strip().lower() not in _TRUTH:
+        word = str(value).strip().lower()
+        if word not in _YES + _NO:
             raise InputError(f"{name} must be true or false, not {value!r}.")
-        return _TRUTH[str(value).strip().lower()]
+        return word in _YES
     if kind in (int, float):
         return _number(name, kind, value)
     if kind is TextFile and isinstance(value, str | os.PathLike):
@@ -148,14 +152,14 @@ def seconds(name: str, value: Any) -> float | None:
     if value is None or str(value).lower() == "none":
         return None
     found = re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*([a-z]*)", str(value).strip().lower())
-    unit = found and next((size for words, size in _TIME_UNITS.items() if found[3] in words.split("|")), None)
+    unit = found and next((size for words, size in _TIME_UNITS.items() if found[3] in words), None)
     if not found or not unit or (time := float(found[1] + (found[2] or "")) * unit) <= 0:
         raise InputError(f"{name} takes a time such as 90, 30s, 20m or 1.5h, not {value!r}.")
     return time
 
 
 def plain_digits(name: str, text: str) -> str:
-    """A count without its marks for thousands, and with k or M spelt out: 10,000 or 10k."""
+    """Text that `float` reads, for a count that may be written as 10,000 or 10k."""
     text = text.strip()
     if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0|[1-9]\d{0,2}(\.\d{3}){2,}", text):
         raise InputError(

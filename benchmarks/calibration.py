@@ -16,7 +16,7 @@ import harness
 from benchmarks.timing import Row
 from harness.analysis import ranking, regression
 from harness.analysis.baseline import records_of
-from harness.analysis.pairing import cut
+from harness.records.costs import cut
 from harness.records.grouping import grouped
 from harness.records.run import Run
 from suites.measures.indicator import Indicator

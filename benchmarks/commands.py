@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.timing import Row, in_turn, ratios
-from harness.store import read
+from harness.exchange.results_folder import read
 from suites.tools.sources import ROOT
 
 # What users write today: one process, COCO's observer, and SciPy's Nelder-Mead with restarts.

@@ -20,6 +20,7 @@ from harness.analysis.runtimes import measure
 from harness.analysis.steps import Steps
 from harness.exchange.sources import read_sources
 from harness.records.budget import Budget
+from harness.records.fields import EXTRA_COSTS
 from harness.records.grouping import grouped, label_of, positions
 from harness.records.run import Aside, Provenance, Run
 from suites.compiled import Matrix, Vector
@@ -34,7 +35,7 @@ Source = str | os.PathLike[str]
 _FRAME_COLUMNS = (
     *("algorithm", "suite", "function", "name", "group", "dimension", "instance", "repeat"),
     *("status", "reason", "budget", "evaluations", "best_f", "f_opt", "seconds"),
-    *("constraint_evaluations", "feasible_f", "adapters", "best_x"),
+    *("constraint_evaluations", "feasible_f", "adapters", "best_x", *EXTRA_COSTS),
 )
 
 

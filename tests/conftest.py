@@ -63,7 +63,7 @@ def stored():
     """All that a folder's runs hold but their times, for comparing two folders."""
 
     def read_all(folder, label=None):
-        from harness.store import read
+        from harness.exchange.results_folder import read
 
         return [
             (

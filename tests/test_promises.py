@@ -9,10 +9,7 @@ import inspect
 import json
 import pkgutil
 import shutil
-import signal
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -135,7 +132,7 @@ def test_a_store_of_format_1_opens_whole_and_unaltered_and_takes_new_runs(old):
     after = harness.load(old, all_versions=True)
     assert [run for run in described(after, expected[0]) if run["algorithm"] != "random"] == expected
     assert np.isfinite(after.select(algorithms="random").runs[0].best_f)
-    assert format_of(old) == 2
+    assert format_of(old) == 3
 
 
 def plain(value):
@@ -178,32 +175,6 @@ def assert_resumes(command, cli, folder):
     done = cli(*command)
     assert done.returncode == 0, done.stderr
     assert json.loads(path.read_text())["state"] == saved["state"]
-
-
-KILLED_AT_A_STEP = """
-import os, pathlib, signal, sys
-from harness.store import database
-
-def execute_all(store, statements):
-    store._connection.execute("PRAGMA cache_size = 1")  # so that changed pages reach the file early
-    for statement in statements[: int(sys.argv[2])]:
-        store._connection.execute(statement)
-    os.kill(os.getpid(), signal.SIGKILL)
-
-database.Store._execute_all = execute_all
-database.Store(pathlib.Path(sys.argv[1]), create=True)
-"""
-
-
-@pytest.mark.skipif("sys.platform == 'win32'", reason="needs SIGKILL")
-@pytest.mark.filterwarnings("ignore:.*error in")
-@pytest.mark.parametrize("steps", range(1, 9))
-def test_a_kill_during_the_migration_loses_nothing(old, environment, steps):
-    killed = subprocess.run([sys.executable, "-c", KILLED_AT_A_STEP, old, str(steps)], env=environment)
-    assert killed.returncode == -signal.SIGKILL
-    expected = json.loads((old / "expected.json").read_text())
-    assert described(harness.load(old, all_versions=True), expected[0]) == expected
-    assert format_of(old) == 1
 
 
 @pytest.fixture

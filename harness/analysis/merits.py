@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from harness.records.costs import costs_at_entries
 from harness.records.grouping import counted, grouped, label_of, positions, problem_of
 from harness.records.run import INFEASIBLE_MERITS, Run
 from suites.measures.indicator import Indicator
@@ -97,19 +98,16 @@ def _converted(run: Run, start_feasible: bool) -> Run:
     kept = merits == best
     if start_feasible and start is not None and best < math.inf:
         kept = (best <= merits) & (merits <= max(start, best))
-    trace = Trace(evaluations[kept], merits[kept])
-    calls = run.constraint_calls
-    if calls is not None:
-        calls = calls[np.append(kept, True)]
+    trace, entries = Trace(evaluations[kept], merits[kept]), np.flatnonzero(kept)
     if best < trace.best:  # an infeasible point had a lesser merit by then, so the time is unknown
         trace = Trace(np.append(trace.evaluations, run.evaluations), np.append(trace.values, best))
-        calls = None if calls is None else np.append(calls, calls[-1])
+        entries = np.append(entries, len(run.trace))
     exact = best == math.inf or (run.feasible_f is not None and trace == run.trace and len(trace) == 1)
     return dataclasses.replace(
         run,
         indicator=Indicator.FEASIBLE,
         trace=trace,
-        constraint_calls=calls,
+        **costs_at_entries(run, entries),
         best_f=run.sign * best,
         best_x=run.feasible_x,
         f_start=run.f_start if start_feasible else None,

@@ -1,18 +1,14 @@
 """A fair comparison: every algorithm on the same problems, with the same budgets."""
 
-import dataclasses
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
 from harness.analysis.merits import on_feasible_points
+from harness.records.costs import cut
 from harness.records.definition import definition_of, difference
 from harness.records.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
-from harness.records.run import APART, Run, Status
-from suites.measures.indicator import Indicator
-from suites.measures.trace import Trace
+from harness.records.run import APART, Run
 from suites.suite import spell_numbers
 
 MAX_APART = 5  # problems that are named as differing between sources
@@ -61,46 +57,6 @@ def pair(runs: Sequence[Run]) -> Pairing:
             )
         paired[label] = [cut(run, budget) for run, budget in zip(kept, budgets)]
     return Pairing(paired, left_out)
-
-
-def cut(run: Run, budget: int) -> Run:
-    """The run as it would have been with a smaller budget."""
-    if run.evaluations <= budget:
-        return run if run.budget == budget else dataclasses.replace(run, budget=budget)
-    length = int(np.searchsorted(run.trace.evaluations, budget, "right"))
-    calls, best_f = _constraint_calls(run, budget, length), run.sign * float(run.trace.best_at(budget))
-    best_x = run.best_x if length == len(run.trace) else None
-    all_feasible = run.indicator is Indicator.FEASIBLE  # other traces do not tell the best feasible point
-    return dataclasses.replace(
-        run,
-        budget=budget,
-        evaluations=budget,
-        status=Status.OK,  # any failure came later
-        reason="",
-        trace=Trace(run.trace.evaluations[:length], run.trace.values[:length]),
-        best_f=best_f,
-        constraint_evaluations=calls,
-        constraint_calls=None
-        if run.constraint_calls is None
-        else np.append(run.constraint_calls[:length], calls),
-        feasible_f=best_f if all_feasible else None,
-        feasible_x=best_x if all_feasible else None,
-        front=None,  # it describes the whole run
-        best_x=best_x,
-    )
-
-
-def _constraint_calls(run: Run, budget: int, length: int) -> int:
-    """Those among a run's first evaluations, of which `length` are in its trace.
-
-    The count is stored only at the trace's entries and at the end, so between those it is interpolated.
-    """
-    evaluations, calls = [0, run.evaluations], [0, run.constraint_evaluations]
-    if run.constraint_calls is not None:
-        around = slice(max(length - 1, 0), length + 1)
-        evaluations[1:1] = run.trace.evaluations[around].tolist()
-        calls[1:1] = run.constraint_calls[:-1][around].tolist()
-    return int(np.interp(budget, evaluations, calls))
 
 
 def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:

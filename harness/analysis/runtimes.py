@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from harness.analysis.scales import distances_by_run, scales, stated_optimum, target_counts
 from harness.analysis.steps import Steps
 from harness.records.budget import Budget
-from harness.records.grouping import label_of, pool_of, positions, spent
+from harness.records.costs import spent
+from harness.records.grouping import label_of, pool_of, positions
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator

@@ -16,8 +16,8 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 
 def show(folder: Folder) -> None:
     """List a folder's labels and versions, and what changed from each version to the next."""
+    from harness.exchange.results_folder import read
     from harness.records.grouping import counted
-    from harness.store import read
     from harness.store.labels import versions
 
     folder = folder.expanduser()

@@ -13,7 +13,8 @@ def merge(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to add their runs to.")],
 ) -> None:
     """Join results folders. Exits with 1 if they hold different results for one run."""
-    from harness.store import labels, merging, read
+    from harness.exchange.results_folder import read
+    from harness.store import labels, merging
     from harness.store.sharing import using, wait_until_idle
 
     for folder in folders:  # or only a part of its runs would be joined

@@ -17,12 +17,13 @@ from harness.engine.progress import RunsBar, announce_slow
 from harness.engine.spot_checks import has_changed_unseen
 from harness.engine.tasks import Tasks, run_of
 from harness.engine.turns import turn
+from harness.exchange.results_folder import set_aside
 from harness.identity.tally import Tally, packages_among
 from harness.plugins.inputs import UNSEEN
 from harness.records.run import Aside, Contents, Run
 from harness.store.database import Store
 from harness.store.ledger import Ledger, Place, import_owner
-from harness.store.reading import read_provenance, read_runs, set_aside
+from harness.store.reading import read_provenance, read_runs
 from harness.store.rows import Key
 from suites.tools.errors import InputError
 from suites.tools.syntax import digest

@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from harness.exchange.files import read_bytes
 from suites.tools.errors import InputError
 
 MAX_BYTES = 1_000_000_000  # unpacked
@@ -40,8 +41,8 @@ def files_in(source: Path) -> Files:
     """A reader for each regular file, under its normalised relative name."""
     if source.is_dir():
         paths = (path for path in sorted(source.rglob("*")) if path.is_file())
-        return {normalised(path.relative_to(source).as_posix()): partial(_read, path) for path in paths}
-    files = _unpacked(source, partial(_read, source), _Room(source))
+        return {normalised(path.relative_to(source).as_posix()): partial(read_bytes, path) for path in paths}
+    files = _unpacked(source, partial(read_bytes, source), _Room(source))
     if files is None:
         raise InputError(
             f"{source} is not a folder of results, a .csv table, nor COCO data as a folder, .tgz or .zip."
@@ -143,14 +144,6 @@ def _tar_files(content: bytes, room: _Room) -> Files:
             raise tarfile.ReadError("its end is missing")
     view = memoryview(content)
     return {normalised(m.name): view[m.offset_data : m.offset_data + m.size].tobytes for m in members}
-
-
-def _read(path: Path, size: int = -1) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(size)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
 def _damaged(source: Path, error: Exception) -> InputError:

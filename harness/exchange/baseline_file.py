@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.analysis.baseline import Record, Records, records_of
 from harness.exchange.csv_reader import is_table
+from harness.exchange.files import read_bytes
 from harness.exchange.kinds import BASELINE
 from harness.exchange.outputs import write_text
 from harness.exchange.sources import leans_on_others, read_sources
@@ -23,11 +24,15 @@ from suites.tools.textfile import TextFile
 FORMAT = "dfo-harness baseline"
 VERSION = 3
 MAX_BYTES = 200_000_000
+# The facts of a `Record` that end a run's row, with their types. Version 1 has none of them. Those that only
+# some runs have come last, in one object by name, which is also where a new one goes.
+_BY_POSITION = {"indicator": Indicator, "history": str, "seed": int, "used_seed": bool, "f_start": float}
+_BY_NAME = {"outside": int, "resolution": float}
 
 
 def read_records(source: Path, suites: Collection[str] = (), others: Sequence[Run] = ()) -> Records:
     """From a baseline file, or any source of a report. Of a folder, always the latest code's runs."""
-    if _is_text(source) and (not is_table(source) or _is_baseline(source)):
+    if _is_text(source) and (not is_table(source) or BASELINE.recognises(source)):
         return _read_baseline(source)
     return records_of(read_sources([source], latest_code=True, suites=suites, others=others).runs)
 
@@ -45,20 +50,14 @@ def read_both(baseline: Path, candidate: Path) -> tuple[Records, Records]:
 def save_baseline(records: Records, path: Path) -> None:
     """Write JSON with a line for each algorithm on each function, so that a diff says what changed."""
     lines: dict[tuple[Any, ...], list[list[Any]]] = {}
-    for label, own in sorted(records.items()):
-        for (suite, function, dimension, instance, repeat), record in sorted(
-            own.items(), key=lambda item: item[0]
-        ):
+    for label, by_trial in sorted(records.items()):
+        for trial in sorted(by_trial):
+            record, (suite, function, dimension, instance, repeat) = by_trial[trial], trial
             line = lines.setdefault((label, suite, function, record.name, dimension, record.budget), [])
-            facts = (record.indicator, record.history, record.seed, record.used_seed, record.f_start)
-            extras = _extras(record)
-            line.append([instance, repeat, record.status.value, _packed(record.progress), *facts, *extras])
+            line.append([instance, repeat, record.status.value, _packed(record.progress), *_facts(record)])
     body = ",\n".join(json.dumps([*key, runs], separators=(",", ":")) for key, runs in lines.items())
-    write_text(
-        path,
-        BASELINE,
-        f'{{"format":"{FORMAT}","version":{VERSION},"functions":[\n{body}\n]{_problems(records)}}}\n',
-    )
+    header = f'"format":"{FORMAT}","version":{VERSION}'
+    write_text(path, BASELINE, f'{{{header},"functions":[\n{body}\n]{_problems(records)}}}\n')
 
 
 def _problems(records: Records) -> str:
@@ -73,11 +72,21 @@ def _problems(records: Records) -> str:
     return ',"problems":[\n' + ",\n".join(lines) + "\n]" if lines else ""
 
 
-def _extras(record: Record) -> list[dict[str, float]]:
-    """The facts that only some runs have, as one more entry of their row, or none."""
-    facts = {"outside": record.outside, "resolution": record.resolution}
-    stated = {name: value for name, value in facts.items() if value is not None}
-    return [stated] if stated else []
+def _facts(record: Record) -> list[object]:
+    facts = [getattr(record, name) for name in _BY_POSITION]
+    named = {name: value for name in _BY_NAME if (value := getattr(record, name)) is not None}
+    return [*facts, named] if named else facts
+
+
+def _read_facts(facts: list[Any]) -> dict[str, Any]:
+    if 0 < len(facts) < len(_BY_POSITION):
+        raise ValueError("a run's row is too short")
+    stated = dict(*facts[len(_BY_POSITION) :]) | dict(zip(_BY_POSITION, facts))
+    types = _BY_POSITION | _BY_NAME
+    read = {name: convert(stated[name]) for name, convert in types.items() if stated.get(name) is not None}
+    if not all(0 <= read.get(name, 0) < np.inf for name in _BY_NAME):
+        raise ValueError("a run's count or resolution is not valid")
+    return read
 
 
 def _packed(progress: Vector | Trace) -> object:
@@ -88,9 +97,7 @@ def _packed(progress: Vector | Trace) -> object:
 
 def _unpacked(packed: Any) -> Vector | Trace:
     if isinstance(packed, dict):
-        trace = Trace(
-            np.array(list(map(int, packed)), dtype=np.int64), np.array(list(packed.values()), dtype=float)
-        )
+        trace = Trace(np.fromiter(map(int, packed), np.int64), np.array(list(packed.values()), dtype=float))
         if not (np.isfinite(trace.values).all() and (trace.evaluations >= 1).all()):
             raise ValueError("a run's values are not valid")
         return trace
@@ -100,36 +107,12 @@ def _unpacked(packed: Any) -> Vector | Trace:
     return np.cumsum(steps)
 
 
-def _checked(facts: list[Any]) -> tuple[Any, ...]:
-    if not facts:
-        return ()
-    indicator, digest, seed, used_seed, f_start = facts[:5]
-    extras = dict(*facts[5:])
-    outside = int(extras["outside"]) if "outside" in extras else None
-    resolution = float(extras["resolution"]) if "resolution" in extras else None
-    if not ((outside or 0) >= 0 and 0 <= (resolution or 0) < np.inf):
-        raise ValueError("a run's count or resolution is not valid")
-    f_start = None if f_start is None else float(f_start)
-    return Indicator(indicator), str(digest), seed, used_seed, f_start, outside, resolution
-
-
-def _start(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(512)
-    except OSError:
-        return b""
-
-
 def _is_text(path: Path) -> bool:
     """Whether this is a file, but no store or archive."""
-    start = _start(path)
-    binary = start.startswith((b"\x1f\x8b", b"PK", b"BZh", b"\xfd7zXZ", b"SQLite")) or b"ustar" in start
-    return path.is_file() and not binary
-
-
-def _is_baseline(path: Path) -> bool:
-    return FORMAT.encode() in _start(path).replace(b"\0", b"")  # in UTF-16 as well
+    if not path.is_file():
+        return False
+    start = read_bytes(path, 512)
+    return not (start.startswith((b"\x1f\x8b", b"PK", b"BZh", b"\xfd7zXZ", b"SQLite")) or b"ustar" in start)
 
 
 def _read_baseline(path: Path) -> Records:
@@ -154,7 +137,9 @@ def _read_baseline(path: Path) -> Records:
                 raise ValueError("a budget is below 1")
             for instance, repeat, status, packed, *facts in runs:
                 trial = (str(suite), int(function), int(dimension), int(instance), int(repeat))
-                record = Record(str(name), Status(status), int(budget), _unpacked(packed), *_checked(facts))
+                record = Record(
+                    str(name), Status(status), int(budget), _unpacked(packed), **_read_facts(facts)
+                )
                 definition = definitions.get(trial[:4], Definition())
                 records.setdefault(str(label), {})[trial] = record._replace(definition=definition)
     except InputError:

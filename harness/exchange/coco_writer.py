@@ -8,7 +8,8 @@ import numpy as np
 
 from harness.exchange.files import file_names
 from harness.exchange.folders import Signature, write_folders, write_part
-from harness.records.grouping import grouped, pool_of, spent, trial_of
+from harness.records.costs import known_constraint_calls, spent
+from harness.records.grouping import grouped, pool_of, trial_of
 from harness.records.run import Run
 from suites.catalogue import SUITES
 from suites.compiled import Indices
@@ -71,7 +72,7 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), pool_of).items():
         stem, folder = f"bbobexp_f{function}_DIM{dimension}", f"data_f{function}"
         ends = "".join(
-            f", {run.instance}:{_end(run) - _constraint_calls(run, _end(run))}"
+            f", {run.instance}:{_end(run) - known_constraint_calls(run, _end(run))}"
             f"|{min(run.trace.best - _f_opt(run), NO_VALUE):.1e}"
             for run in own
         )
@@ -103,21 +104,6 @@ def _end(run: Run) -> int:
     return max(spent(run), 1)
 
 
-def _constraint_calls(run: Run, evaluations: int) -> int:
-    """Of so many evaluations, those that went to the constraints, as far as the trace tells."""
-    if run.constraint_calls is None:
-        return 0
-    entries = int(np.searchsorted(run.trace.evaluations, evaluations, "right"))
-    known = (
-        run.constraint_calls[-1]
-        if evaluations >= _end(run)
-        else run.constraint_calls[entries - 1]
-        if entries
-        else 0
-    )
-    return min(int(known), evaluations - 1)
-
-
 def _new_levels(run: Run) -> Indices:
     times = run.trace.hitting_times(run.indicator.levels, _f_opt(run))
     return times[np.isfinite(times)].astype(np.int64)
@@ -141,5 +127,5 @@ def _lines(run: Run, evaluations: Indices) -> str:
     return _RUN_HEADER.format(f_opt) + "".join(
         f"{count - calls} {calls} {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
         for count, value in rows
-        for calls in [_constraint_calls(run, count)]
+        for calls in [known_constraint_calls(run, count)]
     )

@@ -4,38 +4,23 @@ import csv
 import json
 import math
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress, repeat
 from pathlib import Path
 
 from harness.exchange import kinds
+from harness.exchange.columns import CONSTRAINED, IDENTITY, LATER_COSTS, OF_RUNS, TRACE_EXTRAS, TRACE_HEADER
 from harness.exchange.outputs import replacing
+from harness.records.fields import EXTRA_COSTS
 from harness.records.run import Run
 from suites.tools.errors import InputError
 
-_IDENTITY = ("algorithm", "suite", "function", "dimension", "instance", "repeat")
-RUN_COLUMNS = (*_IDENTITY, "status", "evaluations", "best_f", "f_opt", "seconds")
-CONSTRAINED_COLUMNS = ("constraint_evaluations", "feasible_f")
-TRACE_COLUMNS = (*_IDENTITY, "evaluations", "best_f", "f_opt")
-
-# These follow, the same on each row of a run. The later ones appear only where some run has them.
-_ALWAYS = ("run_evaluations", "budget", "status", "indicator", "f_start", "precision")
-TRACE_HEADER = (*TRACE_COLUMNS, *_ALWAYS)  # how every trace export begins
-TRACE_FACTS = (
-    *(*_ALWAYS, "name", "group", "seed", "version", "maximize", "adapters"),
-    *(*CONSTRAINED_COLUMNS, "last_constraint_calls"),
-)
 # What makes a spreadsheet read a cell as a formula, in ASCII and in full width.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def write_runs(runs: Sequence[Run], path: Path) -> None:
-    columns = RUN_COLUMNS + CONSTRAINED_COLUMNS * any(run.feasible_f is not None for run in runs)
-    rows = ([*(getattr(run, column) for column in columns), _point(run)] for run in runs)
-    write_csv(path, (*columns, "best_x"), rows)
-
-
-def _point(run: Run) -> str | None:
-    return None if run.best_x is None else json.dumps(run.best_x.tolist())
+    constrained = CONSTRAINED if any(run.feasible_f is not None for run in runs) else ()
+    names = (*OF_RUNS, *constrained, "best_x", *_set_in_some(runs, LATER_COSTS))
+    write_csv(path, names, ([_value(run, name) for name in names] for run in runs))
 
 
 def write_fronts(runs: Sequence[Run], path: Path) -> None:
@@ -47,44 +32,45 @@ def write_fronts(runs: Sequence[Run], path: Path) -> None:
         )
     most = max(run.dimension for run, _ in fronts)
     rows = (
-        [*(getattr(run, column) for column in _IDENTITY), *point, *[None] * (most - run.dimension)]
+        [*(getattr(run, column) for column in IDENTITY), *point, *[None] * (most - run.dimension)]
         for run, front in fronts
         for point in front.tolist()
     )
-    write_csv(path, (*_IDENTITY, "f1", "f2", *(f"x{j}" for j in range(1, most + 1))), rows)
+    write_csv(path, (*IDENTITY, "f1", "f2", *(f"x{j}" for j in range(1, most + 1))), rows)
 
 
 def write_traces(runs: Sequence[Run], path: Path) -> None:
     """With all that the figures need, so that the file can be read back. A run with no value has one row."""
-    facts = [
-        name for name in TRACE_FACTS if name in _ALWAYS or any(_is_set(_fact(run, name)) for run in runs)
-    ]
-    constrained = any(run.constraint_calls is not None for run in runs)
-    defined = any(run.definition for run in runs)
-    last = {"constraint_calls": constrained, "definition": defined}
+    names = (*TRACE_HEADER, *_set_in_some(runs, TRACE_EXTRAS))
     with replacing(path, kinds.TRACES) as file:
         writer = csv.writer(file)
-        writer.writerow([*TRACE_COLUMNS, *facts, *compress(last, last.values())])
+        writer.writerow(names)
         for run in runs:
-            identity = [_cell(getattr(run, column)) for column in _IDENTITY]
-            rest = [_cell(run.f_opt), *(_cell(_fact(run, name)) for name in facts)]
-            rows = list(zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist()))
-            calls = repeat(None) if run.constraint_calls is None else run.constraint_calls.tolist()
-            definitions = chain([_cell(run.definition)], repeat(None))  # it may be long, so it stands once
-            for row, *more in zip(rows or [(run.evaluations, run.sign * math.inf)], calls, definitions):
-                writer.writerow([*identity, *row, *rest, *compress(more, last.values())])
+            row = {name: _cell(_value(run, name)) for name in names}
+            entries = list(zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist()))
+            for i, (count, best) in enumerate(entries or [(run.evaluations, run.sign * math.inf)]):
+                row.update(evaluations=count, best_f=best)
+                if run.constraint_calls is not None:
+                    row["constraint_calls"] = int(run.constraint_calls[i])
+                writer.writerow(row.values())
+                if run.definition:
+                    row["definition"] = None  # it may be long, so it stands on the first row only
 
 
-def _is_set(value: object) -> bool:
-    return value is not None and value is not False and value != ""
-
-
-def _fact(run: Run, name: str) -> object:
-    if name == "last_constraint_calls":
+def _value(run: Run, column: str) -> object:
+    if column in ("constraint_calls", "last_constraint_calls"):
         return None if run.constraint_calls is None else int(run.constraint_calls[-1])
-    if name == "constraint_evaluations":
-        return run.constraint_evaluations or None
-    return run.evaluations if name == "run_evaluations" else getattr(run, name)
+    if column == "best_x":
+        return None if run.best_x is None else json.dumps(run.best_x.tolist())
+    return getattr(run, "evaluations" if column == "run_evaluations" else column)
+
+
+def _set_in_some(runs: Sequence[Run], columns: Iterable[str]) -> list[str]:
+    def is_set(run: Run, column: str) -> bool:
+        value = _value(run, column)
+        return bool(value) if column in (*EXTRA_COSTS, "maximize") else value not in (None, "")
+
+    return [column for column in columns if any(is_set(run, column) for run in runs)]
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.exchange.csv_files import TRACE_FACTS, TRACE_HEADER
+from harness.exchange.columns import TRACE_EXTRAS, TRACE_HEADER
 from harness.exchange.imported import above, running_best, with_budgets
 from harness.exchange.membership import apart, without_former_cec
 from harness.exchange.spellings import in_usual_spelling, labels_in_one_spelling
@@ -17,6 +17,7 @@ from harness.exchange.spreadsheet import Table
 from harness.exchange.table_problems import Place, TableProblems
 from harness.exchange.table_runs import check_told_apart, lone_names, split_runs, trials_of
 from harness.records.caveats import with_caveat
+from harness.records.fields import EXTRA_COSTS, FIELDS
 from harness.records.grouping import UNLIMITED, grouped, positions
 from harness.records.run import FINAL_ONLY, Run, Status
 from suites.catalogue import SUITES
@@ -28,7 +29,7 @@ from suites.tools.errors import InputError
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods")
 UNNAMED_SUITE = "table"
 REQUIRED = ("algorithm", "function", "dimension", "instance", "evaluations", "best_f")
-_NAMES: dict[str, tuple[str, ...]] = {
+_SYNONYMS: dict[str, tuple[str, ...]] = {
     "algorithm": ("solver", "optimizer", "alg", "algo", "label", "algId"),
     "function": ("problem", "fid", "function_id", "funcId"),
     "dimension": ("dim", "dims", "n"),
@@ -36,11 +37,25 @@ _NAMES: dict[str, tuple[str, ...]] = {
     "evaluations": ("evaluation", "evals", "fevals", "nfev"),
     "best_f": ("f_best", "best", "best_value", "best_so_far", "best_y"),
     "repeat": ("run", "rep", "repetition", "trial"),
-    **dict.fromkeys(("suite", "f_opt", "constraint_calls", "definition", *TRACE_FACTS), ()),
 }
-_CALLS = ("constraint_evaluations", "constraint_calls", "last_constraint_calls")
-_REAL = ("best_f", "f_opt", "f_start", "precision", "feasible_f")
-_WHOLE = ("dimension", "instance", "evaluations", "budget", "run_evaluations", *_CALLS)
+_NAMES = {name: _SYNONYMS.get(name, ()) for name in (*TRACE_HEADER, *TRACE_EXTRAS)}
+# These go into a run as they stand.
+_COPIED = (
+    "name",
+    "group",
+    "version",
+    "adapters",
+    "f_start",
+    "precision",
+    "feasible_f",
+    "budget",
+    *EXTRA_COSTS,
+)
+_REAL = ("best_f", "f_opt", *(name for name in _COPIED if FIELDS[name].type is float))
+_WHOLE = (
+    *("dimension", "instance", "evaluations", "run_evaluations", "constraint_calls", "last_constraint_calls"),
+    *(name for name in _COPIED if FIELDS[name].type is int),
+)
 _USERS_TEXT = ("algorithm", "name", "group", "definition")
 _ROUNDED = 5e-3  # the relative error of an optimum with three digits
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
@@ -63,9 +78,8 @@ def read_table(path: Path, beside: Sequence[Run] = (), suites: Collection[str] =
     _check_filled(table, texts, numbers)
     texts["function"] = in_usual_spelling(texts["function"])
     texts["suite"] = _suites(table, texts, suites)
-    places = list(
-        zip(texts["suite"], texts["function"], *(numbers[name].astype(int).tolist() for name in _WHOLE[:2]))
-    )
+    dimensions, instances = (numbers[name].astype(int).tolist() for name in ("dimension", "instance"))
+    places = list(zip(texts["suite"], texts["function"], dimensions, instances))
     problems = TableProblems(beside, set(places))
     trials = trials_of(table, texts, places, problems)
     texts["algorithm"], caveats = labels_in_one_spelling(
@@ -135,12 +149,7 @@ def _run(
     facts: dict[str, Any] = {"budget": UNLIMITED, "indicator": Indicator.SHARE}
     try:
         facts |= {"function": problems.number(place)} if is_ours else problems.facts(place)
-        facts |= {
-            key: stated[key]
-            for key in ("name", "group", "version", "adapters", "f_start", "precision", "feasible_f")
-            if key in stated
-        }
-        facts |= {key: int(stated[key]) for key in ("budget", "constraint_evaluations") if key in stated}
+        facts |= {name: FIELDS[name].type(stated[name]) for name in _COPIED if name in stated}
         facts |= {"seed": int(stated["seed"])} if stated.get("seed", "").isdigit() else {}
         facts |= {"maximize": convert("maximize", bool, stated["maximize"])} if "maximize" in stated else {}
         if is_ours:

@@ -1,4 +1,4 @@
-"""Tools for writing files: drafts, failures as messages, and names that any file system takes."""
+"""Tools for files: drafts, failures as messages, and names that any file system takes."""
 
 import os
 import platform
@@ -25,6 +25,15 @@ def writing(path: Path, fix: str = ELSEWHERE) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}") from error
+
+
+def read_bytes(path: Path, size: int = -1) -> bytes:
+    """The first `size` bytes, or all."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
 def real_path(path: Path) -> Path:

@@ -10,7 +10,9 @@ from typing import Any
 
 from harness.exchange.files import file_names
 from harness.exchange.folders import Signature, write_folders, write_part
-from harness.records.grouping import grouped, spent, trial_of
+from harness.records.costs import spent
+from harness.records.fields import extra_costs
+from harness.records.grouping import grouped, trial_of
 from harness.records.run import Run
 from suites.builtin.cec2022.problems import IOH_OFFSET
 
@@ -82,7 +84,7 @@ def _rows(run: Run) -> list[tuple[int, float]]:
 
 def _listed(run: Run, rows: list[tuple[int, float]]) -> dict[str, Any]:
     count, value = rows[max(len(run.trace), 1) - 1]
-    facts = {key: getattr(run, key) for key in KEPT}
+    facts = {key: getattr(run, key) for key in KEPT} | extra_costs(run)
     if run.definition:
         facts["definition"] = run.definition
     return {

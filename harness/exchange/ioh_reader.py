@@ -15,6 +15,7 @@ from harness.exchange.ioh_logs import Log, SeveralObjectives, is_ioh_index, logs
 from harness.exchange.ioh_suites import Verdict, optimum, verdicts
 from harness.exchange.membership import apart, without_former_cec
 from harness.records.caveats import with_caveat
+from harness.records.fields import EXTRA_COSTS, FIELDS
 from harness.records.grouping import UNLIMITED, grouped, trial_of
 from harness.records.run import Run, Status
 from suites.builtin.cec2022 import problems as cec2022
@@ -122,6 +123,7 @@ def _run(log: Log, verdict: Verdict | None, source: Path) -> Run:
 
 def _as_exported(run: Run, facts: dict[str, Any]) -> Run:
     known = {key: facts[key] for key in KEPT}
+    known |= {key: FIELDS[key].type(facts[key]) for key in EXTRA_COSTS if key in facts}
     known |= {"status": Status(known["status"]), "indicator": Indicator(known["indicator"])}
     return dataclasses.replace(run, **known, definition=str(facts.get("definition", "")))
 

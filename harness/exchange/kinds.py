@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.exchange import columns
+
 _START = 1 << 16  # the bytes of a file that are looked at
 _MAX_DRAWING = 1 << 26
 
@@ -110,16 +112,11 @@ TUNED_EXPERIMENT = _starting(
 )
 CHECKPOINT = _starting("a checkpoint", r'(?s)\s*\{.*"identity"\s*:\s*\{')
 
-# A table is ours only with exactly our columns and line ends. A new column needs its place here.
-_IDENTITY = "algorithm,suite,function,dimension,instance,repeat"
-_FACTS = (
-    "name|group|seed|version|maximize|adapters|constraint_evaluations|feasible_f|last_constraint_calls"
-    "|constraint_calls|definition"
-)
+# A table is ours only with exactly our columns and line ends.
+_IDENTITY = ",".join(columns.IDENTITY)
+_OPTIONAL_OF_RUNS = (",".join(columns.CONSTRAINED), "best_x", *columns.LATER_COSTS)
 _HEADERS = {
-    "a table of runs": (
-        f"{_IDENTITY},status,evaluations,best_f,f_opt,seconds(,constraint_evaluations,feasible_f)?(,best_x)?"
-    ),
+    "a table of runs": ",".join(columns.OF_RUNS) + "".join(f"(,{names})?" for names in _OPTIONAL_OF_RUNS),
     "a table of fronts": rf"{_IDENTITY},f1,f2(,x\d+)+",
     "a table of a replay's points": r"evaluation,f(,f2)?(,x\d+)+",
     "a ranking": "algorithm,score,low,high,better_than(,better_across_functions)?",
@@ -129,8 +126,7 @@ _HEADERS = {
 _TABLES = {name: _starting(name, rf"{header}\r\n") for name, header in _HEADERS.items()}
 RUNS, FRONTS, POINTS, RANKING, WINS, ERT = _TABLES.values()
 
-_TRACE_COLUMNS = f"{_IDENTITY},evaluations,best_f,f_opt"
-_TRACE_HEADER = f"{_TRACE_COLUMNS},run_evaluations,budget,status,indicator,f_start,precision(,({_FACTS}))*"
+_TRACE_HEADER = f"{','.join(columns.TRACE_HEADER)}(,({'|'.join(columns.TRACE_EXTRAS)}))*"
 _TEXT = r'([^,"]+|".*")'
 _FLOAT = r"-?(\d+\.\d+|\d(\.\d+)?e[-+]\d\d+|inf)"  # as Python writes one
 _BARE_TRACE_ROW = rf"{_TEXT},{_TEXT},(\d+,){{5}}{_FLOAT},({_FLOAT})?"
@@ -138,7 +134,7 @@ _BARE_TRACE_ROW = rf"{_TEXT},{_TEXT},(\d+,){{5}}{_FLOAT},({_FLOAT})?"
 
 def _is_traces(path: Path) -> bool:
     *lines, _ = _read(path).decode(errors="replace").split("\r\n")
-    if lines[:1] == [_TRACE_COLUMNS]:
+    if lines[:1] == [",".join(columns.OF_TRACES)]:
         # The first release wrote only the columns that a user's table has too, so its cells have to tell.
         return all(re.fullmatch(_BARE_TRACE_ROW, line) for line in lines[1:])
     return bool(lines and re.fullmatch(_TRACE_HEADER, lines[0]))
@@ -147,9 +143,9 @@ def _is_traces(path: Path) -> bool:
 TRACES = Kind("a table of traces", _is_traces)
 
 
-def table_with(columns: Sequence[str]) -> Kind:
+def table_with(names: Sequence[str]) -> Kind:
     """The kind of a CSV file with these columns."""
-    header = ",".join(columns)
+    header = ",".join(names)
     for name, pattern in _HEADERS.items():
         if re.fullmatch(pattern, header):
             return _TABLES[name]

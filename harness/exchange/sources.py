@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from harness import store
-from harness.exchange import coco_archive
+from harness.exchange import coco_archive, results_folder
 from harness.exchange.archives import ARCHIVE
 from harness.exchange.coco_reader import source_name
 from harness.exchange.csv_reader import is_table, read_table
@@ -15,6 +14,7 @@ from harness.exchange.data_sets import is_any_index, read_data_set
 from harness.records.grouping import grouped, label_of, trial_of
 from harness.records.matching import Roster, listing_of
 from harness.records.run import APART, Contents, Run
+from harness.store import store_folder
 from suites.tools.errors import InputError
 
 
@@ -98,7 +98,7 @@ def _expanded(path: Path, suites: Collection[str]) -> list[Path]:
     """A folder of archives stands for each of them, unless it holds results of its own."""
     if _in_archive(path):
         return coco_archive.fetch(str(path).partition(":")[2], suites)
-    if not path.is_dir() or (path / store.FILE_NAME).exists():
+    if not path.is_dir() or store_folder(path):
         return [path]
     archives = sorted(file for file in path.iterdir() if ARCHIVE.search(file.name) and file.name[0] != ".")
     unpacked = archives and any(is_any_index(file.name) for file in path.rglob("*"))
@@ -110,10 +110,8 @@ def _read_source(
 ) -> Contents:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a folder made by `run`, others' data, or coco:NAME.")
-    if (path / store.FILE_NAME).exists():
-        return store.read(path, all_versions, latest_code)
-    if path.name == store.FILE_NAME:
-        return store.read(path.parent, all_versions, latest_code)
+    if store_folder(path):
+        return results_folder.read(path, all_versions, latest_code)
     if is_table(path):
         return Contents(read_table(path, beside, suites), [], {}, [])
     return Contents(read_data_set(path), [], {}, [])

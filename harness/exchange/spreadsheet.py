@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from harness.exchange.files import read_bytes
 from harness.exchange.imported import c_number
 from suites.tools.errors import InputError
 from suites.tools.textfile import decode
@@ -169,11 +170,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    content = read_bytes(path, MAX_BYTES + 1)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook. Save its sheet as CSV.")
     if len(content) > MAX_BYTES:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from harness.records.run import Run, Status
+from harness.records.run import Run
 from suites.compiled import Indices
 
 Trial = tuple[str, int, int, int, int]  # suite, function, dimension, instance, repeat
@@ -50,16 +50,6 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
-
-
-def spent(run: Run) -> int:
-    """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
-    if run.status is not Status.OK:
-        return run.budget
-    if run.constraint_calls is None or run.indicator.relative:
-        return run.evaluations
-    # COCO's observer does not see the calls of the constraints that follow the last call of f.
-    return run.evaluations - run.constraint_evaluations + int(run.constraint_calls[-1])
 
 
 def same_start(first: float | None, second: float | None) -> bool:

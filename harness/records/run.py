@@ -9,16 +9,13 @@ from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, Trace
 
-# A note on an imported run whose files disagree on when it hit a target.
-CONTRADICTED = "contradicted"
-# And on one from a table that has nothing but each run's end.
-FINAL_ONLY = "final only"
-# On a run whose problem has the name or number of another source's, and is not the same: a sentence.
-APART = "apart"
-# On a run of ours that had bounds to keep: the number of its points that lay outside them.
-OUTSIDE = "outside the bounds"
-# On a run that is scored on feasible points: the evaluations at which infeasible ones improved the merit,
-# and those merits. Only a comparison with the baseline of an earlier release needs them.
+# Keys of `Run.notes`.
+CONTRADICTED = "contradicted"  # an imported run's files disagree on when it hit a target
+FINAL_ONLY = "final only"  # it comes from a table that has nothing but each run's end
+APART = "apart"  # a sentence: its problem has the name or number of another source's, and is not the same
+OUTSIDE = "outside the bounds"  # the number of such points, if there were bounds to keep
+# Where only feasible points are scored: the evaluations at which infeasible ones improved the merit, and
+# those merits. Only a comparison with the baseline of an earlier release needs them.
 INFEASIBLE_MERITS = "infeasible merits"
 
 
@@ -35,12 +32,20 @@ class Status(enum.StrEnum):
         return self not in (Status.OK, Status.UNSUPPORTED)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
-class Run:
-    """One solver on one problem. A failed run keeps the progress that could be saved.
+def _array(dtype: str, ndim: int) -> dict[str, object]:
+    """The metadata of a field that holds an array, by which the store packs it."""
+    return {"dtype": dtype, "ndim": ndim}
 
-    Values have the user's sign. Only the trace always falls: it holds what the indicator is made from.
-    """
+
+# The four parts only declare fields. Their `__slots__` are empty, since a class cannot have two bases with
+# slots. The store's columns and the exports follow from the declarations: see fields.py.
+
+
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
+class RunKey:
+    """Which run it is."""
+
+    __slots__ = ()
 
     algorithm: str  # the label
     suite: str  # with its options, as in "mgh:noise=0.001"
@@ -48,40 +53,93 @@ class Run:
     dimension: int
     instance: int = 1
     repeat: int = 1
+    budget: int
+    version: str = ""  # a digest of the solver's configuration and the budget; empty for others' data
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
+class RunProblem:
+    """What is known of its problem."""
+
+    __slots__ = ()
+
     name: str = ""  # of the function
     group: str = ""
     # What the problem is, as text that records/definition.py reads; empty if only its name is known.
     definition: str = field(default="", repr=False)
-    status: Status = Status.OK
-    reason: str = ""  # its last line says what went wrong; a traceback may come before
-    budget: int
-    evaluations: int
-    best_f: float = math.inf
-    best_x: Vector | None = field(default=None, repr=False)
+    indicator: Indicator = Indicator.ERROR
+    maximize: bool = False  # whether the trace holds -f
     f_opt: float | None = None
     # A value this near the optimum hits every target. On a built-in suite the run was to stop there.
     precision: float | None = None
-    f_start: float | None = None  # f(x0); None if that is unknown, or no value of the trace
-    indicator: Indicator = Indicator.ERROR
-    trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
+    f_start: float | None = None  # f(x0); None if that is unknown, or if x0 is infeasible and does not count
+
+
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
+class RunCost:
+    """What it spent. costs.py says what it had spent by an earlier evaluation."""
+
+    __slots__ = ()
+
+    evaluations: int
     seconds: float = 0.0  # wall time, without compilation
-    seed: int = 0
-    version: str = ""  # a digest of the solver, its options and source, the budget and the base seed
-    notes: dict[str, Any] = field(default_factory=dict, repr=False)
-    used_seed: bool | None = None  # whether it drew a random number; None if unknown
-    ending: str = ""  # why its last search ended, if known: see algorithms.solver.Ending
-    maximize: bool = False  # whether the trace holds -f
-    adapters: str = ""  # what stood between the solver and features that it does not handle, in words
     constraint_evaluations: int = 0  # they are part of `evaluations`
     # With constraints: their calls up to each entry of the trace, and lastly up to the last call of f.
-    constraint_calls: Indices | None = field(default=None, repr=False)
+    constraint_calls: Indices | None = field(default=None, repr=False, metadata=_array("<i8", 1))
+    # The batches of two or more points that were asked for at once. A row has the evaluations before, the
+    # size, and how many such batches came in a row. None if unknown, as for earlier releases and imports.
+    batches: Indices | None = field(default=None, repr=False, metadata=_array("<i8", 2))
+
+
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
+class RunOutcome:
+    """What came of it."""
+
+    __slots__ = ()
+
+    status: Status = Status.OK
+    reason: str = ""  # its last line says what went wrong; a traceback may come before
+    ending: str = ""  # why its last search ended, if known: see algorithms.solver.Ending
+    best_f: float = math.inf
+    best_x: Vector | None = field(default=None, repr=False, metadata=_array("<f8", 1))
+    trace: Trace = field(default_factory=lambda: EMPTY, repr=False)
     feasible_f: float | None = None  # with constraints: the best f at a feasible point; infinite if none
-    feasible_x: Vector | None = field(default=None, repr=False)
+    feasible_x: Vector | None = field(default=None, repr=False, metadata=_array("<f8", 1))
     # With several objectives, a row for each point that no other dominates: its values, then x.
-    front: Matrix | None = field(default=None, repr=False)
-    # The solver's own numbers by name, each against evaluations.
+    front: Matrix | None = field(default=None, repr=False, metadata=_array("<f8", 2))
+    # The numbers that the solver recorded, by name, each against evaluations.
     records: dict[str, Trace] = field(default_factory=dict, repr=False)
+    notes: dict[str, Any] = field(default_factory=dict, repr=False)
+    adapters: str = ""  # what stood between the solver and features that it does not handle, in words
+    used_seed: bool | None = None  # whether it drew a random number; None if unknown
     output: str = field(default="", repr=False)  # the last few kB that a user's code printed
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Run(RunOutcome, RunCost, RunProblem, RunKey):
+    """One solver on one problem, as `Results.runs` lists them. A failed run keeps the progress that it made.
+
+    Attributes
+    ----------
+    algorithm, suite, function, dimension, instance, repeat, budget, version, seed
+        Which run it is. `algorithm` is the label, and `budget` is in evaluations.
+    name, group, definition, indicator, maximize, f_opt, precision, f_start
+        Its problem. `f_opt` and `f_start`, which is f(x0), are None where they are unknown.
+    evaluations, seconds, constraint_evaluations, constraint_calls, batches
+        What it spent. `evaluations` includes those of the constraints.
+    status, reason, ending, adapters, used_seed, output
+        How it went. `status` is "ok", "error", "crashed", "timeout" or "unsupported".
+    best_f, best_x, feasible_f, feasible_x, front, trace, records, notes
+        What it found. Values have the user's sign, except that `trace` holds -f if f is maximised.
+
+    Examples
+    --------
+    >>> import harness
+    >>> (run,) = harness.benchmark("mgh", "nm", functions=1, budget=50, progress=False).runs
+    >>> run.name, run.evaluations, run.best_f < run.f_start
+    ('Rosenbrock', 50, True)
+    """
 
     @property
     def sign(self) -> int:
@@ -127,3 +185,16 @@ class Contents(NamedTuple):
     provenance: list[Provenance]
     older: dict[str, int]  # for each label, the runs of older versions that were left out
     aside: list[Aside]
+
+
+class RunCount(NamedTuple):
+    """How many runs a store has of one version of a label, on one suite in one dimension."""
+
+    algorithm: str
+    suite: str
+    configuration: str
+    version: str
+    dimension: int
+    budget: int
+    runs: int
+    last_row: int  # greater if the last of them was stored later

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_suite
+from harness.exchange.results_folder import read
 from harness.identity.problems import Identifier
 from harness.plugins.problems import UserSuite
 from harness.records.definition import Definition
 from harness.records.matching import Listing, Roster, Seen, add_seen, listing_of
 from harness.records.run import Run
 from harness.results import Results
-from harness.store import read
 from harness.store.labels import named
 from suites.catalogue import Choice
 from suites.problem import Problem

@@ -11,14 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from harness.store.schema import (
-    APPLICATION_ID,
-    DEFINITIONS,
-    FORMAT_VERSION,
-    MIGRATION,
-    TABLES,
-    VIEWS_OF_FORMAT_1,
-)
+from harness.store.schema import APPLICATION_ID, CREATION, FORMAT_VERSION, Layout
 from suites.tools.errors import InputError
 
 FILE_NAME = "results.sqlite"
@@ -26,6 +19,12 @@ LOCK_SECONDS = 120.0
 # SQLite cannot be interrupted while it waits for a lock, so it is asked to wait in short spells.
 _SPELL_SECONDS = 0.2
 _SILENT_SECONDS = 2.0
+
+
+def store_folder(source: Path) -> Path | None:
+    """The folder of a store that is given by its folder or by its file; None for any other source."""
+    folder = source.parent if source.name == FILE_NAME else source
+    return folder if (folder / FILE_NAME).exists() else None
 
 
 class Store:
@@ -36,7 +35,7 @@ class Store:
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.path = folder / FILE_NAME
-        self.patience = LOCK_SECONDS  # with another program's lock
+        self.patience = LOCK_SECONDS  # how long to wait for another program's lock
         try:
             if create:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -51,7 +50,8 @@ class Store:
         with self._explained():
             self._connection = sqlite3.connect(self.path, timeout=_SPELL_SECONDS, isolation_level=None)
         try:
-            self._check(create)
+            with self.transaction(write=create):
+                self._open(create)
         except BaseException:
             self._connection.close()
             raise
@@ -62,28 +62,29 @@ class Store:
     def __exit__(self, *exception: object) -> None:
         self._connection.close()
 
-    def _check(self, create: bool) -> None:
-        with self.transaction(write=create):
-            (application,), (version,) = (
-                self.one(f"PRAGMA {name}") for name in ("application_id", "user_version")
+    def _open(self, create: bool) -> None:
+        (application,) = self.one("PRAGMA application_id")
+        if not application and not self.one("SELECT count(*) FROM sqlite_master")[0]:
+            if not create:
+                raise InputError(f"{self.path} holds no results yet. Run the experiment again.")
+            self._execute_all(CREATION)
+        elif application != APPLICATION_ID:
+            raise InputError(f"{self.path} was not written by dfo-harness. Give another folder.")
+        (version,) = self.one("PRAGMA user_version")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has format version {version}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade dfo-harness."
             )
-            if not application and not self.one("SELECT count(*) FROM sqlite_master")[0]:
-                if not create:
-                    raise InputError(f"{self.path} holds no results yet. Run the experiment again.")
-                self._execute_all(TABLES)
-            elif application != APPLICATION_ID:
-                raise InputError(f"{self.path} was not written by dfo-harness. Give another folder.")
-            elif version > FORMAT_VERSION:
-                raise InputError(
-                    f"{self.path} has format version {version}, and this release reads up to "
-                    f"{FORMAT_VERSION}. Upgrade dfo-harness."
-                )
-            elif (finding := self.one("PRAGMA quick_check(1)")[0]) != "ok":
-                raise self.damaged(finding.splitlines()[-1])
-            elif version < FORMAT_VERSION:
-                self._execute_all(MIGRATION if create else VIEWS_OF_FORMAT_1)
-            if not self.one("SELECT 1 FROM sqlite_master WHERE name = 'definitions'"):
-                self._connection.execute(f"CREATE {DEFINITIONS}" if create else f"CREATE TEMP {DEFINITIONS}")
+        if (finding := self.one("PRAGMA quick_check(1)")[0]) != "ok":
+            raise self.damaged(finding.splitlines()[-1])
+        tables = [name for (name,) in self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        columns = [name for (name,) in self.rows("SELECT name FROM pragma_table_info('runs')")]
+        self.layout = Layout(version, tables, columns)  # as it was found
+        if lost := self.layout.lost():
+            raise self.damaged(f"{lost[0]} is missing")
+        self._insertion = self.layout.insertion()
+        self._execute_all(self.layout.migration() if create else self.layout.views())
 
     def _execute_all(self, statements: Iterable[str]) -> None:
         for statement in statements:
@@ -163,3 +164,7 @@ class Store:
         """Execute a statement once for each row of parameters."""
         with self.transaction(write=True):
             self._connection.executemany(statement, rows)
+
+    def add_runs(self, rows: Iterable[Any]) -> None:
+        """Of runs with the same key, a failed one is replaced and a finished one is kept."""
+        self.write(self._insertion, rows)

@@ -4,12 +4,12 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.records.grouping import grouped
 from harness.records.run import Provenance
 from harness.store.database import Store
-from harness.store.reading import read_provenance
+from harness.store.reading import CURRENT, read_newest, read_provenance
 from harness.store.rows import FAILED
 from harness.store.sharing import changing
-from harness.store.versions import CURRENT
 from suites.options import split_spec
 from suites.tools.errors import InputError, unknown
 
@@ -43,11 +43,11 @@ def versions(folder: Path) -> list[Version]:
 def _origin(
     label: str, suite: str, version: str, commands: list[Provenance]
 ) -> tuple[Provenance | None, str | None]:
-    own = [command for command in commands if command.settings.get("suite") == suite]
-    for command in own:
+    on_suite = [command for command in commands if command.settings.get("suite") == suite]
+    for command in on_suite:
         if (key := version.partition("-")[0]) in command.specs:
             return command, command.specs[key]
-    for command in (command for command in own if not command.specs):  # format 1 has only its labels
+    for command in (command for command in on_suite if not command.specs):  # format 1 has only its labels
         for spec in command.settings.get("algorithms", ()):
             if split_spec(spec)[1].get("label", spec) == label:
                 return command, spec
@@ -57,11 +57,10 @@ def _origin(
 def named(folder: Path, text: str) -> list[Version]:
     """The versions of `LABEL`, or the one of `LABEL@VERSION`."""
     known = versions(folder)
-    found = [own for own in known if own.label == text] or [
-        own for own in known if f"{own.label}@{own.version}" == text
-    ]
+    found = [entry for entry in known if entry.label == text]
+    found = found or [entry for entry in known if f"{entry.label}@{entry.version}" == text]
     if not found:
-        raise unknown("label", text, dict.fromkeys(own.label for own in known))
+        raise unknown("label", text, dict.fromkeys(entry.label for entry in known))
     return found
 
 
@@ -77,7 +76,7 @@ def failed_runs(folder: Path) -> FailedRuns:
 
 
 def mend(folder: Path) -> None:
-    """Give each label that lacks its row of `newest` the version that `Versions` takes for the newest."""
+    """Give each label that lacks its row of `newest` its last stored version, which reports take for that."""
     query = f"""SELECT algorithm, suite, version, max(rowid) FROM runs
         WHERE (algorithm, suite) NOT IN (SELECT algorithm, suite FROM newest) AND {CURRENT}
         GROUP BY algorithm, suite"""
@@ -85,10 +84,8 @@ def mend(folder: Path) -> None:
         latest = {row[:3] for row in store.rows(query)}
     if latest:
         # When it was asked for is lost, so in a merge any other store's choice goes first.
-        lost = (version for version in versions(folder) if version[:3] in latest)
-        rows = [
-            (version.label, version.suite, version.configuration, _budget(version), 0) for version in lost
-        ]
+        lost = (entry for entry in versions(folder) if entry[:3] in latest)
+        rows = [(entry.label, entry.suite, entry.configuration, _budget(entry), 0) for entry in lost]
         with Store(folder, create=True) as store:
             store.write("INSERT OR IGNORE INTO newest VALUES (?, ?, ?, ?, ?)", rows)
 
@@ -107,14 +104,14 @@ def _rename(folder: Path, chosen: list[Version], new: str) -> int:
         if store.one("SELECT 1 FROM runs WHERE algorithm = ?", [new]):
             raise InputError(f"{folder} already has the label {new!r}. Choose another, or remove that first.")
         store.write("DELETE FROM newest WHERE algorithm = ?", [[new]])
-        rows = [(new, own.label, own.suite, own.version) for own in chosen]
+        rows = [(new, entry.label, entry.suite, entry.version) for entry in chosen]
         store.write("UPDATE runs SET algorithm = ? WHERE algorithm = ? AND suite = ? AND version = ?", rows)
         copy = (
             "INSERT INTO newest SELECT ?, suite, configuration, budget, since FROM newest WHERE algorithm = ?"
         )
         store.write(copy, [(new, chosen[0].label)])
-        _settle(store, [*others, *(own._replace(label=new) for own in chosen)])
-    return sum(own.runs for own in chosen)
+        _settle(store, [*others, *(entry._replace(label=new) for entry in chosen)])
+    return sum(entry.runs for entry in chosen)
 
 
 def remove(folder: Path, chosen: list[Version]) -> None:
@@ -128,21 +125,19 @@ def remove(folder: Path, chosen: list[Version]) -> None:
 
 def _others(folder: Path, chosen: list[Version]) -> list[Version]:
     """The label's other versions."""
-    keys = {own[:3] for own in chosen}
-    return [own for own in versions(folder) if own.label == chosen[0].label and own[:3] not in keys]
+    keys = {entry[:3] for entry in chosen}
+    return [entry for entry in versions(folder) if entry.label == chosen[0].label and entry[:3] not in keys]
 
 
 def _settle(store: Store, remaining: list[Version]) -> None:
     """Where a label's newest version has gone, its last remaining one takes that place."""
     present = "SELECT 1 FROM runs AS r WHERE r.algorithm = newest.algorithm AND r.suite = newest.suite"
     store.write(f"DELETE FROM newest WHERE NOT EXISTS ({present})", [()])
-    for (label, suite), own in {(own.label, own.suite): own for own in remaining}.items():
-        pair = [other for other in remaining if other[:2] == (label, suite)]
-        asked = store.one(
-            "SELECT configuration, budget FROM newest WHERE algorithm = ? AND suite = ?", (label, suite)
-        )
-        if asked not in [(other.configuration, _budget(other)) for other in pair]:
-            row = (label, suite, own.configuration, _budget(own), time.time())
+    newest = read_newest(store)
+    for owner, entries in grouped(remaining, lambda entry: (entry.label, entry.suite)).items():
+        choices = [(entry.configuration, _budget(entry)) for entry in entries]
+        if newest.get(owner) not in choices:
+            row = (*owner, *choices[-1], time.time())
             store.write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", [row])
 
 

@@ -11,17 +11,12 @@ from harness.records.definition import Definition, parse_definition
 from harness.records.run import Provenance, Run
 from harness.store.database import Store
 from harness.store.packing import unpack_point
-from harness.store.rows import FAILED, Key, row_of
-from harness.store.schema import COLUMNS, KEY
+from harness.store.rows import COLUMNS, FAILED, KEY, Key, row_of
 from suites.compiled import Vector
 
 Place = tuple[int, int, int]  # of a problem in its suite: function, dimension and instance
 Files = Mapping[str, str]  # digests of inputs, by the names of plugins/inputs.py
 
-# A run that another command finished meanwhile is kept; only a failed one is replaced.
-ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * len(COLUMNS))})
-    ON CONFLICT ({", ".join(KEY)}) DO UPDATE
-    SET {", ".join(f"{name} = excluded.{name}" for name in COLUMNS[len(KEY) :])} WHERE status IN {FAILED}"""
 _AT_KEY = " AND ".join(f"{name} = ?" for name in KEY)
 
 
@@ -166,7 +161,7 @@ class Ledger:
         """Fill these keys with the finished runs that differ from them in nothing but their label."""
         others = list(self.newest())
         statement = f"""INSERT OR IGNORE INTO runs ({", ".join(COLUMNS)})
-            SELECT ?, {", ".join(COLUMNS[1:])} FROM runs WHERE {_AT_KEY} AND status NOT IN {FAILED}"""
+            SELECT ?, {", ".join(list(COLUMNS)[1:])} FROM runs WHERE {_AT_KEY} AND status NOT IN {FAILED}"""
         query = "SELECT 1 FROM runs WHERE algorithm = ? AND suite = ? AND configuration = ? LIMIT 1"
         twins: dict[tuple[str, str], list[str]] = {}
         rows = []
@@ -187,7 +182,7 @@ class Ledger:
     def add(self, runs: Iterable[tuple[Key, Run]], inputs: Sequence[tuple[str, str, str | None]]) -> None:
         """Store runs, together with news of inputs: an owner, a name, and a digest or None to forget it."""
         with self.store.transaction(write=True):
-            self.store.write(ADD_RUN, (row_of(run, key.configuration, key.definition) for key, run in runs))
+            self.store.add_runs(row_of(run, key.configuration, key.definition) for key, run in runs)
             for owner, name, digest in inputs:
                 if digest is None:
                     self.store.write(

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from harness.records.run import Run
 from harness.store.database import Store
-from harness.store.ledger import ADD_RUN, spread_revisions
+from harness.store.ledger import spread_revisions
 from harness.store.renumbering import Renumbering
-from harness.store.rows import Key, run_of
-from harness.store.schema import COLUMNS, KEY
+from harness.store.rows import COLUMNS, KEY, Key, run_of
+from harness.store.schema import TABLES
 from suites.tools.errors import InputError
 
 _RUNS = f"SELECT {', '.join(COLUMNS)} FROM runs"
@@ -32,7 +32,7 @@ class Merged:
     known: int = 0
     # Runs that finished in two stores with different results, and the folder whose result was left out.
     conflicts: list[tuple[Key, Path]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # on problems that differ, or that got another number
+    notes: list[str] = field(default_factory=list)  # on problems that differ or move, and on what is left out
 
 
 def merge(sources: Sequence[Path], out: Path) -> Merged:
@@ -53,6 +53,8 @@ def merge(sources: Sequence[Path], out: Path) -> Merged:
 def _copy(source: Store, target: Store, merged: Merged) -> None:
     renumbering = Renumbering(source, target)
     merged.notes += renumbering.notes
+    if unknown := ", ".join(source.layout.unknown()):
+        merged.notes.append(f"Left out of {source.path}, since this release does not know them: {unknown}.")
     for configuration, path, digest in source.rows("SELECT * FROM files"):
         ours = target.one(
             "SELECT digest FROM files WHERE configuration = ? AND path = ?", (configuration, path)
@@ -62,20 +64,20 @@ def _copy(source: Store, target: Store, merged: Merged) -> None:
                 f"The runs in {source.path.parent} used another {path} than those in {target.path.parent}. "
                 "Run that part again with the same file, or compare the folders with `report`."
             )
-    for table, width in (("commands", 1), ("configurations", 2), ("files", 3), ("definitions", 2)):
-        statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
-        target.write(statement, source.rows(f"SELECT * FROM {table}"))
+    for table in TABLES.keys() - {"runs", *_IF_LATER}:
+        if rows := list(source.rows(f"SELECT * FROM {table}")):
+            target.write(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
     target.write(_IF_LATER["newest"], source.rows("SELECT * FROM newest"))
     target.write(_IF_LATER["problems"], map(renumbering.problem, source.rows("SELECT * FROM problems")))
     for row in map(renumbering.run, source.rows(_RUNS)):
         key = Key._make(row[: len(KEY)])
         found = target.one(_FIND, key)
         try:
-            theirs, ours = run_of(key.algorithm, key, row), found and run_of(key.algorithm, key, found)
+            theirs, ours = run_of(key.algorithm, row), found and run_of(key.algorithm, found)
         except (ValueError, KeyError, TypeError) as error:
             raise source.damaged(error) from None
         if ours is None or (ours.status.failed and not theirs.status.failed):
-            target.write(ADD_RUN, [row])
+            target.add_runs([row])
             merged.added += 1
         elif theirs.status.failed or _result(ours) == _result(theirs):
             merged.known += 1

@@ -1,12 +1,12 @@
-"""Traces and points as bytes, the same on every platform."""
+"""Traces and arrays as bytes, the same on every platform."""
 
 import base64
 import json
 import zlib
 
 import numpy as np
+from numpy.typing import NDArray
 
-from suites.compiled import Indices, Matrix, Vector
 from suites.measures.trace import Trace
 
 _PLAIN, _COMPRESSED = b"P", b"Z"
@@ -30,44 +30,26 @@ def unpack_trace(packed: bytes) -> Trace:
         return Trace(
             np.frombuffer(packed, "<i8", length, 1), np.frombuffer(packed, "<f8", length, 1 + 8 * length)
         )
-    try:
-        planes = np.frombuffer(zlib.decompress(packed[1:]), np.uint8).reshape(8, -1)
-    except zlib.error as error:
-        raise ValueError(f"a trace is unreadable: {error}") from None
+    planes = _decompressed(packed[1:], "u1").reshape(8, -1)
     steps, values = np.ascontiguousarray(planes.T).view("<i8").reshape(2, -1)
     return Trace(np.cumsum(steps), values.view("<f8").copy())
 
 
-def pack_point(x: Vector | None) -> bytes | None:
-    return None if x is None else x.astype("<f8").tobytes()
+def pack_point(x: NDArray | None, dtype: str = "<f8") -> bytes | None:
+    return None if x is None else x.astype(dtype).tobytes()
 
 
-def unpack_point(packed: bytes | None) -> Vector | None:
-    return None if packed is None else np.frombuffer(packed, "<f8")
+def unpack_point(packed: bytes | None, dtype: str = "<f8") -> NDArray | None:
+    return None if packed is None else np.frombuffer(packed, dtype)
 
 
-def pack_counts(counts: Indices | None) -> bytes | None:
-    return None if counts is None else counts.astype("<i8").tobytes()
-
-
-def unpack_counts(packed: bytes | None) -> Indices | None:
-    return None if packed is None else np.frombuffer(packed, "<i8")
-
-
-def pack_front(front: Matrix | None) -> bytes | None:
+def pack_matrix(matrix: NDArray, dtype: str) -> bytes:
     """The number of columns, then the rows."""
-    return (
-        None if front is None else zlib.compress(np.append(front.shape[1], front).astype("<f8").tobytes(), 1)
-    )
+    return zlib.compress(np.append(matrix.shape[1], matrix).astype(dtype).tobytes(), 1)
 
 
-def unpack_front(packed: bytes | None) -> Matrix | None:
-    if packed is None:
-        return None
-    try:
-        numbers = np.frombuffer(zlib.decompress(packed), "<f8")
-    except zlib.error as error:
-        raise ValueError(f"a front is unreadable: {error}") from None
+def unpack_matrix(packed: bytes, dtype: str) -> NDArray:
+    numbers = _decompressed(packed, dtype)
     return numbers[1:].reshape(-1, int(numbers[0]))
 
 
@@ -76,6 +58,12 @@ def pack_records(records: dict[str, Trace]) -> str | None:
     return json.dumps(packed) if packed else None
 
 
-def unpack_records(packed: str | None) -> dict[str, Trace]:
-    items = json.loads(packed).items() if packed else ()
-    return {name: unpack_trace(base64.b64decode(text)) for name, text in items}
+def unpack_records(packed: str) -> dict[str, Trace]:
+    return {name: unpack_trace(base64.b64decode(text)) for name, text in json.loads(packed).items()}
+
+
+def _decompressed(packed: bytes, dtype: str) -> NDArray:
+    try:
+        return np.frombuffer(zlib.decompress(packed), dtype)
+    except zlib.error as error:
+        raise ValueError(f"an array is unreadable: {error}") from None

@@ -4,23 +4,21 @@ from typing import Any
 
 from harness.records.matching import Function, Listing, Roster, listing_of
 from harness.store.database import Store
-from harness.store.reading import read_runs
-from harness.store.rows import Key
-from harness.store.schema import KEY
-from harness.store.versions import Versions
+from harness.store.reading import Current, read_runs
+from harness.store.rows import KEY, Key
 
 MAX_NOTES = 10
 
 
 class Renumbering:
-    """A problem that the target has takes its number there. An edit of one keeps it too, as a new edition."""
+    """A problem that the target has takes its number there. So does an edit of it, with a new definition."""
 
     def __init__(self, source: Store, target: Store) -> None:
         self._numbers: dict[Function, int] = {}
         self._matched: set[Function] = set()
-        self._theirs, self._ours = _editions(source), _editions(target)
+        self._theirs, self._ours = Current(source).definitions, Current(target).definitions
         self.notes: list[str] = []
-        # Built-in problems have no edition until they are revised, and their numbers are fixed.
+        # Built-in problems are not listed until they are revised, and their numbers are fixed.
         for suite in sorted({place[0] for place in (*self._ours, *self._theirs)}):
             self._match(suite, source, target)
         if len(self.notes) > MAX_NOTES:
@@ -68,14 +66,7 @@ class Renumbering:
         return number, name
 
 
-def _editions(store: Store) -> dict[tuple[Any, ...], str]:
-    query = "SELECT suite, function, dimension, instance, definition FROM problems"
-    return {row[:4]: row[4] for row in store.rows(query)}
-
-
 def _current(store: Store, suite: str) -> Listing:
     """The problems of the runs that are not outdated."""
-    versions = Versions(store)
-    return listing_of(
-        read_runs(store, lambda key, _: key.algorithm if versions.is_current(key) else None, suite)
-    )
+    current = Current(store)
+    return listing_of(read_runs(store, lambda key, _: key.algorithm if key in current else None, suite))

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import harness
 import suites
 from harness.analysis.notices import notices
-from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
 from harness.engine.experiment import Experiment, Settings
 from harness.exchange.baseline_file import read_both, read_records, save_baseline
+from harness.records.costs import cut
 from harness.records.definition import Definition, difference
 from harness.records.matching import Roster, Seen
 from harness.store.merging import merge

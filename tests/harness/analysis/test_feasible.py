@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import harness
 from harness.analysis.baseline import records_of
 from harness.analysis.notices import notices
-from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
 from harness.design.evolve.training import suite_cases
 from harness.engine.attempt import scale_levels
@@ -19,6 +18,7 @@ from harness.exchange.baseline_file import read_records, save_baseline
 from harness.exchange.csv_files import write_traces
 from harness.exchange.ioh_format import write_ioh
 from harness.identity.problems import Identifier
+from harness.records.costs import cut
 from harness.report.verdicts import reasons
 from harness.results import Results
 from suites.definitions.custom import define

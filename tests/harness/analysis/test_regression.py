@@ -10,9 +10,9 @@ from algorithms import driver
 from algorithms.solver import Solver
 from benchmarks.calibration import wasteful
 from harness.analysis.baseline import records_of
-from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
 from harness.exchange.baseline_file import read_records, save_baseline
+from harness.records.costs import cut
 from harness.records.run import Status
 from harness.report.verdicts import junit, markdown, reasons
 from suites.catalogue import get

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.store import read
+from harness.exchange.results_folder import read
 
 PROBLEMS = """
 import numpy as np

@@ -12,7 +12,7 @@ import pytest
 import harness
 import suites
 from harness.diagnosis.findings import diagnose
-from harness.store import read
+from harness.exchange.results_folder import read
 
 SOLVERS = """
 import ctypes, numpy as np

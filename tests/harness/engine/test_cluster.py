@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness.store import read
+from harness.exchange.results_folder import read
 
 pytest.importorskip("distributed")
 

@@ -5,7 +5,7 @@ import pytest
 from harness import InputError
 from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
-from harness.store import read
+from harness.exchange.results_folder import read
 
 TEXT = 'suite = "bbob"\nalgorithms = ["nm", "de:weight=0.8,label=σ"]\ndims = [2, 5]\nbudget = "10D"\n'
 TEXT += "repeats = 2\n"

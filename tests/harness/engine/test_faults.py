@@ -3,7 +3,7 @@
 import pytest
 
 import harness
-from harness.store import read
+from harness.exchange.results_folder import read
 
 pytestmark = pytest.mark.skipif("sys.platform == 'win32'", reason="the faults call the C library")
 

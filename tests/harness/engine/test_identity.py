@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import harness
+from harness.exchange.results_folder import read
 from harness.identity.statements import code_of
 from harness.plugins.bundles import Bundle
-from harness.store import read
 from suites.tools.syntax import syntax_digest
 
 TINY = ["--functions", 1, "--budget", 5, "--no-report", "--jobs", 1, "--out", "out"]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.store import read
+from harness.exchange.results_folder import read
 from suites.tools.extras import EXTRAS
 from suites.tools.fingerprint import Fingerprint
 

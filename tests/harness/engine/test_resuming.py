@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import harness
-from harness.store import read
+from harness.exchange.results_folder import read
 
 posix = pytest.mark.skipif("sys.platform == 'win32'", reason="needs POSIX signals and limits")
 

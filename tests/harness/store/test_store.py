@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.store import FILE_NAME, Store, read
+from harness.exchange.results_folder import read
+from harness.store import FILE_NAME, Store
 from harness.store.ledger import Ledger
 from harness.store.packing import pack_trace, unpack_trace
 from harness.store.rows import Key

@@ -8,8 +8,8 @@ import numpy as np
 
 from algorithms.simplex.evolved.published import EVOLVED
 from benchmarks.timing import Row, in_turn, microseconds, ratios
-from harness.design.evolve.search import ITERATIONS
 from harness.design.evolve.training import Training, quadratics
+from harness.design.settings import ITERATIONS
 from harness.design.tune.plan import TuneSettings, Tuning
 from harness.design.tune.search import tune
 

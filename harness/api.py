@@ -1,105 +1,141 @@
 """`benchmark` and `load`: experiments from Python."""
 
+import functools
+import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import ParamSpec
 
 from harness.analysis.failures import failure_messages
 from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.notices import wrong_optima
 from harness.analysis.pairing import differing_problems
 from harness.engine import live_objects
+from harness.engine.arguments import SolverLike, SuiteLike
 from harness.engine.dispatch import run_experiment
-from harness.engine.experiment import Experiment, Settings
+from harness.engine.experiment import Experiment
+from harness.engine.settings import Settings
 from harness.results import Results, Source
 from harness.store import FILE_NAME
+from suites.options import declared, option
+
+P = ParamSpec("P")
 
 
-def benchmark(
-    suite: Any,
-    algorithms: Any,
-    *,
-    functions: Any = None,
-    dims: Any = None,
-    instances: Any = None,
-    repeats: int = 1,
-    seed: int = 0,
-    budget: int | float | str | None = None,
-    restarts: bool | None = None,
-    jobs: int | None = None,
-    out: str | os.PathLike[str] | None = None,
-    timeout: float | str | None = None,
-    scheduler: str | None = None,
-    shard: str | None = None,
-    cocopp: bool = False,
-    report: bool = False,
-    progress: bool = True,
-    fresh: bool = False,
-    paper: bool = False,
-    vary: Any = None,
-) -> Results:
-    """Run what is missing of an experiment, and return all its runs. The keywords are `run`'s flags.
+@dataclass(frozen=True, kw_only=True)
+class _Arguments(Settings):
+    """The parameters of `benchmark` are the settings, with these differences."""
 
-    `suite` is a name, `file.py:problems` or a list of problems. `algorithms` is a list, or a dict by
-    label, of names and functions `solve(f, x0, *, lower, upper, budget, rng)`. A failed run warns but
-    does not raise: it has its status and reason. Bad input raises InputError. `vary` is a dict of options,
-    each with a list of values to sweep.
+    suite: SuiteLike = field(kw_only=False)
+    algorithms: SolverLike | Iterable[SolverLike] | Mapping[str, SolverLike] = field(kw_only=False)
+    timeout: float | str | None = None  # type: ignore[assignment]  # text until Settings converts it
+    report: bool = option(False, "write the report")
+    progress: bool = True
+    folder: None = field(default=None, init=False)
+
+
+def _taking(fields: Callable[P, _Arguments]) -> Callable[[Callable[..., Results]], Callable[P, Results]]:
+    """Give a function of `_Arguments` their fields as parameters, for `help` and for type checkers alike."""
+    signature = inspect.signature(fields).replace(return_annotation=Results)
+    flags = [flag for flag, _ in declared(Settings) if "placeholder" in flag.metadata]
+    described = "".join(f"\n{flag.name}\n    {flag.metadata['help']}" for flag in flags)
+
+    def decorate(function: Callable[..., Results]) -> Callable[P, Results]:
+        @functools.wraps(function, assigned=("__module__", "__name__", "__qualname__"))
+        def call(*arguments: P.args, **keywords: P.kwargs) -> Results:
+            signature.bind(*arguments, **keywords)  # for a TypeError that does not name our class
+            return function(fields(*arguments, **keywords))
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        call.__doc__ = (inspect.getdoc(function) or "").replace("\n\nReturns", f"{described}\n\nReturns")
+        return call
+
+    return decorate
+
+
+@_taking(_Arguments)
+def benchmark(settings: _Arguments) -> Results:
+    """Run solvers on a suite, in parallel, and return the runs. Those that `out` already holds are reused.
+
+    The keywords are the flags of `python -m harness.run`, but a report is written only on request.
+
+    Parameters
+    ----------
+    suite
+        A name such as "bbob" or "mgh:noise=1e-3", "file.py:problems", or a list of problems. Each of
+        those is a `suites.Problem`, or a dict such as {"f": function, "x0": [0, 0]}.
+    algorithms
+        A solver, a list of them, or a dict of them by label. Each is a name such as "de:weight=0.8",
+        "file.py:solve", or a function `solve(f, x0)` that may also take `lower`, `upper`, `budget` and `rng`.
+    progress
+        Show a progress bar.
+
+    Returns
+    -------
+    Results
+        A failed run warns and does not raise: it is among the others, with its status and reason.
+
+    Raises
+    ------
+    InputError
+        For bad input, before any run starts.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.benchmark("mgh", ["nm", "random"], functions="1-3", budget="100D", out="runs/first")
+    <Results: 6 runs of nm, random>
     """
-    settings = Settings(
-        suite=suite,
-        algorithms=algorithms,
-        functions=functions,
-        dims=dims,
-        instances=instances,
-        repeats=repeats,
-        seed=seed,
-        budget=budget,
-        restarts=restarts,
-        jobs=jobs,
-        out=out,
-        timeout=timeout,
-        scheduler=scheduler,
-        shard=shard,
-        cocopp=cocopp,
-        report=report,
-        fresh=fresh,
-        paper=paper,
-        vary=vary,
-    )
     experiment = Experiment(settings)
-    if with_report := report or cocopp or paper:
+    if settings.ends_with_report:
         from harness.report.report_files import check_before_running
 
         check_before_running(experiment)
-    finished = run_experiment(experiment, progress=progress)
+    finished = run_experiment(experiment, progress=settings.progress)
     results = Results(*finished.contents)
     live_objects.keep(experiment, (run for run in results.runs if run.status.failed))
-    if with_report:
+    if settings.ends_with_report:
         from harness.report.index import write_pages
 
         whole = Results.load(experiment.out)
-        write_pages(whole, experiment.out, [experiment.out], cocopp=cocopp, of_folder=True)
-        if paper:
+        write_pages(whole, experiment.out, [experiment.out], cocopp=settings.cocopp, of_folder=True)
+        if settings.paper:
             from harness.report.paper import write_paper
 
             write_paper(whole, experiment.out / "paper")
-    _warn(
-        results,
-        [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms],
-        experiment.out,
-    )
+    set_aside = [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms]
+    for message in (*_doubts(results, experiment.out), *set_aside):
+        warnings.warn(message, stacklevel=3)
     return results
 
 
 def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Results:
-    """The results in a folder or COCO data set, or in a list of them.
+    """Read stored runs, and warn of anything in them that would make a score misleading.
 
-    These are each label's newest version, and with `all_versions` the older ones too.
+    Parameters
+    ----------
+    folder
+        A results folder, COCO's or IOHprofiler's data, a CSV table, "coco:NAME", or a list of those.
+    all_versions
+        Also read the older versions of each label, as LABEL@VERSION.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import harness
+    >>> _ = harness.benchmark("mgh", "nm", functions="1-3", budget="100D", out="runs/second")
+    >>> harness.load("runs/second")
+    <Results: 3 runs of nm>
     """
     results = Results.load(folder, all_versions=all_versions)
-    _warn(results, differing_problems(results.runs), _store_at(folder))
+    for message in (*_doubts(results, _store_at(folder)), *differing_problems(results.runs)):
+        warnings.warn(message, stacklevel=2)
     return results
 
 
@@ -112,10 +148,8 @@ def _store_at(source: object) -> Path | None:
     return folder if (folder / FILE_NAME).is_file() else None
 
 
-def _warn(results: Results, more: list[str], folder: object) -> None:
-    """Of all that would make a score misleading."""
+def _doubts(results: Results, folder: Path | None) -> list[str]:
+    """A message for each thing that would make a score misleading."""
     failed = [run for run in results.runs if run.status.failed]
     failures = failure_messages(failed, folder, results.provenance)
-    doubts = (*wrong_optima(results.runs), *merit_notices(on_feasible_points(results.runs)))
-    for message in (*failures, *doubts, *more):
-        warnings.warn(message, stacklevel=3)
+    return [*failures, *wrong_optima(results.runs), *merit_notices(on_feasible_points(results.runs))]

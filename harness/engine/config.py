@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from harness.engine.experiment import Settings
+from harness.engine.settings import Settings
 from suites.options import declared, join_spec, known_key
 from suites.tools.errors import InputError
 from suites.tools.textfile import TextFile

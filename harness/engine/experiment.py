@@ -3,11 +3,12 @@
 import re
 import shlex
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.engine.settings import Settings
 from harness.engine.sweeps import parse_grid, swept
 from harness.exchange.coco_writer import coco_name
 from harness.identity.code import Identity
@@ -17,7 +18,6 @@ from harness.identity.revisions import REVISIONS
 from harness.plugins.inputs import files_named
 from harness.plugins.problems import UserSuite
 from harness.records.budget import MAX_BUDGET, Budget
-from suites.options import Configurable, option, seconds
 from suites.problem import Problem
 from suites.suite import Selection, spell_numbers
 from suites.tools.errors import InputError
@@ -25,36 +25,6 @@ from suites.tools.extras import versions
 from suites.tools.syntax import digest
 
 MAX_RUNS = 1_000_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings(Configurable):
-    """The flags of `run`, the keywords of `benchmark`, and the keys of an experiment file."""
-
-    suite: Any = option(None, "the suite")
-    algorithms: Any = option((), "the algorithms")
-    functions: Any = option(None, "the functions")
-    dims: Any = option(None, "the dimensions")
-    instances: Any = option(None, "the instances")
-    repeats: int = option(1, "runs on each problem", low=1)
-    seed: int = option(0, "the base seed", low=0)
-    budget: Any = option(None, "evaluations for each run")
-    restarts: bool | None = option(None, "restart a solver that stops early")
-    jobs: int | None = option(None, "worker processes", low=-1, high=1024)
-    out: Any = option(None, "the results folder")
-    timeout: Any = option(None, "the time for each run, as in 30 or 2m")
-    scheduler: str | None = option(None, "the address of a Dask scheduler")
-    shard: Any = option(None, "the part of the runs to do")
-    cocopp: bool = option(False, "also write cocopp's pages")
-    report: bool = option(True, "write the report")
-    paper: bool = option(False, "also write figures and tables")
-    fresh: bool = option(False, "make the runs again even if they are stored")
-    vary: Any = option(None, "options to sweep, as in weight=0.3,0.5")
-    folder: Path | None = None  # of the experiment file, where the files that it names are looked for
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "timeout", seconds("timeout", self.timeout))
 
 
 class Planned(NamedTuple):
@@ -68,8 +38,6 @@ class Experiment:
     def __init__(self, settings: Settings) -> None:
         if settings.suite is None:
             raise InputError("Give a suite and an algorithm, as in: python -m harness.run bbob nm")
-        if settings.jobs == 0:
-            raise InputError("jobs must be at least 1, or -1 for every core.")
         self.settings = settings
         self.choice = resolve_suite(settings.suite, settings.folder)
         self.suite = self.choice.label

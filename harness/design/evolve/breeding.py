@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,40 +19,10 @@ from algorithms.simplex.evolved.language import (
 from algorithms.trees.breeding import biased_node, half_and_half, splice, tournament
 from algorithms.trees.tree import Tree, depth, empty_tree
 from harness.design.evolve.fitness import Behaviour, FitnessCache
-from suites.options import Configurable, convert, option
-from suites.tools.errors import InputError
+from harness.design.settings import SHALLOWEST, Breeding
 
-SHALLOWEST = 2  # where Koza's ramp begins
 # A symbol's characters in the text form: its name, and a function's brackets and commas.
 _WIDTHS = np.array([len(name) + (arity and arity + 1) for name, arity in zip(NAMES, PRIMITIVES.arity)])
-
-
-@dataclass(frozen=True)
-class Breeding(Configurable):
-    """The defaults are the paper's Table 1."""
-
-    population: int = option(200, "individuals", low=2, high=100_000)
-    depth: int = option(5, "of the deepest random trees", low=SHALLOWEST, high=6)
-    elite: float = option(0.9, "the share that passes to the next selection unchanged", low=0, high=1)
-    parents: float = option(0.2, "the share that is chosen for crossover", low=0, high=2)
-    tournament: int = option(2, "entrants for each parent's place", low=1, high=100_000)
-    leaf_share: float = option(0.1, "the chance that a crossover point is a terminal", low=0, high=1)
-    long: int = option(2000, "characters, spaces aside, past which a tree is penalized", low=1)
-    penalty: float = option(100.0, "the factor on a long tree's fitness", low=1)
-    decimations: str = option("50,150,350", "the generations in which near-equals are replaced, or none")
-    gap: float = option(0.001, "the share by which a survivor of decimation is worse than the last", low=0)
-    edit_every: int = option(30, "generations between edit steps; 0 for none", low=0)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.elite + self.parents < 1 or self.parents == 0:
-            raise InputError("parents must be above 0, and elite + parents at least 1, to fill a generation.")
-        _ = self.decimated
-
-    @property
-    def decimated(self) -> set[int]:
-        words = set(self.decimations.lower().replace(",", " ").split()) - {"none"}
-        return {convert("each of decimations", int, word) for word in words}
 
 
 class Individual(NamedTuple):
@@ -92,7 +61,7 @@ class Evolution:
             children += crossover(mother.tree, father.tree, breeding.leaf_share, rng)
         population = _ranked(population[:elite] + self.assessed(children, population))[: breeding.population]
 
-        if generation in breeding.decimated:
+        if generation in breeding.decimated_generations():
             population = self._refilled(decimate(population, breeding.gap), rng)
         if breeding.edit_every and generation % breeding.edit_every == 0:
             population = _ranked([self._individual(edit(old.rule), old.behaviour) for old in population])

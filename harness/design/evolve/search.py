@@ -1,7 +1,6 @@
 """A whole evolution: its settings, its checkpoint, and the trees that come of it."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,45 +13,20 @@ from algorithms.simplex.evolved.language import Rule, one_line
 from algorithms.simplex.evolved.parser import parse
 from algorithms.simplex.evolved.solver import TreeSolver
 from harness.design.checkpoint import Checkpoint
-from harness.design.evolve.breeding import Breeding, Evolution, Generation, summarize
+from harness.design.evolve.breeding import Evolution, Generation, summarize
 from harness.design.evolve.fitness import FitnessCache
 from harness.design.evolve.training import Training, quadratics, suite_cases
-from harness.design.settings import SearchSettings
+from harness.design.settings import ITERATIONS, EvolveSettings
 from harness.engine.backend import connect
 from harness.engine.progress import Bar
 from harness.engine.resolve import resolve_suite
 from harness.records.budget import Budget
-from suites.options import option
 from suites.suite import Selection
 from suites.tools.errors import InputError
 from suites.tools.textfile import TextFile
 
-ITERATIONS = 5000
 # Where branches are counted for pruning: the problems of the paper's Table 4.
 PRUNING_SUITE, PRUNING_BUDGET = "mgh-fajfar", Budget(1000, "SG")
-
-
-@dataclass(frozen=True, kw_only=True)
-class EvolveSettings(SearchSettings):
-    generations: int = option(400, "after the first population", low=0)
-    train: Sequence[str] = option((), "suites, in place of the paper's quadratics")
-    tau: float | None = option(
-        None, "charge for the evaluations that reach this tolerance", low=1e-16, high=0.5
-    )
-    iterations: int | None = option(None, "for each training run", low=1, high=10**12)
-    prune: float = option(0.05, "the share of its decisions up to which a branch is rare", low=0, high=0.5)
-    breeding: Breeding = field(default_factory=Breeding)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.iterations is not None and self.budget is not None:
-            raise InputError("A run is charged for --iterations or for a --budget of evaluations. Give one.")
-        if self.tau is not None and not (self.train and self.budget):
-            raise InputError(
-                "--tau charges for a share of the budget on a suite. Give --train and --budget too."
-            )
-        if not self.train and Selection.parse(self.functions, self.dims, self.instances) != Selection():
-            raise InputError("--functions, --dims and --instances select from a suite. Give it as --train.")
 
 
 class Bred(NamedTuple):

@@ -1,11 +1,11 @@
 """What a tuning is asked to do, checked before any run starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from harness.design.checkpoint import CODE
-from harness.design.settings import SearchSettings
+from harness.design.settings import TuneSettings
 from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
 from harness.design.tune.race import NEWEST_RULES
 from harness.engine import format_1
@@ -13,7 +13,7 @@ from harness.engine.experiment import Experiment, Settings
 from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
 from harness.identity.code import Identity
 from harness.identity.format_2 import ReleasedIdentity
-from suites.options import join_spec, option, split_spec
+from suites.options import join_spec, split_spec
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
 
@@ -31,28 +31,6 @@ _SEPARATE = (
 TUNED = "tuned"
 
 
-@dataclass(frozen=True, kw_only=True)
-class TuneSettings(SearchSettings):
-    algorithm: str | None = option(None, "the solver; by default Nelder-Mead's schema is tuned")
-    param: Sequence[str] = option((), "the options to vary")
-    against: Sequence[str] = option((), "the reference solvers")
-    beside: Sequence[str] = option((), "solvers that are scored at the end, and play no part in the search")
-    train: Sequence[str] = option(("gao-han", "mgh-rojec"), "the training suites")
-    test: str = option("cuter", "the test suite, or none")
-    test_functions: Any = option(None, "the test functions")
-    test_dims: Any = option(None, "the test dimensions")
-    test_instances: Any = option(None, "the test instances")
-    repeats: int = option(1, "runs on each problem", low=1)
-    timeout: Any = option(None, "the time for each run")
-    tau: float = option(1e-7, "the tolerance of the data profiles", low=0, high=0.5)
-    behind: float = option(10.0, "the weight where the candidate is behind the references", low=0)
-    ahead: float = option(1.0, "the weight where it is ahead", low=0)
-    candidates: int = option(1000, "distinct ones to try", low=1)
-    population: int = option(20, "of PSADE", low=5, high=1000)
-    batch: int = option(4, "candidates that are tried at once", low=1, high=1000)
-    keep_all: bool = option(False, "run every candidate on all problems, dropping none early")
-
-
 class Tuning:
     def __init__(self, settings: TuneSettings) -> None:
         self.settings, self.folder = settings, settings.folder("tune")
@@ -64,7 +42,7 @@ class Tuning:
             self._spec, ranges = join_spec(name, options), settings.param or SCHEMA_BOX
             against = settings.against or [join_spec(older, options | {"label": older}) for older in _OLDER]
             beside = settings.beside or [join_spec(_PUBLISHED, options | {"label": _PUBLISHED})]
-            self._budget = settings.budget or _SCHEMA_BUDGET
+            self._budget: float | str | None = settings.budget or _SCHEMA_BUDGET
         elif settings.param:
             self._spec, ranges, self._budget = settings.algorithm, settings.param, settings.budget
             against, beside = settings.against or [settings.algorithm], settings.beside

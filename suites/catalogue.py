@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from suites.definitions.variants import Variant
-from suites.options import changed, configure, declared, join_spec, known_key, split_spec
+from suites.options import Numbers, changed, configure, declared, join_spec, known_key, split_spec
 from suites.problem import Problem
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
@@ -58,7 +58,7 @@ SUITES = {
     "nk": Entry("suites.builtin.nk.landscapes:Nk", "NK landscapes, on bit strings"),
     "tsp": Entry("suites.builtin.tsp:Tsp", "small travelling salesman problems, on permutations"),
 }
-# The functions that were corrected after a release, with their revisions. The first of these was ioh's.
+# The functions that were corrected after a release, with their revisions. Revision 1 was ioh's code.
 REVISED = {"cec2022": {3: 2, 5: 2, 9: 2}}
 
 
@@ -74,10 +74,13 @@ class Choice:
     def of(cls, name: str, suite: Suite, options: Mapping[str, Any]) -> "Choice":
         """The suite with a user's options. Those that it does not declare choose the variant."""
         versions(name, suite.packages)
-        own = [field.name for field, _ in declared(type(suite))]
-        varying = [field.name for field, _ in declared(Variant) if suite.variants and field.name not in own]
-        given = {known_key(key, own + varying, f"option of {name}"): value for key, value in options.items()}
-        if chosen := {key: value for key, value in given.items() if key in own}:
+        of_suite = [field.name for field, _ in declared(type(suite))]
+        varying = [
+            field.name for field, _ in declared(Variant) if suite.variants and field.name not in of_suite
+        ]
+        names = of_suite + varying
+        given = {known_key(key, names, f"option of {name}"): value for key, value in options.items()}
+        if chosen := {key: value for key, value in given.items() if key not in varying}:
             suite = configure(type(suite), name, chosen)
         variant = configure(Variant, name, {key: value for key, value in given.items() if key in varying})
         return cls(join_spec(name, changed(suite) | changed(variant)), suite, variant)
@@ -97,6 +100,30 @@ def choose(spec: str) -> Choice:
     return Choice.of(name, SUITES[name].load()(), options)
 
 
-def get(spec: str, *, functions: Any = None, dims: Any = None, instances: Any = None) -> list[Problem]:
-    """The problems of a suite, as in `get("bbob", functions="1-5", dims=[2, 5])`."""
+def get(
+    spec: str,
+    *,
+    functions: Numbers | None = None,
+    dims: Numbers | None = None,
+    instances: Numbers | None = None,
+) -> list[Problem]:
+    """The problems of a built-in suite.
+
+    Parameters
+    ----------
+    spec
+        The suite's name with any options, such as "bbob" or "mgh:noise=1e-3".
+    functions, dims, instances
+        Each is text such as "1-5,8", a number, or a list. Functions may also be named. Default: the suite's.
+
+    Returns
+    -------
+    list of Problem
+
+    Examples
+    --------
+    >>> import suites
+    >>> [(p.function, p.dimension) for p in suites.get("bbob", functions=8, dims=[2, 5], instances=1)]
+    [(8, 2), (8, 5)]
+    """
     return choose(spec).problems(Selection.parse(functions, dims, instances))

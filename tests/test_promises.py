@@ -43,7 +43,7 @@ EXTENSION_PATHS = (
     *("suites.handle.running", "suites.options.option", "suites.problem.Compiled", "suites.problem.Problem"),
     "suites.suite.Suite",
 )
-# The recipes import these only to annotate.
+# Those examples import these only to annotate.
 TYPE_PATHS = (
     "suites.compiled.Vector",
     "suites.handle.Handle",
@@ -141,7 +141,7 @@ def test_a_store_of_format_1_opens_whole_and_unaltered_and_takes_new_runs(old):
 def plain(value):
     """A field of a run, as JSON holds it."""
     if isinstance(value, dict):
-        return {key: plain(own) for key, own in value.items()}
+        return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, Trace):
         return [value.evaluations.tolist(), value.values.tolist()]
     return value.tolist() if isinstance(value, np.ndarray) else value

@@ -88,13 +88,13 @@ def _save(source: Path, path: Path) -> None:
         raise InputError(f"{path} is a folder. The order is: check --save-baseline FILE DIR.")
     check_outputs((path, BASELINE))
     records = read_records(source)
-    runs = [record for own in records.values() for record in own.values()]
+    runs = [record for by_trial in records.values() for record in by_trial.values()]
     if not runs:
         raise InputError(f"{source} holds no runs. Run the experiment first.")
     save_baseline(records, path)
     if failed := sum(record.status.failed for record in runs):
         echo(f"{failed:,} of these runs failed, and will be allowed to fail again.", err=True)
-    # Not into the baseline itself, where that goes to standard output.
+    # If the baseline goes to standard output, this line must not go there too.
     echo(f"Saved {len(runs):,} runs to {path} ({path.stat().st_size / 1000:,.0f} kB).", err=is_stream(path))
 
 

@@ -69,9 +69,9 @@ def _show_ranking(runs: Sequence[Run], budget: str) -> None:
     with suppress(InputError):  # nothing could be scored, which a notice has said
         standings = Results(runs).ranking()
         print("Ranking (score, and its 95% interval):")
-        for own in standings:
-            place = 1 + sum(other.score > own.score for other in standings)
-            print(f"{place:>3}. {own.score:.3f} ({spell_interval(own, '-')})  {own.algorithm}")
+        for standing in standings:
+            place = 1 + sum(other.score > standing.score for other in standings)
+            print(f"{place:>3}. {standing.score:.3f} ({spell_interval(standing, '-')})  {standing.algorithm}")
         print(verdict(standings, budget))
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, echo
 
 from harness.cli.flags import Text, flag
+from harness.engine.settings import Settings
 
 
 def diagnose(
@@ -21,7 +22,6 @@ def diagnose(
     import json
 
     from harness.diagnosis import findings, probes
-    from harness.engine.experiment import Settings
     from harness.engine.resolve import resolve_algorithm
     from harness.exchange.files import file_names
     from harness.exchange.kinds import DIAGNOSIS, DIAGNOSIS_PAGE
@@ -39,34 +39,26 @@ def diagnose(
     check_outputs((out / "diagnosis.json", DIAGNOSIS), (out / "index.html", DIAGNOSIS_PAGE))
     evaluations = Budget.parse(budget).evaluations(probes.DIMENSION)
     found = findings.diagnose(algorithm, number, evaluations, jobs=jobs, timeout=timeout)
-    facts = {
-        name: {key: value for key, value in own._asdict().items() if key != "plot"}
-        for name, own in found.items()
-    }
+    facts: dict[str, dict[str, object]] = {}
+    rows: list[list[str | Cell]] = []
+    for name, finding in found.items():
+        echo(f"{name:<11}{'FLAGGED' if finding.flagged else 'clear':<8} {finding.sentence}")
+        facts[name] = {key: value for key, value in finding._asdict().items() if key != "plot"}
+        mark = Cell("flagged", "bad") if finding.flagged else Cell("clear", "good")
+        rows.append(
+            [name, mark, finding.sentence, f"{finding.effect:.2f} {finding.unit}", f"{finding.p:.1g}"]
+        )
     write_text(out / "diagnosis.json", DIAGNOSIS, json.dumps(facts, indent=2) + "\n")
-    rows: list[list[str | Cell]] = [
-        [
-            name,
-            Cell("flagged", "bad") if own.flagged else Cell("clear", "good"),
-            own.sentence,
-            f"{own.effect:.2f} {own.unit}",
-            f"{own.p:.1g}",
-        ]
-        for name, own in found.items()
-    ]
     caption = (
         f"A flag needs p ≤ {findings.ALPHA} and an effect of {findings.LEAST_DECADES} decades, "
-        "averaged over the run, or a "
-        f"distance of {findings.LEAST_DRIFT}. A flag is no fault: "
+        f"averaged over the run, or a distance of {findings.LEAST_DRIFT}. A flag is no fault: "
         "it says on which problems a score will flatter the solver."
     )
-    plots = [dataclasses.replace(own.plot, caption=own.sentence) for own in found.values()]
+    plots = [dataclasses.replace(finding.plot, caption=finding.sentence) for finding in found.values()]
     sections = [
         Section("Findings", [Table(["Test", "", "", "Effect", "p"], rows, caption=caption)]),
         Section("Pictures", plots),
     ]
     lead = f"{probes.PAIRS} paired runs of {evaluations:,} evaluations for each test, in {probes.DIMENSION}-D"
-    for name, own in found.items():
-        echo(f"{name:<11}{'FLAGGED' if own.flagged else 'clear':<8} {own.sentence}")
     page = write_page(out / "index.html", DIAGNOSIS_PAGE, f"Diagnosis of {label}", lead, sections)
     echo(f"Report: {page}")

@@ -16,25 +16,25 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 
 def show(folder: Folder) -> None:
     """List a folder's labels and versions, and what changed from each version to the next."""
-    from harness.records.grouping import counted
+    from harness.records.grouping import counted, grouped
     from harness.store import read
     from harness.store.labels import versions
 
     folder = folder.expanduser()
     known, shown = versions(folder), {(run.algorithm, run.suite, run.version) for run in read(folder).runs}
-    for before, own in zip([None, *known], known):
-        if before is None or before[:2] != own[:2]:
-            before = None
-            echo(f"{own.label} on {own.suite}")
-        facts = [counted(own.runs), *[f"{own.failed:,} failed"] * bool(own.failed)]
-        if own.command is not None:
-            facts += [
-                f"budget {own.command.settings['budget']}",
-                own.command.started[:16].replace("T", " ") + " UTC",
-            ]
-        echo(f"  {'*' if own[:3] in shown else ' '} @{own.version}  {', '.join(facts)}")
-        if before is not None:
-            echo(f"      changed: {'; '.join(_changes(before, own))}")
+    for (label, suite), history in grouped(known, lambda version: (version.label, version.suite)).items():
+        echo(f"{label} on {suite}")
+        for before, version in zip([None, *history], history):
+            facts = [counted(version.runs)]
+            if version.failed:
+                facts.append(f"{version.failed:,} failed")
+            if version.command is not None:
+                facts.append(f"budget {version.command.settings['budget']}")
+                facts.append(version.command.started[:16].replace("T", " ") + " UTC")
+            mark = "*" if (label, suite, version.version) in shown else " "
+            echo(f"  {mark} @{version.version}  {', '.join(facts)}")
+            if before is not None:
+                echo(f"      changed: {'; '.join(_changes(before, version))}")
     echo("* is the version that reports show." if known else f"{folder} holds no runs.")
 
 
@@ -46,8 +46,8 @@ def _changes(old: "Version", new: "Version") -> list[str]:
     if old.command is None or new.command is None:
         return ["unknown, as its command was not recorded"]
     sides = []
-    for own, command in ((old, old.command), (new, new.command)):
-        name, options = split_spec(own.spec or "")
+    for spec, command in ((old.spec, old.command), (new.spec, new.command)):
+        name, options = split_spec(spec or "")
         settings = {key: command.settings[key] for key in ("budget", "seed", "restarts")}
         sides.append({"algorithm": name or "a Python object", **options, **settings, "label": None})
     keys = dict.fromkeys([*sides[0], *sides[1]])
@@ -85,7 +85,8 @@ def remove(
 
     with changing(folder := folder.expanduser()):  # so that a refusal comes before the question
         chosen = labels.named(folder, label)
-    what = f"{counted(sum(own.runs for own in chosen))} of {label}, in {counted(len(chosen), 'version')}"
+    runs = sum(version.runs for version in chosen)
+    what = f"{counted(runs)} of {label}, in {counted(len(chosen), 'version')}"
     if not yes and not sys.stdin.isatty():
         raise InputError(f"This would delete {what}. Add --yes to do so.")
     if not yes and not confirm(f"Delete {what}?"):

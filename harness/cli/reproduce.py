@@ -45,7 +45,9 @@ def reproduce(
     lab = Lab((out or Path("runs", name)).expanduser(), full, engine, instances=instances)
     check_outputs((lab.out / "index.html", STUDY_PAGE))
     sections = list(chosen.run(lab))
-    flags = ["--full"] * full + ["--instances", str(instances)] * bool(instances)
+    flags = ["--full"] if full else []
+    if instances:
+        flags += ["--instances", str(instances)]
     page = write_study(chosen, sections, lab, command_line("reproduce", [name], flags))
 
     _print_claims(sections)

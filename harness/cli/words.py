@@ -13,9 +13,7 @@ def tidied(words: Sequence[str], command: Any) -> list[str]:
 
     Any other flag that is given twice keeps its last value, which is then said.
     """
-    options = {
-        name: own for own in command.params for name in (*own.opts, *own.secondary_opts) if name[0] == "-"
-    }
+    options = {name: p for p in command.params for name in (*p.opts, *p.secondary_opts) if name[0] == "-"}
     tidy: list[str] = []
     places: dict[str, int] = {}  # of each flag in `tidy`
     pending = list(words)

@@ -23,7 +23,8 @@ T = TypeVar("T")
 class Checkpoint:
     """`identity` holds the settings that decide the results; a file made with others is refused.
 
-    Earlier releases digested code in other ways, so `same_code` judges what they saved under CODE, by format.
+    Earlier releases digested code in other ways. `same_code` gets the digest that a file has under CODE, with
+    the file's format, and says whether it stands for today's code.
     """
 
     def __init__(

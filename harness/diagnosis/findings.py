@@ -75,7 +75,7 @@ PAIRED = {
 def diagnose(
     algorithm: Any, seed: int = 0, budget: int = 1000 * DIMENSION, **settings: Any
 ) -> dict[str, Finding]:
-    """`settings` are those of `benchmark`, such as `jobs`. There are no restarts, which would be ours."""
+    """`settings` go to `benchmark`. There are no restarts, since their points are not the solver's choice."""
 
     def runs(arm: Arm, evaluations: int) -> list[Run]:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
@@ -105,7 +105,7 @@ def _compared(name: str, test: _Paired, errors: dict[Arm, Matrix], counts: Any) 
     p = min(1.0, 2 * sign_flip_test(np.sign(effect) * gains)) if test.two_sided else sign_flip_test(gains)
     flagged = p <= ALPHA and (abs(effect) if test.two_sided else effect) >= LEAST_DECADES
     factor = f"{float(f'{10 ** abs(effect):.2g}'):,.10g}"
-    lines = [Line(label, counts, 10 ** own.mean(axis=0)) for label, own in zip(test.names, (liked, other))]
+    lines = [Line(label, counts, 10 ** logs.mean(axis=0)) for label, logs in zip(test.names, (liked, other))]
     plot = Plot(name, lines, "evaluations", "error (geometric mean)", log_y=True)
     return Finding(
         flagged,

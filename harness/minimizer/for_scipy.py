@@ -7,6 +7,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from scipy.optimize import OptimizeResult
+
+from harness.engine.arguments import SolverLike
 from harness.engine.resolve import resolve_algorithm
 from harness.minimizer.calls import Point
 from harness.minimizer.solving import Controls, solve
@@ -18,24 +21,43 @@ from suites.tools.errors import InputError
 # SciPy's names for a tolerance, with the options that they set in an algorithm that has those.
 _TOLERANCES = {
     "tol": ("tol_f", "tol_x"),
-    **dict.fromkeys(("ftol", "fatol"), ("tol_f",)),
-    **dict.fromkeys(("xtol", "xatol"), ("tol_x",)),
+    "ftol": ("tol_f",),
+    "fatol": ("tol_f",),
+    "xtol": ("tol_x",),
+    "xatol": ("tol_x",),
 }
 
 
-def scipy_method(method: Any = "nm-optimized") -> Callable[..., Any]:
-    """An algorithm as the `method=` of `scipy.optimize.minimize`, and so of the tools that call it.
+def scipy_method(method: SolverLike = "nm-optimized") -> Callable[..., OptimizeResult]:
+    """Make a solver the `method=` of `scipy.optimize.minimize`, and so of the tools that call it.
 
-    SciPy's `options` are the algorithm's, with `maxfev`, `maxiter`, `budget`, `seed`, `integrality`, `disp`
+    SciPy's `options` are the solver's, with `maxfev`, `maxiter`, `budget`, `seed`, `integrality`, `disp`
     and `return_all`. An iteration is a new best point: `callback` gets each, and `nit` counts them. `tol`
-    sets `tol_f` and `tol_x` where the algorithm has them, and ends any other once it has settled at a
+    sets `tol_f` and `tol_x` where the solver has them, and ends any other once it has settled at a
     minimum. Derivatives are not used, and giving one raises a RuntimeWarning.
+
+    Parameters
+    ----------
+    method
+        As for `minimize`.
+
+    Returns
+    -------
+    callable
+        A custom method in SciPy's sense. Its result is that of `minimize`, with `nit` added.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from scipy.optimize import minimize, rosen
+    >>> minimize(rosen, [-1.2, 1], method=harness.scipy_method("nm")).x.round(4).tolist()
+    [1.0, 1.0]
     """
     return _Method(method)
 
 
 class _Method:
-    def __init__(self, method: Any) -> None:
+    def __init__(self, method: SolverLike) -> None:
         algorithm = resolve_algorithm(method)
         self._method, self._label, self._solver = method, algorithm.label, algorithm.solver
 
@@ -43,7 +65,7 @@ class _Method:
         return f"scipy_method({self._label!r})"
 
     def lower(self) -> str:
-        """`shgo` takes its local method for a name, and knows a custom one by this."""
+        """`shgo` calls `method.lower()` as if it had a name, and takes "_custom" to mean a function."""
         return _CustomName("_custom")
 
     def __call__(
@@ -56,16 +78,11 @@ class _Method:
         constraints: Any = (),
         callback: Callable[..., Any] | None = None,
         **options: Any,
-    ) -> Any:
+    ) -> OptimizeResult:
         constraints = listed(constraints)
-        self._warn_of_derivatives(
-            {name: options.pop(name, None) for name in ("jac", "hess", "hessp")}, constraints
-        )
-        budget, seed, disp = (
-            options.pop("budget", None),
-            options.pop("seed", None),
-            options.pop("disp", False),
-        )
+        derivatives = {name: options.pop(name, None) for name in ("jac", "hess", "hessp")}
+        self._warn_of_derivatives(derivatives, constraints)
+        budget, seed, disp = (options.pop(name, None) for name in ("budget", "seed", "disp"))
         f_limits = map(_limit, (options.pop("maxfev", None), self._taken("maxfun", options)))
         maxiter = _limit(self._taken("maxiter", options))
         visited: list[Vector] | None = [] if self._taken("return_all", options) else None
@@ -88,7 +105,7 @@ class _Method:
         return result
 
     def _taken(self, name: str, options: dict[str, Any]) -> Any:
-        """Remove one of SciPy's options and return it, unless the algorithm has its own of that name."""
+        """Remove one of SciPy's options and return it, unless the solver has an option of that name."""
         if options.get(name) is not None:
             with suppress(InputError):
                 resolve_algorithm(self._method, options={name: options[name]})
@@ -99,25 +116,23 @@ class _Method:
         """Set those that the algorithm has. Returns the tolerance that is left for the search to keep."""
         left = []
         for name, targets in reversed(_TOLERANCES.items()):  # `tol` yields to the others
-            value = (
-                options.pop(name, None)
-                if name == "tol" and not self._names("tol")
-                else self._taken(name, options)
-            )
-            if value is not None:
-                value = _at_least_zero(name, float, value)
-                present = [target for target in targets if hasattr(self._solver, target)]
-                for target in present:
-                    if options.get(target) is None:
-                        options[target] = value
-                    elif name != "tol":  # the stricter of two meets both
-                        options[target] = min(value, convert(target, float, options[target]))
-                left += [] if present else [value]
+            # `tol` goes to a user's solver only if that names it, and not into its **options.
+            if name == "tol" and name not in _parameters(getattr(self._solver, "function", None)):
+                value = options.pop(name, None)
+            else:
+                value = self._taken(name, options)
+            if value is None:
+                continue
+            value = _at_least_zero(name, float, value)
+            present = [target for target in targets if hasattr(self._solver, target)]
+            if not present:
+                left.append(value)
+            for target in present:
+                if options.get(target) is None:
+                    options[target] = value
+                elif name != "tol":  # the stricter of two meets both
+                    options[target] = min(value, convert(target, float, options[target]))
         return min(left, default=None)
-
-    def _names(self, option: str) -> bool:
-        """Whether a user's solver has this parameter by name."""
-        return option in _parameters(getattr(self._solver, "function", None))
 
     def _warn_of_derivatives(self, derivatives: Mapping[str, Any], constraints: list[Any]) -> None:
         unused = [name for name, given in derivatives.items() if given is not None and given is not False]
@@ -161,8 +176,6 @@ def _parameters(function: Any) -> set[str]:
 
 def _reporter(callback: Callable[..., Any] | None, visited: list[Vector] | None) -> Callable[[Point], None]:
     """Gives each new best point to either of SciPy's two kinds of callback."""
-    from scipy.optimize import OptimizeResult
-
     wants_result = _parameters(callback) == {"intermediate_result"}
 
     def report(point: Point) -> None:

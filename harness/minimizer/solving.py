@@ -1,14 +1,19 @@
 """`minimize`: from a user's arguments to SciPy's OptimizeResult."""
 
+from __future__ import annotations  # so that `help` shows ArrayLike and not all that it stands for
+
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 from algorithms.solver import Unsupported
+from harness.engine.arguments import SolverLike
 from harness.engine.resolve import resolve_algorithm
 from harness.minimizer.calls import Allowance, Calls, Point
 from harness.minimizer.searching import Search, runs_compiled
@@ -19,8 +24,12 @@ from suites.definitions.custom import define
 from suites.problem import Space
 from suites.tools.errors import InputError
 
+Constraint: TypeAlias = (
+    "Callable[[Vector], ArrayLike] | LinearConstraint | NonlinearConstraint | Mapping[str, object]"
+)
+
 DEFAULT_BUDGET = "5000D"
-# With a limit on f alone, the constraints may be called this many times as often, lest a search never end.
+# With a limit on f alone, the constraints may be called this many times as often, so that a search ends.
 _CONSTRAINT_CALLS = 9
 
 
@@ -34,30 +43,54 @@ class Controls(NamedTuple):
 
 
 def minimize(
-    f: Callable[[Vector], float],
-    x0: Any = None,
-    method: Any = "nm-optimized",
-    bounds: Any = None,
-    budget: int | float | str | None = None,
+    f: Callable[[Vector], float | np.floating],
+    x0: ArrayLike | None = None,
+    method: SolverLike = "nm-optimized",
+    bounds: Bounds | ArrayLike | Iterable[Iterable[float | None] | float | None] | None = None,
+    budget: float | str | None = None,
     seed: int | None = None,
     *,
-    constraints: Any = None,
-    integrality: Any = None,
-    **options: Any,
-) -> Any:
-    """Minimize `f` from `x0`, and return SciPy's OptimizeResult with x, fun, nfev, success and message.
+    constraints: Constraint | Iterable[Constraint] | None = None,
+    integrality: ArrayLike | None = None,
+    **options: object,
+) -> OptimizeResult:
+    """Minimize one function, in this process.
 
-    `method` is any algorithm that `run` takes, or a function `solve(f, x0)`, and `options` are its
-    options. `bounds` are SciPy's: a (low, high) pair for each variable, with None for no bound.
-    `budget` is a number of evaluations or text such as "1000D", and by default 5000 for each variable.
-    `constraints` is a function whose values must be at most 0, or SciPy's constraint objects; a call of
-    it counts against the budget as one of f does. `integrality` is a mask.
+    Parameters
+    ----------
+    f
+        A function of a vector. NaN and inf rank worst, and an exception comes out unchanged.
+    x0
+        The start. It may be left out if all bounds are finite.
+    method
+        Any solver that `benchmark` takes: a name such as "cma-es", or a function `solve(f, x0)`.
+    bounds
+        As in SciPy: a `Bounds`, or a pair (low, high) for each variable, with None for no bound.
+    budget
+        Calls of f and of the constraints together: a number, or text such as "1000D". Default: "5000D".
+    seed
+        Makes a stochastic solver repeatable.
+    constraints
+        A function whose values must be at most 0, SciPy's constraint objects or dicts, or a list of those.
+    integrality
+        True for each variable that takes only whole numbers.
+    **options
+        The solver's options, which `python -m harness list NAME` shows.
 
-    The result is never worse than x0. `success` means that the solver stopped by itself, and that a test
-    of its point, paid for from the budget, found nothing clearly lower nearby. `message` says what
-    happened otherwise. `nfev` is the number of calls of f, and `ncev` that of the constraints. `feasible`
-    says whether x meets them, and `maxcv` is the largest violation. NaN and inf rank worst. An exception
-    from `f` comes out unchanged.
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        `x` and `fun` are the best point and its value, never worse than x0. `success` means that the solver
+        stopped by itself, and that a test of its point, paid for from the budget, found nothing clearly lower
+        nearby. `status` and `message` say what happened otherwise. `nfev` and `ncev` count the calls of f and
+        of the constraints. `feasible` says whether x meets them, and `maxcv` is the largest violation.
+
+    Examples
+    --------
+    >>> import harness
+    >>> result = harness.minimize(lambda x: (x[0] - 1) ** 2 + (x[1] + 2) ** 2, [0, 0])
+    >>> result.success, result.x.round(6).tolist()
+    (True, [1.0, -2.0])
     """
     given = {"constraints": constraints, "integrality": integrality}
     options |= {name: value for name, value in given.items() if value is not None}
@@ -65,18 +98,16 @@ def minimize(
 
 
 def solve(
-    f: Callable[[Vector], float],
-    x0: Any,
-    method: Any,
-    bounds: Any,
-    budget: int | float | str | None,
+    f: Callable[[Vector], Any],
+    x0: ArrayLike | None,
+    method: SolverLike,
+    bounds: object,
+    budget: float | str | None,
     seed: int | None,
     options: dict[str, Any],
     controls: Controls | None,
-) -> Any:
-    """`options` hold the solver's, and the problem's `constraints` and `integrality`."""
-    from scipy.optimize import OptimizeResult
-
+) -> OptimizeResult:
+    """`options` hold the solver's options, and the problem's `constraints` and `integrality`."""
     _check_seed(seed)
     options = dict(options)
     given_constraints, integrality = (
@@ -95,11 +126,10 @@ def solve(
     f_limits, maxiter, tol, callback = controls or Controls()
     f_calls = min((Budget.parse(each).evaluations(problem.dimension) for each in f_limits), default=math.inf)
     if budget is None and f_limits:
-        evaluations = int(f_calls) * (1 + _CONSTRAINT_CALLS * problem.constrained)
+        evaluations = int(f_calls) * (1 + _CONSTRAINT_CALLS if problem.constrained else 1)
     else:
-        evaluations = Budget.parse(DEFAULT_BUDGET if budget is None else budget).evaluations(
-            problem.dimension
-        )
+        budget = DEFAULT_BUDGET if budget is None else budget
+        evaluations = Budget.parse(budget).evaluations(problem.dimension)
     solver.prepare()
     calls = Calls(f, constraints, problem, Allowance(evaluations, f_calls, maxiter), callback)
     try:
@@ -131,7 +161,7 @@ def _check_seed(seed: Any) -> None:
 
 
 def _optional_parameters(method: Any) -> set[str]:
-    """A user's solver may have options that are named like parts of a problem, and then they are its own."""
+    """The options of a user's solver. One that is named like a part of the problem goes to the solver."""
     with suppress(ValueError, TypeError):  # it is a name, or a built-in that does not tell
         return {name for name, p in inspect.signature(method).parameters.items() if p.default is not p.empty}
     return set()

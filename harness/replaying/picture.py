@@ -93,11 +93,9 @@ def _contours(axes: Any, problem: Problem, x: Matrix) -> None:
     if size >= LEAST_GRID:
         across, up = np.linspace(lower, upper, size).T
         heights = np.ma.masked_invalid([[value((a, b)) for a in across] for b in up])
-        if (
-            heights.count()
-            and len(levels := np.unique(np.quantile(heights.compressed(), np.linspace(0.05, 0.98, 16) ** 2)))
-            > 1
-        ):
+        shares = np.linspace(0.05, 0.98, 16) ** 2  # most levels are low, where the search ends
+        levels = np.unique(np.quantile(heights.compressed(), shares)) if heights.count() else np.empty(0)
+        if len(levels) > 1:
             axes.contour(
                 across, up, heights, levels, colors="#b9c2cd", linewidths=0.7, linestyles="solid", zorder=0
             )

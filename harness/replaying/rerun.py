@@ -3,11 +3,12 @@
 import math
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from harness.engine import live_objects
+from harness.engine.arguments import SolverLike, SuiteLike
 from harness.records.run import Run, Status
 from harness.replaying.apart import replay_apart
 from harness.replaying.choosing import choose_run
@@ -15,10 +16,13 @@ from harness.replaying.watching import Again
 from suites.compiled import Matrix
 from suites.measures.indicator import Indicator
 from suites.objective.progress import Progress
+from suites.options import Numbers
 from suites.problem import Problem
 
 
 class Replay(NamedTuple):
+    """A stored run, and how it went when it was made again."""
+
     stored: Run
     problem: Problem
     status: Status
@@ -61,9 +65,9 @@ class Replay(NamedTuple):
             return None
         if now.evaluations != stored.evaluations:
             return f"it made {now.evaluations:,} evaluations, and had made {stored.evaluations:,}"
-        return (
-            None if self.status is stored.status else f"its status is {self.status}, and was {stored.status}"
-        )
+        if self.status is not stored.status:
+            return f"its status is {self.status}, and was {stored.status}"
+        return None
 
     @property
     def matched(self) -> bool:
@@ -74,19 +78,41 @@ def replay(
     folder: str | os.PathLike[str],
     label: str,
     *,
-    functions: Any = None,
-    dims: Any = None,
-    instances: Any = None,
+    functions: Numbers | None = None,
+    dims: Numbers | None = None,
+    instances: Numbers | None = None,
     repeat: int | None = None,
-    algorithm: Any = None,
-    suite: Any = None,
+    algorithm: SolverLike | None = None,
+    suite: SuiteLike | None = None,
     pdb: bool = False,
 ) -> Replay:
-    """Make a stored run again, here, with its seed, budget and restarts. Prints and `breakpoint()` work.
+    """Make a stored run again in this process, where prints and `breakpoint()` work.
 
-    The result has `matched`, `difference` and `points`. A store holds no Python objects, so give those as
-    `algorithm` and `suite`; this process remembers those of its failed runs under LABEL@VERSION. With `pdb`,
-    an exception or Ctrl-C opens the debugger.
+    Parameters
+    ----------
+    folder, label
+        The results folder, and a label in it or LABEL@VERSION.
+    functions, dims, instances, repeat
+        Together they must choose one run. Its seed, budget and restarts are used again.
+    algorithm, suite
+        Used in place of the stored ones. A store holds no Python objects, so give those here. This process
+        remembers those of its failed runs under LABEL@VERSION.
+    pdb
+        Open the debugger at an exception or Ctrl-C.
+
+    Returns
+    -------
+    Replay
+        `matched` says whether it went as the stored run did, and `difference` where it did not. `points` has
+        a row for each call of f: the evaluation's number, the value or values, and x.
+
+    Examples
+    --------
+    >>> import harness
+    >>> _ = harness.benchmark("mgh", "nm", functions="1-3", budget=50, out="runs/third")
+    >>> again = harness.replay("runs/third", "nm", functions=1)
+    >>> again.matched, again.points.shape
+    (True, (50, 4))
     """
     folder = Path(folder).expanduser()
     kept_algorithm, kept_suite = live_objects.kept(folder, label)

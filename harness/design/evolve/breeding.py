@@ -33,7 +33,7 @@ class Individual(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """Of one generation."""
+    """A summary of one generation."""
 
     best_fitness: float
     median_fitness: float
@@ -105,7 +105,7 @@ def crossover(mother: Tree, father: Tree, leaf_share: float, rng: np.random.Gene
 
 
 def decimate(population: list[Individual], gap: float) -> list[Individual]:
-    """Those who are worse, by the share `gap`, than the closest better one that is kept."""
+    """Thin out near-equals: keep an individual only if it is worse, by the share `gap`, than the last kept."""
     kept = population[:1]
     for individual in population[1:]:
         if individual.fitness > kept[-1].fitness * (1 + gap):

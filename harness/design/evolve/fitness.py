@@ -1,4 +1,4 @@
-"""Individuals, and the bookkeeping that spares most of them a run."""
+"""The training costs of rules. Most need no run, as they differ from a known rule only in unused branches."""
 
 import functools
 from collections.abc import Iterator, Sequence

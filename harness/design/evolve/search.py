@@ -83,8 +83,12 @@ def evolve(settings: EvolveSettings) -> Evolved:
 
     fittest = edit(population[0].rule)
     pruned = prune(fittest, branch_rates(fittest).tolist(), settings.prune)
-    assessed = ((rule, training.assess(rule)) for rule in (fittest, pruned))
-    return Evolved(folder, history, *(Bred(rule, own.cost, own.at_origin) for rule, own in assessed))
+    return Evolved(folder, history, _bred(fittest, training), _bred(pruned, training))
+
+
+def _bred(rule: Rule, training: Training) -> Bred:
+    assessment = training.assess(rule)
+    return Bred(rule, assessment.cost, assessment.at_origin)
 
 
 def branch_rates(rule: Rule) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +21,12 @@ CAPTION = "objective: the weighted gap to the references' best data profile; low
 def comparison(tuned: Tuned, test: dict[str, Gap]) -> Table:
     parts = {"training": tuned.training} | ({"test": test} if test else {})
     columns = [f"{part} {measure}" for part in parts for measure in ("objective", "solved")]
-    rows = [
-        [
-            label,
-            *(
-                cell
-                for gaps in parts.values()
-                for cell in (f"{gaps[label].objective:,.1f}", gaps[label].solved)
-            ),
-        ]
-        for label in tuned.training
-    ]
+    rows = []
+    for label in tuned.training:
+        row: list[Any] = [label]
+        for gaps in parts.values():
+            row += [f"{gaps[label].objective:,.1f}", gaps[label].solved]
+        rows.append(row)
     return Table(["algorithm", *columns], rows, caption=CAPTION)
 
 
@@ -60,7 +56,7 @@ def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Pa
 def write_summary(tuning: Tuning, tuned: Tuned, test: dict[str, Gap]) -> Path:
     objectives = np.array([tuned.untuned, *tuned.objectives])
     best = np.minimum.accumulate(objectives)
-    # From where the best is finite, its improvements and the last candidate.
+    # The line needs only the candidates that improved on the best, and the last one.
     shown = np.union1d(np.flatnonzero(best < np.append(np.inf, best[:-1])), [len(best) - 1])
     plot = Plot(
         "The best objective so far",

@@ -21,9 +21,9 @@ def functions_trained_on(test: Experiment, training: list[Experiment], tasks: Ta
     known, dimensions = values[: len(sides[0])], np.array([problem.dimension for problem in sides[0]])
     return {
         problem.function: problem.name
-        for problem, own in zip(sides[1], values[len(sides[0]) :])
-        if np.isclose(known[dimensions == problem.dimension], own, rtol=1e-9, atol=0).all(axis=1).any()
-        and np.ptp(own) > 0  # flat places look alike
+        for problem, row in zip(sides[1], values[len(sides[0]) :])
+        if np.isclose(known[dimensions == problem.dimension], row, rtol=1e-9, atol=0).all(axis=1).any()
+        and np.ptp(row) > 0  # two different functions may both be flat at these points
     }
 
 

@@ -27,7 +27,7 @@ def profile_gap(
     last = max(math.ceil(run.budget / (run.dimension + 1)) for run in candidate)
     # Profiles change only where someone solves a problem, so the sum goes by those stretches.
     edges = np.unique(costs[np.isfinite(costs)])
-    profiles = np.array([np.searchsorted(np.sort(own), edges, side="right") for own in costs])
+    profiles = np.array([np.searchsorted(np.sort(row), edges, side="right") for row in costs])
     gap = profiles[1:].max(axis=0) - profiles[0]
     weighted = gap * np.where(gap > 0, *weights) * np.diff(edges, append=last + 1)
     return Gap(math.fsum(weighted) / len(candidate), int(np.isfinite(costs[0]).sum()))

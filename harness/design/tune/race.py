@@ -25,8 +25,8 @@ class Rules(NamedTuple):
     kept: float  # the share of candidates that go on from a stage
 
 
-# By number, since a checkpoint goes on under the rules that made its scores. A first stage as short as in
-# rules 1 hangs on one or two lucky problems, and so drops the best schemas.
+# A checkpoint notes the number of its rules, and goes on under them. In rules 1 the first stage is so short
+# that one or two lucky problems decide it, which drops the best candidates.
 RULES = {1: Rules((0.015, 0.12), 0.18), 2: Rules((0.04, 0.12), 0.25)}
 NEWEST_RULES = 2
 
@@ -37,7 +37,7 @@ def stages(references: Sequence[Sequence[Run]], cost_shares: Sequence[float], se
     The order is random, so that early stages are varied, and favours cheap trials. Cost is reckoned from
     the references' evaluations and not from their seconds, which would differ from one search to the next.
     """
-    costs = np.mean([[(run.evaluations + 1) * run.dimension for run in own] for own in references], axis=0)
+    costs = np.mean([[(run.evaluations + 1) * run.dimension for run in runs] for runs in references], axis=0)
     order = np.argsort(costs * np.random.default_rng(seed).exponential(size=len(costs)), kind="stable")
     spent = np.cumsum(costs[order]) / costs.sum()
     ends = [0]

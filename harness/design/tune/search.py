@@ -9,9 +9,10 @@ import numpy as np
 from algorithms.psade import Psade, ask, tell
 from harness.analysis.merits import on_feasible_points
 from harness.design.checkpoint import Checkpoint
+from harness.design.settings import TuneSettings
 from harness.design.tune.bench import Bench
 from harness.design.tune.overlap import functions_trained_on
-from harness.design.tune.plan import TUNED, TuneSettings, Tuning
+from harness.design.tune.plan import TUNED, Tuning
 from harness.design.tune.profile_gap import Gap, profile_gap
 from harness.design.tune.race import RULES, Race, Scores, stages
 from harness.engine.backend import connect
@@ -76,7 +77,7 @@ def tune(tuning: Tuning) -> Tuned:
         scored = [tuned, *tuning.rivals[len(tuning.references) :]]
         runs = [*bench.run(scored), *search.references]
     labels = [algorithm.label for algorithm in (*scored, *tuning.references)]
-    gaps = {label: search.gap(own) for label, own in zip(labels, runs)}
+    gaps = dict(zip(labels, map(search.gap, runs)))
     return Tuned(
         str(tuned.spec), search.untuned, list(search.tried.values()), remarks, gaps, _failures(bench)
     )
@@ -120,21 +121,21 @@ class _Search:
         with Bar(self._tuning.settings.candidates) as bar:
             self._prepare()
             remarks = self._try_candidates(bar)
-        scores = (self._known[key] for key in self.tried)
-        if dropped := sum(bool(own) and not self._race.finished(own) for own in scores):
+        raced = [self._known[key] for key in self.tried if self._known[key]]
+        if dropped := sum(not self._race.finished(scores) for scores in raced):
             remarks.insert(0, f"{dropped:,} were dropped early.")
         return remarks
 
     def gap(self, runs: Sequence[Run], trials: Iterable[int] | None = None) -> Gap:
-        """Of a solver's runs on these trials, or on all. Each suite has its own profiles, whose gaps add."""
-        own = dict(enumerate(runs) if trials is None else zip(trials, runs))
+        """The gap of a solver's runs on these trials, or on all. It is the sum of a gap for each suite."""
+        by_trial = dict(enumerate(runs) if trials is None else zip(trials, runs))
         gaps = [
             _gap(
-                [own[trial] for trial in suite],
+                [by_trial[trial] for trial in suite],
                 [[reference[trial] for trial in suite] for reference in self.references],
                 self._tuning.settings,
             )
-            for suite in grouped(sorted(own), self._bench.suites.__getitem__).values()
+            for suite in grouped(sorted(by_trial), lambda trial: self._bench.suites[trial]).values()
         ]
         return Gap(sum(gap.objective for gap in gaps), sum(gap.solved for gap in gaps))
 
@@ -205,11 +206,11 @@ class _Search:
 
 def _state_of(known: dict[str, Scores]) -> dict[str, Any]:
     """A single score is saved as a number, as in the checkpoints from before there was a race."""
-    return {key: own[0] if len(own) == 1 else own for key, own in known.items()}
+    return {key: scores[0] if len(scores) == 1 else scores for key, scores in known.items()}
 
 
 def _scores_of(state: dict[str, Any]) -> dict[str, Scores]:
-    return {key: [float(score) for score in np.atleast_1d(own)] for key, own in state.items()}
+    return {key: [float(score) for score in np.atleast_1d(saved)] for key, saved in state.items()}
 
 
 def _gap(candidate: Sequence[Run], references: Sequence[Sequence[Run]], settings: TuneSettings) -> Gap:

@@ -1,8 +1,11 @@
 """The test of a solver's claim that it has found a local minimum. It trusts nothing that the solver says.
 
-It measures the noise and sets a standard, steps along each axis until f rises, and then runs a short descent
-of its own, which finds the ways down between the axes. Last it follows walls, and valleys whose fall is
-hidden by noise or rounding. One point that is clearly lower refutes the claim.
+It measures the noise and sets a standard, steps along each axis until f rises, and then runs a short descent,
+which finds the ways down between the axes. Last it follows walls, and valleys whose fall is hidden by noise
+or rounding. One point that is clearly lower refutes the claim.
+
+Throughout, the *fall* is f(x0) - f(x), the *variation* is f's change over a small step along an axis, the
+*blur* is the change that noise or rounding could explain, and a *wall* is where f stops having a value.
 """
 
 import numpy as np
@@ -27,8 +30,9 @@ def judge(setting: Setting, scale: Vector) -> Outcome:
     if not around.free.any():
         return outcomes.CONVERGED
     try:
-        # From 1e9, x = 10 may be a minimum at 0 in tiny units, or a miss of one at 3 after a far start. So it
-        # is tested at the start's size and then at its own, which the first kind passes by being 0 exactly.
+        # After a start at 1e9, x = 10 may be a good answer for a minimum at 0, or a poor one for a minimum
+        # at 3. So x is first tested on the scale of the start. Then 0 is tried, which is the better point in
+        # the first case, and the better of the two is tested on the scale of x.
         start_sizes = COLLAPSED * np.abs(around.x0)
         if (collapsed := around.real & (start_sizes > np.maximum(1.0, np.abs(around.x)))).any():
             _test(Standard(around, setting.slack, start_sizes))

@@ -17,7 +17,7 @@ STEPS = 5.0  # from the centre to a side
 STEP = 1 / STEPS
 SHORTEST_DIFFERENCE = 1e-5  # in steps
 ROUNDING = 1e-10  # a point this far beyond a constraint counts as on it
-WALL = 1e6  # stands for any higher value, and for none
+WALL = 1e6  # a value from here up, or no value at all, counts as a wall
 MOST_PROJECTIONS = 25
 
 
@@ -43,7 +43,7 @@ class Box:
             self._normals = self._normals / self._g_units[:, None]
 
     def sides(self, reach: float) -> tuple[Vector, Vector]:
-        """Of a box this many times as wide, within the bounds."""
+        """The lower and upper sides of a box `reach` times as wide, cut to the bounds."""
         around = self._around
         with np.errstate(over="ignore"):
             low, high = ((side - around.x)[around.real] / self._half for side in (around.lower, around.upper))
@@ -71,7 +71,7 @@ class Box:
         return slopes
 
     def normals(self, z: Vector) -> Matrix:
-        """A row for each constraint. Projections use the last that were asked for."""
+        """The constraints' gradients at z, one in each row. `projected` uses the latest."""
         centre = self.g(z)
         slopes = [self._slope(self.g, z, centre, j) for j in range(self.dimension)]
         self._normals = np.column_stack(

@@ -9,6 +9,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 
 from harness.minimizer import outcomes
 from harness.minimizer.claim.box import STEP, STEPS, WALL, Box
@@ -16,15 +17,16 @@ from harness.minimizer.claim.surroundings import Decided
 from suites.compiled import Vector
 
 KICK = 0.01  # how far from the point a descent starts
-ATTEMPTS = 3  # at a descent that finds its way back down to the point
-RETURNED = 1e-6  # a value that is as good as the point's
+ATTEMPTS = 3  # descents, until one finds its way back down to the point's value
+RETURNED = 1e-6  # a value, in the box's unit, that is as good as the point's
 # SLSQP first guesses a curvature of 1. It soon corrects too low a guess, but not too high a one, so f is
-# multiplied up. With noise, the long steps that follow from that do harm.
+# multiplied by this factor. With noise the long steps that follow do harm, so the factor is less.
 STEEPNESS, NOISY_STEEPNESS = 1e4, 10.0
-FAINT_BLUR, STRONG_BLUR = 1e-10, 1e-6  # the first hides a gentle slope from short differences
-WIDE = 10.0  # the second hides a valley's fall within the box, which is then made this many times as wide
+FAINT_BLUR = 1e-10  # more blur than this hides a gentle slope from short finite differences
+STRONG_BLUR, WIDE = 1e-6, 10.0  # more than this hides a valley's fall, so the box is made WIDE times as wide
 MOST_DENSE = 100  # variables; beyond that SLSQP's algebra is slow, and L-BFGS-B serves where it can
-SIMPLEX_POINTS, MOST_IN_SIMPLEX = 40, 20  # for each variable; and variables, beyond which it is no help
+SIMPLEX_POINTS = 40  # Nelder-Mead's calls for each variable
+MOST_IN_SIMPLEX = 20  # variables; beyond that Nelder-Mead is no help
 
 
 def descend(box: Box) -> None:
@@ -67,9 +69,8 @@ class _Descent:
         return min(value, WALL)
 
     def _quasi_newton(self, reach: float, steepness: float) -> None:
-        from scipy.optimize import Bounds, minimize
-
-        box, n, (low, high) = self._box, self._box.dimension, self._box.sides(reach)
+        box, n = self._box, self._box.dimension
+        low, high = box.sides(reach)
         kick = np.maximum(KICK, box.differences) * self._rng.uniform(0.5, 1, n) * self._rng.choice([-1, 1], n)
         given: dict[str, Any] = {"method": "SLSQP" if n <= MOST_DENSE or box.constrained else "L-BFGS-B"}
         if box.constrained:
@@ -89,12 +90,9 @@ class _Descent:
         )
 
     def _simplex(self, reach: float) -> None:
-        from scipy.optimize import Bounds, minimize
-
         box, n = self._box, self._box.dimension
-        vertices = np.vstack([np.zeros(n), np.linalg.qr(self._rng.normal(size=(n, n)))[0]]) * min(
-            1, reach / STEPS
-        )
+        directions = np.linalg.qr(self._rng.normal(size=(n, n)))[0]
+        vertices = np.vstack([np.zeros(n), directions]) * min(1, reach / STEPS)
         minimize(
             lambda z: min(box.f(box.projected(z)), WALL),
             vertices[0],

@@ -10,11 +10,11 @@ from suites.compiled import Vector
 SAMPLES, FIRST_SAMPLES = 16, 4
 SPACING = 1e-8  # of the points that show roughness, in steps
 MEDIAN_SECOND_DIFFERENCE = 1.65  # of independent normal values, in standard deviations
-MOST_LUCK = 3.0  # in standard deviations
+MOST_LUCK = 3.0  # standard deviations by which the solver's value may lie below the true level
 
 
 class Noise(NamedTuple):
-    level: float  # f at the point. Its own value was the lowest of many, and so was lucky
+    level: float  # an estimate of f at the point: the solver's value was the lowest of many, and so too low
     deviation: float
     is_random: bool = False
 
@@ -25,7 +25,7 @@ def measure_noise(around: Surroundings, steps: Vector, harmless: float) -> Noise
         values = np.array([around.afresh(around.x) for _ in range(SAMPLES)])
         values = values[np.isfinite(values)]
         if len(values) > 1 and np.ptp(values) > 0:
-            unit = float(np.ptp(values))  # lest the squares overflow or vanish
+            unit = float(np.ptp(values))  # so that the squares neither overflow nor vanish
             return Noise(float(values.mean()), unit * float(np.std(values / unit, ddof=1)), is_random=True)
     return _roughness(around, steps, harmless)
 

@@ -42,7 +42,8 @@ class Standard:
         self.noise = measure_noise(around, self.probes, NEGLIGIBLE_VARIATION * self.variation)
         self.level, rounding = self.noise.level, math.ulp(around.value)
         self.blur = max(BLUR * self.noise.deviation, BLUR_ULPS * rounding)
-        # The fall excuses the slow end of a very flat minimum. After a bad start it would excuse anything.
+        # Near a very flat minimum, a gain that is tiny beside the fall is no fault. But after a bad start the
+        # fall is huge and would excuse any gain, so the variation caps this allowance.
         of_fall = min(NEGLIGIBLE_FALL * self.fall, LITTLE_OF_VARIATION * self.variation)
         self.negligible = max(self.blur, of_fall, NEGLIGIBLE_VARIATION * self.variation)
         self.clear = max(CLEAR * self.negligible, CLEAR_ULPS * rounding)
@@ -60,7 +61,7 @@ class Standard:
         return -gain
 
     def _refutes(self, y: Vector, gain: float) -> bool:
-        # A tolerance is in the unit of f or of x, but where all of that is small it counts as a share.
+        # The user's tolerances are absolute, but relative where the fall is below 1 or a length above 1.
         if gain <= max(self.negligible, self.slack.f * min(1.0, self.fall)):
             return False
         shares = self.slack.x / np.maximum(1.0, self.lengths)

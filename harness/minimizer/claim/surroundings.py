@@ -12,11 +12,12 @@ from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
 from suites.problem import Problem
 
-JUMP, LEVEL = 100.0, 1e-3  # a penalty is this many times the least rise, and grows by less than this share
+# A rise of f is a penalty if it is JUMP times the least rise, and changes by under LEVEL a step further on.
+JUMP, LEVEL = 100.0, 1e-3
 
 
 class Slack(NamedTuple):
-    """The errors that the user's own tolerances allow, each in its own unit; 0 without one."""
+    """The errors in f and in x that the user's tolerances allow; 0 where none was given."""
 
     f: float
     x: float
@@ -49,7 +50,8 @@ class Surroundings:
         self.free = self.lower < self.upper
         self.real = self.free & ~self.whole
         self.scale = np.where(self.whole, np.maximum(scale, 1.0), scale)
-        self.kept = self._calls.kept | setting.avoids_infeasible  # has an entry for each constraint
+        # For each constraint, whether f must not be called where it is violated.
+        self.kept = self._calls.kept | setting.avoids_infeasible
         self._ceiling = math.inf  # values from here up are penalties
         self._remembered = lru_cache(4 * len(self.x) + 40)(lambda y: self.afresh(np.frombuffer(y)))
 
@@ -92,7 +94,7 @@ class Surroundings:
         return y
 
     def least_change(self, j: int, step: float) -> float:
-        """Of f over a step either way. The lesser counts, since the other may be a wall of penalty values."""
+        """The lesser of f's changes over a step either way. The greater may be a jump to a penalty."""
         sides = [self.moved(j, step), self.moved(j, -step)]
         changes = [abs(self.f(y) - self.value) for y in sides if abs(y[j] - self.x[j]) > step / 2]
         return min((change for change in changes if change < math.inf), default=0.0)

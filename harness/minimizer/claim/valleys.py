@@ -12,15 +12,16 @@ import numpy as np
 from harness.minimizer.claim.box import SHORTEST_DIFFERENCE, STEP, WALL, Box
 from suites.compiled import Matrix, Vector
 
-# Grains, in the box's unit of f, that may hide the fall of any valley, and of a narrow one.
+# The grain (see `measure_grain`) above which the fall of any valley may be hidden, and that of a narrow one.
 HIDING, HIDING_NARROW = 1e-9, 1e-15
 NARROW = 1e-4  # a valley's curvature, as a share of that along the axes
 MOST_VARIABLES = 20  # a fit takes the square of their number in calls
 RIM, RISEN = 10.0, 3.0  # in grains: f on the ellipsoid, and on a floor that has risen beyond doubt
 LONGEST = 1000 * STEP
 MOST_FITS, MOST_RESIZINGS, MOST_STRIDES, MOST_WALKS = 6, 6, 10, 2
-FLATTEST, ROUND = 0.02, 0.4  # curvatures, as shares of the expected: the least to believe, and a good fit's
-HALVINGS = 6  # of the search for a step of rounding
+FLATTEST = 0.02  # a fitted curvature below this share of the expected one is taken for noise
+ROUND = 0.4  # the axes need no further fit once every curvature is above this share
+HALVINGS = 6  # bisections in search of the step to which f is rounded
 
 
 def measure_grain(box: Box) -> float:

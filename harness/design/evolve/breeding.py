@@ -105,7 +105,7 @@ def crossover(mother: Tree, father: Tree, leaf_share: float, rng: np.random.Gene
 
 
 def decimate(population: list[Individual], gap: float) -> list[Individual]:
-    """Thin out near-equals: keep an individual only if it is worse, by the share `gap`, than the last kept."""
+    """Thin out near-equals: keep one only if it is worse, by the share `gap`, than the last that was kept."""
     kept = population[:1]
     for individual in population[1:]:
         if individual.fitness > kept[-1].fitness * (1 + gap):

@@ -16,7 +16,7 @@ def describe(bred: Bred) -> str:
 
 
 def caution(bred: Bred) -> str:
-    """A warning if the tree lands on the origin. No step aims there, but huge terms can cancel to exactly 0."""
+    """A warning if the tree lands on the origin. No step aims there, but huge terms can cancel to 0."""
     if not bred.at_origin:
         return ""
     return (

@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,36 +15,60 @@ from harness.analysis.evidence import trial_weights
 from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
 from harness.analysis.merits import on_feasible_points
 from harness.analysis.pairing import Pairing, pair
-from harness.analysis.profiles import performance_ratios, profile_weights, simplex_gradients, solving_times
+from harness.analysis.profiles import profile
 from harness.analysis.ranking import Contest, Standing
 from harness.analysis.runtimes import measure
 from harness.analysis.steps import Steps
+from harness.display import notebook
+from harness.exchange.columns import LATER_COSTS
 from harness.exchange.sources import read_sources
-from harness.records.budget import Budget
-from harness.records.fields import EXTRA_COSTS
+from harness.records.budget import Budget, full_budget
 from harness.records.grouping import grouped, label_of, positions
 from harness.records.run import Aside, Provenance, Run
-from suites.compiled import Matrix, Vector
+from suites.compiled import Vector
+from suites.options import Numbers
 from suites.suite import Selection, numbers_named, pick
 from suites.tools.errors import InputError, unknown
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 Source = str | os.PathLike[str]
 
 _FRAME_COLUMNS = (
     *("algorithm", "suite", "function", "name", "group", "dimension", "instance", "repeat"),
     *("status", "reason", "budget", "evaluations", "best_f", "f_opt", "seconds"),
-    *("constraint_evaluations", "feasible_f", "adapters", "best_x", *EXTRA_COSTS),
+    *("constraint_evaluations", "feasible_f", "adapters", "best_x", *LATER_COSTS),
 )
 
 
 class Results:
-    """Runs, with the commands that made them.
+    """The runs of an experiment, and their analyses. `benchmark` and `load` return one.
 
-    `score`, `ert`, `ecdf` and `convergence` describe all the runs of each algorithm. Rankings and
-    profiles pair algorithms up, so they use only what all of them ran: see `shared`.
+    Rankings, profiles and plots pair algorithms up, so they use only what all of them ran: see `shared`. The
+    other measures describe all the runs of each algorithm. Wherever a method takes a `budget`, that is a
+    number of evaluations or a text such as "100D", and by default the whole.
+
+    Attributes
+    ----------
+    runs : list of Run
+        One for each algorithm, problem and repeat.
+    provenance : list of Provenance
+        The commands that made them, with their settings and the versions of packages.
+    older : dict
+        For each label, the number of runs of its older versions, which are not here.
+
+    Examples
+    --------
+    >>> import harness
+    >>> results = harness.benchmark("mgh", ["nm", "random"], functions="1-8", budget=300, progress=False)
+    >>> [standing.algorithm for standing in results.ranking("100D")]
+    ['nm', 'random']
+    >>> results.select(algorithms="nm", functions="1-3")
+    <Results: 3 runs of nm>
+    >>> float(results.data_profile(tau=0.1)["nm"](100)) > 0.5  # solved in 100 (n + 1) evaluations
+    True
     """
 
     def __init__(
@@ -55,32 +80,32 @@ class Results:
     ) -> None:
         self.runs = list(runs)
         self.provenance = list(provenance)
-        self.older = dict(older or {})  # for each label, the runs of older versions that are not here
+        self.older = dict(older or {})
         self._aside = list(aside)
 
     @classmethod
     def load(cls, sources: Source | Iterable[Source], all_versions: bool = False) -> "Results":
-        """Read result folders and COCO data sets (a folder, .tgz or .zip): one, or a list."""
-        return cls(
-            *read_sources([sources] if isinstance(sources, str | os.PathLike) else sources, all_versions)
-        )
+        """Read one source or several, as `harness.load` does."""
+        several = [sources] if isinstance(sources, str | os.PathLike) else sources
+        return cls(*read_sources(several, all_versions))
 
     def __repr__(self) -> str:
         return f"<Results: {len(self.runs):,} runs of {', '.join(self.algorithms) or 'no algorithm'}>"
 
     def _repr_html_(self) -> str:
-        from harness.report import notebook
+        standings, budget = [], "full"
+        if self.runs:
+            with suppress(InputError):  # nothing can be scored
+                standings, budget = self.ranking(), full_budget(self.shared().runs, self.provenance)
+        return notebook.as_html(self.runs, standings, budget, self.left_out)
 
-        return notebook.as_html(self)
-
-    def plot(self, kind: str = "ecdf", tau: float = 1e-3) -> Any:
-        """A Matplotlib figure: "ecdf", "data-profile", "performance-profile" or "convergence"."""
-        from harness.report import notebook
-
-        return notebook.plot(self, kind, tau)
+    def plot(self, kind: str = "ecdf", tau: float = 1e-3) -> "Figure":
+        """A Matplotlib figure: "ecdf", "convergence", or at `tau` "data-profile" or "performance-profile"."""
+        return notebook.plot(self.shared().runs, kind, tau)
 
     @property
     def algorithms(self) -> list[str]:
+        """The labels, in the order of the runs."""
         return list(dict.fromkeys(map(label_of, self.runs)))
 
     def select(
@@ -88,11 +113,19 @@ class Results:
         *,
         algorithms: str | Iterable[str] | None = None,
         suites: str | Iterable[str] | None = None,
-        functions: Any = None,
-        dims: Any = None,
-        instances: Any = None,
+        functions: Numbers | None = None,
+        dims: Numbers | None = None,
+        instances: Numbers | None = None,
     ) -> "Results":
-        """A part of the runs. Numbers are given as for `run`; algorithms keep the order given."""
+        """A part of the runs, as new Results. Asking for what is not there raises InputError.
+
+        Parameters
+        ----------
+        algorithms, suites
+            One name or several. The algorithms keep the order given.
+        functions, dims, instances
+            A number, a text such as "1-5,8", or a list. Functions may also be given by name or by group.
+        """
         runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)
         selection = Selection.parse(functions, dims, instances)
         if selection.functions:
@@ -108,9 +141,8 @@ class Results:
 
     def shared(self) -> "Results":
         """The runs on problems that every algorithm ran, each cut to the least budget there."""
-        return Results(
-            (run for own in self._pairing.runs.values() for run in own), self.provenance, self.older
-        )
+        runs = [run for paired in self._pairing.runs.values() for run in paired]
+        return Results(runs, self.provenance, self.older)
 
     @property
     def left_out(self) -> list[str]:
@@ -118,19 +150,17 @@ class Results:
         return [aside.sentence for aside in self._aside] + self._pairing.left_out
 
     def score(self, budget: str | int | None = None) -> dict[str, float]:
-        """The share of each problem's targets that is hit within a budget such as "100D".
+        """By label, the share of targets that are hit within the budget, as a mean over the problems.
 
         It is NaN where no optimum is known and no other algorithm offers a best value.
         """
-        return {
-            label: _mean(own.shares(_budget(budget)), trial_weights([own.runs])) if own.runs else math.nan
-            for label, own in measure(self._scored).items()
-        }
+        measured = measure(self._scored)
+        return {label: _mean(times.shares(_budget(budget)), times.runs) for label, times in measured.items()}
 
     def ranking(self, budget: str | int | None = None) -> list[Standing]:
-        """The algorithms by score, best first, with intervals, wins and significance."""
+        """A `Standing` for each algorithm, best first: its score with an interval, its wins and tests."""
         measured = measure(self.shared().runs)
-        if not any(own.runs for own in measured.values()):
+        if not any(times.runs for times in measured.values()):
             raise InputError(
                 "A ranking needs a known optimum, or two algorithms on the same problems "
                 "of which one improves on the start."
@@ -138,14 +168,12 @@ class Results:
         return Contest(measured, [_budget(budget)]).rank()[0].standings
 
     def anytime(self, budget: str | int | None = None) -> dict[str, float]:
-        """The area over the convergence curve, from 0 to 1, by label."""
+        """By label, the area over the convergence curve, from 0 to 1. It rewards speed too."""
         runs = self._scored
         scores, found = anytime_scores(runs, [_budget(budget)])[:, 0], {}
         for label, where in positions(map(label_of, self.runs)).items():
-            own = where[np.isfinite(scores[where])]
-            found[label] = (
-                _mean(scores[own], trial_weights([[runs[i] for i in own]])) if len(own) else math.nan
-            )
+            scored = where[np.isfinite(scores[where])]
+            found[label] = _mean(scores[scored], [runs[i] for i in scored])
         return found
 
     def mean_ranks(self, budget: str | int | None = None) -> MeanRanks:
@@ -154,7 +182,7 @@ class Results:
         if len(shared.algorithms) < 2:
             raise InputError("Ranks need two algorithms on the same problems.")
         (errors,) = final_errors(shared.runs, [_budget(budget)])
-        return mean_ranks(shared.algorithms, np.array([own[:, 2] for own in errors.values()]))
+        return mean_ranks(shared.algorithms, np.array([rows[:, 2] for rows in errors.values()]))
 
     def ert(self, targets: ArrayLike | None = None) -> dict[tuple[str, str, int, int], Vector]:
         """The expected runtime to f_opt + each target, by algorithm, suite, function and dimension.
@@ -162,42 +190,35 @@ class Results:
         Without `targets` it is to those that the problem's score counts. As in cocopp, the bi-objective
         instances from 11, which have no reference value, are not pooled with the first ten.
         """
-        return {
-            (label, *function): ert
-            for label, own in measure(self._scored, targets, in_f=targets is not None, as_stated=True).items()
-            for function, ert in own.expected().items()
-        }
+        measured = measure(self._scored, targets, in_f=targets is not None, as_stated=True)
+        return {(label, *pool): ert for label in measured for pool, ert in measured[label].expected().items()}
 
     def ecdf(self, restarts: bool = True) -> dict[str, Steps]:
-        """The share of targets hit against evaluations per dimension, with COCO's simulated restarts."""
-        return {label: own.distribution(restarts) for label, own in measure(self._scored).items()}
+        """By label, the share of targets hit against evaluations / n. COCO's `restarts` are simulated."""
+        return {label: times.distribution(restarts) for label, times in measure(self._scored).items()}
 
     def data_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
-        """The share of problems solved to the tolerance `tau`, against evaluations over n + 1."""
-        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
-        return {
-            label: Steps.of(times / simplex_gradients(own), weights)
-            for (label, own), times in zip(paired.items(), self._solving_times(tau))
-        }
+        """By label, the share of problems solved against evaluations / (n + 1), as a function to call.
+
+        Solved means f <= f_L + tau (f(x0) - f_L), where f_L is the least value that any algorithm found.
+        """
+        return profile(self._pairing.runs, tau, relative=False)
 
     def performance_profile(self, tau: float = 1e-3) -> dict[str, Steps]:
-        """The share of problems solved to `tau`, against evaluations over the fastest algorithm's."""
-        paired, weights = self._pairing.runs, profile_weights(list(self._pairing.runs.values()))
-        ratios = performance_ratios(self._solving_times(tau))
-        return {label: Steps.of(own, weights) for label, own in zip(paired, ratios)}
+        """As `data_profile`, but against evaluations over those of the fastest algorithm on each problem."""
+        return profile(self._pairing.runs, tau, relative=True)
 
     def convergence(self) -> dict[tuple[str, str, int, int], Convergence]:
         """Quartiles of the error against evaluations, by algorithm, suite, function and dimension."""
         return convergence(self._scored)
 
     def frame(self) -> "pandas.DataFrame":
-        """A row for each run."""
+        """A pandas table with a row for each run: its problem, status, costs, and best value and point."""
         import pandas
 
         frame = pandas.DataFrame({name: [getattr(run, name) for run in self.runs] for name in _FRAME_COLUMNS})
-        return frame.assign(status=[run.status.value for run in self.runs]).astype(
-            {"f_opt": float, "feasible_f": float}
-        )
+        frame["status"] = [run.status.value for run in self.runs]
+        return frame.astype({"f_opt": float, "feasible_f": float})
 
     @property
     def _scored(self) -> list[Run]:
@@ -209,15 +230,11 @@ class Results:
         trials = {aside.algorithm for aside in self._aside if not aside.version}
         return pair([run for run in self.runs if run.algorithm not in trials] or self.runs)
 
-    def _solving_times(self, tau: float) -> Matrix:
-        if not 0 <= tau < 1:
-            raise InputError(f"The tolerance tau must be at least 0 and below 1, such as 1e-3, not {tau}.")
-        return solving_times(list(self._pairing.runs.values()), tau)[0]
 
-
-def _mean(values: Vector, weights: Vector) -> float:
-    """Summed exactly, so that the order of the runs changes no digit."""
-    return math.fsum(values * weights) / math.fsum(weights)
+def _mean(values: Vector, runs: Sequence[Run]) -> float:
+    """Of a value for each run. It is summed exactly, so that the order of the runs changes no digit."""
+    weights = trial_weights([runs])
+    return math.fsum(values * weights) / math.fsum(weights) if runs else math.nan
 
 
 def _budget(given: str | int | None) -> Budget | None:

@@ -1,7 +1,7 @@
 """Data profiles (Moré and Wild 2009) and performance profiles (Dolan and Moré 2002)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,10 @@ from harness.analysis.scales import (
     starts_infeasible,
     time_to_optimum,
 )
+from harness.analysis.steps import Steps
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
+from suites.tools.errors import InputError
 
 TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)
 
@@ -34,12 +36,11 @@ def solving_times(paired: Sequence[Sequence[Run]], tolerances: ArrayLike) -> Mat
         improved = f_least < (math.inf if starts_infeasible(rivals) else f_start)
         levels = np.maximum(taus * (f_start - f_least), resolution(rivals)) if improved else None
         for algorithm, run in enumerate(rivals):
-            own = times[:, algorithm, trial]
             if levels is not None:
-                own[:] = run.trace.hitting_times(levels, f_least)
+                times[:, algorithm, trial] = run.trace.hitting_times(levels, f_least)
             # A run that was stopped at its problem's precision was not allowed to do better.
             if run.precision is not None or not improved:
-                own[:] = np.minimum(own, time_to_optimum(run))
+                times[:, algorithm, trial] = np.minimum(times[:, algorithm, trial], time_to_optimum(run))
     return times
 
 
@@ -57,7 +58,15 @@ def simplex_gradients(runs: Sequence[Run]) -> Indices:
     return np.array([run.dimension + 1 for run in runs], dtype=np.int64)
 
 
-def performance_ratios(times: Matrix) -> Matrix:
-    """Evaluations by algorithm and trial, over the fewest that any algorithm needed on the trial."""
-    fewest = times.min(axis=0, initial=np.inf)
-    return times / np.where(np.isfinite(fewest), fewest, 1)
+def profile(paired: Mapping[str, Sequence[Run]], tau: float, *, relative: bool) -> dict[str, Steps]:
+    """Each algorithm's data profile or, `relative` to the fastest on each trial, its performance profile."""
+    if not 0 <= tau < 1:
+        raise InputError(f"The tolerance tau must be at least 0 and below 1, such as 1e-3, not {tau}.")
+    entrants = list(paired.values())
+    (times,), weights = solving_times(entrants, tau), profile_weights(entrants)
+    if relative:
+        fewest = times.min(axis=0, initial=np.inf)
+        costs = times / np.where(np.isfinite(fewest), fewest, 1)
+    else:
+        costs = times / [simplex_gradients(runs) for runs in entrants]
+    return {label: Steps.of(row, weights) for label, row in zip(paired, costs)}

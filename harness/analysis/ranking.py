@@ -108,23 +108,38 @@ def spell_interval(standing: Standing, between: str) -> str:
 
 
 def verdict(standings: Sequence[Standing], budget: str) -> str:
-    """The ranking in one sentence. The page words it alike, for whichever algorithms are ticked."""
+    """The ranking in one sentence."""
     first, *rest = standings
+    level = [rival.algorithm for rival in rest if rival.score == first.score]
+    close = [rival.algorithm for rival in rest if rival.algorithm not in first.better_than]
+    if level:
+        case, rivals = "level", listed(level, "and")
+    elif close:
+        case, rivals = "close", listed(close, "or")
+    elif len(rest) == 1:
+        case, rivals = "better", rest[0].algorithm
+    else:
+        case, rivals = "best" if rest else "alone", ""
+    return verdicts_at(budget)[case].format(leader=first.algorithm, score=f"{first.score:.1%}", rivals=rivals)
+
+
+def verdicts_at(budget: str) -> dict[str, str]:
+    """Every wording of a verdict. The page gets them all, to fill in for whichever algorithms are ticked."""
     at = "at the full budget" if budget == "full" else f"at a budget of {budget}"
-    if not rest:
-        return f"{first.algorithm} hits {first.score:.1%} of the targets {at}."
-    if level := [own.algorithm for own in rest if own.score == first.score]:
-        return f"{first.algorithm} is level with {_listed(level, 'and')} {at}."
-    if close := [own.algorithm for own in rest if own.algorithm not in first.better_than]:
-        return f"{first.algorithm} leads {at}, but is not significantly better than {_listed(close, 'or')}."
-    rivals = rest[0].algorithm if len(rest) == 1 else "each of the others"
-    return f"{first.algorithm} is best {at}: significantly better than {rivals} on these functions."
+    return {
+        "alone": f"{{leader}} hits {{score}} of the targets {at}.",
+        "level": f"{{leader}} is level with {{rivals}} {at}.",
+        "close": f"{{leader}} leads {at}, but is not significantly better than {{rivals}}.",
+        "better": f"{{leader}} is best {at}: significantly better than {{rivals}} on these functions.",
+        "best": f"{{leader}} is best {at}: significantly better than each of the others on these functions.",
+    }
 
 
-def _listed(labels: Sequence[str], word: str) -> str:
-    if len(labels) > 3:
+def listed(labels: Sequence[str], word: str, most: int = 3) -> str:
+    """As in "a, b and c"."""
+    if len(labels) > most:
         return f"{len(labels)} others"
-    return f" {word} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+    return labels[0] if len(labels) == 1 else f"{', '.join(labels[:-1])} {word} {labels[-1]}"
 
 
 def _function_means(hits: Matrix, weights: Vector, functions: Indices) -> Matrix:

@@ -22,12 +22,12 @@ def diagnose(
     import json
 
     from harness.diagnosis import findings, probes
+    from harness.display.blocks import Cell, Section, Table
     from harness.engine.resolve import resolve_algorithm
     from harness.exchange.files import file_names
     from harness.exchange.kinds import DIAGNOSIS, DIAGNOSIS_PAGE
     from harness.exchange.outputs import check_outputs, write_text
     from harness.records.budget import Budget
-    from harness.report.blocks import Cell, Section, Table
     from harness.report.page import write_page
     from harness.store import FILE_NAME
     from suites.tools.errors import InputError

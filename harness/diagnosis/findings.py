@@ -11,8 +11,8 @@ from harness.analysis.failures import failure_messages
 from harness.analysis.statistics import sign_flip_test
 from harness.api import benchmark
 from harness.diagnosis.probes import DIMENSION, FLOOR, HALF_WIDTH, WARP, Arm, Probes
+from harness.display.blocks import Line, Plot
 from harness.records.run import Run, Status
-from harness.report.blocks import Line, Plot
 from suites.compiled import Matrix
 from suites.tools.errors import InputError
 

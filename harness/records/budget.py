@@ -1,9 +1,11 @@
 """Budgets as users write them: 5000, 1000D or 25000SG."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from harness.records.run import Provenance, Run
 from suites.options import plain_digits
 from suites.tools.errors import InputError
 
@@ -38,3 +40,17 @@ class Budget(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.amount:.15g}{self.unit}"
+
+
+def full_budget(runs: Sequence[Run], commands: Sequence[Provenance]) -> str:
+    """The budget as it was typed, or else as one rule that gives every run's, or else "full"."""
+    sizes = {(run.dimension, run.budget) for run in runs}
+    typed = [str(command.settings["budget"]) for command in commands if "budget" in command.settings]
+    for text in reversed(typed):
+        if all(Budget.parse(text).evaluations(n) == budget for n, budget in sizes):
+            return text
+    for unit, extra in (("D", 0), ("SG", 1)):
+        factors = {budget / (n + extra) for n, budget in sizes}
+        if len(factors) == 1 and (factor := factors.pop()).is_integer():
+            return f"{factor:.0f}{unit}"
+    return str(runs[0].budget) if len({budget for _, budget in sizes}) == 1 else "full"

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from harness.analysis.best import best_runs, spell_point
 from harness.analysis.notices import notices
+from harness.analysis.ranking import listed
 from harness.analysis.scales import optimum_known
 from harness.analysis.summary import summarize
+from harness.display.blocks import Link, Table
 from harness.exchange.kinds import REPORT
 from harness.records.commands import local_command
 from harness.records.grouping import counted, grouped, pool_of, trial_of
 from harness.records.run import Run, Status
-from harness.report.blocks import Link, Table
 from harness.report.cocopp_pages import check_cocopp, cocopp_suites, write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
@@ -51,9 +52,30 @@ def write_report(
     expensive: bool = False,
     budget: str | int | None = None,
 ) -> Path:
-    """Write `folder`/index.html, with its ranking at `budget`, and return its path.
+    """Write the report, one page that works from disk, as `folder`/index.html.
 
-    `cocopp` adds cocopp's own pages, and `expensive` gives those run-length-based targets.
+    Parameters
+    ----------
+    results
+        From `benchmark` or `load`. The algorithms are compared on the problems and budgets that they share.
+    folder
+        It is made if need be. An earlier report there is replaced, and any other index.html is refused.
+    cocopp, expensive
+        Whether to add cocopp's pages for COCO's suites, and whether those get run-length-based targets.
+    budget
+        Where the ranking opens, such as 500 or "100D". By default it is the whole budget.
+
+    Returns
+    -------
+    Path
+        Of the page.
+
+    Examples
+    --------
+    >>> import harness
+    >>> results = harness.benchmark("mgh", ["nm", "random"], functions="1-3", budget=100, progress=False)
+    >>> harness.write_report(results, "comparison").name
+    'index.html'
     """
     folder = Path(folder)
     sources = [folder] if (folder / FILE_NAME).exists() else []
@@ -122,7 +144,7 @@ def _title(shared: Results) -> str:
 
 
 def _listed(names: list[str], kind: str) -> str:
-    text = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    text = listed(names, "and", most=len(names))
     return text if len(names) == 1 or (len(names) <= 4 and len(text) <= 60) else f"{len(names)} {kind}"
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from harness.report.blocks import Cell, Table, cell_text
+from harness.display.blocks import Cell, Table, cell_text
 
 LONG = 40  # lines, beyond which a table may break across pages
 NAME = r"p{.27\linewidth}"  # a column of labels

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harness.display.blocks import REFERENCE_COLOUR, Line, Plot, Section, Style, cell_text, styles
 from harness.exchange.kinds import Kind, page_mark
 from harness.exchange.outputs import write_text
-from harness.report.blocks import REFERENCE_COLOUR, Line, Plot, Section, Style, cell_text, styles
 
 ASSETS = Path(__file__).with_name("assets")
 

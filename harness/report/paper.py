@@ -1,15 +1,16 @@
 """`--paper`: the report's figures as PDF and SVG, beside its tables."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
 from harness.analysis.profiles import TOLERANCES
 from harness.analysis.runtimes import measure
-from harness.records.grouping import Pool
-from harness.report import figures
-from harness.report.blocks import Plot, styles
-from harness.report.drawing import save_figure
-from harness.report.figures import power_of_ten
+from harness.display import figures
+from harness.display.blocks import Plot, styles
+from harness.display.drawing import save_figure
+from harness.records.grouping import Pool, grouped
+from harness.records.run import Run
 from harness.report.paper_files import TABLES, check_paper_files, discard_stale, figure_files
 from harness.report.paper_tables import ert_tables, write_ert, write_ranking
 from harness.results import Results
@@ -24,16 +25,14 @@ def write_paper(results: Results, folder: Path, budget: str | int | None = None)
     """Write into `folder`, for what the algorithms share, and return it."""
     shared = results.shared()
     convergence = sorted(figures.convergence_plots(shared.runs).items(), key=lambda item: item[0][2])
-    drawn = [*_profiles(shared), *_paged("convergence", [plot for _, plot in convergence])]
+    drawn = [*_profiles(shared.runs), *_paged("convergence", [plot for _, plot in convergence])]
     drawn += _paged("fronts", list(figures.front_plots(shared.runs).values()))
     measured = measure(shared.runs)
     tables = []
     if pools := list(next(iter(measured.values())).pools):
         (scaling,) = figures.scaling_plots(shared.runs, [TARGET])
-        drawn += [
-            *_runtimes(figures.RuntimeDistributions(measured), pools),
-            *_paged("scaling", [*scaling.values()]),
-        ]
+        drawn += _runtimes(figures.RuntimeDistributions(measured), pools)
+        drawn += _paged("scaling", list(scaling.values()))
         tables = [*TABLES, *ert_tables(shared.runs)]
     names = [*tables, *figure_files(name for name, _ in drawn)]
     check_paper_files(folder, names)
@@ -51,20 +50,17 @@ def _paged(name: str, plots: Sequence[Plot]) -> Figures:
         yield f"{name}-{first // PANELS + 1}", plots[first : first + PANELS]
 
 
-def _profiles(shared: Results) -> Figures:
-    for tau in TOLERANCES:
-        for name, curves, axes in (
-            ("data", shared.data_profile(tau), figures.DATA_PROFILE),
-            ("performance", shared.performance_profile(tau), figures.PERFORMANCE_PROFILE),
-        ):
-            plot = figures.step_plot(f"τ = {power_of_ten(tau)}", curves, axes=axes)
-            yield f"{name}-profile-{power_of_ten(tau)}", [plot]
+def _profiles(runs: Sequence[Run]) -> Figures:
+    for tau, kind in product(TOLERANCES, figures.PROFILES):
+        name = figures.power_of_ten(tau)
+        yield f"{kind}-{name}", [figures.profile_plot(kind, runs, tau, f"τ = {name}")]
 
 
 def _runtimes(distributions: figures.RuntimeDistributions, pools: list[Pool]) -> Figures:
     """For all dimensions together, and for each one if they have the same functions."""
     yield "ecdf", [distributions.plot(pools)]
-    by_dimension = {n: [pool for pool in pools if pool[2] == n] for n in sorted({pool[2] for pool in pools})}
-    if len(by_dimension) > 1 and len({frozenset(p[:2] for p in own) for own in by_dimension.values()}) == 1:
-        for n, own in by_dimension.items():
-            yield f"ecdf-{n}D", [distributions.plot(own, f"n = {n}")]
+    by_dimension = grouped(sorted(pools, key=lambda pool: pool[2]), lambda pool: pool[2])
+    functions = {frozenset(pool[:2] for pool in group) for group in by_dimension.values()}
+    if len(by_dimension) > 1 and len(functions) == 1:
+        for n, group in by_dimension.items():
+            yield f"ecdf-{n}D", [distributions.plot(group, f"n = {n}")]

@@ -9,14 +9,14 @@ import numpy as np
 
 from harness.analysis.ranking import Contest, Standing, spell_interval
 from harness.analysis.runtimes import measure, tabulated_targets
+from harness.display import figures
+from harness.display.blocks import Cell, Table
 from harness.exchange.csv_files import write_csv
 from harness.exchange.kinds import LATEX
 from harness.exchange.outputs import write_text
 from harness.records.budget import Budget
 from harness.records.grouping import Pool
 from harness.records.run import Run
-from harness.report import figures
-from harness.report.blocks import Cell, Table
 from harness.report.latex import NAME, latex
 from suites.suite import spell_numbers
 

@@ -11,14 +11,14 @@ from harness.analysis.evidence import trial_weights
 from harness.analysis.feasibility import feasibility
 from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
 from harness.analysis.profiles import TOLERANCES, profile_weights, simplex_gradients, solving_times
-from harness.analysis.ranking import Contest, Ranking
+from harness.analysis.ranking import Contest, Ranking, verdicts_at
 from harness.analysis.runtimes import measure, tabulated_targets
+from harness.display import figures
+from harness.display.blocks import REFERENCE_COLOUR, Style, styles
 from harness.exchange.reference import reference_of
-from harness.records.budget import Budget
+from harness.records.budget import Budget, full_budget
 from harness.records.grouping import Pool, grouped, label_of, pool_of, positions
-from harness.records.run import Provenance, Run
-from harness.report import figures
-from harness.report.blocks import REFERENCE_COLOUR, Style, styles
+from harness.records.run import Run
 from harness.report.labels import short_labels, sweeps
 from harness.report.page import numbers, plot_data
 from harness.results import Results
@@ -46,6 +46,7 @@ def payload(shared: Results, budget: str | int | None) -> Json:
         "sweeps": _sweeps(list(paired)),
         "budgets": list(budgets),
         "budget": chosen,
+        "verdicts": [verdicts_at(name) for name in budgets],
         "tolerances": TOLERANCES,
         "targets": targets,
         "solving": numbers(solving_times(list(paired.values()), TOLERANCES), 15),
@@ -73,21 +74,6 @@ def _sweeps(labels: list[str]) -> list[Json]:
         ]
         found.append({"option": option, "series": lines})
     return found
-
-
-def full_budget(trials: Sequence[Run], commands: Sequence[Provenance] = ()) -> str:
-    """The budget as it was typed, or else as one rule that gives every trial's."""
-    sizes = {(run.dimension, run.budget) for run in trials}
-    for typed in (
-        str(command.settings["budget"]) for command in commands[::-1] if "budget" in command.settings
-    ):
-        if all(Budget.parse(typed).evaluations(n) == budget for n, budget in sizes):
-            return typed
-    for unit, extra in (("D", 0), ("SG", 1)):
-        factors = {run.budget / (run.dimension + extra) for run in trials}
-        if len(factors) == 1 and (factor := factors.pop()).is_integer():
-            return f"{factor:.0f}{unit}"
-    return str(trials[0].budget) if len({run.budget for run in trials}) == 1 else "full"
 
 
 def _budgets(

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.display.blocks import Line, Link, Plot, Section
 from harness.exchange.kinds import SURROGATE_PAGE
 from harness.exchange.outputs import discard
 from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
-from harness.report.blocks import Line, Link, Plot, Section
 from harness.report.page import write_page
 from suites.compiled import Matrix
 

@@ -14,7 +14,7 @@ A study is a module with a `STUDY`, and one line in `catalogue.STUDIES`:
     STUDY = Study("The paper's title", "Authors, journal, year", run)
 
 - `Lab.run` is `harness.benchmark`: the ordinary engine, with one resumable store for the study.
-- A section's blocks are paragraphs, claims, and the tables and plots of `harness.report.blocks`.
+- A section's blocks are paragraphs, claims, and the tables and plots of `harness.display.blocks`.
 - A claim's verdict is computed by `count`, `share`, `runtime` or `order`, whose tolerances are the same
   for all studies. Where ours is None the claim is listed as not tested.
 - `published(name)` reads `tables/<name>.csv`: figures from the paper, transcribed by a model.

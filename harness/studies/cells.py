@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from harness.report.blocks import Cell
+from harness.display.blocks import Cell
 from harness.studies.claims import Verdict
 
 BESIDE = "One figure where both are equal, or else the paper's / ours."

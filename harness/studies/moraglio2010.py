@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.display.blocks import Cell, Line, Plot, Table
 from harness.records.run import Run
-from harness.report.blocks import Cell, Line, Plot, Table
 from harness.studies import Claim, Lab, Section, Study, order
 from harness.studies.claims import lead
 

@@ -7,8 +7,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from harness.display import blocks
 from harness.exchange.kinds import STUDY_PAGE
-from harness.report import blocks
 from harness.report.page import write_page
 from harness.studies.cells import marked
 from harness.studies.claims import RULE, Claim, Verdict

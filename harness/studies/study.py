@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import harness
+from harness.display.blocks import Code, Link, Plot, Table
 from harness.records.run import Run
-from harness.report.blocks import Code, Link, Plot, Table
 from harness.studies.claims import Claim
 
 

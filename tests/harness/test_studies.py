@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import binomtest
 
 from harness.cli.reproduce import reproduce
-from harness.report.blocks import Cell, Table
+from harness.display.blocks import Cell, Table
 from harness.studies import Lab, Section, Stated, Study, catalogue, count, order, runtime, share
 from harness.studies.claims import Verdict, lead, runtime_interval, share_interval
 from harness.studies.page import write_study

@@ -5,9 +5,9 @@ from pathlib import Path
 from algorithms.simplex.evolved.language import size, text
 from algorithms.simplex.evolved.pseudocode import pseudocode
 from harness.design.evolve.search import Bred, Evolved
+from harness.display.blocks import Code, Line, Plot, Section
 from harness.exchange.kinds import EVOLUTION_PAGE, TREE
 from harness.exchange.outputs import check_outputs, write_text
-from harness.report.blocks import Code, Line, Plot, Section
 from harness.report.page import write_page
 
 

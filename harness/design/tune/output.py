@@ -9,10 +9,10 @@ import numpy as np
 from harness.design.tune.plan import Tuning
 from harness.design.tune.profile_gap import Gap
 from harness.design.tune.search import Tuned
+from harness.display.blocks import Code, Line, Link, Plot, Section, Table
 from harness.engine.experiment import Experiment
 from harness.exchange.kinds import REPORT, TUNED_EXPERIMENT, TUNING_PAGE
 from harness.exchange.outputs import check_outputs, write_text
-from harness.report.blocks import Code, Line, Link, Plot, Section, Table
 from harness.report.page import write_page
 
 CAPTION = "objective: the weighted gap to the references' best data profile; lower is better"

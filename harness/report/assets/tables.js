@@ -13,28 +13,23 @@ function fill(id, columns, rows) {
   byId(id).classList.toggle("crowded", columns.length > 8);
 }
 
-function listed(labels, word = "or") {
+function listed(labels, word) {
   if (labels.length > 3) return `${labels.length} others`;
   return labels.length === 1 ? labels[0] : `${labels.slice(0, -1).join(", ")} ${word} ${labels.at(-1)}`;
 }
 
 const labelOf = (standing) => DATA.algorithms[standing.algorithm].short;
 
-function verdict(standings, budget) {
-  const [first, ...rest] = standings;
-  const leader = element("b", {}, labelOf(first));
-  const at = budget === "full" ? "at the full budget" : `at a budget of ${budget}`;
-  const level = rest.filter((standing) => standing.score[1] === first.score[1]);
-  const close = rest.filter((standing) => !first.beats.includes(standing.algorithm));
-  if (!rest.length) return [leader, ` hits ${percent(first.score[1])} of the targets ${at}.`];
-  if (level.length > 3) return [leader, ` and ${level.length} others are level ${at}.`];
-  if (level.length) {
-    const names = level.flatMap((standing, i) => [i + 1 < level.length ? ", " : " and ", element("b", {}, labelOf(standing))]);
-    return [leader, ...names, ` are level ${at}.`];
-  }
-  if (close.length) return [leader, ` leads ${at}, but is not significantly better than ${listed(close.map(labelOf))}.`];
-  const rivals = rest.length === 1 ? labelOf(rest[0]) : "each of the others";
-  return [leader, ` is best ${at}: significantly better than ${rivals}.`];
+// `wordings` come from verdicts_at in ranking.py, and this chooses among them as verdict does there.
+function verdict([first, ...rest], wordings) {
+  const level = rest.filter((rival) => rival.score[1] === first.score[1]).map(labelOf);
+  const close = rest.filter((rival) => !first.beats.includes(rival.algorithm)).map(labelOf);
+  let [wording, rivals] = [rest.length ? wordings.best : wordings.alone, ""];
+  if (level.length) [wording, rivals] = [wordings.level, listed(level, "and")];
+  else if (close.length) [wording, rivals] = [wordings.close, listed(close, "or")];
+  else if (rest.length === 1) [wording, rivals] = [wordings.better, labelOf(rest[0])];
+  const values = { "{leader}": element("b", {}, labelOf(first)), "{score}": percent(first.score[1]), "{rivals}": rivals };
+  return wording.split(/(\{\w+\})/).map((piece) => values[piece] ?? piece);
 }
 
 // What the leader's significant leads say, and do not say, about functions that were not run.
@@ -57,7 +52,7 @@ function showRanking({ standings, shown, budget, view }) {
     byId("standings").replaceChildren();
     return;
   }
-  byId("verdict").replaceChildren(...verdict(standings, DATA.budgets[budget]));
+  byId("verdict").replaceChildren(...verdict(standings, DATA.verdicts[budget]));
   const several = shown.length > 1 && view.covers > 1;
   const rows = standings.map(({ algorithm, score: [low, score, high], beats, across }, row) => {
     const bar = element("div", { className: "bar", style: `width:${100 * score}%;background:${DATA.algorithms[algorithm].colour}` });

@@ -9,9 +9,9 @@ from algorithms.simplex.evolved.pseudocode import pseudocode
 from algorithms.simplex.evolved.published import EVOLVED
 from harness.analysis.steps import Steps
 from harness.catalogue import build
+from harness.display.blocks import Code
+from harness.display.figures import step_plot
 from harness.records.run import Run
-from harness.report.blocks import Code
-from harness.report.figures import step_plot
 from harness.results import Results
 from harness.studies import Claim, Lab, Section, Study, order, runtime
 from harness.studies.fajfar2017.counting import Remembering

@@ -4,8 +4,8 @@ import math
 import statistics
 from collections.abc import Iterator
 
+from harness.display.blocks import Cell, Table
 from harness.records.run import Run
-from harness.report.blocks import Cell, Table
 from harness.studies import Claim, Section, count, published, runtime, share
 from harness.studies.cells import BESIDE, beside, marked
 from harness.studies.claims import Verdict

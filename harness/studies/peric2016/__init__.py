@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from harness.display.blocks import Link
 from harness.records.run import Run
-from harness.report.blocks import Link
 from harness.report.cocopp_pages import write_cocopp
 from harness.studies import Lab, Section, Study
 from harness.studies.peric2016.appendix import LABELS, appendix_section

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.display.blocks import Table
 from harness.records.grouping import grouped
 from harness.records.run import Run
-from harness.report.blocks import Table
 from harness.results import Results
 from harness.studies import Claim, Section, published, runtime
 from harness.studies.cells import BESIDE, beside

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harness.display.blocks import Plot, Table
+from harness.display.figures import RUNTIMES, step_plot
 from harness.records.grouping import grouped, label_of, pool_of
 from harness.records.run import Run
-from harness.report.blocks import Plot, Table
-from harness.report.figures import RUNTIMES, step_plot
 from harness.report.surrogate_page import assisted, management_plots
 from harness.results import Results
 from harness.studies import Section, order, share

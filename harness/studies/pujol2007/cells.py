@@ -5,8 +5,8 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from harness.display.blocks import Cell
 from harness.records.run import Run
-from harness.report.blocks import Cell
 from harness.studies import Claim, published, runtime, share
 from harness.studies.cells import marked
 from harness.studies.claims import lead, runtime_interval, share_interval

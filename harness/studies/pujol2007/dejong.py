@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from harness.report.blocks import Table
+from harness.display.blocks import Table
 from harness.studies import Claim, Lab, Section, count
 from harness.studies.pujol2007 import cells
 from harness.studies.pujol2007.cells import ALGORITHMS, BUDGET, RUNS, Successes

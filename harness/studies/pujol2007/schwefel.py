@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harness.display.blocks import Table
 from harness.records.run import Run
-from harness.report.blocks import Table
 from harness.studies import Lab, Section, Stated, order, runtime, share
 from harness.studies.claims import runtime_interval, share_interval
 from harness.studies.pujol2007 import cells

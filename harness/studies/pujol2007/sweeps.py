@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.display.blocks import Line, Plot
 from harness.records.run import Run
-from harness.report.blocks import Line, Plot
 from harness.studies import Claim, Lab, Section, Stated, count
 from harness.studies.pujol2007 import cells
 from suites.builtin.dejong import DEFINITIONS

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from harness.display.blocks import Cell, Table
 from harness.records.run import Run
-from harness.report.blocks import Cell, Table
 from harness.studies import Claim, Section, count, published
 from harness.studies.cells import BESIDE, beside
 from harness.studies.rojec2022.protocol import SCHEMAS

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from harness.catalogue import build
+from harness.display.blocks import Line, Plot
 from harness.records.run import Run
-from harness.report.blocks import Line, Plot
 from harness.studies import Lab, Section, Stated, count, order, runtime, share
 from harness.studies.rojec2022.descent import SAMPLE_EVERY, DescentProbe
 from harness.studies.rojec2022.protocol import ADAPTIVE, BUDGET, SCHEMAS, TAU, TOLERANCE

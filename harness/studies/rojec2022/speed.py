@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from harness.analysis.steps import Steps
+from harness.display.figures import step_plot
 from harness.records.run import Run
-from harness.report.figures import step_plot
 from harness.results import Results
 from harness.studies import Claim, Section, Stated, count, order, runtime, share
 from harness.studies.claims import Verdict

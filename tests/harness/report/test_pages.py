@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from harness.analysis.ranking import verdict
+from harness.display.blocks import Cell, Code, Line, Link, Plot, Section, Table, styles
 from harness.exchange.kinds import STUDY_PAGE
 from harness.records.run import Provenance, Status
 from harness.report import cocopp_pages, write_report
-from harness.report.blocks import Cell, Code, Line, Link, Plot, Section, Table, styles
 from harness.report.page import write_page
 from harness.results import Results
 from tests.made_up import AWKWARD_LABELS, descending, run_of
@@ -53,8 +54,8 @@ def test_the_filters_show_what_results_computes(tmp_path, visit):
     )
     with visit(write_report(results, tmp_path, budget="50D")) as page:
         assert (
-            page.inner_text("#verdict")
-            == "fast is best at a budget of 50D: significantly better than each of the others."
+            page.inner_text("#verdict") == "fast is best at a budget of 50D: "
+            "significantly better than each of the others on these functions."
         )
         assert_shows(page, results, 1e-3, "50D")
         assert "best 2009" in curves(page, "#ecdf")
@@ -177,6 +178,22 @@ def test_cocopp_pages_of_a_partial_suite(tmp_path, visit, monkeypatch):
         write_report(Results(runs[1:]), folder, expensive=True)
 
 
+def test_the_page_words_every_verdict_as_the_terminal_does(tmp_path, visit):
+    paces = {"a": 2, "b": 2, "c": 2, "d": 2, "e": 2, "{rivals}": 0.3}
+    runs = [run for label, pace in paces.items() for run in descending(label, pace=pace, instances=8)]
+    runs += descending("near", seed=1, pace=2, instances=8)
+    standings, seen = Results(runs).ranking("20D"), set()
+    with visit(write_report(Results(runs), tmp_path, budget="20D")) as page:
+        for ticked in ("a", "a b", "a b c d e", "a near", "a {rivals}"):
+            for box in page.locator("#algorithms label").all():
+                is_ticked = box.text_content() in ticked.split()
+                box.locator("input").evaluate("(box, on) => { box.checked = on; showAll(); }", is_ticked)
+            sentence = verdict([s for s in standings if s.algorithm in ticked.split()], "20D")
+            assert page.inner_text("#verdict") == sentence
+            seen.update(sentence.split())
+    assert seen >= {"hits", "level", "others", "leads", "best"}
+
+
 def test_ties_are_named_in_full_and_a_claim_says_what_it_covers(tmp_path, visit):
     twins = [run for label in "abc" for run in descending(label, pace=2, functions=(1, 2))]
     slower = [
@@ -185,7 +202,7 @@ def test_ties_are_named_in_full_and_a_claim_says_what_it_covers(tmp_path, visit)
         for run in descending(label, seed=k, pace=0.3, functions=(1, 2))
     ]
     with visit(write_report(Results(twins + slower), tmp_path, budget="20D")) as page:
-        assert page.inner_text("#verdict") == "a, b and c are level at a budget of 20D."
+        assert page.inner_text("#verdict") == "a is level with b and c at a budget of 20D."
         assert column(page, "standings", 5)[:3] == [
             "all below, exceptbc",
             "all below, exceptc",

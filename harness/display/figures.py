@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.convergence import convergence
+from harness.analysis.profiles import profile
 from harness.analysis.runtimes import Runtimes, measure
 from harness.analysis.steps import Steps
+from harness.display.blocks import Line, Plot
 from harness.exchange.reference import reference_of
-from harness.records.grouping import Pool, grouped, pool_of, trial_of
+from harness.records.grouping import Pool, grouped, label_of, pool_of, trial_of
 from harness.records.run import Run
-from harness.report.blocks import Line, Plot
 from suites.compiled import Matrix, Vector
 from suites.measures.trace import EMPTY, Trace
 
@@ -30,6 +31,7 @@ class Axes(NamedTuple):
 
 DATA_PROFILE = Axes("evaluations / (n + 1)", "problems solved")
 PERFORMANCE_PROFILE = Axes("evaluations / those of the fastest", "problems solved")
+PROFILES = {"data-profile": DATA_PROFILE, "performance-profile": PERFORMANCE_PROFILE}
 RUNTIMES = Axes("evaluations / n", "targets hit")
 
 
@@ -42,6 +44,12 @@ def step_plot(title: str, curves: Mapping[str, Steps], caption: str = "", axes: 
         x = np.union1d(curve.x, ends) if len(curve.x) < MAX_STEPS else np.geomspace(*ends, MAX_STEPS)
         lines.append(Line(label, x, curve(x), shape="steps"))
     return Plot(title, lines, *axes, caption, log_x=True, percent=True, x_range=ends)
+
+
+def profile_plot(kind: str, runs: Sequence[Run], tau: float, title: str) -> Plot:
+    """`kind` is a key of PROFILES, and the runs are paired."""
+    curves = profile(grouped(runs, label_of), tau, relative=kind == "performance-profile")
+    return step_plot(title, curves, axes=PROFILES[kind])
 
 
 def titles(runs: Sequence[Run]) -> dict[Pool, str]:

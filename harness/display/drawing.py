@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 from matplotlib.transforms import Bbox
 
+from harness.display.blocks import REFERENCE_COLOUR, Plot, Style
 from harness.exchange.kinds import FIGURE, FIGURE_MARK
 from harness.exchange.outputs import replacing_bytes
-from harness.report.blocks import REFERENCE_COLOUR, Plot, Style
 
 COLUMNS = 4
 LEGEND_CHARACTERS = 60  # in a line

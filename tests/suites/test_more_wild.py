@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import suites
+from suites.builtin.mgh.definitions import DEFINITIONS
 from suites.objective.opening import open_objective
 
 CLIPPED = ("bard", "kowalik", "jennrich", "brown_almost", "osborne")
@@ -53,3 +54,13 @@ def test_noise_is_uniform_on_each_residual_and_follows_the_seed():
     errors = np.sqrt(draws(1) / smooth([2, 4])) - 1
     assert np.abs(errors).max() <= 1e-3 and errors.std() == pytest.approx(1e-3 / np.sqrt(3), rel=0.05)
     assert np.array_equal(draws(1), draws(1)) and draws(1)[0] != draws(2**40)[0]
+
+
+@pytest.mark.parametrize("number", [1, 2, 7, 8, 10, 12, 13, 16, 17, 20])
+def test_a_kernel_of_mgh_fills_in_the_residuals_whose_squares_it_sums(number):
+    definition, problem = DEFINITIONS[number], suites.mgh.problem(number)
+    n, x = problem.dimension, problem.x0 + 0.01
+    residuals = np.full(definition.usual_m(n), np.nan)
+    data = definition.data(n, len(residuals)) if callable(definition.data) else definition.data
+    assert definition.kernel(x, np.array(data, float), residuals) == problem(x)
+    assert residuals @ residuals == pytest.approx(problem(x), rel=1e-14)

@@ -179,19 +179,22 @@ def ramp_misfit(s: float, m: float) -> float:
 
 
 @kernel
+def first_moment(x: Vector, start: int, stop: int) -> float:
+    """The sum of x[start:stop], each weighted by its index in the paper."""
+    total = 0.0
+    for j in range(start, stop):
+        total += (j + 1) * x[j]
+    return total
+
+
+@kernel
 def linear_rank_1(x: Vector, data: Vector) -> float:
-    moment = 0.0
-    for j in range(x.size):
-        moment += (j + 1) * x[j]
-    return ramp_misfit(moment, m=data[0])
+    return ramp_misfit(first_moment(x, 0, x.size), m=data[0])
 
 
 @kernel
 def linear_rank_1_zero_ends(x: Vector, data: Vector) -> float:
-    moment = 0.0
-    for j in range(1, x.size - 1):
-        moment += (j + 1) * x[j]
-    return ramp_misfit(moment, m=data[0] - 2) + 2
+    return ramp_misfit(first_moment(x, 1, x.size - 1), m=data[0] - 2) + 2
 
 
 @kernel

@@ -14,7 +14,7 @@ from suites.builtin.mgh import standard as mgh
 from suites.builtin.mgh.definitions import DEFINITIONS
 from suites.builtin.more_wild import residuals as functions
 from suites.builtin.more_wild.kinds import Kind, Residuals, combined, data_for, measurements, point, residuals
-from suites.compiled import Vector, kernel
+from suites.compiled import Vector, without_refcounts
 from suites.options import option
 from suites.problem import Function, Problem
 from suites.suite import Selection, Suite
@@ -100,7 +100,7 @@ def _objective(fill: Residuals) -> Callable[[Vector, Vector], float]:
         return combined(x, data)
 
     objective.__qualname__ = fill.__name__  # numba tells cached machine code apart by this name
-    return kernel(objective)
+    return without_refcounts(objective)  # counting references to the slices would cost 10 ns a call
 
 
 @dataclass(frozen=True, eq=False)

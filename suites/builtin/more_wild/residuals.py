@@ -6,7 +6,7 @@ the last bit of a value can steer a solver, so neither suite could adopt the oth
 
 from math import cos, exp, log, sin, sqrt
 
-from suites.builtin.mgh import fixed
+from suites.builtin.mgh import fixed, scalable
 from suites.compiled import Vector, kernel
 
 
@@ -20,18 +20,14 @@ def linear_full_rank(x: Vector, y: Vector, r: Vector) -> None:
 
 @kernel
 def linear_rank_1(x: Vector, y: Vector, r: Vector) -> None:
-    moment = 0.0
-    for j in range(x.size):
-        moment += (j + 1) * x[j]
+    moment = scalable.first_moment(x, 0, x.size)
     for i in range(r.size):
         r[i] = (i + 1) * moment - 1
 
 
 @kernel
 def linear_rank_1_zero_ends(x: Vector, y: Vector, r: Vector) -> None:
-    moment = 0.0
-    for j in range(1, x.size - 1):
-        moment += (j + 1) * x[j]
+    moment = scalable.first_moment(x, 1, x.size - 1)
     for i in range(r.size):
         r[i] = i * moment - 1
     r[-1] = -1

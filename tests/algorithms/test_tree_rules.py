@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from algorithms.simplex.evolved.editing import edit, prune
 from algorithms.simplex.evolved.language import MAX_DEPTH, MAX_NODES, from_symbols, size, text, to_tree
 from algorithms.simplex.evolved.parser import parse
-from algorithms.simplex.evolved.pseudocode import pseudocode, steps
+from algorithms.simplex.evolved.pseudocode import pseudocode
 from algorithms.simplex.evolved.published import EVOLVED, EVOLVED_PRUNED, TREE_NELDER_MEAD
 from algorithms.simplex.evolved.solver import TreeSolver
 from suites.tools.errors import InputError
@@ -54,6 +54,13 @@ def test_the_edit_step_never_changes_the_point(rule, situation):
 )
 def test_what_the_edit_step_removes(before, after):
     assert edit(parse(before)) == parse(after)
+
+
+def steps(rule):
+    """For each branch of the pseudocode, the g of its step c + g (c - w), or None if it is no such step."""
+    points = re.findall(r"^ *v = (.*)$", pseudocode(rule), re.MULTILINE)
+    found = [re.fullmatch(r"c ([+-]) ([\d/]*) ?\(c - w\)", point) for point in points]
+    return [step and Fraction(step[1] + (step[2] or "1")) for step in found]
 
 
 def test_algorithm_3_reduces_to_the_steps_of_algorithm_4():

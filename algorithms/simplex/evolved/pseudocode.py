@@ -42,20 +42,11 @@ class Block(NamedTuple):
     result: Expr | Choice
 
 
-def reduce(rule: Rule) -> Block:
-    """The rule with the points of its comparisons and branches as SymPy expressions."""
-    return _Reducer({}, count(1)).block(edit(rule), Fraction(1), 0)
-
-
-def steps(rule: Rule) -> list[Fraction | None]:
-    """For each branch in order, the g of its step c + g(c - w), or None if it is no such step."""
-    return [_step(point) for point in _results(reduce(rule))]
-
-
 def pseudocode(rule: Rule) -> str:
     """One iteration of the solver."""
+    reduced = _Reducer({}, count(1)).block(edit(rule), Fraction(1), 0)
     lines = ["order the vertices b, sb, ..., sw, w; c is the centroid of all but w"]
-    return "\n".join([*lines, *_lines(reduce(rule), "v", ""), "replace w with v"])
+    return "\n".join([*lines, *_lines(reduced, "v", ""), "replace w with v"])
 
 
 class _Reducer:
@@ -101,30 +92,12 @@ class _Reducer:
         return _Reducer(self.named, self.numbers)
 
 
-def _results(block: Block) -> Iterator[Expr]:
-    if isinstance(block.result, Choice):
-        yield from _results(block.result.then)
-        yield from _results(block.result.otherwise)
-    else:
-        yield block.result
-
-
-def _coefficients(point: Expr) -> dict[str, Fraction]:
-    terms = point.as_coefficients_dict().items()
-    return dict(sorted((str(name), Fraction(weight.p, weight.q)) for name, weight in terms))
-
-
-def _step(point: Expr) -> Fraction | None:
-    # The weights of an affine combination sum to 1, so w's settles c's.
-    weights = _coefficients(point)
-    return -weights.get("w", Fraction(0)) if weights.keys() <= {"c", "w"} else None
-
-
 def _formula(point: Expr) -> str:
-    g = _step(point)
-    if g is not None and not point.is_Symbol:
-        return f"c {_term(g, '(c - w)')}"
-    terms = sorted(_coefficients(point).items(), key=lambda term: -term[1])
+    """A step c + g(c - w) is written as such, and any other point as a sum with the largest weight first."""
+    weights = {str(name): Fraction(q.p, q.q) for name, q in point.as_coefficients_dict().items()}
+    if weights.keys() == {"c", "w"}:  # the weights sum to 1, so w's settles c's
+        return f"c {_term(-weights['w'], '(c - w)')}"
+    terms = sorted(weights.items(), key=lambda term: (-term[1], term[0]))
     return " ".join(_term(weight, name) for name, weight in terms).removeprefix("+ ")
 
 

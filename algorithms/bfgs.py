@@ -11,6 +11,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from algorithms.numerics.population import clip
 from algorithms.solver import Ending, Solver, Start, first_steps
 from suites.compiled import Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -104,8 +105,8 @@ def _search(
         free = _free(space, x, gradient)
         if not (gradient * free).any():
             return value, recent, True
-        if paired:
-            fresh &= not _update(inverse, step, (gradient - old_gradient) * free, fresh)
+        if paired and _update(inverse, step, (gradient - old_gradient) * free, fresh):
+            fresh = False
         for i in range(n):
             direction[i] = 0.0
             for j in range(n):
@@ -126,7 +127,8 @@ def _search(
         recent = max(length, recent / 3)
         if not recent < 1e100:
             break
-        crawls += length < patience.short_step and before - value > patience.fast_fall * last_gain
+        if length < patience.short_step and before - value > patience.fast_fall * last_gain:
+            crawls += 1
         last_gain = before - value if paired else last_gain
         if crawls >= patience.crawls:
             break
@@ -170,9 +172,8 @@ def _free(space: Space, x: Vector, gradient: Vector) -> Vector:
     """1 for each variable that may move, and 0 for one that is pushed against its bound."""
     free = np.ones(len(x))
     for j in range(len(x)):
-        if (x[j] <= space.lower_limit[j] and gradient[j] >= 0) or (
-            x[j] >= space.upper_limit[j] and gradient[j] <= 0
-        ):
+        at_lower, at_upper = x[j] <= space.lower_limit[j], x[j] >= space.upper_limit[j]
+        if (at_lower and gradient[j] >= 0) or (at_upper and gradient[j] <= 0):
             free[j] = 0.0
     return free
 
@@ -200,9 +201,8 @@ def _update(inverse: Matrix, s: Vector, y: Vector, fresh: bool) -> bool:
 @kernel
 def _along(f: Handle, space: Space, x: Vector, direction: Vector, t: float, point: Vector) -> float:
     for j in range(len(x)):
-        point[j] = min(
-            max(x[j] + t * direction[j] * space.scale[j], space.lower_limit[j]), space.upper_limit[j]
-        )
+        point[j] = x[j] + t * direction[j] * space.scale[j]
+    clip(point, space.lower_limit, space.upper_limit)
     return evaluate(f, point)
 
 

@@ -21,6 +21,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from algorithms.numerics.population import replace
 from algorithms.numerics.sampling import below
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Indices, Matrix, Vector, kernel, without_refcounts
@@ -135,9 +136,7 @@ def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> 
         rise = 0.0 if value == values[parent] else value - values[parent]  # both may be inf
         accepted = rng.random() < math.exp(-rise / lane.temperature)
     if accepted:
-        values[parent] = value
-        for j in range(members.shape[1]):
-            members[parent, j] = search.points[index, j]
+        replace(members, values, parent, search.points[index], value)
 
     if lane.stage == FIRST:  # a local step goes on to its next point
         lane.stage, lane.f1 = SECOND, value

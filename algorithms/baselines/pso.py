@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from algorithms.numerics.population import clip, replace
 from algorithms.numerics.sampling import sample_box
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector, kernel
@@ -48,7 +49,7 @@ def swarm(
     attraction: float,
     rng: np.random.Generator,
 ) -> None:
-    n, (lower_limit, upper_limit) = len(lower), limits
+    n = len(lower)
     positions, velocities = np.empty((size, n)), np.zeros((size, n))
     for i in range(size):
         sample_box(rng, lower, upper, positions[i])
@@ -57,17 +58,17 @@ def swarm(
 
     while running(f):
         for i in range(size):
-            for j in range(n if started else 0):
-                cognitive = rng.random() * (bests[i, j] - positions[i, j])
-                social = rng.random() * (bests[leader, j] - positions[i, j])
-                velocity = inertia * velocities[i, j] + attraction * (cognitive + social)
-                velocities[i, j] = min(max(velocity, -max_speed[j]), max_speed[j])
-                positions[i, j] = min(max(positions[i, j] + velocities[i, j], lower_limit[j]), upper_limit[j])
+            if started:  # the first sweep only evaluates the particles where they are
+                for j in range(n):
+                    cognitive = rng.random() * (bests[i, j] - positions[i, j])
+                    social = rng.random() * (bests[leader, j] - positions[i, j])
+                    velocity = inertia * velocities[i, j] + attraction * (cognitive + social)
+                    velocities[i, j] = min(max(velocity, -max_speed[j]), max_speed[j])
+                    positions[i, j] += velocities[i, j]
+                clip(positions[i], limits[0], limits[1])
             value = evaluate(f, positions[i])
             if value < best_values[i]:
-                best_values[i] = value
-                for j in range(n):
-                    bests[i, j] = positions[i, j]
+                replace(bests, best_values, i, positions[i], value)
                 if value < best_values[leader]:
                     leader = i  # at once, not after the sweep
         started = True

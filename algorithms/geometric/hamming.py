@@ -45,5 +45,6 @@ class Hamming(NamedTuple):
                 c[i] += points[k, i]
         for i in range(len(c)):
             ones = c[i] / len(points)
-            c[i] = rng.random() < ones if self.randomized or ones == 0.5 else ones > 0.5
+            threshold = rng.random() if self.randomized or ones == 0.5 else 0.5
+            c[i] = ones > threshold
         return c

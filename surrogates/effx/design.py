@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
-from numpy.typing import NDArray
 
-from suites.compiled import kernel
+from suites.compiled import Indices, kernel
 from surrogates.base import Array
 from surrogates.effx.bases import Base, Factor, Operator, is_product
-
-Indices = NDArray[np.intp]
 
 # A base that varies by less than this share of its size is constant but for rounding.
 _LEAST_SPREAD = 1e-14

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.numerics.cholesky import solve_transposed
-from suites.compiled import kernel
+from suites.compiled import Indices, kernel
 from surrogates.base import Array
-from surrogates.effx.design import Design, Indices
+from surrogates.effx.design import Design
 
 PENALTIES = np.logspace(0, -10, 151)  # 15 to a decade, as shares of the least that selects no base
 _BATCH = 32  # bases that join the working set at a time

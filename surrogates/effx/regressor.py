@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from suites.compiled import Indices
 from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.effx.bases import APPROACHES, Base, Factor, factors
-from surrogates.effx.design import Design, Indices
+from surrogates.effx.design import Design
 from surrogates.effx.elastic_net import PENALTIES, Path, Step
 from surrogates.scaling import Scaling
 

@@ -28,9 +28,8 @@ def figure_2() -> Section:
         Plot(name, [Line(schema, dims, curves[schema][:, i]) for schema in SCHEMAS], "n", name.split()[-1])
         for i, name in enumerate(("Reflection α", "Expansion β", "Contraction γ", "Shrinking δ"))
     ]
-    return Section(
-        "Figure 2", ["These follow from the formulas with no run, so they get no verdict.", *plots]
-    )
+    text = "These follow from the formulas with no run, so they get no verdict."
+    return Section("Figure 2", [text, *plots])
 
 
 def figure_6(lab: Lab) -> Section:
@@ -39,10 +38,8 @@ def figure_6(lab: Lab) -> Section:
         probes = {
             f"{schema} descent {number}": DescentProbe(_solver(schema), epsilon, sigma) for schema in SCHEMAS
         }
-        by_label = {
-            run.algorithm: run
-            for run in lab.run("gao-han", probes, functions=number, dims=100, budget=BUDGET)
-        }
+        made = lab.run("gao-han", probes, functions=number, dims=100, budget=BUDGET)
+        by_label = {run.algorithm: run for run in made}
         runs = {schema: by_label[label] for schema, label in zip(SCHEMAS, probes)}
         f_least = min(run.best_f for run in runs.values())
         boundary = f_least + TAU * ((runs["NMA"].f_start or math.nan) - f_least)

@@ -47,7 +47,9 @@ def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
         ),
     ]
     plots = map(step_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
-    return Section("Figure 3", [f"No tolerance stops these runs. {HOW_TO_READ}", *_if(whole, claims), *plots])
+    if not whole:
+        claims = _untested(claims)
+    return Section("Figure 3", [f"No tolerance stops these runs. {HOW_TO_READ}", *claims, *plots])
 
 
 def figure_4(gao_han: list[Run], mgh: list[Run]) -> Section:
@@ -96,7 +98,9 @@ def figure_5(free: tuple[list[Run], list[Run]], stopped: tuple[list[Run], list[R
         f"{HOW_TO_READ} The paper used CUTEr's files, some of which have since been corrected, and does not "
         "give every size: ours follow S2MPJ."
     )
-    return Section("Figure 5", [text, *_if(whole, claims), *map(step_plot, panels, panels.values())])
+    if not whole:
+        claims = _untested(claims)
+    return Section("Figure 5", [text, *claims, *map(step_plot, panels, panels.values())])
 
 
 def _profiles(runs: list[Run]) -> Profiles:
@@ -131,5 +135,5 @@ def _all_stop(runs: list[Run]) -> Claim:
     return count("Runs that no tolerance stops within the budget", Stated("none", high=0), spent, len(runs))
 
 
-def _if(tested: bool, claims: Iterable[Claim]) -> list[Claim]:
-    return [claim if tested else replace(claim, ours="", verdict=Verdict.NOT_TESTED) for claim in claims]
+def _untested(claims: Iterable[Claim]) -> list[Claim]:
+    return [replace(claim, ours="", verdict=Verdict.NOT_TESTED) for claim in claims]

@@ -1,5 +1,7 @@
 """`benchmark` and `load`: experiments from Python."""
 
+from __future__ import annotations  # so that `help` shows SuiteLike and not all that it stands for
+
 import functools
 import inspect
 import os

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,10 +23,12 @@ from harness.records.budget import Budget
 from harness.records.grouping import grouped, label_of, positions
 from harness.records.run import Aside, Provenance, Run
 from suites.compiled import Matrix, Vector
+from suites.options import Numbers
 from suites.suite import Selection, numbers_named, pick
 from suites.tools.errors import InputError, unknown
 
 if TYPE_CHECKING:
+    import matplotlib.figure
     import pandas
 
 Source = str | os.PathLike[str]
@@ -43,6 +45,17 @@ class Results:
 
     `score`, `ert`, `ecdf` and `convergence` describe all the runs of each algorithm. Rankings and
     profiles pair algorithms up, so they use only what all of them ran: see `shared`.
+
+    `harness.benchmark` and `harness.load` make them. `runs` is the list of runs.
+
+    Examples
+    --------
+    >>> import harness
+    >>> results = harness.benchmark("mgh", ["nm", "random"], functions="1-3", budget="100D")
+    >>> [standing.algorithm for standing in results.ranking()]
+    ['nm', 'random']
+    >>> results.select(algorithms="nm", functions=1).runs[0].name
+    'Rosenbrock'
     """
 
     def __init__(
@@ -72,7 +85,7 @@ class Results:
 
         return notebook.as_html(self)
 
-    def plot(self, kind: str = "ecdf", tau: float = 1e-3) -> Any:
+    def plot(self, kind: str = "ecdf", tau: float = 1e-3) -> "matplotlib.figure.Figure":
         """A Matplotlib figure: "ecdf", "data-profile", "performance-profile" or "convergence"."""
         from harness.report import notebook
 
@@ -87,9 +100,9 @@ class Results:
         *,
         algorithms: str | Iterable[str] | None = None,
         suites: str | Iterable[str] | None = None,
-        functions: Any = None,
-        dims: Any = None,
-        instances: Any = None,
+        functions: Numbers | None = None,
+        dims: Numbers | None = None,
+        instances: Numbers | None = None,
     ) -> "Results":
         """A part of the runs. Numbers are given as for `run`; algorithms keep the order given."""
         runs = _named(_named(self.runs, "suite", suites), "algorithm", algorithms)

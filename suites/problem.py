@@ -104,7 +104,15 @@ class Distortion:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """One problem of a suite, where (function, dimension, instance) identifies it."""
+    """One problem of a suite, where (function, dimension, instance) identifies it.
+
+    Examples
+    --------
+    >>> import suites
+    >>> (problem,) = suites.get("mgh", functions=1)
+    >>> problem.name, problem.x0.tolist(), problem([1, 1])
+    ('Rosenbrock', [-1.2, 1.0], 0.0)
+    """
 
     function: int
     name: str

@@ -51,9 +51,30 @@ def write_report(
     expensive: bool = False,
     budget: str | int | None = None,
 ) -> Path:
-    """Write `folder`/index.html, with its ranking at `budget`, and return its path.
+    """Write the report on some results, as one self-contained page.
 
-    `cocopp` adds cocopp's own pages, and `expensive` gives those run-length-based targets.
+    Parameters
+    ----------
+    results
+        Those of `benchmark` or `load`, or a selection from them.
+    folder
+        Where index.html goes.
+    cocopp, expensive
+        Also write cocopp's pages. With `expensive` they have run-length-based targets.
+    budget
+        Rank at this budget, such as "100D". Default: the whole.
+
+    Returns
+    -------
+    Path
+        That of index.html.
+
+    Examples
+    --------
+    >>> import harness
+    >>> results = harness.benchmark("mgh", ["nm", "random"], functions="1-3", budget="100D")
+    >>> harness.write_report(results, "runs/page").as_posix()
+    'runs/page/index.html'
     """
     folder = Path(folder)
     sources = [folder] if (folder / FILE_NAME).exists() else []

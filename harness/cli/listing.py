@@ -8,6 +8,9 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument
 
+from suites.options import declared, known_key, spell
+from suites.tools.extras import versions
+
 
 def listing(
     name: Annotated[
@@ -22,7 +25,6 @@ def listing(
     from harness.catalogue import ALGORITHMS
     from suites.catalogue import SUITES
     from suites.definitions.variants import Variant
-    from suites.options import known_key
 
     if name is not None and name.lower().startswith("coco:"):
         from harness.exchange.coco_archive import search
@@ -68,8 +70,6 @@ def _remarks(cls: Any) -> str:
 
 
 def _show_methods(name: str, library: Any) -> None:
-    from suites.tools.extras import versions
-
     versions(name, library.packages)
     kinds: dict[str, list[str]] = {}
     for method, handles in library.methods().items():
@@ -84,8 +84,6 @@ def _show_methods(name: str, library: Any) -> None:
 
 
 def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:
-    from suites.options import declared, spell
-
     return " ".join(
         f"{field.name}={spell(fixed.get(field.name, field.default))}"
         for field, _ in declared(cls)
@@ -94,8 +92,6 @@ def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:
 
 
 def _explain(cls: Any, fixed: Mapping[str, Any]) -> None:
-    from suites.options import declared, spell
-
     for field, kind in declared(cls):
         values = f" ({' | '.join(typing.get_args(kind))})" if typing.get_origin(kind) is Literal else ""
         _print_row(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
+from harness.cli.flags import Text, flag
 from suites.tools.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,21 +22,12 @@ def report(
     ],
     out: Annotated[
         Path | None,
-        Option(
-            metavar="DIR",
-            help="Where index.html goes. Default: a lone results folder itself, else runs/report.",
-        ),
+        flag("The folder for index.html. Default: a lone results folder itself, else runs/report.", "DIR"),
     ] = None,
-    budget: Annotated[
-        str | None, Option(metavar="B", help="Rank at this budget, as in 100D. Default: the whole.")
-    ] = None,
-    only: Annotated[
-        list[str] | None, Option(metavar="LABEL", help="Only this algorithm. Repeat it for several.")
-    ] = None,
-    functions: Annotated[
-        str | None, Option(metavar="LIST", help="Only these functions, as in 1-5,8.")
-    ] = None,
-    dims: Annotated[str | None, Option(metavar="LIST", help="Only these dimensions, as in 2,5.")] = None,
+    budget: Annotated[Text, flag("Rank at this budget, as in 100D. Default: the whole.", "B")] = None,
+    only: Annotated[list[str] | None, flag("Only this algorithm. Repeat it for several.", "LABEL")] = None,
+    functions: Annotated[Text, flag("Only these functions, as in 1-5,8.", "LIST")] = None,
+    dims: Annotated[Text, flag("Only these dimensions, as in 2,5.", "LIST")] = None,
     paper: Annotated[
         bool, Option("--paper", help="Also write figures (PDF, SVG) and tables (LaTeX, CSV) to DIR/paper.")
     ] = False,

@@ -18,10 +18,9 @@ jobs:
         python: ["3.11", "3.13"]
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: ./.github/actions/python-and-kernels
         with:
           python-version: ${{ matrix.python }}
-          cache: pip
       - run: make test-all
 
   other-systems:
@@ -33,10 +32,9 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: ./.github/actions/python-and-kernels
         with:
           python-version: "3.12"
-          cache: pip
       - run: python -m pip install --editable ".[dev]"
       - run: python -m pytest -q -n auto --dist loadfile
 
@@ -45,10 +43,9 @@ jobs:
     timeout-minutes: 15
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: ./.github/actions/python-and-kernels
         with:
           python-version: "3.11"
-          cache: pip
       - run: make gate FLAGS="--markdown gate.md"
       - if: ${{ !cancelled() && hashFiles('gate.md') != '' }}
         run: cat gate.md >> "$GITHUB_STEP_SUMMARY"

@@ -2,6 +2,8 @@
 
 `python` and `sh` blocks run, in order, in one folder for each page. A block that begins with
 `# name.ext` is that file. `shell` blocks take too long to run, so their commands are only parsed.
+
+`fixtures/manuals` has the blocks and commands of each release's manual, which must keep working unchanged.
 """
 
 import os
@@ -18,6 +20,7 @@ from harness.cli.app import build
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = sorted((ROOT / "tests" / "fixtures" / "manuals").glob("*/*.md"))
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -27,11 +30,21 @@ def blocks(page):
     return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if {"python", "sh"} & dict(blocks(page)).keys()],
-    ids=lambda page: page.name,
-)
+def pages_to_run():
+    """Today's pages, and as slow tests the released ones whose examples are no longer the same."""
+    seen = []
+    for page in [*PAGES, *RELEASED]:
+        examples = [(language, code) for language, code in blocks(page) if language != "shell"]
+        if examples in seen or not {"python", "sh"} & dict(examples).keys():
+            continue
+        seen.append(examples)
+        if page in PAGES:
+            yield pytest.param(page, id=page.name)
+        else:
+            yield pytest.param(page, id=f"{page.parent.name}/{page.name}", marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize("page", list(pages_to_run()))
 def test_the_examples_run(page, tmp_path, environment):
     path = os.pathsep.join([str(Path(sys.executable).parent), environment["PATH"]])
 
@@ -55,18 +68,24 @@ def test_the_examples_run(page, tmp_path, environment):
 
 def test_every_command_shown_is_valid():
     commands, checked = typer.main.get_command(build()).commands, 0
-    for page in PAGES:
+    for page in [*PAGES, *RELEASED]:
         text = page.read_text(encoding="utf-8").replace("\\\n", " ")
         for line in re.findall(r"python -m harness[ .]([^`\n]*)", text):
             name, *words = shlex.split(line, comments=True)
             flags = {
                 flag for option in commands[name].params for flag in (*option.opts, *option.secondary_opts)
             }
-            assert {word for word in words if word.startswith("--")} <= flags | {"--help"}, (
-                f"{page.name}: {line}"
-            )
+            assert {word for word in words if word.startswith("--")} <= flags | {"--help"}, f"{page}: {line}"
             checked += 1
     assert checked > 20
+
+
+def test_what_the_released_manuals_import_is_still_there():
+    text = "".join(page.read_text(encoding="utf-8") for page in RELEASED)
+    imports = re.findall(r"^from (?:harness|suites|algorithms|surrogates)\b.*", text, re.MULTILINE)
+    assert len(imports) > 20
+    for statement in imports:
+        exec(statement, {})
 
 
 @each_page

@@ -21,13 +21,28 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 os.environ["DFO_HARNESS_COCO_ARCHIVE"] = (ROOT / "no such archive").as_uri()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="skip the tests that need a process or a browser")
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     lines = (ROOT / "tests" / "slow.txt").read_text().splitlines()
     slow = tuple(line for line in lines if line and not line.startswith("#"))
     for item in items:
         if item.nodeid.startswith(slow):
             item.add_marker("slow")
+        if config.getoption("quick") and {"environment", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.skip("it needs a process"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_sandboxes_if_quick(request):
+    """No fixture gives away a test that runs an experiment, so it is skipped when it asks for sandboxes."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.config.getoption("quick"):
+            patch.setattr("harness.engine.tasks.Tasks.__init__", lambda *_: pytest.skip("it needs a process"))
+        yield
 
 
 @pytest.fixture(scope="session")

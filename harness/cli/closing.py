@@ -48,7 +48,7 @@ def show(experiment: Experiment, finished: Finished) -> None:
         print(message, file=sys.stderr)
     if any(run.status.failed for run in runs):
         print("Repeat the command to try the failed runs again.", file=sys.stderr, flush=True)
-    if runs and not experiment.built_in:
+    if runs and experiment.testbed.users_problems:
         _show_best(runs)
     if len(order) > 1:
         _show_ranking(runs, str(experiment.budget))

@@ -17,9 +17,6 @@ import numpy as np
 from algorithms.driver import NoEvaluation, drive, first_start
 from algorithms.solver import Solver, Start, Unsupported
 from harness.engine.protocol import Outcome, SharedMemory, Task
-from harness.plugins.bundles import forget_altered
-from harness.plugins.shipping import unpack
-from harness.plugins.watching import Watcher
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.measures.indicator import Indicator
@@ -27,7 +24,6 @@ from suites.measures.trace import TARGETS
 from suites.objective.counted import Objective
 from suites.objective.opening import open_objective, probed_value, scored_value, with_nadir
 from suites.problem import Problem
-from suites.seeding import drew_from_globals, seed_globals, seed_numba
 from suites.tools.errors import BadReturn
 from suites.tools.sources import is_ours
 
@@ -39,13 +35,13 @@ STRANDED_SECONDS = 1.0
 # Sends an outcome, and says whether the process lives on. If not, it does not return.
 Reply = Callable[[Outcome, bool], None]
 
-# Of the last problem: the value at x0 and the nadir, which cost calls of the user's function.
+# The last problem's value at x0 and its nadir. They are kept, since they cost calls of the user's function.
 _known: dict[bytes, tuple[float, tuple[float, ...] | None]] = {}
 
 
 class Attempt:
-    def __init__(self, task: Task, shared: SharedMemory, reply: Reply, watcher: Watcher | None) -> None:
-        self._task, self._shared, self._reply, self._watcher = task, shared, reply, watcher
+    def __init__(self, task: Task, shared: SharedMemory, reply: Reply) -> None:
+        self._task, self._shared, self._reply, self._loader = task, shared, reply, task.loader
         self._replying = threading.Lock()  # taken once, by whichever thread ends the task
         self._notes: dict[str, Any] = {}
         self._start: Start | None = None
@@ -53,8 +49,7 @@ class Attempt:
 
     def run(self) -> None:
         progress, ending = None, None
-        if self._watcher is not None:
-            self._watcher.begin(self._task.packages, self._task.named, self._task.named_by_problem)
+        self._loader.begin()
         try:
             if self._task.probes:
                 self._shared.clock["started"] = time.monotonic()
@@ -81,18 +76,14 @@ class Attempt:
 
     def _prepare(self) -> tuple[Solver, Problem, float]:
         task, clock = self._task, self._shared.clock
-        # The problem comes first, so that what a file of both reads on import counts as the problem's.
-        problem, solver = self._problem(), self._solver()
-        clock["started"] = time.monotonic()
+        problem, solver = self._load()
         if task.problem not in _known:
             _known.clear()
-            self._seed(0)
+            self._loader.seed_globals(0)
             nadir = with_nadir(problem).nadir
             _known[task.problem] = self._value(_start_value, problem.x0, 0, nadir), nadir
-            if task.users_code:  # that evaluation may have left its mark on them
-                problem, solver = self._problem(), self._solver()
-                clock["started"] = time.monotonic()
-        self._seed(task.seed)
+            problem, solver = self._load()  # those evaluations may have left their mark on a user's code
+        self._loader.seed_globals(task.seed)
         f_start, nadir = _known[task.problem]
         clock["f_start"] = f_start
         if nadir != problem.nadir:
@@ -100,23 +91,12 @@ class Attempt:
         self._noisy = problem.distortion.is_random
         return solver, problem, f_start
 
-    def _solver(self) -> Solver:
-        if not self._task.users_code:
-            return _built_in_solver(self._task.solver)
-        forget_altered()
-        return _load_solver(self._task.solver)
-
-    def _problem(self) -> Problem:
-        if self._watcher is None:
-            return _built_in_problem(self._task.problem)
-        forget_altered()
-        with self._watcher.loading_problem():
-            return _load_problem(self._task.problem)
-
-    def _seed(self, seed: int) -> None:
-        if self._task.users_code:
-            seed_globals(seed)
-            seed_numba(seed)
+    def _load(self) -> tuple[Problem, Solver]:
+        """Load them, and then start the run's clock."""
+        # The problem comes first, so that what a file of both reads on import counts as the problem's.
+        problem, solver = self._loader.problem(self._task.problem), self._loader.solver(self._task.solver)
+        self._shared.clock["started"] = time.monotonic()
+        return problem, solver
 
     def _value(
         self,
@@ -125,10 +105,10 @@ class Attempt:
         seed: int,
         nadir: tuple[float, ...] | None = None,
     ) -> float:
-        problem = self._problem()
+        problem = self._loader.problem(self._task.problem)
         if nadir is not None:
             problem = dataclasses.replace(problem, nadir=nadir)
-        self._seed(seed)
+        self._loader.seed_globals(seed)
         try:
             return value_of(problem, x)
         except Exception:  # the solver may never go there; if it does, its run reports the error
@@ -141,7 +121,7 @@ class Attempt:
         drew = bits.state != np.random.default_rng(self._task.seed).bit_generator.state
         spawned = bits.seed_seq.n_children_spawned > 0  # type: ignore[attr-defined]
         noisy = self._noisy or bool(self._shared.clock["noisy"])
-        return drew or spawned or noisy or (self._task.users_code and drew_from_globals(self._task.seed))
+        return drew or spawned or noisy or self._loader.drew_from_globals(self._task.seed)
 
     def _watch(self, f: Objective, problem: Problem, f_start: float) -> None:
         self._shared.clock["noisy"] = f.noisy
@@ -172,7 +152,7 @@ class Attempt:
 
 
 def _start_value(problem: Problem, x0: Vector) -> float:
-    """With constraints that of f, feasible or not: the run's progress says which."""
+    """With constraints it is the value of f even where x0 is infeasible, which the run's progress tells."""
     if problem.indicator is Indicator.FEASIBLE:
         return float(problem.signs[0] * problem(x0))
     return scored_value(problem, x0)
@@ -184,24 +164,8 @@ def scale_levels(f: Objective, problem: Problem, f_start: float) -> None:
         f.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
 
 
-def _load_solver(pickled: bytes) -> Solver:
-    solver: Solver = unpack(pickled)
-    solver.prepare()
-    return solver
-
-
-def _load_problem(pickled: bytes) -> Problem:
-    problem: Problem = unpack(pickled)
-    with problem.source.open(0):  # imports what it needs, before the clock starts
-        return problem
-
-
-# Ours keep no state from one run to the next.
-_built_in_solver = functools.lru_cache(maxsize=64)(_load_solver)
-_built_in_problem = functools.lru_cache(maxsize=1)(_load_problem)
-
-
 def explain(error: BaseException) -> str:
+    """A failed run's reason: the traceback, without our frames if it has others."""
     if isinstance(error, NoEvaluation | BadReturn):
         return str(error)
     report = traceback.TracebackException.from_exception(error)

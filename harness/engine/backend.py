@@ -5,7 +5,7 @@ import itertools
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
 from suites.tools.errors import InputError
@@ -28,7 +28,7 @@ class Backend:
     Threads suffice on one machine: kernels release the interpreter lock, and runs have their own processes.
     """
 
-    remote = False  # whether its workers have working folders and files of their own
+    remote = False  # whether its workers are on other machines, with other folders and files
 
     def __init__(self, jobs: int | None = None) -> None:
         from joblib.parallel import get_active_backend
@@ -76,7 +76,7 @@ class Backend:
                 batch = [arrivals.get() for _ in range(arrivals.qsize())]
                 yield [done for done in batch if isinstance(done, Done)]
                 if errors := [item for item in batch if isinstance(item, BaseException)]:
-                    # Ctrl-C reaches a pool's workers too, and their death is no news then.
+                    # Ctrl-C kills a pool's workers too, so it goes before the errors that this causes.
                     raise next((error for error in errors if isinstance(error, KeyboardInterrupt)), errors[0])
                 self.check()
         finally:
@@ -97,7 +97,7 @@ class Backend:
             briefly(functools.partial(client.run, function, *arguments, on_error="ignore"))  # type: ignore[union-attr]
 
     def _results(self, function: Callable[[Any], Any], tasks: Iterator[tuple[int, Any]]) -> Iterator[Done]:
-        """The work starts with the first `next`, in any thread. joblib's configuration is this thread's."""
+        """joblib is configured now, as the calling thread has it. Any thread may then start to iterate."""
         from joblib import Parallel, delayed
 
         streams = getattr(self._chosen, "supports_return_generator", False)
@@ -144,21 +144,3 @@ def briefly(action: Callable[[], object]) -> None:
     thread = threading.Thread(target=quietly, daemon=True)
     thread.start()
     thread.join(2)
-
-
-@contextmanager
-def connect(
-    jobs: int | None = None, scheduler: str | None = None, packages: Iterable[str] = ()
-) -> Iterator[Backend]:
-    """The backend for `--jobs` and `--scheduler`. By default it uses every core.
-
-    A cluster's workers must have this process's versions of our code and of `packages`.
-    """
-    if scheduler is None:
-        backend = Backend(jobs)
-    else:
-        from harness.engine.cluster import Cluster
-
-        backend = Cluster(scheduler, packages)
-    with closing(backend):
-        yield backend

@@ -31,11 +31,10 @@ MOST_QUEUED = 10_000  # calls that joblib has handed over, and that no worker ha
 
 @functools.lru_cache(maxsize=4)
 def installation(packages: tuple[str, ...], command: str) -> dict[str, str]:
-    """What must agree between a command and its workers. It is read once for each command."""
+    """What must agree between a command and its workers. `command` is there only as a key of the cache."""
     code = hashlib.sha256()
-    for name in sorted(
-        path.relative_to(ROOT).as_posix() for p in PACKAGES for path in (ROOT / p).rglob("*.py")
-    ):
+    files = (path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
+    for name in sorted(path.relative_to(ROOT).as_posix() for path in files):
         code.update(name.encode() + (ROOT / name).read_bytes().replace(b"\r\n", b"\n"))
     found = {"dfo-harness": code.hexdigest()[:12], "Python": ".".join(platform.python_version_tuple()[:2])}
     for package in packages:
@@ -67,7 +66,7 @@ def _guard() -> Callable[..., tuple[str, dict[str, str], Any]]:
 class _Handover(ParallelBackendBase):
     """A backend of joblib's that leaves its calls in a queue, for the Cluster to send on.
 
-    joblib's own for Dask would run them here while the scheduler has one thread, and hang when it is gone.
+    joblib's backend for Dask would run them here if the cluster had one thread, and hang once it is gone.
     """
 
     supports_retrieve_callback = True
@@ -152,17 +151,15 @@ class Cluster(Backend):
             cause = error if self._client.status == "running" else f"the scheduler at {self._address} is gone"
             self._failure = InputError(f"The cluster failed: {str(cause).rstrip('.')}. {RESUME}")
         # joblib gives up all its calls once one of them has failed.
-        for promise in [*running.values(), *(promise for _, promise in tuple(self._chosen.waiting))][:1]:
-            promise.set_exception(self._failure or InputError("The command has ended."))
+        if unfinished := [*running.values(), *(promise for _, promise in tuple(self._chosen.waiting))]:
+            unfinished[0].set_exception(self._failure or InputError("The command has ended."))
 
     def _send(self, running: dict[Any, Future[list[Done]]]) -> None:
-        waiting = self._chosen.waiting
+        waiting, expected = self._chosen.waiting, installation(*self._asked)
         # Workers may join at any time, so the queue follows their number.
         while waiting and len(running) < QUEUED_PER_THREAD * max(self._threads, 2):
             call, promise = waiting[0]
-            task = functools.partial(
-                _guard(), installation(*self._asked), *self._asked, call=pickle.dumps(call)
-            )
+            task = functools.partial(_guard(), expected, *self._asked, call=pickle.dumps(call))
             running[self._client.submit(task, key=f"run-{uuid.uuid4().hex}", pure=False)] = promise
             waiting.popleft()
 

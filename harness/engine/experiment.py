@@ -7,21 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.engine.resolve import Algorithm, resolve_algorithms, resolve_suite
+from harness.engine.resolve import resolve_algorithms, resolve_suite
+from harness.identity.algorithm import Algorithm
 from harness.engine.sweeps import parse_grid, swept
 from harness.exchange.coco_writer import coco_name
-from harness.identity.code import Identity
-from harness.identity.format_2 import ReleasedIdentity
-from harness.identity.problems import Identifier
-from harness.identity.revisions import REVISIONS
-from harness.plugins.inputs import files_named
-from harness.plugins.problems import UserSuite
+from harness.identity.testbed import Testbed
 from harness.records.budget import MAX_BUDGET, Budget
 from suites.options import Configurable, option, seconds
 from suites.problem import Problem
 from suites.suite import Selection, spell_numbers
 from suites.tools.errors import InputError
-from suites.tools.extras import versions
 from suites.tools.syntax import digest
 
 MAX_RUNS = 1_000_000
@@ -73,43 +68,19 @@ class Experiment:
         self.settings = settings
         self.choice = resolve_suite(settings.suite, settings.folder)
         self.suite = self.choice.label
-        # A list of problems has no identity as a whole: each problem has its own.
-        identity, listed = Identity(), isinstance(self.choice.suite, UserSuite)
-        suite_identity = "" if listed else identity(self.choice.suite)
-        self._suite_identity = suite_identity + "".join(versions(self.suite, self.choice.suite.packages))
-        self.built_in = not (listed or identity.met_users_code)
+        self.restarts = self.choice.suite.restarts if settings.restarts is None else settings.restarts
+        self.testbed = Testbed(self.choice, self.restarts, settings.seed)
         self.algorithms = resolve_algorithms(settings.algorithms, settings.folder)
         if grid := parse_grid(settings.vary):
             self.algorithms = swept(self.algorithms, grid, settings.folder)
         self.budget = Budget.parse(self.choice.suite.budget if settings.budget is None else settings.budget)
-        self.restarts = self.choice.suite.restarts if settings.restarts is None else settings.restarts
         self.shard = _parse_shard(settings.shard)
         self.out = Path(settings.out).expanduser() if settings.out else Path("runs", _folder_name(self.suite))
         self.selection = Selection.parse(settings.functions, settings.dims, settings.instances)
         self.problems = self._select()
         self._check()
-        # All that is known, before any run, to decide a label's results. For a user's code it must differ
-        # from what earlier releases stored, as those noted no data files.
-        self.recipes = {
-            a.label: self._recipe(a, f"{a.identity} with inputs" if a.users_code else a.identity)
-            for a in self.algorithms
-        }
-        identifier = Identifier()
-        self.identified = {} if self.built_in else {p.place: identifier(p) for p in self.problems}
-        self.imports = tuple(sorted(identifier.imports))  # of the problems' code, as for an Algorithm
-        self.named = files_named(identifier.texts)
+        self.testbed.select(self.problems)
         self.has_begun = False  # whether the store has recorded it, and for `fresh` retired the old runs
-
-    def _recipe(self, algorithm: Algorithm, identity: str) -> str:
-        if self.built_in and self.choice.suite.has_any_scale and algorithm.solver.infers_scale:
-            identity = digest(identity, REVISIONS["Scale"])
-        return digest(identity, self.suite, self._suite_identity, self.restarts, self.settings.seed)
-
-    def released_recipe(self, algorithm: Algorithm) -> str:
-        """The one that the first release of format 2 gave it."""
-        solver = algorithm.solver
-        identity = ReleasedIdentity()((solver, versions(algorithm.label, solver.packages)))
-        return self._recipe(algorithm, identity)
 
     @property
     def packages(self) -> list[str]:
@@ -158,7 +129,7 @@ class Experiment:
         """This shard's runs of some algorithms: the large problems first, so that workers end together."""
         index, count = self.shard
         # By rank of label, so that shards agree whatever the order of their algorithms.
-        rank = {label: i for i, label in enumerate(sorted(self.recipes))}
+        rank = {label: i for i, label in enumerate(sorted(a.label for a in self.algorithms))}
         repeats = self.settings.repeats
         for place, problem in enumerate(sorted(self.problems, key=lambda problem: -problem.dimension)):
             budget = self.budget.evaluations(problem.dimension)

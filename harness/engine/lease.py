@@ -1,7 +1,7 @@
 """What a command tells those of joblib's workers that are other processes on its machine.
 
-Such a worker outlives commands, so it has neither this one's folder and environment, nor any word of its
-end. Both come through a temporary folder, whose lock the system frees even if the command is killed.
+Such a worker outlives commands, so it knows neither this one's folder and environment, nor when it ends.
+It learns both from a temporary folder, whose lock the system frees even if the command is killed.
 """
 
 import json
@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 
 class Surroundings(NamedTuple):
-    """In which a sandbox starts."""
+    """What a sandbox starts with: its working folder, `sys.path` and environment variables."""
 
     folder: str
     path: list[str]

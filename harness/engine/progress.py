@@ -73,7 +73,7 @@ class RunsBar(Bar):
         super().__init__(sum(budgets), visible)
         self._runs = len(budgets)
         self._runs_done = self._work_done = self._failed = 0
-        self._first: tuple[float, int] | None = None  # start-up and compilation say nothing of the pace
+        self._first: tuple[float, int] | None = None  # the seconds and the work done when the warm-up ended
         self._last_failure = ""
 
     def advance(self, finished: Iterable[Run]) -> None:
@@ -100,7 +100,7 @@ def announce_slow(experiment: Experiment, runs: Iterable[Planned]) -> None:
     for run in runs:
         budgets[run.problem] += run.budget
     suite = experiment.choice.suite
-    costs = {problem: suite.seconds_per_evaluation(problem) * own for problem, own in budgets.items()}
+    costs = {problem: suite.seconds_per_evaluation(problem) * budget for problem, budget in budgets.items()}
     if (total := sum(costs.values())) > ANNOUNCED_SECONDS:
         dearest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
         slowest = ", ".join(f"{problem.name} ({_clock(costs[problem])})" for problem in dearest)

@@ -9,6 +9,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from harness.plugins.inputs import Usage
+from harness.plugins.loading import Loader
 from harness.records.run import Status
 from suites.compiled import Vector
 from suites.objective.progress import Progress, read_progress
@@ -32,20 +33,17 @@ class Task(NamedTuple):
 
     experiment: str
     group: str  # tasks share a sandbox only if this is equal
-    users_code: bool  # whether the solver or the problem holds any
-    solver: bytes
-    problem: bytes
-    budget: int
-    seed: int
-    restarts: bool
+    lease: str  # for a worker in another process: see lease.py
     timeout: float | None
-    words: int  # of memory that its Objective needs
+    loader: Loader
+    problem: bytes
     # Points, each with a seed. With these there is no run: the outcome's notes hold f at each.
     probes: tuple[tuple[Vector, int], ...] = ()
-    packages: tuple[str, ...] = ()  # the top-level modules that the user's code imports
-    named: tuple[str, ...] = ()  # the files whose names the solver spells
-    named_by_problem: tuple[str, ...] = ()
-    lease: str = ""  # for a worker in another process: see lease.py
+    solver: bytes = b""
+    budget: int = 1
+    seed: int = 0
+    restarts: bool = False
+    words: int = 0  # of memory that its Objective needs
 
 
 class Outcome(NamedTuple):
@@ -56,7 +54,7 @@ class Outcome(NamedTuple):
     progress: Progress
     f_start: float | None
     seconds: float
-    notes: str = "{}"  # JSON, since a solver's own objects may not exist in the parent
+    notes: str = "{}"  # JSON, since a solver's objects may not exist in the parent
     used_seed: bool | None = None
     ending: str = ""
     usage: Usage | None = None  # of files and packages, by a user's code

@@ -19,9 +19,8 @@ def describe(experiment: Experiment, versions: Mapping[str, str]) -> Provenance:
     for name in (*_PACKAGES, *experiment.packages):
         with suppress(metadata.PackageNotFoundError):
             packages[name] = metadata.version(name)
-    users_code = not experiment.built_in or any(
-        algorithm.users_code or "file=" in str(algorithm.spec) for algorithm in experiment.algorithms
-    )
+    # A replay looks for the user's files in this folder.
+    needs_folder = not all(map(experiment.testbed.is_all_ours, experiment.algorithms))
     return Provenance(
         started=datetime.now(UTC).isoformat(timespec="milliseconds"),
         command=experiment.command(),
@@ -30,7 +29,7 @@ def describe(experiment: Experiment, versions: Mapping[str, str]) -> Provenance:
         revision=_revision(),
         platform=platform.platform(),
         specs={versions[algorithm.label]: algorithm.spec for algorithm in experiment.algorithms},
-        folder=str((experiment.settings.folder or Path()).resolve()) * users_code,
+        folder=str((experiment.settings.folder or Path()).resolve()) if needs_folder else "",
     )
 
 

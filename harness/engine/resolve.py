@@ -4,15 +4,13 @@ import dataclasses
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from algorithms.peers.library import Library
 from algorithms.solver import Solver
 from harness import catalogue
-from harness.identity.code import Identity
+from harness.identity.algorithm import Algorithm
 from harness.plugins import problems as user_problems
-from harness.plugins.bundles import Bundle
-from harness.plugins.inputs import files_named
 from harness.plugins.references import Reference
 from harness.plugins.solvers import wrap
 from suites.catalogue import SUITES, Choice, choose
@@ -22,23 +20,6 @@ from suites.tools.errors import InputError
 from suites.tools.extras import versions
 
 MAX_LABEL = 200
-
-
-class Algorithm(NamedTuple):
-    label: str
-    solver: Solver
-    spec: str | None  # as the command line takes it, unless it was a Python object
-    identity: str  # a digest of its code and options
-    users_code: bool  # whether any of that is not ours
-    given: Any = None  # what it was made from
-    imports: tuple[str, ...] = ()  # the top-level modules that the user's code imports
-    named: tuple[str, ...] = ()  # the user's files whose names its code or its options spell
-
-    @property
-    def source_files(self) -> list[str]:
-        """The user's Python files that it was loaded from."""
-        bundle = getattr(getattr(self.solver, "target", None), "module", None)
-        return [path for path, _ in bundle.files.values()] if isinstance(bundle, Bundle) else []
 
 
 def resolve_suite(given: Any, folder: Path | None = None) -> Choice:
@@ -95,14 +76,14 @@ def resolve_algorithm(
         name, written = split_spec(given)
         options = {**written, **options}
         for key in [key for key in options if key.lower() == "label"]:
-            own_label = options.pop(key)
-            label = own_label if label is None else label
+            written_label = options.pop(key)
+            label = written_label if label is None else label
         if _is_reference(name, catalogue.ALGORITHMS):
             solver = wrap(Reference.parse(name, folder), name, options)
         else:
             name = catalogue.proper_name(name)
             solver = catalogue.build(name, _located(options, folder))
-            passed = dict(getattr(solver, "passed", ()))  # a library's own keys keep their spelling
+            passed = dict(getattr(solver, "passed", ()))  # keys that go on to a library keep their spelling
             options = {
                 k if k in passed else k.lower().replace("-", "_"): value for k, value in options.items()
             }
@@ -113,8 +94,8 @@ def resolve_algorithm(
         spec = join_spec(name, options if label is None else {**options, "label": label})
         name = join_spec(name, options)
     elif isinstance(given, Solver):
-        name, own = type(given).__name__, [field.name for field in dataclasses.fields(given)]
-        options = {known_key(key, own, f"option of {name}"): value for key, value in options.items()}
+        name, fields = type(given).__name__, [field.name for field in dataclasses.fields(given)]
+        options = {known_key(key, fields, f"option of {name}"): value for key, value in options.items()}
         solver = dataclasses.replace(given, **options) if options else given
     elif callable(given):
         name = getattr(getattr(given, "func", given), "__name__", type(given).__name__).strip("<>")
@@ -123,18 +104,8 @@ def resolve_algorithm(
         raise InputError(
             f"{given!r:.80} is no algorithm. Give a name such as 'nm', or a function solve(f, x0)."
         )
-    identity = Identity()
-    digest = identity((solver, versions(name, solver.packages)))
-    return Algorithm(
-        name if label is None else checked_label(str(label)),
-        solver,
-        spec,
-        digest,
-        identity.met_users_code,
-        given,
-        tuple(sorted(identity.imports)) if identity.met_users_code else (),
-        files_named(identity.texts) if identity.met_users_code else (),
-    )
+    algorithm = Algorithm.of(name, solver, spec, given)
+    return algorithm if label is None else algorithm._replace(label=checked_label(str(label)))
 
 
 def _located(options: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
@@ -145,12 +116,12 @@ def _located(options: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
     return dict(options)
 
 
-def _is_reference(name: str, built_in: Iterable[str]) -> bool:
+def _is_reference(name: str, known: Iterable[str]) -> bool:
+    """Whether it names a user's file or module. A `known` name before the colon is a misspelt option."""
     head, colon, rest = name.partition(":")
-    if colon and head.lower() in built_in and not Path(f"{head}.py").is_file():
-        if head.lower() in catalogue.ALGORITHMS and issubclass(
-            catalogue.ALGORITHMS[head.lower()].load(), Library
-        ):
+    if colon and head.lower() in known and not Path(f"{head}.py").is_file():
+        entry = catalogue.ALGORITHMS.get(head.lower())
+        if entry is not None and issubclass(entry.load(), Library):
             raise InputError(f"Write it as {head}:method={rest}.")
         raise InputError(
             f"Write the option {rest!r} of {head} as key=value. `python -m harness list {head}` shows them."

@@ -19,15 +19,12 @@ from numba.core import event
 
 from harness.engine.attempt import Attempt
 from harness.engine.protocol import END_OF_OUTPUT, Outcome, SharedMemory, receive, send
-from harness.plugins import bundles
-from harness.plugins.watching import Watcher
 from suites.builtin.coco.library import prepare as prepare_coco
 from suites.compiled import native
 from suites.definitions.functions import Plain
 from suites.objective.opening import open_objective
 from suites.problem import Problem
 from suites.seeding import seed_numba
-from suites.tools.sources import is_users
 
 _PR_SET_PDEATHSIG = 1
 
@@ -53,12 +50,13 @@ def serve(memory_path: str, parent: int, forking: bool = False) -> None:
     gc.enable()
     busy = _fork_again_and_again(replies, printed) if forking else bytearray(1)
     folder, process = Path.cwd(), os.getpid()
-    watcher: Watcher | None = None  # once a task has users' code
 
     def reply(outcome: Outcome, lives_on: bool) -> None:
         if os.getpid() == process:  # and not a child of the solver's that came back here
-            if watcher is not None:
-                outcome = _with_usage(outcome, watcher)
+            if (usage := task.loader.end()) is not None:
+                outcome = outcome._replace(usage=usage)
+                if usage.started_program and not outcome.used_seed:  # that may draw random numbers unseen
+                    outcome = outcome._replace(used_seed=None)
                 with suppress(Exception):  # the solver may have closed or replaced them
                     sys.stdout.flush()
                     sys.stderr.flush()
@@ -71,25 +69,16 @@ def serve(memory_path: str, parent: int, forking: bool = False) -> None:
 
     while (task := receive(tasks)) is not None:
         busy[0] = True
-        if task.users_code and watcher is None:
-            native.cache_like_kernels(is_users)
-            watcher, bundles.watching_states = Watcher(), True
-        Attempt(task, shared, reply, watcher).run()
+        Attempt(task, shared, reply).run()
         os.chdir(folder)
     os._exit(0)  # without waiting for threads that a solver left behind
 
 
-def _with_usage(outcome: Outcome, watcher: Watcher) -> Outcome:
-    usage = watcher.end()
-    if usage.started_program and not outcome.used_seed:  # another process may draw random numbers unseen
-        outcome = outcome._replace(used_seed=None)
-    return outcome._replace(usage=usage)
-
-
 def _fork_again_and_again(replies: IO[bytes], printed: int) -> Any:
-    """Returns in a child, with a flag that it sets during a task. If it dies then, a new one takes its place.
+    """Fork a child to do the tasks, and another whenever one dies during a task. Only a child returns.
 
-    That costs milliseconds, where a new sandbox needs a second. The reply for that task is the exit code.
+    It gets a shared flag, to set while it has a task. The reply for a task that killed it is its exit code.
+    A fork costs milliseconds, where a new sandbox needs a second.
     """
     harmless = Problem(function=1, name="", x0=np.zeros(1), source=Plain(lambda x: 0.0, 1))
     with open_objective(harmless, 1) as f:  # loads the counter, which every child needs

@@ -181,24 +181,27 @@ class Sandbox:
             send(process.stdin, task)
         reply = receive(process.stdout)
         ended = time.monotonic()
-        if reply is not None and (task.users_code or not isinstance(reply[0], Outcome)):
+        # In place of an outcome, a sandbox that forks sends the exit code of its dead child.
+        answer, lives_on = reply or (None, False)
+        finished = isinstance(answer, Outcome)
+        # The output of built-in code that ends normally is not kept, so its end is not marked.
+        keeps_output = not finished or answer.usage is not None
+        if reply is not None and keeps_output:
             self._output_ended.wait(GRACE_SECONDS)
         with self._lock:
             self.task, self._since = None, ended
         if reply is None:
             self._watcher.join(1)  # let it end by itself, to learn how
-        if reply is None or not reply[1]:
+        if not lives_on:
             self.close()
-        late = (
-            f"The run was stopped at its time limit of {task.timeout:g} s."
-            if self._shared.clock["expired"]
-            else ""
-        )
-        if reply is not None and isinstance(reply[0], Outcome):
-            outcome: Outcome = reply[0]._replace(output=self._text() * task.users_code)
+        late = ""
+        if self._shared.clock["expired"]:
+            late = f"The run was stopped at its time limit of {task.timeout:g} s."
+        if finished:
+            outcome: Outcome = answer._replace(output=self._text()) if keeps_output else answer
             return outcome._replace(status=Status.TIMEOUT, reason=late) if late else outcome
-        output, last_words = self._parted()
-        reason = f"{last_words}\n{late or _death(process.returncode if reply is None else reply[0])}".lstrip()
+        output, last_words = _split_last_words(self._text())
+        reason = f"{last_words}\n{late or _death(process.returncode if reply is None else answer)}".lstrip()
         if not late:
             _crashing.add(self.group)
         outcome = self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)
@@ -207,15 +210,13 @@ class Sandbox:
     def _text(self) -> str:
         return self._output.decode(errors="replace").replace("\0", "")
 
-    def _parted(self) -> tuple[str, str]:
-        """What a dead process printed, and its last words: a dump of its stack, or else a few lines."""
-        text = self._text().partition("\nExtension modules:")[0].rstrip()
-        dump = re.search(r"(Fatal Python error|Current thread|Thread 0x|Stack \(most recent)", text)
-        return (
-            (text[: dump.start()], text[dump.start() :])
-            if dump
-            else (text, "\n".join(text.splitlines()[-8:]))
-        )
+
+def _split_last_words(printed: str) -> tuple[str, str]:
+    """What a dead process printed, and its last words: a dump of its stack, or else a few lines."""
+    text = printed.partition("\nExtension modules:")[0].rstrip()
+    if dump := re.search(r"(Fatal Python error|Current thread|Thread 0x|Stack \(most recent)", text):
+        return text[: dump.start()], text[dump.start() :]
+    return text, "\n".join(text.splitlines()[-8:])
 
 
 def _death(code: int) -> str:

@@ -7,7 +7,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harness.engine.resolve import Algorithm, resolve_algorithm
+from harness.engine.resolve import resolve_algorithm
+from harness.identity.algorithm import Algorithm
 from suites.options import join_spec, spell, split_spec
 from suites.tools.errors import InputError
 
@@ -28,11 +29,8 @@ def parse_grid(given: Any) -> Grid:
         if isinstance(values, str):  # a comma within brackets belongs to a value
             values = [value.strip() for value in re.split(r"[,;](?![^(\[]*[)\]])", values) if value.strip()]
         values = list(values) if isinstance(values, Iterable) else [values]
-        if (
-            not values
-            or not re.fullmatch(r"[A-Za-z_][\w-]*", key := str(key).strip())
-            or key.lower() == "label"
-        ):
+        key = str(key).strip()
+        if not values or not re.fullmatch(r"[A-Za-z_][\w-]*", key) or key.lower() == "label":
             raise InputError(f"--vary takes an option and its values, as in weight=0.3,0.5,0.7, not {key!r}.")
         grid[key] = list({spell(value): value for value in (*grid.get(key, ()), *values)}.values())
     if (size := math.prod(map(len, grid.values()))) > MAX_POINTS:
@@ -46,22 +44,22 @@ def swept(bases: Iterable[Algorithm], grid: Grid, folder: Path | None) -> list[A
     refusals: dict[str, InputError] = {}
     used: set[str] = set()
     for base in bases:
-        own = {}
+        axes: Grid = {}  # the part of the grid that this algorithm has options for
         for key, values in grid.items():
             try:
                 resolve_algorithm(base.given, folder, options={key: values[0]})
-                own[key] = values
+                axes[key] = values
             except InputError as error:
                 if not str(error).startswith("Unknown option"):
                     raise
                 refusals.setdefault(key, error)
-        used |= own.keys()
+        used |= axes.keys()
         name, written = split_spec(base.label)
-        has_own_label = base.spec is None or "label" in split_spec(base.spec)[1]
-        for point in product(*own.values()):
-            options = dict(zip(own, point))
-            label = join_spec(name, written | options) if has_own_label else None
-            varied = resolve_algorithm(base.given, folder, label=label, options=options) if own else base
+        is_labelled = base.spec is None or "label" in split_spec(base.spec)[1]
+        for point in product(*axes.values()):
+            options = dict(zip(axes, point))
+            label = join_spec(name, written | options) if is_labelled else None
+            varied = resolve_algorithm(base.given, folder, label=label, options=options) if axes else base
             algorithms[varied.label] = varied
     if unused := [key for key in grid if key not in used]:
         raise InputError(f"--vary {unused[0]}: {refusals[unused[0]]}")

@@ -5,9 +5,9 @@ import math
 import os
 import sys
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from algorithms.adapters.choice import adapters
 from harness.engine import supervisor
@@ -15,20 +15,16 @@ from harness.engine.backend import Backend
 from harness.engine.experiment import Experiment, Planned
 from harness.engine.lease import Lease
 from harness.engine.protocol import Outcome, Task
-from harness.engine.resolve import Algorithm
+from harness.identity.algorithm import Algorithm
+from harness.identity.inquiry import Answer, Probes
 from harness.plugins.inputs import Usage
+from harness.plugins.loading import UsersLoader
 from harness.plugins.shipping import Shipper
 from harness.records.run import INFEASIBLE_MERITS, OUTSIDE, Run
-from suites.compiled import Vector
 from suites.measures.indicator import Indicator
 from suites.measures.resolution import precision_of
 from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
-
-
-class Answer(NamedTuple):
-    values: list[float]
-    usage: Usage | None
 
 
 class Tasks:
@@ -54,63 +50,60 @@ class Tasks:
 
     def pack(self, algorithms: Iterable[Algorithm] = (), problems: Iterable[Problem] = ()) -> None:
         """Pickle these once and before any run, so that what cannot be sent is bad input."""
+        distinct = {algorithm.identity: algorithm for algorithm in algorithms}
         with Shipper() as shipper:
-            self._solvers |= {a.identity: shipper.dumps(a.solver, a.label) for a in algorithms}
+            self._solvers |= {key: shipper.dumps(a.solver, a.label) for key, a in distinct.items()}
             self._problems |= {p: shipper.dumps(p, p.name) for p in set(problems) - self._problems.keys()}
 
-    def run(self, experiment: Experiment, planned: Planned, group: str = "") -> Task:
+    def task(self, experiment: Experiment, planned: Planned, group: str = "") -> Task:
         """Each of a user's solvers has sandboxes to itself, unless a `group` names those to share."""
         algorithm, problem, repeat, budget = planned
         if algorithm.users_code:
             group = f"{self._name} {group or algorithm.label}"
         else:  # built-in code on built-in problems may reuse the warm sandboxes of an earlier command
-            group = self._surroundings if experiment.built_in else self._name
+            group = self._name if experiment.testbed.users_code else self._surroundings
         return Task(
             experiment=self._name,
             group=group,
-            users_code=algorithm.users_code or not experiment.built_in,
-            solver=self._solvers[algorithm.identity],
+            lease=self._lease_folder,
+            timeout=experiment.settings.timeout,
+            loader=experiment.testbed.loader(algorithm),
             problem=self._problems[problem],
+            solver=self._solvers[algorithm.identity],
             budget=budget,
             seed=experiment.seed(problem, repeat),
             restarts=experiment.restarts,
-            timeout=experiment.settings.timeout,
             words=memory_size(problem.dimension, budget),
-            packages=algorithm.imports + experiment.imports,
-            named=algorithm.named,
-            named_by_problem=experiment.named,
-            lease=self._lease_folder,
         )
 
-    def outcomes(self, tasks: Sequence[Task]) -> list[Outcome]:
-        return self.backend.map(supervisor.execute, tasks)
+    def runs(
+        self, work: Sequence[tuple[Experiment, Planned]], group: str = ""
+    ) -> list[tuple[Run, Usage | None]]:
+        """Make runs that are not to be stored, and return each with what it used."""
+        self.pack((run.algorithm for _, run in work), (run.problem for _, run in work))
+        outcomes = self.backend.map(supervisor.execute, [self.task(*pair, group) for pair in work])
+        return [(run_of(*pair, outcome), outcome.usage) for pair, outcome in zip(work, outcomes)]
 
-    def values(
-        self, wanted: Sequence[tuple[Problem, Sequence[tuple[Vector, int]]]], timeout: float | None
-    ) -> list[Answer]:
+    def values(self, wanted: Sequence[tuple[Problem, Probes]], timeout: float | None) -> list[Answer]:
         """Each problem's values at some points, each with its seed; NaN where it gives none."""
         self.pack(problems=(problem for problem, _ in wanted))
+        name, lease = self._name, self._lease_folder
         tasks = [
-            Task(
-                experiment=self._name,
-                group=self._name,
-                users_code=True,
-                solver=b"",
-                problem=self._problems[problem],
-                budget=1,
-                seed=0,
-                restarts=False,
-                timeout=timeout,
-                words=0,
-                probes=tuple(probes),
-                lease=self._lease_folder,
-            )
+            Task(name, name, lease, timeout, UsersLoader(), self._problems[problem], tuple(probes))
             for problem, probes in wanted
         ]
         return [
             Answer(json.loads(outcome.notes).get("values", [math.nan] * len(task.probes)), outcome.usage)
-            for task, outcome in zip(tasks, self.outcomes(tasks))
+            for task, outcome in zip(tasks, self.backend.map(supervisor.execute, tasks))
         ]
+
+
+def in_order(experiment: Experiment) -> Iterator[Planned]:
+    """Its runs, with those that share sandboxes together: each of a user's solvers, and then all of ours."""
+    for algorithm in experiment.algorithms:
+        if algorithm.users_code:
+            yield from experiment.planned([algorithm])
+    yield from experiment.planned([a for a in experiment.algorithms if not a.users_code])
 
 
 def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: str = "") -> Run:

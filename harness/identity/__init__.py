@@ -1,1 +1,1 @@
-"""What makes two runs the same run, so that an edit always counts and nothing else does."""
+"""Which stored runs still hold for today's solvers and problems. Start at `stored_runs.py`."""

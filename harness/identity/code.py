@@ -2,7 +2,7 @@
 
 A user's file counts by its syntax, and a live object by its state and the code that it reaches. A built-in
 class counts by its declared revision. The files and packages that runs turn out to use are noted as they
-run: see `inputs.py`.
+run: see `plugins/inputs.py`.
 """
 
 import dataclasses
@@ -15,7 +15,7 @@ from typing import Any
 from algorithms.solver import Solver
 from harness.identity.revisions import REVISIONS
 from harness.identity.statements import code_of
-from harness.plugins.bundles import Bundle, origin_of
+from harness.plugins.bundles import Bundle, Origin, origin_of
 from harness.plugins.problems import FileSource
 from harness.plugins.references import Reference
 from harness.plugins.solvers import UserSolver
@@ -32,11 +32,11 @@ _SHORT_LIST = 100  # a longer one is data, and is not searched for the names of 
 
 
 class Identity(Fingerprint):
-    """Call it with any object; `met_users_code` then says whether more than our own code is involved."""
+    """Call it with any object; `met_users_code` then says whether more than our code is involved."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._in_file = False
+        self._in_file = False  # whether a problem that is loaded from a file has been met
         self.imports: set[str] = set()  # the top-level modules of the libraries that were met
         self.texts: set[str] = set()  # the strings that were met, some of which may name files
 
@@ -55,6 +55,7 @@ class Identity(Fingerprint):
         elif isinstance(item, Reference):
             yield from (self.file(item), item.attribute)
         elif isinstance(item, FileSource):
+            self._in_file = True
             yield from self.problem_in_file(item)
         elif self._in_file and type(item).__module__.startswith(_GENERATORS):
             # Each import makes it anew, perhaps unseeded. Another seed shows in the file's syntax.
@@ -85,7 +86,6 @@ class Identity(Fingerprint):
 
     def problem_in_file(self, source: FileSource) -> Iterator[Any]:
         """The whole file, and then which of its functions and arguments make this problem."""
-        self._in_file = True
         yield from (self.file(source.reference), source.source())
 
     def foreign(self, module: str, item: Any) -> Any:
@@ -97,26 +97,23 @@ class Identity(Fingerprint):
             return name, REVISIONS.get(name) or project_digest(module)
         return name
 
-    def module(self, module: ModuleType) -> Any:
-        origin = origin_of(module.__name__) if self._in_file else None
-        return super().module(module) if origin is None else self.module_in_file(*origin)
+    def origin(self, module: str) -> Origin | None:
+        """The bundle that a module belongs to, if a worker will import it anew from there."""
+        return origin_of(module) if self._in_file else None
 
-    def module_in_file(self, bundle: Bundle, module: str) -> Any:
-        return module
+    def module(self, module: ModuleType) -> Any:
+        origin = self.origin(module.__name__)
+        return super().module(module) if origin is None else origin.module
 
     def code(self, function: FunctionType) -> Any:
-        """A worker imports a bundle anew, so its globals count by their source and not their values."""
-        origin = origin_of(function.__globals__.get("__name__", "")) if self._in_file else None
-        if origin is not None:
-            return self.code_in_file(*origin, function)
+        if self.origin(function.__globals__.get("__name__", "")):
+            # Its globals are made anew too, so they count by the file's source and not by their values.
+            found = function_nodes(function.__code__, function.__globals__)
+            return function.__code__ if found is None else (list(map(syntax_digest, found[0])), found[1])
         for code in nested_code(function.__code__):
             self.texts.update(constant for constant in code.co_consts if type(constant) is str)
         self.imports.update(name.partition(".")[0] for name in imported_in(function))
         return super().code(function)
-
-    def code_in_file(self, bundle: Bundle, module: str, function: FunctionType) -> Any:
-        found = function_nodes(function.__code__, function.__globals__)
-        return function.__code__ if found is None else ([syntax_digest(node) for node in found[0]], found[1])
 
 
 def imported_in(function: FunctionType) -> set[str]:
@@ -137,8 +134,7 @@ def _needs_adapters(item: Any) -> bool:
 
 
 def _counts(item: Any, field: dataclasses.Field[Any], value: Any) -> bool:
-    if (isinstance(item, Problem) and field.name in ("name", "group")) or (
-        isinstance(item, TextFile) and field.name == "name"
-    ):
+    """Whether a field is part of the identity: names are not, nor is a value that equals the default."""
+    if isinstance(item, Problem | TextFile) and field.name in ("name", "group"):
         return False
     return not (value is field.default or (type(value) is type(field.default) and value == field.default))

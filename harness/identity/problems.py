@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harness.identity.code import Identity, imported_in
-from harness.identity.format_2 import ReleasedIdentity
+from harness.identity.earlier.format_2 import ReleasedIdentity
 from harness.identity.revisions import REVISIONS
 from harness.identity.statements import DYNAMIC, code_of
 from harness.plugins.bundles import Bundle
@@ -21,7 +21,8 @@ from suites.problem import Problem
 from suites.region import TINY, sizes_of
 from suites.tools.syntax import FunctionNode, digest, function_nodes, nested_code, syntax_digest
 
-# These reach only into an object that the function is given, and that object is counted.
+# The names by which a function can reach values that it does not spell. Those left out reach only into an
+# object that the function is given, and that object is counted.
 _HIDING = DYNAMIC - {"getattr", "attrgetter", "methodcaller", "__dict__", "vars", "dir", "locals", "pickle"}
 
 
@@ -29,7 +30,7 @@ class Identified(NamedTuple):
     definition: Definition
     # Stored runs still hold if they share one of these digests: of the problem with its whole file, or of
     # the problem by value with its file less the list of problems. So a longer list reruns nothing.
-    identities: tuple[str, str]
+    digests: tuple[str, str]
     released: str  # its identity in the first release of format 2
     released_runs_hold: bool  # whether solvers still search it as they did then
 
@@ -44,19 +45,18 @@ class Identifier:
 
     def __call__(self, problem: Problem) -> Identified:
         source, identity = problem.source, Identity()
-        bundle = source.reference.module if isinstance(source, FileSource) else None
-        by_value = _ByValue(bundle if isinstance(bundle, Bundle) else None, self._arrays)
-        code, written = (
-            by_value(source.source() if isinstance(source, FileSource) else source),
-            identity(source),
-        )
-        rest_of_file = ""
         if isinstance(source, FileSource):
-            rest_of_file = source.reference.digest
-            if isinstance(bundle, Bundle):
-                rest_of_file = code_of(bundle, source.reference.attribute, without_definition=True).digest
+            reference = source.reference
+            bundle = reference.module if isinstance(reference.module, Bundle) else None
+            by_value = _ByValue(bundle, self._arrays)
+            code, written = by_value(source.source()), identity(source)
             if not by_value.complete:
                 code = written
+            rest_of_file = reference.digest
+            if bundle is not None:
+                rest_of_file = code_of(bundle, reference.attribute, without_definition=True).digest
+        else:
+            code, written, rest_of_file = _ByValue(None, self._arrays)(source), identity(source), ""
         self.imports |= identity.imports
         self.texts |= identity.texts
 
@@ -67,7 +67,7 @@ class Identifier:
             bounds=_rounded(problem.bounded, *problem.limits),
             kind=_kind(problem),
             code=code,
-            written=written if isinstance(source, FileSource) else "",
+            written=written if rest_of_file else "",
             released=f"{problem.function}:{released}",
             revision=problem.revision,
         )
@@ -76,7 +76,7 @@ class Identifier:
         if not ordinary:
             data = digest(data, REVISIONS["Scale"])
         whole = digest(data, written)
-        with_list_left_out = digest(data, code, rest_of_file) if isinstance(source, FileSource) else whole
+        with_list_left_out = digest(data, code, rest_of_file) if rest_of_file else whole
         return Identified(definition, (whole, with_list_left_out), released, ordinary)
 
 
@@ -107,7 +107,10 @@ def _kind(problem: Problem) -> str:
 
 
 class _ByValue(Identity):
-    """Of functions, with the values that they reach. Afterwards, `complete` says whether that was all."""
+    """Identifies functions by the values that they reach, and not by their file.
+
+    Afterwards, `complete` says whether all those values could be seen.
+    """
 
     def __init__(self, bundle: Bundle | None, arrays: dict[int, tuple[np.ndarray, list[Any]]]) -> None:
         super().__init__()
@@ -148,7 +151,7 @@ class _ByValue(Identity):
 
 
 def _node_of(function: FunctionType) -> FunctionNode | None:
-    """Its own syntax, even where lambdas share a line."""
+    """The syntax of just this function, even where several lambdas share a line."""
     found = function_nodes(function.__code__, function.__globals__)
     nodes = found[0] if found else []
     if len(nodes) > 1:

@@ -48,7 +48,7 @@ def _code_of(
 ) -> Code:
     trees = {module: parse(source) for module, (_, source) in files}
     statements = {module: list(_run_on_import(tree)) for module, tree in trees.items()}
-    optional: dict[str, list[ast.stmt]] = {}  # by the name that they define
+    optional: dict[str, list[ast.stmt]] = {}  # these count only if the name that they define is mentioned
     kept: list[ast.stmt] = []
     for module, body in statements.items():
         for statement in body:
@@ -104,7 +104,7 @@ def _is_bare_constant(node: ast.AST) -> bool:
 
 
 def _is_plain_function(statement: ast.stmt) -> bool:
-    """Whether it does nothing but bind a name, which Python itself never looks up."""
+    """Whether defining it only binds a name: no decorator or default runs, and Python never calls it."""
     if not isinstance(statement, _FUNCTIONS) or statement.decorator_list or statement.name.startswith("__"):
         return False
     signature = (node for part in (statement.args, statement.returns) if part for node in ast.walk(part))
@@ -147,7 +147,7 @@ def _templates(statements: Iterable[ast.AST]) -> set[str]:
 def _mentioned(statements: Iterable[ast.AST]) -> set[str]:
     """Every name, attribute and import, and each string that could be a name such as "helper.step"."""
     names: set[str] = set()
-    harmless: set[ast.AST] = set()
+    harmless: set[ast.AST] = set()  # the `getattr` of `getattr(x, "name")`, which hides no name
     for node in _nodes(statements):
         if isinstance(node, ast.Call) and _gets_a_spelt_attribute(node):
             harmless.add(node.func)

@@ -1,28 +1,38 @@
-"""Which of the files that a command's runs touched are their inputs, and which are their own output."""
+"""Which of the files that a command's runs touched are their inputs, and which are their output."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from harness.plugins.inputs import ABSENT, PACKAGE, Usage, digest_now, is_code
+from harness.store.ledger import InputNews
 from suites.tools.errors import InputError
 
 EDITED = "edited"  # stored in place of a digest, so that the runs are made again whatever the file holds
 
 
+class Owners(NamedTuple):
+    """The names under which a run's inputs are stored, for the three fields of a Usage that are so called."""
+
+    solver: str = ""
+    data: str = ""
+    loaded: str = ""
+
+
 @dataclass
 class _File:
-    digests: list[str] = field(default_factory=list)  # that runs found in it, the first one first
+    digests: list[str] = field(default_factory=list)  # the first two that runs found for it
     owners: set[str] = field(default_factory=set)
     naming: set[str] = field(default_factory=set)  # the owners that only spell its name
     read_by_problem: bool = False
     written: bool = False
-    uses: int = 0
-    changes: int = 0
+    uses: int = 0  # the number of runs that used it
+    changes: int = 0  # and of those during which it changed
     worker: str = ""  # of a cluster: one that found something else in it than this machine has
 
     @property
     def is_output(self) -> bool:
-        """Python's own writing is seen. A program's shows in that the file changes with most runs."""
+        """We see what Python writes. A file that a program writes is known by changing during most runs."""
         return self.written or 2 * self.changes > self.uses
 
     @property
@@ -31,7 +41,7 @@ class _File:
 
 
 class Tally:
-    """An owner is the name under which a solver's or a problem's inputs are stored."""
+    """Gathers what runs used. `stored` has, by owner, the digests of the inputs that are already known."""
 
     def __init__(self, stored: Mapping[str, Mapping[str, str]], remote: bool = False) -> None:
         self._remote, self._started_program = remote, False
@@ -43,8 +53,10 @@ class Tally:
                 self._files.setdefault(name, _File([digest])).owners.add(owner)
                 self._told[owner, name] = digest
 
-    def add(self, usage: Usage, owners: tuple[str, str, str], failed: bool = False, worker: str = "") -> None:
-        """`owners` are those of the solver's inputs, of the problem's data, and of what its file loads."""
+    def add(self, usage: Usage | None, owners: Owners, failed: bool = False, worker: str = "") -> None:
+        """Take in one run. Raises InputError as soon as it is certain that code was edited."""
+        if usage is None:
+            return
         self._started_program |= usage.started_program
         for name in usage.written:
             self._files.setdefault(name, _File()).written = True
@@ -55,10 +67,11 @@ class Tally:
             if failed and digest == ABSENT:
                 continue
             file = self._files.setdefault(name, _File())
-            file.owners.update(owner for owner, used in zip(owners, usage[:3]) if name in used)
+            by_role = (usage.solver, usage.data, usage.loaded)
+            file.owners.update(owner for owner, used in zip(owners, by_role) if name in used)
             file.read_by_problem |= name in usage.data or name in usage.loaded
             if name in usage.named:
-                file.naming.add(owners[0])
+                file.naming.add(owners.solver)
             file.uses += 1
             file.changes += name in usage.changed
             self._saw(name, file, digest, worker)
@@ -76,8 +89,8 @@ class Tally:
             file.digests.append(digest)
             file.worker = worker if self._remote else ""
 
-    def news(self) -> Iterator[tuple[str, str, str | None]]:
-        """What has to be stored: an owner, a name, and its digest, or None if it is no input after all."""
+    def news(self) -> Iterator[InputNews]:
+        """What has to be stored since the last call."""
         touched, self._touched = self._touched, set()
         for name in sorted(touched):
             for owner in sorted(self._files[name].owners | self._files[name].naming):
@@ -90,9 +103,9 @@ class Tally:
 
     def _digest(self, name: str, owner: str) -> str | None:
         file = self._files[name]
-        if file.is_output or not (
-            owner in file.owners or (owner in file.naming and not file.read_by_problem)
-        ):
+        # A solver that only spells the name of the problem's data is taken not to read it.
+        is_used = owner in file.owners or (owner in file.naming and not file.read_by_problem)
+        if file.is_output or not is_used:
             return None
         return EDITED if file.is_edited else file.digests[0]
 
@@ -116,19 +129,3 @@ class Tally:
                 "Put the same file on every node, and repeat the command."
             )
         return f"{name} was edited during the experiment. Repeat the command to run the new code."
-
-
-def still_hold(files: Mapping[str, str], now: Mapping[str, str], remote: bool) -> bool:
-    """Whether stored inputs are as they were. What only a cluster's workers have is checked later."""
-    return all(
-        digest == now[name]
-        or (remote and digest != EDITED and (now[name] == ABSENT or name.startswith(PACKAGE)))
-        for name, digest in files.items()
-    )
-
-
-def packages_among(files: Mapping[str, str]) -> dict[str, str]:
-    """The versions by distribution."""
-    listed = (digest for name, digest in files.items() if name.startswith(PACKAGE) and digest != ABSENT)
-    pairs = (entry.rpartition(" ") for digest in listed for entry in digest.split(", "))
-    return {distribution: version for distribution, _, version in pairs}

@@ -1,1 +1,1 @@
-"""Users' own solvers and problems: loading them, identifying them, and sending them to workers."""
+"""Users' solvers and problems: loading them, sending them to workers, and seeing which files they use."""

@@ -18,7 +18,7 @@ from functools import cached_property
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from suites.seeding import seeded_import
 from suites.tools import sources
@@ -51,7 +51,7 @@ class Bundle:
                     source = decode(source).encode()
             files[module] = (str(found), source)
             names = [module, *sources.imported_by(module, found, source)]
-            return source, [own for name in names for own in sources.with_packages(name)]
+            return source, [needed for name in names for needed in sources.with_packages(name)]
 
         sources.closure(main, read)
         return cls(main, str(root), files)
@@ -72,12 +72,17 @@ class Bundle:
             importer.unload()
 
 
-def origin_of(module: str) -> tuple[Bundle, str] | None:
-    """The bundle that a loaded module came from, and the module's name in it."""
+class Origin(NamedTuple):
+    bundle: Bundle
+    module: str  # its name in the bundle, which may not be the one that it was imported under
+
+
+def origin_of(module: str) -> Origin | None:
+    """None unless the loaded module came from a bundle."""
     importer = getattr(sys.modules.get(module), "__loader__", None)
-    return (
-        (importer.bundle, _renamed(module, importer.originals)) if isinstance(importer, _Importer) else None
-    )
+    if not isinstance(importer, _Importer):
+        return None
+    return Origin(importer.bundle, _renamed(module, importer.originals))
 
 
 def keep_fresh(bundle: object, made: object) -> None:
@@ -97,7 +102,7 @@ def forget_altered() -> None:
 
 
 class _State(Fingerprint):
-    """Of one module's data, within one process."""
+    """A digest of one module's data. It holds addresses, so it means something only within one process."""
 
     def module(self, module: ModuleType) -> Any:
         return module.__name__
@@ -117,7 +122,7 @@ def _state(module: ModuleType) -> str:
     return _State()(Fingerprint().module(module)) if watching_states else ""
 
 
-watching_states = False  # only a worker needs them
+watching_states = False  # digests of modules take time, and only a sandbox needs them
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):

@@ -6,7 +6,7 @@ from types import FrameType
 from harness.plugins import bundles
 from suites.tools.sources import is_installed_by_user, is_users
 
-# The standard library's own steps between a call and the file system.
+# The modules of the standard library that lie between a call and the file system.
 _FILE_HELPERS = ("pathlib", "io", "codecs", "os", "genericpath", "posixpath", "ntpath", "glob")
 _IMPORT_HELPERS = ("importlib", "_frozen_importlib", "_frozen_importlib_external")
 
@@ -23,7 +23,9 @@ def _package(frame: FrameType) -> str:
 
 def _is_users(frame: FrameType) -> bool:
     file = frame.f_code.co_filename
-    if file.startswith("<"):  # `python -c`, the prompt or a notebook; or else Python's own, such as the boot
+    # Code without a file is from `python -c`, the prompt or a notebook, unless it is frozen into Python or
+    # is the outermost frame, which starts the sandbox.
+    if file.startswith("<"):
         return not file.startswith("<frozen") and frame.f_back is not None
     return is_users(file) or is_installed_by_user(file)
 

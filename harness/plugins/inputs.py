@@ -1,4 +1,4 @@
-"""What a user's code can depend on besides its own source, and a digest of each as it is now.
+"""What a user's code can depend on besides its source, and a digest of each as it is now.
 
 An input is named by a file's path, by `package:` and a top-level module, by `glob:` and a pattern, or by
 `link:` and the path of a symbolic link.
@@ -36,7 +36,7 @@ _NOT_SYSTEM = ("/dev/shm/", "/run/media/", "/run/user/")
 class Usage(NamedTuple):
     """What one run did with its inputs. Each mapping has digests by name."""
 
-    solver: Mapping[str, str] = {}
+    solver: Mapping[str, str] = {}  # read or imported by the solver
     data: Mapping[str, str] = {}  # read by the problem's functions
     loaded: Mapping[str, str] = {}  # read when the problem's file was imported
     named: Mapping[str, str] = {}  # spelt in the code, and perhaps read where Python cannot see it
@@ -80,9 +80,16 @@ def package_version(module: str) -> str:
     return ", ".join(f"{name} {metadata.version(name)}" for name in names) or ABSENT
 
 
+def packages_among(inputs: Mapping[str, str]) -> dict[str, str]:
+    """The version of each distribution, from digests that `package_version` gave."""
+    listed = (digest for name, digest in inputs.items() if name.startswith(PACKAGE) and digest != ABSENT)
+    pairs = (entry.rpartition(" ") for digest in listed for entry in digest.split(", "))
+    return {distribution: version for distribution, _, version in pairs}
+
+
 @cache
 def _distributions() -> Mapping[str, list[str]]:
-    """This reads every package's list of files, so it is asked only if a module is not named like its own."""
+    """This reads every package's list of files, so it serves only where module and package differ in name."""
     from importlib import metadata
 
     return metadata.packages_distributions()
@@ -102,7 +109,7 @@ def files_named(texts: Iterable[str]) -> tuple[str, ...]:
 
 
 def _pattern_in(text: str) -> str | None:
-    """`data/obs_*d.h5` for `data/obs_{}d.h5`. Both ends must be spelt, or it would fit too much."""
+    """`data/obs_*d.h5` for `data/obs_{}d.h5`. Without a fixed start and suffix it would match too much."""
     first, *rest = _PLACEHOLDER.split(text)
     if not rest or not first.strip("./") or not re.search(r"\.\w+$", rest[-1]) or re.search(r"\s", text):
         return None

@@ -23,7 +23,7 @@ class Notes:
         self._digests: dict[str, tuple[Stamp, str]] = {}
         # What outlives the run that read it, in a module or a cache: digests by role and name.
         self._lasting: dict[tuple[str, str], str] = {}
-        self._of_outputs: set[str] = set()  # patterns
+        self._of_outputs: set[str] = set()  # the patterns that turned out to match what runs write
         self._from_children: IO[bytes] | None = None  # where forked processes leave their notes
         self.begin((), ())
 
@@ -72,12 +72,13 @@ class Notes:
         for name, before in dict(self._stamps).items():
             now = self._stamp(name)
             if before is None:
-                self._written |= set() if now is None else {name}
+                if now is not None:
+                    self._written.add(name)
             elif now is None:
                 temporary.add(name)
             elif before[0] >= self._began or (before != now and (started_program or name in self._writable)):
                 changed.add(name)
-        # Temporary files can be countless, so only those that are left, or that were there before, are told.
+        # Temporary files can be countless, so report only those that still exist or that were once read.
         written = {name for name in tuple(self._written) if name in self._digests or self._stamp(name)}
         by_role: dict[str, dict[str, str]] = {role: {} for role in _ROLES}
         for (role, name), digest in (self._lasting | self._used).items():
@@ -96,7 +97,7 @@ class Notes:
         for name, role in self._named.items():
             for file in self._inputs_matching(name, seen) if name.startswith(GLOB) else [name]:
                 self._stamps.setdefault(file, self._before.get(file, self._stamp(file)))
-                # Where Python read it, it is known better whose it is.
+                # If Python was seen to read it, that has already shown whether solver or problem uses it.
                 self.read("named" if file in seen else role, file, may_write=True)
 
     def _inputs_matching(self, pattern: str, seen: set[str]) -> list[str]:
@@ -108,7 +109,8 @@ class Notes:
             self._of_outputs.add(pattern)
             self._written.update(set(files) - seen)
             return []
-        return [] if seen.intersection(files) else files  # Python reads those, and so it is known which
+        # If Python was seen to read one, it is taken to read all that matter, and those are noted anyway.
+        return [] if seen.intersection(files) else files
 
     def _from_home(self, name: str) -> str:
         """The name as it must be spelt just now, since a solver may change the working folder."""
@@ -128,7 +130,7 @@ class Notes:
             status = (self.home / name.removeprefix(LINK)).stat(follow_symlinks=not name.startswith(LINK))
         except (OSError, ValueError):
             return None
-        # On Windows the first is the time of creation. The second can be set to anything.
+        # Take the later of two times: on Windows ctime is that of creation, and mtime can be set to anything.
         modified = status.st_mtime_ns if status.st_mtime_ns <= time.time_ns() else 0
         return max(status.st_ctime_ns, modified), (status.st_size, status.st_ino)
 

@@ -34,8 +34,8 @@ class Reference:
             )
         roots = [Path.cwd()] if folder is None else [folder.resolve(), Path.cwd()]
         is_file = place.lower().endswith(".py") or not all(part.isidentifier() for part in place.split("."))
-        module, digest = _find_file(place, roots) if is_file else _find_module(place, roots)
-        reference = cls(module, attribute, digest)
+        module = _find_file(place, roots) if is_file else _find_module(place, roots)
+        reference = cls(module, attribute, module.digest if isinstance(module, Bundle) else _digest(module))
         if afresh and isinstance(module, Bundle):
             module.unload()
         try:
@@ -63,7 +63,7 @@ def describe(error: BaseException) -> str:
     return f"{place}: {type(error).__name__}: {error}"
 
 
-def _find_file(place: str, roots: list[Path]) -> tuple[Bundle, str]:
+def _find_file(place: str, roots: list[Path]) -> Bundle:
     candidates = [root / Path(place).expanduser() for root in roots]
     path = next((candidate.resolve() for candidate in candidates if candidate.is_file()), None)
     if path is None:
@@ -71,16 +71,14 @@ def _find_file(place: str, roots: list[Path]) -> tuple[Bundle, str]:
         raise unknown(
             f"file in {folder}:", candidates[0].name, sorted(file.name for file in folder.glob("*.py"))
         )
-    bundle = Bundle.collect(path.stem.replace(".", "_"), path.parent, path)
-    return bundle, bundle.digest
+    return Bundle.collect(path.stem.replace(".", "_"), path.parent, path)
 
 
-def _find_module(name: str, roots: list[Path]) -> tuple[Bundle | str, str]:
+def _find_module(name: str, roots: list[Path]) -> Bundle | str:
     for root in (*roots, *(Path(entry).resolve() for entry in sys.path)):
         path = sources.locate(name, root)
         if path is not None and is_users(str(path)):
-            bundle = Bundle.collect(name, root, path)
-            return bundle, bundle.digest
+            return Bundle.collect(name, root, path)
     try:
         file = getattr(importlib.import_module(name), "__file__", None)
     except ImportError as error:
@@ -91,7 +89,13 @@ def _find_module(name: str, roots: list[Path]) -> tuple[Bundle | str, str]:
         raise InputError(f"Importing {name} failed{describe(error)}") from None
     if file and file.endswith(".py") and is_users(file):  # an editable install
         path = Path(file).resolve()
-        bundle = Bundle.collect(name, path.parents[name.count(".") + (path.name == "__init__.py")], path)
-        return bundle, bundle.digest
-    version = str(getattr(sys.modules[name.split(".")[0]], "__version__", ""))
-    return name, sources.exact_digest({f"{name} {version}": Path(file).read_bytes() if file else b""})
+        depth = name.count(".") + 1 if path.name == "__init__.py" else name.count(".")
+        return Bundle.collect(name, path.parents[depth], path)
+    return name
+
+
+def _digest(module: str) -> str:
+    """Of an installed or compiled module: its file, and its package's version."""
+    file = getattr(importlib.import_module(module), "__file__", None)
+    version = str(getattr(sys.modules[module.split(".")[0]], "__version__", ""))
+    return sources.exact_digest({f"{module} {version}": Path(file).read_bytes() if file else b""})

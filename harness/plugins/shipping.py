@@ -15,15 +15,16 @@ from suites.tools.errors import InputError
 from suites.tools.fingerprint import is_users_module
 
 _CACHED_FUNCTION = type(functools.cache(print))
+_STANDARD_LIBRARY = os.__file__.removesuffix("os.py")
 
 
 class Shipper:
-    """Pickles objects for workers, with the user's own code by value: a worker may not have it."""
+    """Pickles objects for workers, with the user's code by value: a worker may not have it."""
 
     def __enter__(self) -> "Shipper":
         import cloudpickle
 
-        self._pickler = cloudpickle
+        self._unregister = cloudpickle.unregister_pickle_by_value
         registered = cloudpickle.list_registry_pickle_by_value()
         self._modules = [
             module
@@ -39,13 +40,13 @@ class Shipper:
 
     def __exit__(self, *exception: object) -> None:
         while self._modules:
-            self._pickler.unregister_pickle_by_value(self._modules.pop())
+            self._unregister(self._modules.pop())
 
     def dumps(self, thing: Any, name: str) -> bytes:
         try:
             return _pickled(thing)
         except Exception as error:
-            if self._modules:  # a module may hold what cannot be pickled, yet be importable
+            if self._modules:  # one of them may hold what cannot be pickled, so try again by import
                 self.__exit__()
                 return self.dumps(thing, name)
             raise InputError(
@@ -85,8 +86,7 @@ def _pickler() -> Any:
                 if lines := linecache.getlines(item.co_filename):
                     self._sources[item.co_filename] = lines
                 return marshal.loads, (marshal.dumps(item),)
-            # These two pickle by name, which means nothing to a worker if they come from a script or
-            # notebook.
+            # These two pickle by name, by which a worker cannot find those of a script or a notebook.
             if isinstance(item, _CACHED_FUNCTION) and is_users_module(item.__module__):
                 return _cached, (item.__wrapped__, item.cache_parameters())
             if isinstance(item, Kernel) and item.__module__ == "__main__":
@@ -103,7 +103,4 @@ def _cached(function: Any, parameters: dict[str, Any]) -> Any:
 def _plausibly_users(module: Any) -> bool:
     """A quick test that spares thousands of library modules the exact one."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-    return isinstance(file, str) and "site-packages" not in file and not file.startswith(_STANDARD)
-
-
-_STANDARD = os.__file__.removesuffix("os.py")
+    return isinstance(file, str) and "site-packages" not in file and not file.startswith(_STANDARD_LIBRARY)

@@ -19,8 +19,8 @@ from suites.problem import Feature, Space
 from suites.tools.errors import InputError
 
 KEYWORDS = ("lower", "upper", "budget", "rng")
-# Each says that the solver handles a feature. Older solvers may use these names for options of their own, so
-# these, and `record`, are passed only to a parameter that has no default and is given no value.
+# Each says that the solver handles a feature. Older solvers may have options of these names, so these, and
+# `record`, are passed only to a parameter that has no default and is given no value.
 FEATURE_KEYWORDS = {
     "constraints": Feature.CONSTRAINTS,
     "integrality": Feature.INTEGERS,
@@ -82,7 +82,7 @@ class UserSolver(Solver):
 
 @dataclass(frozen=True)
 class _Assisted(Peer):
-    """A user's solver, run as a peer that fits a model is."""
+    """A user's solver with the help that a model-fitting peer gets, such as rescaled variables."""
 
     needs_values: ClassVar[bool] = True
 
@@ -113,7 +113,7 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
     try:
         signature = inspect.signature(function)
         taken = set(signature.bind_partial(None, None).arguments)
-    except ValueError:  # compiled, and does not tell
+    except ValueError:  # a compiled function may have no signature
         return UserSolver(target, (), dict(options))
     except TypeError:
         raise InputError(f"{name} must take f and x0 first. Write it as {_SIGNATURE}.") from None
@@ -126,17 +126,16 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
     keywords = tuple(key for key in KEYWORDS if key in named or (takes_any and key not in taken))
     required = (key for key, parameter in named.items() if parameter.default is parameter.empty)
     keywords += tuple(key for key in required if key in (*FEATURE_KEYWORDS, "record") and key not in options)
-    own = [key for key in named if key not in keywords]
+    declared = [key for key in named if key not in keywords]  # the function's options
     options = dict(options)
-    adapter: Any = (
-        options.pop("adapter") if "adapter" in options and "adapter" not in own and not takes_any else "auto"
-    )
-    asks_for_help = ASSIST in options and ASSIST not in own and not takes_any
-    assisted = asks_for_help and convert(f"{name}: {ASSIST}", bool, options.pop(ASSIST))
+    # These two are for the harness, unless the function can take an option of that name.
+    ours = set() if takes_any else {"adapter", ASSIST}.difference(declared)
+    for_harness = {key: options.pop(key) for key in ours if key in options}
+    assisted = convert(f"{name}: {ASSIST}", bool, for_harness.get(ASSIST, False))
     values = {}
     for key, value in options.items():
         if not takes_any or key in KEYWORDS:
-            key = known_key(key, own, f"option of {name}")
+            key = known_key(key, declared, f"option of {name}")
         values[key] = _typed(f"{name}: {key}", value, named.get(key))
     try:
         signature.bind(None, None, **dict.fromkeys(keywords), **values)
@@ -148,7 +147,7 @@ def wrap(target: Reference | Callable[..., Any], name: str, options: Mapping[str
         ) from None
     if assisted:
         values[ASSIST] = True
-    return UserSolver(target, keywords, values, assisted, adapter=adapter)
+    return UserSolver(target, keywords, values, assisted, adapter=for_harness.get("adapter", "auto"))
 
 
 def _typed(name: str, value: Any, parameter: inspect.Parameter | None) -> Any:

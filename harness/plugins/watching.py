@@ -21,11 +21,14 @@ from harness.plugins.notes import Notes
 _WRITING = os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 # These read files through Python, where the events show it. Any other package might read them in C.
 _PLAIN_PACKAGES = {"numpy", "scipy", "numba"}
-# These start processes with no event.
+# These modules start processes without raising an event, so their mere import counts as starting one.
 _STARTERS = (
     *("multiprocessing.popen_spawn_posix", "multiprocessing.popen_spawn_win32"),
     *("multiprocessing.popen_forkserver", "joblib.externals.loky.backend.popen_loky_posix"),
 )
+
+
+Handler = Callable[..., None]
 
 
 class _Handling(threading.local):
@@ -41,7 +44,7 @@ class Watcher:
         self._loading_problem = self._reads_in_c = self._started_program = False
         self._names = functools.lru_cache(maxsize=256)(self._name_in)
         self._files_of = functools.lru_cache(maxsize=16)(programs.files_of)
-        self._handlers: dict[str, Callable[..., None]] = {
+        handlers: dict[str, Handler] = {
             "open": self._opened,
             "exec": self._executed,
             "import": lambda module, file, *_: self._read(file),
@@ -62,15 +65,16 @@ class Watcher:
             "os.fork": self._forked,
             "socket.connect": lambda *_: self._started(),
         }
-        handlers, handle = self._handlers, self._handle
 
         def hook(event: str, arguments: tuple[Any, ...]) -> None:
             if event in handlers:
-                handle(handlers[event], arguments, sys._getframe().f_back)
+                self._handle(handlers[event], arguments, sys._getframe().f_back)
 
         sys.addaudithook(hook)
-        self._watch_tests_for_files()
-        self._watch_links()
+        # These two raise no event. Optional settings are looked for with `exists`, which calls `stat`; and
+        # after `resolve`, which calls `readlink`, a path no longer shows the links that it led through.
+        self._wrap("stat", on_missing=self._missed)
+        self._wrap("readlink", on_found=self._followed)
 
     def begin(self, packages: Iterable[str], named: Iterable[str], named_by_problem: Iterable[str]) -> None:
         """The code imports these top-level modules, and spells the names of these files."""
@@ -103,44 +107,34 @@ class Watcher:
             self._handling.busy, self._handling.frame = False, None
 
     def _handle(
-        self, handler: Callable[..., None], arguments: Iterable[Any], frame: FrameType | None
+        self, handler: Handler, arguments: Iterable[Any], frame: FrameType | None
     ) -> None:
         if not self._handling.busy:
-            # An odd argument is for the function itself to refuse.
+            # A bad argument is for the watched function to refuse, and not for us.
             with self._quietly(), suppress(OSError, ValueError, TypeError):
                 self._handling.frame = frame
                 handler(*arguments)
 
-    def _watch_tests_for_files(self) -> None:
-        """Optional settings are looked for with `exists`, which raises no event."""
-        stat = os.stat
+    def _wrap(self, name: str, on_found: Handler | None = None, on_missing: Handler | None = None) -> None:
+        """Replace a function of `os` by one that hands its path to a handler."""
+        original = getattr(os, name)
 
-        @functools.wraps(stat)
-        def watched(path: Any, **keywords: Any) -> os.stat_result:
+        @functools.wraps(original)
+        def watched(path: Any, **keywords: Any) -> Any:
             try:
-                return stat(path, **keywords)
+                result = original(path, **keywords)
             except FileNotFoundError:
-                self._handle(self._missed, [path], sys._getframe().f_back)
+                if on_missing is not None:
+                    self._handle(on_missing, [path], sys._getframe().f_back)
                 raise
+            if on_found is not None:
+                self._handle(on_found, [path], sys._getframe().f_back)
+            return result
 
         for supporting in (os.supports_fd, os.supports_dir_fd, os.supports_follow_symlinks):
-            if stat in supporting:
+            if original in supporting:
                 supporting.add(watched)
-        os.stat = watched  # type: ignore[assignment]
-
-    def _watch_links(self) -> None:
-        """After `resolve`, a path no longer shows the links that it led through."""
-        readlink = os.readlink
-
-        @functools.wraps(readlink)
-        def watched(path: Any, **keywords: Any) -> Any:
-            target = readlink(path, **keywords)
-            self._handle(self._followed, [path], sys._getframe().f_back)
-            return target
-
-        if readlink in os.supports_dir_fd:
-            os.supports_dir_fd.add(watched)
-        os.readlink = watched
+        setattr(os, name, watched)
 
     def _followed(self, link: Any) -> None:
         if callers.called_by_user(self._handling.frame) and (name := self._name(link)) is not None:

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_suite
+from harness.engine.resolve import resolve_algorithm, resolve_suite
+from harness.identity.algorithm import Algorithm
 from harness.identity.problems import Identifier
 from harness.plugins.problems import UserSuite
 from harness.records.definition import Definition
@@ -37,22 +38,18 @@ def choose_run(
     suite: Any,
 ) -> Chosen:
     """`algorithm` and `suite` stand in for the stored ones, which Python objects need."""
-    versions = {(own.suite, own.version): own for own in named(folder, label)}
-    is_version = label not in {own.label for own in versions.values()}
-    bare = next(iter(versions.values())).label
+    versions = {(version.suite, version.version): version for version in named(folder, label)}
+    bare = next(iter(versions.values())).label  # without any @VERSION
     runs = [
         run
-        for run in read(folder, all_versions=is_version, latest_code=True).runs
+        for run in read(folder, all_versions=label != bare, latest_code=True).runs
         if (run.suite, run.version) in versions and run.algorithm in (label, bare)
     ]
     if isinstance(suite, str) and any(run.suite == suite for run in runs):
         runs = [run for run in runs if run.suite == suite]
     runs = Results(runs).select(functions=functions, dims=dims, instances=instances).runs
-    (wanted,) = pick(
-        "repeat",
-        [repeat or min((run.repeat for run in runs), default=1)],
-        sorted({run.repeat for run in runs}),
-    )
+    repeats = sorted({run.repeat for run in runs})
+    (wanted,) = pick("repeat", [repeat or min(repeats, default=1)], repeats)
     runs = [run for run in runs if run.repeat == wanted]
     if len(runs) > 1:
         raise InputError(f"{len(runs):,} runs of {label} fit. Choose one with {_choices(runs)}.")
@@ -65,11 +62,8 @@ def choose_run(
             f"{label} was run with Python objects, which a store does not hold. Name them with --algorithm "
             "file.py:solve and --suite file.py:problems, or give them to harness.replay."
         )
-    home = (
-        Path(version.command.folder)
-        if version.command.folder and Path(version.command.folder).is_dir()
-        else None
-    )
+    started_in = version.command.folder
+    home = Path(started_in) if started_in and Path(started_in).is_dir() else None
     choice = resolve_suite(run.suite if suite is None else suite, home)
     problem = _problem_of(run, choice)
     solver = resolve_algorithm(version.spec if algorithm is None else algorithm, home)
@@ -79,12 +73,8 @@ def choose_run(
 def _problem_of(run: Run, choice: Choice) -> Problem:
     """Today's form of a run's problem. One of a user's may have moved in its list, or have another name."""
     if isinstance(choice.suite, UserSuite):
-        identify = Identifier()
-        problems = {
-            p.function: p
-            for p in choice.problems(Selection())
-            if p.place[1:] == (run.dimension, run.instance)
-        }
+        identify, candidates = Identifier(), choice.problems(Selection())
+        problems = {p.function: p for p in candidates if p.place[1:] == (run.dimension, run.instance)}
         definitions = {number: identify(problem).definition for number, problem in problems.items()}
     else:
         (problem,) = choice.problems(Selection((run.function,), (run.dimension,), (run.instance,)))
@@ -110,8 +100,11 @@ def _problem_of(run: Run, choice: Choice) -> Problem:
 
 
 def _choices(runs: list[Run]) -> str:
-    flags = {"--functions": "function", "--dims": "dimension", "--instances": "instance"}
-    numbers = {flag: {getattr(run, field) for run in runs} for flag, field in flags.items()}
-    parts = [f"{flag} (of {spell_numbers(own)})" for flag, own in numbers.items() if len(own) > 1]
-    suites = sorted({run.suite for run in runs})
-    return " and ".join(parts + [f"--suite (of {', '.join(suites)})"] * (len(suites) > 1))
+    """The flags that would tell these runs apart, with the values that each can take."""
+    choices = []
+    for flag, field in (("--functions", "function"), ("--dims", "dimension"), ("--instances", "instance")):
+        if len(numbers := {getattr(run, field) for run in runs}) > 1:
+            choices.append(f"{flag} (of {spell_numbers(numbers)})")
+    if len(suites := sorted({run.suite for run in runs})) > 1:
+        choices.append(f"--suite (of {', '.join(suites)})")
+    return " and ".join(choices)

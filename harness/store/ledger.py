@@ -4,7 +4,7 @@ import dataclasses
 import json
 import time
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from harness.records.definition import Definition, parse_definition
@@ -17,6 +17,7 @@ from suites.compiled import Vector
 
 Place = tuple[int, int, int]  # of a problem in its suite: function, dimension and instance
 Files = Mapping[str, str]  # digests of inputs, by the names of plugins/inputs.py
+InputNews = tuple[str, str, str | None]  # an owner, an input, and its digest or None if it is none after all
 
 # A run that another command finished meanwhile is kept; only a failed one is replaced.
 ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * len(COLUMNS))})
@@ -25,21 +26,21 @@ ADD_RUN = f"""INSERT INTO runs ({", ".join(COLUMNS)}) VALUES ({", ".join("?" * l
 _AT_KEY = " AND ".join(f"{name} = ?" for name in KEY)
 
 
-class Edition(NamedTuple):
-    """The state of a problem that a store holds runs of."""
+class StoredDefinition(NamedTuple):
+    """A problem's definition, as the table `problems` has it."""
 
-    identity: str  # digests of its code, with spaces between; any one of them being today's will do
+    digests: str  # of its code, with spaces between; any one of them being today's will do
     name: str  # as runs have it in the column `definition`; it changes with the problem's data too
 
     @classmethod
-    def of_revision(cls, revision: int) -> "Edition":
+    def of_revision(cls, revision: int) -> "StoredDefinition":
         """Of a built-in problem that was corrected."""
         return cls(f"revision {revision}", f"revision {revision}")
 
 
-def import_owner(edition: str) -> str:
+def import_owner(definition: str) -> str:
     """The name under which `files` lists what importing a problem's file read."""
-    return f"{edition} import"
+    return f"{definition} import"
 
 
 def spread_revisions(store: Store) -> None:
@@ -52,15 +53,15 @@ def spread_revisions(store: Store) -> None:
             store.write(statement, [()])
 
 
-class Witness(NamedTuple):
-    """Values that stored runs saw on a problem, as a trace holds them. A change of it shows by these."""
+class StoredValues(NamedTuple):
+    """Values that stored runs saw on a problem, in minimised form. They show whether it has changed."""
 
-    start_values: set[float]
+    at_start: set[float]
     best_x: Vector | None
     best_f: float
 
 
-class Brief(NamedTuple):
+class RunSummary(NamedTuple):
     """Enough of a stored run to tell whether a repetition of it is the same."""
 
     key: Key
@@ -79,27 +80,26 @@ class Ledger:
         with self.store.transaction(write=False):
             return list(self.store.rows(query, values))
 
-    def configurations(self, recipe: str) -> dict[str, Files]:
-        """Those made from a recipe, the last used first, each with the files that its runs loaded."""
-        names = self._all(
-            "SELECT configuration FROM configurations WHERE recipe = ? ORDER BY rowid DESC", recipe
-        )
-        return {name: self.files(name) for (name,) in names}
+    def configurations(self, digest: str) -> dict[str, Files]:
+        """The names of those with this digest, the last used first, each with the inputs of its runs."""
+        query = "SELECT configuration FROM configurations WHERE recipe = ? ORDER BY rowid DESC"
+        return {name: self.files(name) for (name,) in self._all(query, digest)}
 
-    def files(self, configuration: str) -> dict[str, str]:
-        return dict(self._all("SELECT path, digest FROM files WHERE configuration = ?", configuration))
+    def files(self, owner: str) -> dict[str, str]:
+        """The inputs of a configuration or a definition."""
+        return dict(self._all("SELECT path, digest FROM files WHERE configuration = ?", owner))
 
-    def quickest_first(self, configuration: str) -> list[Brief]:
+    def quickest_first(self, configuration: str) -> list[RunSummary]:
         """Its runs that ended normally."""
         # Where no point was feasible, an earlier release stored the best merit and its point.
         best = ", ".join(f"CASE indicator WHEN 'merit' THEN feasible_{c} ELSE best_{c} END" for c in "fx")
         query = f"""SELECT {", ".join(KEY)}, version, evaluations, {best}, seconds FROM runs
             WHERE suite = ? AND configuration = ? AND status = 'ok' ORDER BY seconds"""
         rows = self._all(query, self._suite, configuration)
-        return [Brief(Key._make(row[: len(KEY)]), *row[len(KEY) :]) for row in rows]
+        return [RunSummary(Key._make(row[: len(KEY)]), *row[len(KEY) :]) for row in rows]
 
-    def unexplained(self) -> set[str]:
-        """The configurations that have no recipe, as those of format 1 have not."""
+    def configurations_of_format_1(self) -> set[str]:
+        """They are known by having runs, but no row in the table `configurations`."""
         query = """SELECT DISTINCT configuration FROM runs WHERE suite = ?
             AND configuration NOT IN (SELECT configuration FROM configurations)"""
         return {name for (name,) in self._all(query, self._suite)}
@@ -109,41 +109,43 @@ class Ledger:
         rows = self._all("SELECT algorithm, configuration, since FROM newest WHERE suite = ?", self._suite)
         return {label: (configuration, since) for label, configuration, since in rows}
 
-    def editions(self) -> dict[Place, Edition]:
+    def definitions(self) -> dict[Place, StoredDefinition]:
         query = "SELECT function, dimension, instance, identity, definition FROM problems WHERE suite = ?"
-        return {row[:3]: Edition(*row[3:]) for row in self._all(query, self._suite)}
+        return {row[:3]: StoredDefinition(*row[3:]) for row in self._all(query, self._suite)}
 
-    def definitions(self) -> dict[str, Definition | None]:
-        """By the name of an edition."""
+    def descriptions(self) -> dict[str, Definition | None]:
+        """By the name of a definition."""
         return {name: parse_definition(text) for name, text in self._all("SELECT * FROM definitions")}
 
-    def witnesses(self) -> dict[tuple[Place, str], Witness]:
+    def values(self) -> dict[tuple[Place, str], StoredValues]:
         """For each problem and definition that has runs."""
-        found: dict[tuple[Place, str], Witness] = {}
+        found: dict[tuple[Place, str], StoredValues] = {}
         query = """SELECT function, dimension, instance, definition, sign * f_start, best_x, sign * best_f
             FROM (SELECT *, 1 - 2 * maximize AS sign FROM runs) WHERE suite = ? ORDER BY sign * best_f"""
         for *place, definition, f_start, best_x, best_f in self._all(query, self._suite):
-            witness = found.setdefault(
-                (tuple(place), definition), Witness(set(), unpack_point(best_x), best_f)
-            )
+            best = StoredValues(set(), unpack_point(best_x), best_f)
+            values = found.setdefault((tuple(place), definition), best)
             if f_start is not None:
-                witness.start_values.add(f_start)
+                values.at_start.add(f_start)
         return found
 
-    def finished(self, label: str, configuration: str) -> set[tuple[object, ...]]:
-        """The ends of the keys, from the definition on, of the runs that need not be made again."""
-        query = f"""SELECT {", ".join(KEY[3:])} FROM runs
+    def finished(self, label: str, configuration: str) -> list[tuple]:
+        """The keys of the runs that need not be made again."""
+        query = f"""SELECT {", ".join(KEY)} FROM runs
             WHERE algorithm = ? AND suite = ? AND configuration = ? AND status NOT IN {FAILED}"""
-        return set(self._all(query, label, self._suite, configuration))
+        return self._all(query, label, self._suite, configuration)
 
-    def begin(self, provenance: Provenance, budget: str, chosen: Mapping[str, tuple[str, str]]) -> None:
-        """Record a command. `chosen` has each label's configuration and recipe, which become its newest."""
+    def begin(
+        self, command: Provenance, budget: str, configurations: Mapping[str, str], digests: Mapping[str, str]
+    ) -> None:
+        """Record a command. By label, it has the configuration that becomes the newest, and its digest."""
         write = self.store.write
         with self.store.transaction(write=True):
-            write("INSERT OR IGNORE INTO commands VALUES (?)", [[_as_text(provenance)]])
-            write("INSERT OR REPLACE INTO configurations VALUES (?, ?)", chosen.values())
-            newest = ((label, self._suite, name, budget, time.time()) for label, (name, _) in chosen.items())
-            write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", newest)
+            write("INSERT OR IGNORE INTO commands VALUES (?)", [[_as_text(command)]])
+            for label, name in configurations.items():
+                write("INSERT OR REPLACE INTO configurations VALUES (?, ?)", [(name, digests[label])])
+                newest = label, self._suite, name, budget, time.time()
+                write("INSERT OR REPLACE INTO newest VALUES (?, ?, ?, ?, ?)", [newest])
 
     def confirm(self, configuration: str) -> None:
         """Record that its runs hold for the files as they are now, with what the runs themselves wrote."""
@@ -155,10 +157,10 @@ class Ledger:
         statement = "UPDATE OR IGNORE commands SET provenance = ? WHERE provenance = ?"
         self.store.write(statement, [(_as_text(complete), _as_text(recorded))])
 
-    def define(self, editions: Mapping[Place, Edition], definitions: Mapping[str, Definition]) -> None:
-        rows = ((self._suite, *place, *edition, time.time()) for place, edition in editions.items())
+    def define(self, today: Mapping[Place, StoredDefinition], descriptions: Mapping[str, Definition]) -> None:
+        rows = ((self._suite, *place, *definition, time.time()) for place, definition in today.items())
         self.store.write("INSERT OR REPLACE INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-        described = ((name, definition.text()) for name, definition in definitions.items())
+        described = ((name, definition.text()) for name, definition in descriptions.items())
         self.store.write("INSERT OR REPLACE INTO definitions VALUES (?, ?)", described)
         spread_revisions(self.store)
 
@@ -184,8 +186,8 @@ class Ledger:
             version = version || '-{mark}' WHERE {_AT_KEY}"""
         self.store.write(statement, keys)
 
-    def add(self, runs: Iterable[tuple[Key, Run]], inputs: Sequence[tuple[str, str, str | None]]) -> None:
-        """Store runs, together with news of inputs: an owner, a name, and a digest or None to forget it."""
+    def add(self, runs: Iterable[tuple[Key, Run]], inputs: Iterable[InputNews]) -> None:
+        """Store runs and their inputs in one transaction, so that no run is ever reused without those."""
         with self.store.transaction(write=True):
             self.store.write(ADD_RUN, (row_of(run, key.configuration, key.definition) for key, run in runs))
             for owner, name, digest in inputs:

@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from harness.store.locks import hold, is_held
@@ -21,6 +21,14 @@ def using(folder: Path, *, alone: bool = False) -> AbstractContextManager[None]:
     """Wait until the folder can be used, beside other commands or `alone`."""
     reason = f"another command is {'running in' if alone else 'changing'} {folder}"
     return hold(folder / _LOCK, shared=not alone, when_busy=waiting(reason))
+
+
+@contextmanager
+def turn(folder: Path, name: str, alone: bool = False) -> Iterator[None]:
+    """As `using`, but commands of one name also take turns, so that the later one finds the runs done."""
+    when_busy = waiting(f"the same experiment is running in {folder}")
+    with hold(folder / f".running-{name}", when_busy=when_busy), using(folder, alone=alone):
+        yield
 
 
 def changing(folder: Path) -> AbstractContextManager[None]:

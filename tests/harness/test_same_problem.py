@@ -99,7 +99,7 @@ def test_a_report_with_no_common_problem_says_how_they_differ(cli):
 
 def definition(problem, before=""):
     write(problem, before=before)
-    return Experiment(Settings(suite="p.py:problems", algorithms="nm")).identified[1, 2, 1].definition
+    return Experiment(Settings(suite="p.py:problems", algorithms="nm")).testbed.identified[1, 2, 1].definition
 
 
 USES = '{"f": cost, "x0": [0, 0]}'

@@ -18,7 +18,7 @@ from harness.design.evolve.breeding import Breeding, Evolution, Generation, summ
 from harness.design.evolve.fitness import FitnessCache
 from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.design.settings import SearchSettings
-from harness.engine.backend import connect
+from harness.engine.connecting import connect
 from harness.engine.progress import Bar
 from harness.engine.resolve import resolve_suite
 from harness.records.budget import Budget

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from harness.analysis.merits import with_merits
 from harness.engine.experiment import Experiment
-from harness.engine.resolve import Algorithm
-from harness.engine.tasks import Tasks, run_of
-from harness.identity.tally import Tally
+from harness.identity.algorithm import Algorithm
+from harness.engine.tasks import Tasks
+from harness.identity.tally import Owners, Tally
 from harness.records.run import Run
 from suites.measures.indicator import Indicator
 from suites.problem import Problem
@@ -22,9 +22,13 @@ class Bench:
     ) -> None:
         """`files` has the digests of the inputs of earlier runs, and is kept up to date."""
         self._tasks = tasks
-        self._trials = [(own, planned) for own in experiments for planned in own.planned(own.algorithms[:1])]
-        self.suites = [experiments.index(own) for own, _ in self._trials]  # by trial
-        tasks.pack(problems=(problem for own in experiments for problem in own.problems))
+        self._trials = [
+            (experiment, planned)
+            for experiment in experiments
+            for planned in experiment.planned(experiment.algorithms[:1])
+        ]
+        self.suites = [experiments.index(experiment) for experiment, _ in self._trials]  # by trial
+        tasks.pack(problems=(planned.problem for _, planned in self._trials))
         self.runs = 0
         self.failures: Counter[str] = Counter()  # by the last line of the reason
         self._files = {} if files is None else files
@@ -45,25 +49,21 @@ class Bench:
     def run(self, algorithms: Sequence[Algorithm], trials: Sequence[int] | None = None) -> list[list[Run]]:
         """Each solver's runs on these trials, or on all. A run that fails keeps its progress."""
         chosen = self._trials if trials is None else [self._trials[trial] for trial in trials]
-        self._tasks.pack(algorithms)
         # Problem by problem, since a sandbox keeps the last one ready.
         work = [
             (experiment, planned._replace(algorithm=algorithm))
             for experiment, planned in chosen
             for algorithm in algorithms
         ]
-        tasks = [self._tasks.run(experiment, planned, "candidates") for experiment, planned in work]
         runs = []
-        for (experiment, planned), outcome in zip(work, self._tasks.outcomes(tasks)):
-            run = run_of(experiment, planned, outcome)
+        for (_, planned), (run, usage) in zip(work, self._tasks.runs(work, "candidates")):
             if planned.problem in self._start_merits:
                 run = with_merits(run, self._start_merits[planned.problem]) or run
             runs.append(run)
-            if outcome.usage is not None:
-                self._tally.add(outcome.usage, ("", "", ""), run.status.failed)
+            self._tally.add(usage, Owners(), run.status.failed)
             if run.status.failed:
                 self.failures[run.reason.rpartition("\n")[2]] += 1
-        self.runs += len(tasks)
+        self.runs += len(runs)
         for _, name, digest in self._tally.news():
             if digest is None:
                 del self._files[name]

@@ -18,7 +18,7 @@ SCHEMA_BOX = (
     *("gamma=0.65:1.05:0.01", "gamma_n=-0.50:-0.10:0.01"),
     *("delta=0.05:0.45:0.01", "delta_n=-0.40:0.00:0.01"),
 )
-DIGITS = 3  # of a range that has no step of its own
+DIGITS = 3  # the significant digits of a range that is given no step
 
 
 class Parameter(NamedTuple):
@@ -57,7 +57,7 @@ def parse_parameter(text: str, solver: Solver, owner: str) -> Parameter:
             f"--param {text}: LOW must be below HIGH, above 0 for log, and STEP fit between them."
         )
     all_whole = all(value == value.to_integral_value() for value in (low, high, step or low))
-    name, whole = _option(solver, owner, found[1], all_whole and not re.search(r"\.", text))
+    name, whole = _option(solver, owner, found[1], written_whole=all_whole and "." not in text)
     if whole and not all_whole:
         raise InputError(f"--param {text}: {name} takes whole numbers.")
     if not scale:
@@ -68,9 +68,9 @@ def parse_parameter(text: str, solver: Solver, owner: str) -> Parameter:
 def _option(solver: Solver, owner: str, name: str, written_whole: bool) -> tuple[str, bool]:
     """The option's proper name, and whether it takes whole numbers."""
     if isinstance(solver, UserSolver):
-        own = inspect.signature(solver.function).parameters
-        name = next((key for key in own if key.lower() == name.lower().replace("-", "_")), name)
-        default = solver.options.get(name, own[name].default if name in own else None)
+        parameters = inspect.signature(solver.function).parameters
+        name = next((key for key in parameters if key.lower() == name.lower().replace("-", "_")), name)
+        default = solver.options.get(name, parameters[name].default if name in parameters else None)
         return name, written_whole and type(default) is int
     cls: type = type(solver)
     kinds = {field.name: {kind, *get_args(kind)} for field, kind in declared(cls)}

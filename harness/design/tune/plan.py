@@ -1,18 +1,19 @@
 """What a tuning is asked to do, checked before any run starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from harness.design.checkpoint import CODE
 from harness.design.settings import SearchSettings
 from harness.design.tune.parameters import SCHEMA_BOX, parse_parameter
 from harness.design.tune.race import NEWEST_RULES
-from harness.engine import format_1
 from harness.engine.experiment import Experiment, Settings
-from harness.engine.resolve import Algorithm, resolve_algorithm, resolve_algorithms
+from harness.engine.resolve import resolve_algorithm, resolve_algorithms
+from harness.identity.algorithm import Algorithm
 from harness.identity.code import Identity
-from harness.identity.format_2 import ReleasedIdentity
+from harness.identity.earlier import format_1, format_2
 from suites.options import join_spec, option, split_spec
 from suites.suite import spell_numbers
 from suites.tools.errors import InputError
@@ -120,17 +121,17 @@ class Tuning:
 
     def same_code_as_released(self, saved: Any, format: int) -> bool:
         """Whether a checkpoint of an earlier release was made with code that gives today's results."""
-        pairs = [(own, algorithm) for own in self.training for algorithm in (self.base, *self.references)]
         if format == 2:
-            described = (
-                (e.released_recipe(algorithm), [] if e.built_in else e.problems) for e, algorithm in pairs
-            )
-            return bool(saved == [ReleasedIdentity()(pair) for pair in described])
-        if all(format_1.unchanged(*pair) for pair in pairs):
+            solvers = [format_2.as_released(algorithm) for algorithm in (self.base, *self.references)]
+            return bool(saved == self._digests(solvers, format_2.ReleasedIdentity))
+        pairs = list(product(self.training, (self.base, *self.references)))
+        if all(format_1.unchanged(experiment.testbed, algorithm) for experiment, algorithm in pairs):
             return True
-        return bool(
-            saved == [own.version(format_1.configuration(own, algorithm) or "") for own, algorithm in pairs]
-        )
+        versions = [
+            experiment.version(format_1.configuration(experiment.testbed, algorithm) or "")
+            for experiment, algorithm in pairs
+        ]
+        return bool(saved == versions)
 
     def identity(self) -> dict[str, Any]:
         """All that decides which candidates are tried, and their objective."""
@@ -150,28 +151,22 @@ class Tuning:
                 name: [experiment.described()[name] for experiment in self.training]
                 for name in ("functions", "dims", "instances", "budget")
             },
-            CODE: [
-                Identity()(
-                    (experiment.recipes[algorithm.label], [] if experiment.built_in else experiment.problems)
-                )
-                for experiment in self.training
-                for algorithm in (self.base, *self.references)
-            ],
+            CODE: self._digests([self.base, *self.references], Identity),
         }
+
+    def _digests(self, algorithms: Sequence[Algorithm], identity: type[Identity]) -> list[str]:
+        """Of each solver's configuration on each training suite, with the problems if they are a user's."""
+        return [
+            identity()((experiment.testbed.configuration(algorithm), experiment.testbed.users_problems))
+            for experiment, algorithm in product(self.training, algorithms)
+        ]
 
     def _experiment(self, suite: str, spec: str, **selection: Any) -> Experiment:
         settings = self.settings
-        shared = Settings(repeats=settings.repeats, seed=settings.seed, timeout=settings.timeout, **selection)
+        shared = {name: getattr(settings, name) for name in ("repeats", "seed", "timeout", "jobs", "scheduler")}
+        specs, out = [spec, *(rival.spec for rival in self.rivals)], self.folder / "test"
         return Experiment(
-            replace(
-                shared,
-                suite=suite,
-                algorithms=[spec, *(rival.spec for rival in self.rivals)],
-                budget=self._budget,
-                jobs=settings.jobs,
-                scheduler=settings.scheduler,
-                out=self.folder / "test",
-            )
+            Settings(suite=suite, algorithms=specs, budget=self._budget, out=out, **shared, **selection)
         )
 
     def _check_ranges(self) -> None:
@@ -182,7 +177,7 @@ class Tuning:
 
     def _check_separate(self, test: Experiment | None) -> None:
         def problems(experiment: Experiment) -> set[tuple[str, int, int, int]]:
-            return {(experiment.suite, p.function, p.dimension, p.instance) for p in experiment.problems}
+            return {(experiment.suite, *problem.place) for problem in experiment.problems}
 
         if test and (shared := problems(test) & set().union(*map(problems, self.training))):
             raise InputError(f"{len(shared):,} test problems are training problems too. {_SEPARATE}")

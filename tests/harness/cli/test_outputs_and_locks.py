@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.cli.searching import resumable
-from harness.engine.turns import turn
+from harness.store.sharing import turn
 from harness.records import commands
 from harness.report import cocopp_pages, paper
 from harness.store.locks import hold, is_held

@@ -16,7 +16,7 @@ TABLES = TEXT.replace('algorithms = ["nm", "de:weight=0.8,label=σ"]\n', "") + (
 
 def meaning(path):
     experiment = Experiment(Settings(**read_config(path)))
-    return experiment.command(), experiment.recipes
+    return experiment.command(), {a.label: experiment.testbed.configuration(a) for a in experiment.algorithms}
 
 
 @pytest.mark.parametrize(

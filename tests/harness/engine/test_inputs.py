@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.identity.tally import EDITED, Tally
+from harness.identity.tally import EDITED, Owners, Tally
 from harness.plugins.inputs import Usage
 from harness.plugins.programs import files_of
 
@@ -155,7 +155,7 @@ def test_a_command_line_names_its_files(tmp_path):
 def test_data_edited_between_two_runs_is_an_error_and_never_reused():
     tally = Tally({})
     for digest in "aab":
-        tally.add(Usage(solver={"k.json": digest}), ("solver", "", ""))
+        tally.add(Usage(solver={"k.json": digest}), Owners("solver", "", ""))
     assert list(tally.news()) == [("solver", "k.json", EDITED)]
     with pytest.raises(harness.InputError, match=r"k\.json was edited during"):
         tally.doubts()

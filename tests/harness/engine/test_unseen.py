@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.engine import spot_checks
+from harness.identity import unseen
 from harness.plugins.inputs import files_named
 from tests.harness.engine.test_inputs import results, step, write
 
@@ -47,7 +47,7 @@ def test_a_stored_run_is_repeated_only_after_some_change_and_kept_if_it_is_the_s
     ("go", "longest", "why"), [("cat deck", 0, "too long"), ("echo $$", 10, "otherwise")]
 )
 def test_runs_that_cannot_be_tested_are_kept_with_a_note(go, longest, why, monkeypatch, capsys):
-    monkeypatch.setattr(spot_checks, "LONGEST_RUN", longest)
+    monkeypatch.setattr(unseen, "LONGEST_RUN", longest)
     write({"mine.py": DECK.replace("f(x0 + ", "f(x0 + 1 / "), "case/go": go, "case/deck": "1"})
     first = results().runs[0]
     write({"case/deck": "2"})

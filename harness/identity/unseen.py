@@ -1,4 +1,4 @@
-"""A net under the watch on input files: other programs and C code can read files unseen.
+"""A second guard on input files, since other programs and C code can read them without our seeing it.
 
 If a solver's runs could have done so, and any file near it has changed since, its quickest stored runs are
 made again and have to come out the same.
@@ -6,48 +6,38 @@ made again and have to come out the same.
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from pathlib import Path
 
-from harness.engine import editions
-from harness.engine.experiment import Experiment
-from harness.engine.repeating import quickest_runs, repeat
-from harness.engine.resolve import Algorithm
-from harness.engine.tasks import Tasks
+from harness.identity.algorithm import Algorithm
+from harness.identity.inquiry import Inquiry
 from harness.plugins.inputs import UNSEEN
 from harness.store.database import FILE_NAME
-from harness.store.ledger import Ledger
 from harness.store.packing import pack_point
 
 LONGEST_RUN = 10.0  # seconds. Slower ones are not repeated unasked
 MOST_FILES = 20_000  # in a larger tree, something is taken to have changed
 
 
-def has_changed_unseen(
-    experiment: Experiment,
-    algorithm: Algorithm,
-    ledger: Ledger,
-    name: str,
-    open_tasks: Callable[[], Tasks],
-    problems: editions.Problems,
-) -> bool:
-    """Whether the stored runs of the configuration `name` prove to be stale. If that stays open, say so."""
-    inputs = ledger.files(name)
-    if not algorithm.users_code or UNSEEN not in inputs or experiment.settings.fresh:
+def has_changed_unseen(inquiry: Inquiry, algorithm: Algorithm, configuration: str) -> bool:
+    """Whether the configuration's stored runs prove to be stale. If that stays open, print a note."""
+    ledger = inquiry.ledger
+    inputs = ledger.files(configuration)
+    if not algorithm.users_code or UNSEEN not in inputs:
         return False
     known = {Path(file).absolute() for file in (*inputs, *algorithm.source_files)}
     folders = {Path.cwd(), *(Path(file).parent for file in algorithm.source_files)}
-    since = max((when for other, when in ledger.newest().values() if other == name), default=0.0)
+    since = max((when for name, when in ledger.newest().values() if name == configuration), default=0.0)
     if (changed := _changed_file(folders, since, known)) is None:
         return False
-    samples = quickest_runs(experiment, algorithm, ledger, name, problems)
+    samples = inquiry.samples(configuration)
     obstacle = "take too long to be repeated as a test" if samples else "are on other problems than these"
     samples = [sample for sample in samples if sample.stored.seconds <= LONGEST_RUN]
 
     def again() -> list[tuple[int, float, bytes | None]]:
-        runs, _ = repeat(experiment, samples, open_tasks())
-        return [(run.evaluations, run.best_f, pack_point(run.best_x)) for run in runs]
+        repeated = inquiry.runner.repeat(algorithm, samples)
+        return [(run.evaluations, run.best_f, pack_point(run.best_x)) for run, _ in repeated]
 
     if samples:
         results = again()
@@ -56,7 +46,7 @@ def has_changed_unseen(
         if again() == results:
             return True
         obstacle = "come out otherwise each time, so repeating one tests nothing"
-    elif not ledger.quickest_first(name):
+    elif not ledger.quickest_first(configuration):
         return False
     print(
         f"Note: {os.path.relpath(changed)} has changed, and {algorithm.label} may read files unseen, through "
@@ -79,7 +69,7 @@ def _changed_file(folders: Set[Path], since: float, known: Set[Path]) -> Path | 
 
 
 def _files_in(top: Path) -> Iterator[Path]:
-    """With links to folders, but not what lies in hidden folders, environments or results folders."""
+    """Its files and its links to folders, except in hidden folders, environments and results folders."""
     for folder, subfolders, files in os.walk(top):
         links = [name for name in subfolders if Path(folder, name).is_symlink()]
         subfolders[:] = [name for name in subfolders if not _is_skipped(Path(folder, name))]

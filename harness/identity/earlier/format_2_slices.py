@@ -60,7 +60,7 @@ def reached(files: Mapping[str, tuple[str, bytes]], module: str, root: str | ast
                 kept[owner].add(i)
                 keep(owner, modules[owner].statements[i])
     parts = {
-        name: [modules[name].statements[i].digest for i in sorted(own)] for name, own in kept.items() if own
+        name: [modules[name].statements[i].digest for i in sorted(indices)] for name, indices in kept.items() if indices
     }
     return digest(parts.pop(module, []), sorted(parts.items()))
 
@@ -130,9 +130,8 @@ def _statement(node: ast.AST, module: str, path: Path, modules: frozenset[str]) 
         for call in _effects(part):
             if isinstance(call.func, ast.Attribute):
                 binds |= _root(call.func)
-    if isinstance(
-        node, _DEFINITIONS
-    ):  # `@step.register` changes `step`; a class's own names are not the file's
+    # `@step.register` changes `step`, and the names within a class are not the file's.
+    if isinstance(node, _DEFINITIONS):
         binds = {node.name} | {
             name for d in node.decorator_list if "regist" in ast.unparse(d) for name in _root(d)
         }
@@ -187,16 +186,16 @@ def _global_names(node: ast.AST) -> set[str]:
     if not isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
         return _names(ast.iter_child_nodes(node))
     body = node.body if isinstance(node.body, list) else [node.body]
-    own = {part.arg for part in ast.iter_child_nodes(node.args) if isinstance(part, ast.arg)}
+    local = {part.arg for part in ast.iter_child_nodes(node.args) if isinstance(part, ast.arg)}
     outside = [child for child in ast.iter_child_nodes(node) if child not in body]
     for statement in body:
         if isinstance(statement, ast.Assign):  # others may be local too; counting a name too many is safe
             targets = (part for target in statement.targets for part in ast.walk(target))
-            own |= {
+            local |= {
                 part.id for part in targets if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
             }
     declared = {name for part in ast.walk(node) if isinstance(part, ast.Global) for name in part.names}
-    return (_names(body) - own) | declared | _names(outside)
+    return (_names(body) - local) | declared | _names(outside)
 
 
 def _closure(names: set[str], uses: Mapping[str, set[str]]) -> set[str]:

@@ -1,0 +1,1 @@
+"""The digests of earlier releases. They serve only to carry old stores and checkpoints over."""

@@ -85,7 +85,12 @@ class _Runner:
         return self.tasks.runs([(self._experiment, planned) for planned in runs])
 
     def run_and_store(
-        self, new: dict[Key, Planned], versions: dict[str, str], stored: StoredRuns, store: Store, bar: RunsBar
+        self,
+        new: dict[Key, Planned],
+        versions: dict[str, str],
+        stored: StoredRuns,
+        store: Store,
+        bar: RunsBar,
     ) -> None:
         experiment, keys = self._experiment, list(new)
         work = (self.tasks.task(experiment, planned) for planned in new.values())
@@ -111,7 +116,9 @@ class _Runner:
         store.patience = patience
 
 
-def _read_back(experiment: Experiment, planned: dict[Key, Planned], stored: StoredRuns, store: Store) -> Contents:
+def _read_back(
+    experiment: Experiment, planned: dict[Key, Planned], stored: StoredRuns, store: Store
+) -> Contents:
     """The experiment's runs, and for each label the number of runs of older versions."""
     budgets = {key.dimension: key.budget for key in planned}
     older: Counter[str] = Counter()

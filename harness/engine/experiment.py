@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.engine.resolve import resolve_algorithms, resolve_suite
-from harness.identity.algorithm import Algorithm
 from harness.engine.sweeps import parse_grid, swept
 from harness.exchange.coco_writer import coco_name
+from harness.identity.algorithm import Algorithm
 from harness.identity.testbed import Testbed
 from harness.records.budget import MAX_BUDGET, Budget
 from suites.options import Configurable, option, seconds

@@ -182,26 +182,25 @@ class Sandbox:
         reply = receive(process.stdout)
         ended = time.monotonic()
         # In place of an outcome, a sandbox that forks sends the exit code of its dead child.
-        answer, lives_on = reply or (None, False)
-        finished = isinstance(answer, Outcome)
+        answer: Outcome | int | None = reply[0] if reply else None
         # The output of built-in code that ends normally is not kept, so its end is not marked.
-        keeps_output = not finished or answer.usage is not None
+        keeps_output = not isinstance(answer, Outcome) or answer.usage is not None
         if reply is not None and keeps_output:
             self._output_ended.wait(GRACE_SECONDS)
         with self._lock:
             self.task, self._since = None, ended
         if reply is None:
             self._watcher.join(1)  # let it end by itself, to learn how
-        if not lives_on:
+        if reply is None or not reply[1]:  # the process does not live on
             self.close()
         late = ""
         if self._shared.clock["expired"]:
             late = f"The run was stopped at its time limit of {task.timeout:g} s."
-        if finished:
-            outcome: Outcome = answer._replace(output=self._text()) if keeps_output else answer
+        if isinstance(answer, Outcome):
+            outcome = answer._replace(output=self._text()) if keeps_output else answer
             return outcome._replace(status=Status.TIMEOUT, reason=late) if late else outcome
         output, last_words = _split_last_words(self._text())
-        reason = f"{last_words}\n{late or _death(process.returncode if reply is None else answer)}".lstrip()
+        reason = f"{last_words}\n{late or _death(process.returncode if answer is None else answer)}".lstrip()
         if not late:
             _crashing.add(self.group)
         outcome = self._shared.outcome(Status.TIMEOUT if late else Status.CRASHED, reason, ended)

@@ -45,7 +45,9 @@ def settle_definitions(inquiry: Inquiry) -> dict[str, Definition]:
     return described
 
 
-def _by_code_and_files(inquiry: Inquiry, now: Identified, before: StoredDefinition | None) -> StoredDefinition:
+def _by_code_and_files(
+    inquiry: Inquiry, now: Identified, before: StoredDefinition | None
+) -> StoredDefinition:
     def inputs(name: str) -> dict[str, str]:
         return inquiry.ledger.files(import_owner(name)) | inquiry.ledger.files(name)
 
@@ -83,7 +85,9 @@ def _changed_values(inquiry: Inquiry, suspects: dict[Problem, StoredValues]) -> 
         wanted = [(problem, _probes(problem, stored, samples)) for problem, stored in suspects.items()]
         answers = dict(zip(suspects, inquiry.runner.values(wanted)))
         inquiry.usages += [("", problem.place, answer.usage) for problem, answer in answers.items()]
-        suspects = {p: stored for p, stored in suspects.items() if _differ(stored, answers[p].values, samples)}
+        suspects = {
+            p: stored for p, stored in suspects.items() if _differ(stored, answers[p].values, samples)
+        }
     return {problem.place: answers[problem].values[::SAMPLES] for problem in suspects}
 
 

@@ -106,9 +106,7 @@ class Watcher:
         finally:
             self._handling.busy, self._handling.frame = False, None
 
-    def _handle(
-        self, handler: Handler, arguments: Iterable[Any], frame: FrameType | None
-    ) -> None:
+    def _handle(self, handler: Handler, arguments: Iterable[Any], frame: FrameType | None) -> None:
         if not self._handling.busy:
             # A bad argument is for the watched function to refuse, and not for us.
             with self._quietly(), suppress(OSError, ValueError, TypeError):

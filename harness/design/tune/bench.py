@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from harness.analysis.merits import with_merits
 from harness.engine.experiment import Experiment
-from harness.identity.algorithm import Algorithm
 from harness.engine.tasks import Tasks
+from harness.identity.algorithm import Algorithm
 from harness.identity.tally import Owners, Tally
 from harness.records.run import Run
 from suites.measures.indicator import Indicator

@@ -163,7 +163,9 @@ class Tuning:
 
     def _experiment(self, suite: str, spec: str, **selection: Any) -> Experiment:
         settings = self.settings
-        shared = {name: getattr(settings, name) for name in ("repeats", "seed", "timeout", "jobs", "scheduler")}
+        shared = {
+            name: getattr(settings, name) for name in ("repeats", "seed", "timeout", "jobs", "scheduler")
+        }
         specs, out = [spec, *(rival.spec for rival in self.rivals)], self.folder / "test"
         return Experiment(
             Settings(suite=suite, algorithms=specs, budget=self._budget, out=out, **shared, **selection)

@@ -18,8 +18,8 @@ from harness.engine.connecting import connect
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment
 from harness.engine.progress import Bar
-from harness.identity.algorithm import Algorithm
 from harness.engine.tasks import Tasks
+from harness.identity.algorithm import Algorithm
 from harness.records.grouping import grouped, label_of, trial_of
 from harness.records.run import Run
 from suites.compiled import Matrix, Vector

@@ -53,7 +53,9 @@ def stored_configuration(testbed: Testbed, algorithm: Algorithm, ledger: Ledger)
 def configuration(testbed: Testbed, algorithm: Algorithm) -> str | None:
     """The digest that the release would give it under this version of Python."""
     try:
-        return digest(_solver(algorithm), _suite(testbed.choice.suite), testbed.restarts, testbed.seed, _DRIVER)
+        return digest(
+            _solver(algorithm), _suite(testbed.choice.suite), testbed.restarts, testbed.seed, _DRIVER
+        )
     except _Unknown:
         return None
 
@@ -121,12 +123,13 @@ class _Fingerprint(Fingerprint):
             module, _ = _as_released(item)
             yield from (item.__name__, module)
         else:
-            _, options = _as_released(type(item))
+            kind: type = type(item)
+            _, options = _as_released(kind)
             added_since = (field for field in dataclasses.fields(item) if field.name not in options)
             if any(getattr(item, field.name) != field.default for field in added_since):
                 raise _Unknown
             state = {option: getattr(item, option) for option in options} or None
-            yield from (type(item), _NEW_OBJECT, (type(item),), state, None, None)
+            yield from (kind, _NEW_OBJECT, (kind,), state, None, None)
 
 
 @cache

@@ -60,7 +60,9 @@ def reached(files: Mapping[str, tuple[str, bytes]], module: str, root: str | ast
                 kept[owner].add(i)
                 keep(owner, modules[owner].statements[i])
     parts = {
-        name: [modules[name].statements[i].digest for i in sorted(indices)] for name, indices in kept.items() if indices
+        name: [modules[name].statements[i].digest for i in sorted(indices)]
+        for name, indices in kept.items()
+        if indices
     }
     return digest(parts.pop(module, []), sorted(parts.items()))
 

@@ -18,10 +18,10 @@ from hypothesis import strategies as st
 
 import harness
 from harness.cli.searching import resumable
-from harness.store.sharing import turn
 from harness.records import commands
 from harness.report import cocopp_pages, paper
 from harness.store.locks import hold, is_held
+from harness.store.sharing import turn
 
 ONE = {"functions": 1, "dims": 2, "instances": 1, "budget": 20, "jobs": 1, "progress": False}
 RUN = "run bbob nm --functions 1 --dims 2 --instances 1 --budget 20 --jobs 1"

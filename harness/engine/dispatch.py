@@ -12,6 +12,7 @@ from harness.engine.connecting import connect
 from harness.engine.experiment import Experiment, Planned
 from harness.engine.progress import RunsBar, announce_slow
 from harness.engine.tasks import Tasks, in_order, run_of
+from harness.exchange.results_folder import set_aside
 from harness.identity.algorithm import Algorithm
 from harness.identity.inquiry import Answer, Probes, Sample
 from harness.identity.stored_runs import StoredRuns
@@ -19,7 +20,7 @@ from harness.plugins.inputs import Usage
 from harness.records.run import Aside, Contents, Run
 from harness.store.database import Store
 from harness.store.ledger import Ledger
-from harness.store.reading import read_provenance, read_runs, set_aside
+from harness.store.reading import read_provenance, read_runs
 from harness.store.rows import Key
 from harness.store.sharing import turn
 from suites.problem import Problem

@@ -38,8 +38,8 @@ ALGORITHMS = {
     "de-gp": Entry("surrogates.solvers:GpDE", "DE with genetic-programming regression"),
     "de-effx": Entry("surrogates.solvers:EffxDE", "DE with EFFX symbolic regression"),
     "de-model": Entry("algorithms.de.model:ModelDE", "our own DE with local quadratic models"),
-    "cma-es": Entry("algorithms.auto.cma_es:CmaEs", "CMA-ES with the active update, IPOP or BIPOP"),
-    "bfgs": Entry("algorithms.auto.bfgs:Bfgs", "BFGS on finite differences, with bounds"),
+    "cma-es": Entry("algorithms.cma_es:CmaEs", "CMA-ES with the active update, IPOP or BIPOP"),
+    "bfgs": Entry("algorithms.bfgs:Bfgs", "BFGS on finite differences, with bounds"),
     "auto": Entry(
         "algorithms.auto.portfolio:Auto", "bfgs, de-model and cma-es on one budget: the one to try first"
     ),
@@ -64,10 +64,10 @@ ALGORITHMS = {
     "nlopt-subplex": Entry("algorithms.peers.from_nlopt:Subplex", "NLopt's Subplex"),
     "pymoo-nsga2": Entry("algorithms.peers.from_pymoo:Nsga2", "pymoo's NSGA-II"),
     "pymoo-sms-emoa": Entry("algorithms.peers.from_pymoo:SmsEmoa", "pymoo's SMS-EMOA"),
-    "scipy": Entry("algorithms.peers.any_scipy:AnyScipy", "SciPy's local and global methods"),
+    "scipy": Entry("algorithms.peers.from_scipy:AnyScipy", "SciPy's local and global methods"),
     "nlopt": Entry("algorithms.peers.from_nlopt:AnyNlopt", "NLopt's derivative-free methods"),
-    "nevergrad": Entry("algorithms.peers.any_nevergrad:AnyNevergrad", "Nevergrad's optimizers"),
-    "optuna": Entry("algorithms.peers.any_optuna:AnyOptuna", "Optuna's samplers"),
+    "nevergrad": Entry("algorithms.peers.from_nevergrad:AnyNevergrad", "Nevergrad's optimizers"),
+    "optuna": Entry("algorithms.peers.from_optuna:AnyOptuna", "Optuna's samplers"),
     "pymoo": Entry("algorithms.peers.from_pymoo:AnyPymoo", "pymoo's algorithms"),
 }
 
@@ -93,7 +93,7 @@ _ALIASES = {
 
 
 def proper_name(name: str) -> str:
-    """The catalogue's own name for what a user typed."""
+    """The catalogue's name for what a user typed."""
     return known_key(
         _ALIASES.get(re.sub(r"[\s_–]+", "-", name.strip().lower()), name), ALGORITHMS, "algorithm"
     )

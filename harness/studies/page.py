@@ -7,8 +7,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from harness.display import blocks
 from harness.exchange.kinds import STUDY_PAGE
-from harness.report import blocks
 from harness.report.page import write_page
 from harness.studies.cells import marked
 from harness.studies.claims import RULE, Claim, Verdict
@@ -95,10 +95,5 @@ def _mismatches_first(table: blocks.Table) -> blocks.Table:
 
 
 def _row(claim: Claim) -> list[str | blocks.Cell | None]:
-    return [
-        claim.text,
-        claim.paper,
-        claim.ours or None,
-        claim.kind,
-        marked(claim.verdict.value, claim.verdict),
-    ]
+    verdict = marked(claim.verdict.value, claim.verdict)
+    return [claim.text, claim.paper, claim.ours or None, claim.kind, verdict]

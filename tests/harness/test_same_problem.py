@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import harness
 import suites
 from harness.analysis.notices import notices
-from harness.analysis.pairing import cut
 from harness.analysis.regression import compare
 from harness.engine.experiment import Experiment, Settings
 from harness.exchange.baseline_file import read_both, read_records, save_baseline
+from harness.records.costs import cut
 from harness.records.definition import Definition, difference
 from harness.records.matching import Roster, Seen
 from harness.store.merging import merge
@@ -99,7 +99,7 @@ def test_a_report_with_no_common_problem_says_how_they_differ(cli):
 
 def definition(problem, before=""):
     write(problem, before=before)
-    return Experiment(Settings(suite="p.py:problems", algorithms="nm")).identified[1, 2, 1].definition
+    return Experiment(Settings(suite="p.py:problems", algorithms="nm")).testbed.identified[1, 2, 1].definition
 
 
 USES = '{"f": cost, "x0": [0, 0]}'

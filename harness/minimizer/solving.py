@@ -6,7 +6,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +43,7 @@ class Controls(NamedTuple):
 
 
 def minimize(
-    f: Callable[[Vector], float | np.floating],
+    f: Callable[[Vector], SupportsFloat],
     x0: ArrayLike | None = None,
     method: SolverLike = "nm-optimized",
     bounds: Bounds | ArrayLike | Iterable[Iterable[float | None] | float | None] | None = None,

@@ -182,12 +182,12 @@ def test_list_shows_the_methods(cli):
 @pytest.mark.parametrize(
     ("preset", "method"),
     [
-        ("scipy-nm", "scipy:method=Nelder-Mead"),
         ("scipy-cobyqa", "scipy:method=COBYQA"),
         ("scipy-slsqp", "scipy:method=SLSQP"),
         ("nlopt-bobyqa", "nlopt:method=LN_BOBYQA"),
     ],
 )
 def test_a_preset_asks_for_the_same_points_as_its_method(preset, method):
+    """`scipy-nm` does not: unlike the general form, it sees the variables unscaled."""
     pytest.importorskip(method.partition(":")[0])
     assert np.array_equal(points_of(solver_of(preset), 20)[1], points_of(solver_of(method), 20)[1])

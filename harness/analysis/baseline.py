@@ -97,10 +97,7 @@ def _record(run: Run, indicator: Indicator) -> Record:
         progress = Trace(counts[improved], values[improved])
         indicator = run.indicator
     digest = hashlib.blake2b(repr(history(run)).encode(), digest_size=5).hexdigest()
-    seed, f_start = (
-        run.seed % 10**6,
-        run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None,
-    )
+    f_start = run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None
     resolution = run.precision if indicator is Indicator.FEASIBLE else None
-    facts = (indicator, digest, seed, run.used_seed, f_start, run.notes.get(OUTSIDE), resolution)
+    facts = (indicator, digest, run.seed % 10**6, run.used_seed, f_start, run.notes.get(OUTSIDE), resolution)
     return Record(run.name, run.status, run.budget, progress, *facts, definition_of(run), run)

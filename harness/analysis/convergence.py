@@ -26,7 +26,7 @@ class Convergence(NamedTuple):
 
 
 @cache
-def _least_positive(indicator: Indicator) -> float:
+def last_positive_target(indicator: Indicator) -> float:
     return float(indicator.targets[indicator.targets > 0].min())
 
 
@@ -34,7 +34,8 @@ def error_scales(runs: Sequence[Run]) -> tuple[Vector, Vector]:
     """For each run: where errors count from, and their floor at the last target, which a log axis needs."""
     origins, units = scales(runs, alone=True)
     origins = np.where(np.isnan(origins), [run.sign * (run.f_start or 0.0) for run in runs], origins)
-    return origins, np.maximum(units * [_least_positive(run.indicator) for run in runs], resolutions(runs))
+    floors = units * [last_positive_target(run.indicator) for run in runs]
+    return origins, np.maximum(floors, resolutions(runs))
 
 
 def error_curves(runs: Sequence[Run], points: int) -> Iterator[tuple[Pool, str, Indices, Matrix]]:
@@ -44,9 +45,9 @@ def error_curves(runs: Sequence[Run], points: int) -> Iterator[tuple[Pool, str, 
         longest = max(1, *(runs[i].evaluations for i in rivals))
         evaluations = np.unique(np.geomspace(1, longest, points).round().astype(np.int64))
         for label, where in positions(label_of(runs[i]) for i in rivals).items():
-            own = rivals[where]
-            values = np.array([runs[i].trace.best_at(evaluations) for i in own])
-            yield pool, label, evaluations, np.maximum(values - origins[own, None], floors[own, None])
+            rows = rivals[where]
+            values = np.array([runs[i].trace.best_at(evaluations) for i in rows])
+            yield pool, label, evaluations, np.maximum(values - origins[rows, None], floors[rows, None])
 
 
 def convergence(runs: Sequence[Run]) -> dict[tuple[str, str, int, int], Convergence]:

@@ -5,12 +5,14 @@ import textwrap
 from collections.abc import Sequence
 
 from harness.records.commands import command_line, option
+from harness.records.grouping import grouped, label_of
 from harness.records.run import Provenance, Run, Status
 from suites.catalogue import SUITES
 from suites.options import split_spec
 
 MAX_MESSAGES = 3  # for each algorithm
 MAX_REASON_LINES = 14
+_NUMBERS = re.compile(r"[-+\d.,\s]*(?:\d|\bnan\b|\binf\b)[-+\de.,\s]*")
 
 
 def failure_messages(
@@ -20,22 +22,20 @@ def failure_messages(
 
     With the `folder` that holds them, and the commands that made them, each says how to replay one.
     """
-    kinds: dict[str, dict[tuple[Status, str], list[Run]]] = {}
-    for run in runs:
-        if run.status is not Status.OK:
-            kind = re.sub(
-                r"[-+\d.,\s]*(?:\d|\bnan\b|\binf\b)[-+\de.,\s]*", "", run.reason.rpartition("\n")[2]
-            )
-            kinds.setdefault(run.algorithm, {}).setdefault(
-                (run.status, re.sub(r"\[.*", "", kind)), []
-            ).append(run)
     messages = []
-    for label, groups in kinds.items():
+    for label, failed in grouped((run for run in runs if run.status is not Status.OK), label_of).items():
+        groups = grouped(failed, _kind)
         ranked = sorted(groups.values(), key=len, reverse=True)
         messages += [_message(group, folder, provenance) for group in ranked[:MAX_MESSAGES]]
         if rest := sum(map(len, ranked[MAX_MESSAGES:])):
             messages.append(f"{label}: {rest:,} more runs ended for other reasons, which the report lists.")
     return messages
+
+
+def _kind(run: Run) -> tuple[Status, str]:
+    """The last line of the reason, less its numbers and any list."""
+    last_line = run.reason.rpartition("\n")[2]
+    return run.status, _NUMBERS.sub("", last_line).partition("[")[0]
 
 
 def replay_command(run: Run, folder: object, provenance: Sequence[Provenance]) -> str:
@@ -68,6 +68,5 @@ def _message(runs: list[Run], folder: object, provenance: Sequence[Provenance]) 
         lines.append(f"To see it again: {replay_command(first, folder, provenance)}")
     count = "1 run," if len(runs) == 1 else f"{len(runs):,} runs, such as"
     place = f"f{first.function} ({first.name}) in {first.dimension}-D, instance {first.instance}"
-    return f"{first.algorithm}: {first.status} in {count} {place}:\n" + textwrap.indent(
-        "\n".join(lines), "    "
-    )
+    details = textwrap.indent("\n".join(lines), "    ")
+    return f"{first.algorithm}: {first.status} in {count} {place}:\n{details}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.convergence import error_scales
+from harness.analysis.convergence import error_scales, last_positive_target
 from harness.analysis.scales import resolutions, scales
 from harness.analysis.statistics import quantiles
 from harness.records.budget import Budget
@@ -31,8 +31,8 @@ def final_errors(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> list[
     algorithms, shares = len(set(map(label_of, runs))), [0, 0.25, 0.5, 0.75, 1]
     found: list[dict[Pool, Matrix]] = [{} for _ in budgets]
     for pool, where in positions(map(pool_of, runs)).items():
-        own = errors[where].reshape(algorithms, -1, len(budgets))
-        for at_budget, rows in zip(found, quantiles(own, shares, axis=1).T):
+        by_label = errors[where].reshape(algorithms, -1, len(budgets))
+        for at_budget, rows in zip(found, quantiles(by_label, shares, axis=1).T):
             at_budget[pool] = rows
     return found
 
@@ -48,15 +48,14 @@ def mean_ranks(labels: Sequence[str], errors: Matrix) -> MeanRanks:
     from scipy.special import chdtrc
 
     blocks, count = errors.shape
-    own, others = errors[:, :, None], errors[:, None, :]
-    ranks = (others < own).sum(axis=2) + ((others == own).sum(axis=2) + 1) / 2
+    each, others = errors[:, :, None], errors[:, None, :]
+    ranks = (others < each).sum(axis=2) + ((others == each).sum(axis=2) + 1) / 2
     centred = ranks - (count + 1) / 2
     spread = (centred**2).sum()  # less where there are ties
     statistic = (count - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
     difference = _range_quantile(count) * math.sqrt(count * (count + 1) / (12 * blocks))
-    return MeanRanks(
-        dict(zip(labels, ranks.mean(axis=0).tolist())), float(chdtrc(count - 1, statistic)), difference
-    )
+    p = float(chdtrc(count - 1, statistic))
+    return MeanRanks(dict(zip(labels, ranks.mean(axis=0).tolist())), p, difference)
 
 
 @functools.cache
@@ -77,21 +76,15 @@ def anytime_scores(runs: Sequence[Run], budgets: Sequence[Budget | None]) -> Mat
     the area is its mean over the evaluations. That is IOHprofiler's AOCC.
     """
     origins, units = scales(runs)
-    scores, ends = np.full((len(runs), len(budgets)), math.nan), {}
-    for own, run, origin, unit, least in zip(
-        scores, runs, origins.tolist(), units.tolist(), resolutions(runs)
-    ):
-        if origin == origin:
-            if run.indicator not in ends:
-                ends[run.indicator] = (
-                    run.indicator.targets[0],
-                    run.indicator.targets[run.indicator.targets > 0][-1],
-                )
-            first, last = ends[run.indicator]
-            gaps = run.trace.values - origin
-            errors: Vector = np.where(gaps <= least, last, np.minimum(np.maximum(gaps / unit, last), first))
-            gains = np.log(first / errors) / math.log(first / last)
-            gains[1:] -= gains[:-1].copy()
-            limits = np.array([_limit(run, budget) for budget in budgets], dtype=float)
-            own[:] = np.maximum(limits[:, None] - run.trace.evaluations, 0) @ gains / limits
+    scores = np.full((len(runs), len(budgets)), math.nan)
+    for i, (run, origin, unit, least) in enumerate(zip(runs, origins, units, resolutions(runs))):
+        if math.isnan(origin):
+            continue
+        first, last = run.indicator.targets[0], last_positive_target(run.indicator)
+        gaps = run.trace.values - origin
+        errors: Vector = np.where(gaps <= least, last, np.minimum(np.maximum(gaps / unit, last), first))
+        gains = np.log(first / errors) / math.log(first / last)
+        gains[1:] -= gains[:-1].copy()
+        limits = np.array([_limit(run, budget) for budget in budgets], dtype=float)
+        scores[i] = np.maximum(limits[:, None] - run.trace.evaluations, 0) @ gains / limits
     return scores

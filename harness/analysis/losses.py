@@ -29,19 +29,14 @@ class Pairs:
         times = np.empty((len(trials), 2, MOST_TARGETS))
         # Past a trial's own number of targets, both sides count as missing, which cancels.
         self.targets = np.array([len(after.indicator.targets) for _, after in records])
-        for own in problems.values():
-            times[own] = _runtimes([records[i] for i in own], budgets[own])
+        for where in problems.values():
+            times[where] = _runtimes([records[i] for i in where], budgets[where])
         self.times = np.where(times <= budgets[:, None, None], times, np.inf)
         self.hit = np.isfinite(self.times)
         # A run's cost grows both when it hits targets later and when it no longer hits them.
-        self._costs = np.log(np.where(self.hit, self.times, MISS_PENALTY * budgets[:, None, None])).sum(
-            axis=2
-        )
-        self._histories = [
-            numbered(pair[side].history or (trial[:4], own.tobytes()) for trial, pair, own in rows)
-            for side in (0, 1)
-            for rows in [zip(trials, records, self.times[:, side])]
-        ]
+        charged = np.where(self.hit, self.times, MISS_PENALTY * budgets[:, None, None])
+        self._costs = np.log(charged).sum(axis=2)
+        self._histories = [self._numbered_histories(side) for side in (0, 1)]
         # Equal histories on problems with other optima are told apart, or the first would speak for both.
         self._copy_of = numbered(zip(*self._histories, (row.tobytes() for row in self.times), budgets))
         self.functions = positions(trial[:2] for trial in trials)
@@ -49,6 +44,11 @@ class Pairs:
         by_content = np.concatenate(sorted(self.functions.values(), key=self._content))
         self.distinct = np.zeros(len(trials), dtype=bool)  # True for one of each set of copies
         self.distinct[self.without_copies(by_content)] = True
+
+    def _numbered_histories(self, side: int) -> Indices:
+        """A baseline of version 1 has no histories, so there the problem and the runtimes stand in."""
+        rows = zip(self.trials, self.records, self.times[:, side])
+        return numbered(pair[side].history or (trial[:4], times.tobytes()) for trial, pair, times in rows)
 
     def _content(self, trials: Indices) -> list[tuple[bytes, str, str]]:
         return sorted(
@@ -84,10 +84,10 @@ class Pairs:
         solved, dead = hits == self.targets[:, None], moved[:, 0] & ~moved[:, 1] & (hits[:, 0] > hits[:, 1])
         lost = (solved[:, 0] & ~solved[:, 1]) | (hits[:, 0] - hits[:, 1] >= MANY_TARGETS) | dead
 
-        # Two runs that get nowhere agree whatever the solver does, so they are no witnesses.
-        witnesses = ~lost & moved.any(axis=1) & self.distinct
+        # Two runs that get nowhere agree whatever the solver does, so they say nothing on reproduction.
+        telling = ~lost & moved.any(axis=1) & self.distinct
         same = (self.times[:, 0] == self.times[:, 1]).all(axis=1)
-        reproduced = witnesses.any() and same[witnesses].mean() >= REPRODUCED
+        reproduced = telling.any() and same[telling].mean() >= REPRODUCED
         same_luck = np.array([_same_luck(*pair) for pair in self.records])
         no_luck = np.array([before.used_seed is after.used_seed is False for before, after in self.records])
         certain = (lost & same_luck & reproduced) | (solved[:, 0] & dead & no_luck)
@@ -114,7 +114,7 @@ def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[
         times = [np.asarray(record.progress) for record in records]
     else:
         # A baseline of version 1 does not know the indicator of a user's problem.
-        indicator = max((record.indicator for record in records), key=lambda own: own.relative)
+        indicator = max((record.indicator for record in records), key=lambda kind: kind.relative)
         ends = [float(trace.best_at(budget)) for trace, budget in zip(traces, np.repeat(budgets, 2))]
         best, resolution = min((end, record.resolution or 0.0) for end, record in zip(ends, records))
         known = [record.f_start for record in records if record.f_start is not None]
@@ -123,5 +123,5 @@ def _runtimes(pairs: Sequence[tuple[Record, Record]], budgets: Indices) -> list[
         origin, unit = scale_of(indicator, None, start, best, indicator is Indicator.FEASIBLE and not known)
         levels = np.empty(0) if math.isnan(origin) else distances(indicator, unit, resolution, None)
         times = [trace.hitting_times(levels, origin) for trace in traces]
-    padded = [np.append(own, np.full(MOST_TARGETS - len(own), np.inf)) for own in times]
+    padded = [np.append(row, np.full(MOST_TARGETS - len(row), np.inf)) for row in times]
     return [padded[i : i + 2] for i in range(0, len(padded), 2)]

@@ -1,6 +1,7 @@
 """What a reader must know before trusting a comparison, in sentences for the terminal and the page."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from harness.analysis.scales import (
     scales,
     stated_optimum,
     target_counts,
+    targets_hit,
 )
 from harness.records.caveats import caveats
 from harness.records.definition import definition_of, present_revision
@@ -31,29 +33,22 @@ UNUSED = 0.25
 # Starting elsewhere is pointed out if x0 hits targets that an algorithm missed on this share of its runs.
 HEAD_START = 0.05
 FAR_OFF = 0.01  # a share of the optimum
+_ON_ORIGIN = "The origin is a good point on COCO's suites: the option start=random takes that edge away."
 
 
 def notices(runs: Sequence[Run]) -> list[str]:
     runs = on_feasible_points(runs)
     origins, units = scales(runs)
     levels = distances_by_run(runs, units)
-
-    def hits(values: list[float]) -> np.ndarray:
-        return ((np.array(values) - origins)[:, None] <= levels).sum(axis=1)
-
-    reached = hits([run.trace.best for run in runs])
-    unsolved = [
-        run
-        for run, count, size, origin in zip(runs, reached, target_counts(levels), origins)
-        if count < size and origin == origin
-    ]
-    at_x0 = hits([np.inf if run.f_start is None else run.sign * run.f_start for run in runs])
-    behind_x0 = [run for run, ours, start in zip(runs, reached, at_x0) if ours < start]
+    reached = targets_hit([run.trace.best for run in runs], origins, levels)
+    starts = [np.inf if run.f_start is None else run.sign * run.f_start for run in runs]
+    unsolved = list(compress(runs, (reached < target_counts(levels)) & ~np.isnan(origins)))
+    behind_x0 = list(compress(runs, reached < targets_hit(starts, origins, levels)))
     by_label = grouped(runs, label_of)
     return [
         *_adapters(runs),
         *_help(runs),
-        *_never_feasible(by_label),
+        *_never_feasible(runs, by_label),
         *wrong_optima(runs),
         *_coarse_targets(runs, origins, levels),
         *_no_improvement(runs),
@@ -68,8 +63,8 @@ def notices(runs: Sequence[Run]) -> list[str]:
 
 
 def _adapters(runs: Sequence[Run]) -> Iterator[str]:
-    for words, own in grouped((run for run in runs if run.adapters), lambda run: run.adapters).items():
-        yield f"Adapted by {words}: {', '.join(dict.fromkeys(map(label_of, own)))}."
+    for words, adapted in grouped((run for run in runs if run.adapters), lambda run: run.adapters).items():
+        yield f"Adapted by {words}: {', '.join(dict.fromkeys(map(label_of, adapted)))}."
 
 
 def _help(runs: Sequence[Run]) -> Iterator[str]:
@@ -84,24 +79,18 @@ def _help(runs: Sequence[Run]) -> Iterator[str]:
         yield " ".join(sentences)
 
 
-def _never_feasible(by_label: dict[str, list[Run]]) -> Iterator[str]:
-    counts = {
-        label: sum(run.feasible_f in (np.inf, -np.inf) for run in own) for label, own in by_label.items()
-    }
-    if parts := [
-        f"{label} in {count:,} of {len(by_label[label]):,} runs" for label, count in counts.items() if count
-    ]:
+def _never_feasible(runs: Sequence[Run], by_label: dict[str, list[Run]]) -> Iterator[str]:
+    never = grouped((run for run in runs if run.feasible_f in (np.inf, -np.inf)), label_of)
+    if parts := [f"{label} in {_part(some, by_label[label])}" for label, some in never.items()]:
         yield f"No feasible point was evaluated by {', '.join(parts)}."
 
 
 def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
     """Users' problems on which a value is better than the stated optimum, beyond rounding."""
-    problems = grouped(
-        on_feasible_points([run for run in runs if run.indicator.relative]), problem_of
-    ).values()
+    relative = on_feasible_points([run for run in runs if run.indicator.relative])
     wrong = [
         f"{_name(rivals[0])} has {found[0]:.10g} against f_opt = {found[1]:.10g}"
-        for rivals in problems
+        for rivals in grouped(relative, problem_of).values()
         if (found := beyond_optimum(rivals))
     ]
     if wrong:
@@ -140,13 +129,11 @@ def _no_improvement(runs: Sequence[Run]) -> Iterator[str]:
 def _unused_budget(by_label: dict[str, list[Run]], unsolved: Sequence[Run]) -> Iterator[str]:
     early = (r for r in unsolved if r.status is Status.OK and r.evaluations < r.budget and not r.imported)
     parts = []
-    for label, own in grouped(early, label_of).items():
-        used = [run.evaluations / run.budget for run in own]
-        if len(own) - sum(used) > UNUSED * len(by_label[label]):
+    for label, stopped in grouped(early, label_of).items():
+        used = [run.evaluations / run.budget for run in stopped]
+        if len(stopped) - sum(used) > UNUSED * len(by_label[label]):
             share = f"{np.mean(used):.0%}" if np.mean(used) >= 0.01 else "under 1%"
-            parts.append(
-                f"{label} used {share} of its budget in {len(own):,} of {len(by_label[label]):,} runs"
-            )
+            parts.append(f"{label} used {share} of its budget in {_part(stopped, by_label[label])}")
     if parts:
         yield (
             f"Budget was left unused before the last target: {'; '.join(parts)}. "
@@ -157,25 +144,22 @@ def _unused_budget(by_label: dict[str, list[Run]], unsolved: Sequence[Run]) -> I
 def _head_start(by_label: dict[str, list[Run]], behind_x0: Sequence[Run]) -> Iterator[str]:
     behind = grouped((run for run in behind_x0 if run.status is Status.OK), label_of)
     parts = [
-        f"{label} in {len(own):,} of {len(by_label[label]):,} runs"
-        for label, own in behind.items()
-        if len(own) >= HEAD_START * len(by_label[label])
+        f"{label} in {_part(beaten, by_label[label])}"
+        for label, beaten in behind.items()
+        if len(beaten) >= HEAD_START * len(by_label[label])
     ]
     if parts and len(by_label) > 1:
-        at_origin = any(run.suite.startswith("bbob") and not split_spec(run.suite)[1] for run in behind_x0)
-        advice = " The origin is a good point on COCO's suites: the option start=random takes that edge away."
-        yield (
-            f"Not every algorithm evaluates x0, which alone hits more targets than {', '.join(parts)}."
-            + advice * at_origin
-        )
+        text = f"Not every algorithm evaluates x0, which alone hits more targets than {', '.join(parts)}."
+        if any(run.suite.startswith("bbob") and not split_spec(run.suite)[1] for run in behind_x0):
+            text += f" {_ON_ORIGIN}"
+        yield text
 
 
 def _contradictions(runs: Sequence[Run]) -> Iterator[str]:
-    for label, own in grouped(
-        (run for run in runs if run.imported and CONTRADICTED in run.notes), label_of
-    ).items():
+    contradicted = (run for run in runs if run.imported and CONTRADICTED in run.notes)
+    for label, affected in grouped(contradicted, label_of).items():
         yield (
-            f"{label}: its data files contradict each other on {counted(len(own))}. "
+            f"{label}: its data files contradict each other on {counted(len(affected))}. "
             "There only the .dat files count, as in cocopp."
         )
 
@@ -209,5 +193,9 @@ def _name(run: Run) -> str:
 
 
 def _some(items: Sequence[str]) -> str:
-    more = f" and {len(items) - MAX_NAMED:,} more" * (len(items) > MAX_NAMED)
-    return ", ".join(items[:MAX_NAMED]) + more
+    named = ", ".join(items[:MAX_NAMED])
+    return f"{named} and {len(items) - MAX_NAMED:,} more" if len(items) > MAX_NAMED else named
+
+
+def _part(some: Sequence[Run], whole: Sequence[Run]) -> str:
+    return f"{len(some):,} of {len(whole):,} runs"

@@ -7,7 +7,16 @@ from typing import NamedTuple
 from harness.analysis.merits import on_feasible_points
 from harness.records.costs import cut
 from harness.records.definition import definition_of, difference
-from harness.records.grouping import UNLIMITED, Trial, counted, grouped, label_of, same_start, trial_of
+from harness.records.grouping import (
+    UNLIMITED,
+    Trial,
+    counted,
+    grouped,
+    label_of,
+    plural,
+    same_start,
+    trial_of,
+)
 from harness.records.run import APART, Run
 from suites.suite import spell_numbers
 
@@ -25,15 +34,14 @@ def pair(runs: Sequence[Run]) -> Pairing:
     trials = {
         label: {trial_of(run): run for run in group} for label, group in grouped(runs, label_of).items()
     }
-    shared, apart = _shared({label: set(own) for label, own in trials.items()})
+    shared, apart = _shared(trials)
     left_out = [
         f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
         for label in apart
     ]
     left_out += differing_problems(runs)
-    changed = {
-        trial: reason for trial in shared if (reason := _change([own[trial] for own in trials.values()]))
-    }
+    rivals = {trial: [by_trial[trial] for by_trial in trials.values()] for trial in shared}
+    changed = {trial: reason for trial in shared if (reason := _change(rivals[trial]))}
     for reason, where in grouped(sorted(changed), changed.__getitem__).items():
         left_out.append(
             f"{counted(len(where))} of each algorithm, on f{spell_numbers(trial[1] for trial in where)}: "
@@ -42,13 +50,13 @@ def pair(runs: Sequence[Run]) -> Pairing:
     # The one algorithm that is left where all problems differ is no comparison.
     nothing_shared = len(trials) == 1 and bool(apart) and any(APART in run.notes for run in runs)
     order = [] if nothing_shared else sorted(shared - changed.keys())
-    budgets = [_least_budget([own[trial] for own in trials.values()]) for trial in order]
+    budgets = [_least_budget(rivals[trial]) for trial in order]
     paired = {}
-    for label, own in trials.items():
-        kept = [own[trial] for trial in order]
-        if extra := [run for trial, run in own.items() if trial not in shared]:
+    for label, by_trial in trials.items():
+        kept = [by_trial[trial] for trial in order]
+        if extra := [run for trial, run in by_trial.items() if trial not in shared]:
             left_out.append(
-                f"{label}: {len(extra):,} of {len(own):,} runs, which not every algorithm has"
+                f"{label}: {len(extra):,} of {len(by_trial):,} runs, which not every algorithm has"
                 f"{_what_differs(extra, kept)}."
             )
         if longer := sum(run.evaluations > budget for run, budget in zip(kept, budgets)):
@@ -59,11 +67,11 @@ def pair(runs: Sequence[Run]) -> Pairing:
     return Pairing(paired, left_out)
 
 
-def _shared(trials: dict[str, set[Trial]]) -> tuple[set[Trial], list[str]]:
+def _shared(trials: dict[str, dict[Trial, Run]]) -> tuple[set[Trial], list[str]]:
     """The trials in common, and the labels that had to go for any to remain."""
     holders: dict[Trial, list[str]] = {}
-    for label, own in trials.items():
-        for trial in own:
+    for label, by_trial in trials.items():
+        for trial in by_trial:
             holders.setdefault(trial, []).append(label)
     by_holders: dict[tuple[str, ...], set[Trial]] = {}
     for trial, labels in holders.items():
@@ -88,12 +96,9 @@ def _change(rivals: Sequence[Run]) -> str:
 def differing_problems(runs: Sequence[Run]) -> list[str]:
     """Sentences on problems that several sources have by one name, and that are not the same."""
     sentences = list(dict.fromkeys(run.notes[APART] for run in runs if APART in run.notes))
-    if len(sentences) <= MAX_APART:
-        return sentences
-    return [
-        *sentences[:MAX_APART],
-        f"{len(sentences) - MAX_APART:,} more problems differ between the sources.",
-    ]
+    if len(sentences) > MAX_APART:
+        sentences[MAX_APART:] = [f"{len(sentences) - MAX_APART:,} more problems differ between the sources."]
+    return sentences
 
 
 def _least_budget(runs: Sequence[Run]) -> int:
@@ -108,5 +113,5 @@ def _what_differs(extra: Sequence[Run], kept: Sequence[Run]) -> str:
     others = [run for run in extra if run.suite not in suites]
     for field in ("dimension", "function", "instance", "repeat"):
         if numbers := {getattr(run, field) for run in others} - {getattr(run, field) for run in kept}:
-            parts.append(f"{field}{'s' * (len(numbers) > 1)} {spell_numbers(numbers)}")
+            parts.append(f"{plural(field, len(numbers))} {spell_numbers(numbers)}")
     return f" ({'; '.join(parts)})" if parts else ""

@@ -16,7 +16,7 @@ ALPHA = 0.05
 
 
 class Standing(NamedTuple):
-    """An algorithm's place in a ranking. The dictionaries are keyed by its rivals."""
+    """An algorithm's place in a ranking, as `Results.ranking` gives it. Dictionaries are keyed by rivals."""
 
     algorithm: str
     score: float
@@ -41,12 +41,13 @@ class Contest:
         entrants = [measured[label] for label in self._labels]
         self._targets = entrants[0].targets.max()  # hits on a problem with fewer are scaled up to these
         # By budget, algorithm and trial.
-        self._hits = np.array([[own.hits(budget) for own in entrants] for budget in budgets], dtype=float)
+        self._hits = np.array([[each.hits(budget) for each in entrants] for budget in budgets], dtype=float)
         self._hits *= self._targets / entrants[0].targets
+        paired = [entrant.runs for entrant in entrants]
         self._histories = np.array(
-            [[numbered(history(run, budget) for run in own.runs) for own in entrants] for budget in budgets]
+            [[numbered(history(run, budget) for run in runs) for runs in paired] for budget in budgets]
         )
-        self._weights = trial_weights([own.runs for own in entrants])
+        self._weights = trial_weights(paired)
         self._functions = numbered((run.suite, run.function) for run in entrants[0].runs)
 
     def rank(self, trials: Indices | None = None) -> list[Ranking]:
@@ -144,14 +145,13 @@ def listed(labels: Sequence[str], word: str, most: int = 3) -> str:
 
 def _function_means(hits: Matrix, weights: Vector, functions: Indices) -> Matrix:
     totals = np.bincount(functions, weights)
-    return np.array([np.bincount(functions, weights * own)[totals > 0] for own in hits]) / totals[totals > 0]
+    return np.array([np.bincount(functions, weights * row)[totals > 0] for row in hits]) / totals[totals > 0]
 
 
 def _intervals(shares: Matrix, histories: Indices, weights: Vector) -> Matrix:
     """The bootstrap interval by budget and algorithm, in which copies of a run are drawn as one."""
-    alike: dict[
-        bytes, list[tuple[tuple[int, ...], Vector]]
-    ] = {}  # by weights, so that they share their draws
+    # By their weights, so that they share their draws.
+    alike: dict[bytes, list[tuple[tuple[int, ...], Vector]]] = {}
     bounds = np.empty((2, *shares.shape[:2]))
     for place in np.ndindex(shares.shape[:2]):
         _, copy_of = np.unique(histories[place], return_inverse=True)
@@ -164,9 +164,8 @@ def _intervals(shares: Matrix, histories: Indices, weights: Vector) -> Matrix:
         order = np.lexsort((values, merged))  # the draws must not depend on how problems are numbered
         alike.setdefault(merged[order].tobytes(), []).append((place, values[order]))
     for merged_bytes, members in alike.items():
-        intervals = bootstrap_interval(
-            np.array([values for _, values in members]), np.frombuffer(merged_bytes)
-        )
+        samples = np.array([values for _, values in members])
+        intervals = bootstrap_interval(samples, np.frombuffer(merged_bytes))
         for ((budget, algorithm), _), interval in zip(members, intervals.T):
             bounds[:, budget, algorithm] = interval
     return bounds

@@ -58,10 +58,10 @@ def compare(
         label = f"{next(iter(candidate))} (against {next(iter(baseline))})"
         baseline, candidate = ({label: next(iter(side.values()))} for side in (baseline, candidate))
     candidate, clashes = on_numbers_of(baseline, candidate)
-    changed = {label: _changed(own, candidate.get(label, {}), clashes) for label, own in baseline.items()}
-    shared = {
-        label: _paired(own, candidate.get(label, {}), changed[label]) for label, own in baseline.items()
-    }
+    changed, shared = {}, {}
+    for label, before in baseline.items():
+        changed[label] = _changed(before, candidate.get(label, {}), clashes)
+        shared[label] = _paired(before, candidate.get(label, {}), changed[label])
     if not any(shared.values()):
         if reasons := sorted({reason for by_trial in changed.values() for reason in by_trial.values()}):
             if reasons == [_OTHER_MEASURE]:
@@ -71,8 +71,8 @@ def compare(
             f"The two sides have no run in common. The baseline has {_coverage(baseline)}; "
             f"the candidate has {_coverage(candidate)}. Run the same labels on the same problems."
         )
-    pairs = {label: Pairs(list(own), list(own.values())) for label, own in shared.items() if own}
-    tests = {label: LossTests(own) for label, own in pairs.items()}
+    pairs = {label: Pairs(list(both), list(both.values())) for label, both in shared.items() if both}
+    tests = {label: LossTests(pairs[label]) for label in pairs}
     corrections = corrections_for(list(tests.values()), alpha)
     verdicts = []
     for label, before in baseline.items():
@@ -112,13 +112,12 @@ def _changed(
     reasons = {clash.known: clash.reason for clash in clashes}
     changed = {trial: reasons[trial[:2]] for trial in before if trial[:2] in reasons and trial not in after}
     for trial in before.keys() & after.keys():
-        runs = [run for run in (before[trial].run, after[trial].run) if run is not None]
-        if any(run.start_is_exact for run in runs) and not same_start(
-            before[trial].f_start, after[trial].f_start
-        ):
+        old, new = before[trial], after[trial]
+        exact = any(run is not None and run.start_is_exact for run in (old.run, new.run))
+        if exact and not same_start(old.f_start, new.f_start):
             changed[trial] = "f(x0) differs"
-        elif {before[trial].indicator, after[trial].indicator} == _WITH_CONSTRAINTS:
-            old, new = before[trial].measured_like(after[trial]), after[trial].measured_like(before[trial])
+        elif {old.indicator, new.indicator} == _WITH_CONSTRAINTS:
+            old, new = old.measured_like(new), new.measured_like(old)
             if old.indicator is not new.indicator:
                 changed[trial] = _OTHER_MEASURE
     return changed
@@ -174,5 +173,5 @@ def _places(trials: Sequence[Trial]) -> str:
 
 
 def _coverage(records: Records) -> str:
-    trials = [trial for own in records.values() for trial in own]
+    trials = [trial for by_trial in records.values() for trial in by_trial]
     return f"{', '.join(records)} on {_places(trials)}" if trials else "no runs"

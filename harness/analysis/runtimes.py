@@ -11,7 +11,7 @@ from harness.analysis.scales import distances_by_run, scales, stated_optimum, ta
 from harness.analysis.steps import Steps
 from harness.records.budget import Budget
 from harness.records.costs import spent
-from harness.records.grouping import label_of, pool_of, positions
+from harness.records.grouping import Pool, label_of, pool_of, positions
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
@@ -65,21 +65,22 @@ class Runtimes:
         rows = np.arange(len(times)) if rows is None else rows
         copies = times.shape[1] // self.times.shape[1]
         real = np.arange(times.shape[1]) < copies * self.targets[rows, None]
-        return Steps.of(
-            times[rows] / self.dimensions[rows, None], real * (self.times.shape[1] / self.targets[rows, None])
-        )
+        weights = real * (self.times.shape[1] / self.targets[rows, None])
+        return Steps.of(times[rows] / self.dimensions[rows, None], weights)
 
-    def expected(self) -> dict[tuple[str, int, int], Vector]:
+    def expected(self) -> dict[Pool, Vector]:
         """ERT for each pool and target: all evaluations made before a hit, over the number of hits."""
-        hit = np.isfinite(self.times)
-        made = np.where(hit, self.times, self.costs[:, None])
-        with np.errstate(divide="ignore"):
-            return {
-                function: (np.maximum(made[pool].sum(axis=0), 1) / hit[pool].sum(axis=0))[
-                    : self.targets[pool[0]]
-                ]
-                for function, pool in self.pools.items()
-            }
+        made = np.where(np.isfinite(self.times), self.times, self.costs[:, None])
+        expected = {}
+        for pool, rows in self.pools.items():
+            with np.errstate(divide="ignore"):
+                ert = np.maximum(made[rows].sum(axis=0), 1) / self.successes(pool)
+            expected[pool] = ert[: self.targets[rows[0]]]
+        return expected
+
+    def successes(self, pool: Pool) -> Indices:
+        """For each target, the number of a pool's runs that hit it."""
+        return np.asarray(np.isfinite(self.times[self.pools[pool]]).sum(axis=0))
 
     @cached_property
     def _restarted(self) -> Matrix:
@@ -138,9 +139,7 @@ def measure(
     """
     origins, units = scales(runs)
     if as_stated:
-        stated = np.array(
-            [None if run.indicator.relative else stated_optimum(run) for run in runs], dtype=float
-        )
+        stated = np.array([None if run.indicator.relative else stated_optimum(run) for run in runs], float)
         origins = np.where(np.isnan(stated), origins, stated)
         origins[_beyond_references(runs)] = np.nan
     if in_f:
@@ -148,10 +147,11 @@ def measure(
         distances = np.maximum(np.atleast_1d(np.asarray(targets, dtype=float)), precisions[:, None])
     else:
         distances = distances_by_run(runs, units, targets)
-    scored = {label: own[np.isfinite(origins[own])] for label, own in positions(map(label_of, runs)).items()}
-    return {
-        label: Runtimes([runs[i] for i in own], origins[own], distances[own]) for label, own in scored.items()
-    }
+    measured = {}
+    for label, where in positions(map(label_of, runs)).items():
+        scored = where[np.isfinite(origins[where])]
+        measured[label] = Runtimes([runs[i] for i in scored], origins[scored], distances[scored])
+    return measured
 
 
 def _beyond_references(runs: Sequence[Run]) -> list[int]:

@@ -170,3 +170,8 @@ def distances_by_run(runs: Sequence[Run], units: Vector, targets: ArrayLike | No
 
 def target_counts(distances: Matrix) -> Indices:
     return np.asarray((~np.isnan(distances)).sum(axis=1))
+
+
+def targets_hit(values: ArrayLike, origins: Vector, distances: Matrix) -> Indices:
+    """The number of each run's targets that its value hits."""
+    return np.asarray(((np.asarray(values) - origins)[:, None] <= distances).sum(axis=1))

@@ -80,9 +80,8 @@ class LossTests:
 
         def finding(where: str, preposition: str, trials: Indices, p: float) -> Finding:
             slowdown = pairs.slowdown(trials)
-            before, after = (
-                (pairs.hit[trials].sum(axis=2) / pairs.targets[trials, None]).mean(axis=0).tolist()
-            )
+            shares = pairs.hit[trials].sum(axis=2) / pairs.targets[trials, None]
+            before, after = shares.mean(axis=0).tolist()
             lost = p <= alpha and slowdown > 1 + min_effect
             return Finding(where, len(trials), slowdown, (before, after), min(p, 1.0), lost, preposition)
 

@@ -65,7 +65,7 @@ def _transformed_tail(
 ) -> float:
     """The distribution of a sum is the product of its terms' transforms."""
     length = 2 ** math.ceil(math.log2(10 * spread))  # by Hoeffding's bound, nothing lies further out
-    terms = Counter([(0, size) for size in sizes.tolist()] + [tuple(np.sort(own)) for own in shortfalls])
+    terms = Counter([(0, size) for size in sizes.tolist()] + [tuple(np.sort(row)) for row in shortfalls])
     spectrum = np.ones(length // 2 + 1, complex)
     for values, count in sorted(terms.items()):
         spectrum *= np.fft.rfft(np.bincount(values) / len(values), length) ** count

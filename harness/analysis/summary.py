@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.analysis.evidence import trial_weights
 from harness.analysis.merits import on_feasible_points
-from harness.analysis.scales import distances_by_run, optimum_known, scales, target_counts
+from harness.analysis.scales import distances_by_run, optimum_known, scales, target_counts, targets_hit
 from harness.records.grouping import positions
 from harness.records.run import Run, Status
 
@@ -29,8 +29,7 @@ def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     runs = on_feasible_points(runs)
     origins, units = scales(runs)
     distances = distances_by_run(runs, units)
-    hits = ((np.array([run.trace.best for run in runs]) - origins)[:, None] <= distances).sum(axis=1)
-    shares = hits / target_counts(distances)
+    shares = targets_hit([run.trace.best for run in runs], origins, distances) / target_counts(distances)
     groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
     labels = list(dict.fromkeys(label for label, _ in groups))
     rows = []

@@ -55,10 +55,8 @@ def drawn(plots: Sequence[Plot], styles: dict[str, Style], kind: type[Figure] = 
     labels = {line.label for plot in plots for line in plot.lines}
     entry = 0.55 + 0.06 * min(max(map(len, labels)), LEGEND_CHARACTERS)  # inches
     across = max(1, int((columns * panel[0] + 0.8) / entry))
-    lines = 1 + (max(map(len, labels)) > LEGEND_CHARACTERS) * sum(
-        len(label) // LEGEND_CHARACTERS for label in labels
-    ) / len(labels)
-    legend = 0.1 + 0.17 * math.ceil(lines * len(labels) / across)
+    lines = sum(math.ceil(len(label) / LEGEND_CHARACTERS) for label in labels)
+    legend = 0.1 + 0.17 * math.ceil(lines / across)
     # In inches. Margins are fixed because Matplotlib's automatic layout triples the time for a grid.
     left, right, top, bottom = 0.62, 0.18, 0.25, 0.42 + legend
     width, height = left + columns * panel[0] + right, top + rows * panel[1] + bottom

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -55,8 +57,10 @@ def profile_plot(kind: str, runs: Sequence[Run], tau: float, title: str) -> Plot
 def titles(runs: Sequence[Run]) -> dict[Pool, str]:
     """Each function's title, which names its suite if there are several."""
     several = len({run.suite for run in runs}) > 1
-    firsts = {pool: own[0] for pool, own in grouped(runs, pool_of).items()}
-    return {pool: f"{f'{r.suite} ' * several}f{r.function} {r.name}".strip() for pool, r in firsts.items()}
+    found: dict[Pool, str] = {}
+    for pool, (run, *_) in grouped(runs, pool_of).items():
+        found[pool] = f"{run.suite if several else ''} f{run.function} {run.name}".strip()
+    return found
 
 
 def power_of_ten(value: float) -> str:
@@ -68,13 +72,12 @@ class RuntimeDistributions:
 
     def __init__(self, measured: Mapping[str, Runtimes]) -> None:
         first = next(iter(measured.values()))
-        self._runs = {pool: [first.runs[i] for i in own] for pool, own in first.pools.items()}
-        self._grid = _grid(first.runs, restarts=any(len(own) > 1 for own in self._runs.values()))
-        self._shares: dict[str, dict[Pool, Vector]] = {}
-        for label, own in measured.items():
-            self._shares[label] = {
-                pool: own.distribution(True, i)(self._grid) for pool, i in own.pools.items()
-            }
+        self._runs = grouped(first.runs, pool_of)
+        self._grid = _grid(first.runs, restarts=any(len(runs) > 1 for runs in self._runs.values()))
+        self._shares = {
+            label: {pool: times.distribution(True, rows)(self._grid) for pool, rows in times.pools.items()}
+            for label, times in measured.items()
+        }
         self._references: dict[str, dict[Pool, Vector]] = {}
         for pool, (run, *_) in self._runs.items():
             if reference := reference_of(pool, run.indicator.targets):
@@ -111,89 +114,79 @@ def convergence_plots(runs: Sequence[Run]) -> dict[Pool, Plot]:
         band = (curve.lower, curve.upper) if len(sizes[key]) > 1 else None
         lines.setdefault(key[1:], []).append(Line(key[0], curve.evaluations, curve.median, band))
     return {
-        pool: Plot(f"{names[pool]}, n = {pool[2]}", own, "evaluations", "error", log_x=True, log_y=True)
-        for pool, own in lines.items()
+        pool: Plot(f"{names[pool]}, n = {pool[2]}", curves, "evaluations", "error", log_x=True, log_y=True)
+        for pool, curves in lines.items()
     }
 
 
 def scaling_plots(runs: Sequence[Run], targets: Sequence[float]) -> list[dict[tuple[str, int], Plot]]:
     """For each target: ERT per variable against n, for each function that was run in several dimensions."""
     names = titles(runs)
-    ert = {label: own.expected() for label, own in measure(runs, targets).items()}
-    sizes: dict[tuple[str, int], list[Pool]] = {}
-    for pool in next(iter(ert.values())):
-        sizes.setdefault(pool[:2], []).append(pool)
-    sizes = {function: pools for function, pools in sizes.items() if len(pools) > 1}
+    ert = {label: times.expected() for label, times in measure(runs, targets).items()}
+    by_function = grouped(next(iter(ert.values())), lambda pool: pool[:2])
+    sizes = {function: pools for function, pools in by_function.items() if len(pools) > 1}
     references = {pool: reference_of(pool, targets) for pools in sizes.values() for pool in pools}
 
     def lines(pools: list[Pool], k: int) -> list[Line]:
         n = [pool[2] for pool in pools]
-        own = [Line(a, n, [ert[a][p][k] / p[2] for p in pools], shape="line+markers") for a in ert]
+        found = [Line(a, n, [ert[a][p][k] / p[2] for p in pools], shape="line+markers") for a in ert]
         known = {pool[2]: reference for pool in pools if (reference := references[pool])}
         for label in {reference.label for reference in known.values()}:
             y = [reference.runtimes[k] / size for size, reference in known.items()]
-            own.append(Line(label, list(known), y, shape="line+markers", reference=True))
-        return own
+            found.append(Line(label, list(known), y, shape="line+markers", reference=True))
+        return found
 
     figures = []
     for k, target in enumerate(targets):
         drawn = {function: lines(pools, k) for function, pools in sizes.items()}
         # One scale for all panels, so that heights compare. The reference may lie far above any budget here.
-        ours = [y for own in drawn.values() for line in own if not line.reference for y in np.ravel(line.y)]
-        finite = [y for y in ours if y < math.inf]
+        ours = (line for panel in drawn.values() for line in panel if not line.reference)
+        finite = [y for line in ours for y in np.ravel(line.y) if y < math.inf]
         y_range = (min([1, *finite]) / 1.5, 3 * max([100, *finite]))
-        y_label = f"ERT / n to {power_of_ten(target)}"
-        figures.append(
-            {
-                function: Plot(
-                    names[sizes[function][0]], own, "n", y_label, log_x=True, log_y=True, y_range=y_range
-                )
-                for function, own in drawn.items()
-            }
-        )
+        plot = partial(Plot, x_label="n", y_label=f"ERT / n to {power_of_ten(target)}", y_range=y_range)
+        figures.append({f: plot(names[sizes[f][0]], drawn[f], log_x=True, log_y=True) for f in drawn})
     return figures
 
 
 def front_plots(runs: Sequence[Run]) -> dict[Pool, Plot]:
     """Each algorithm's front on the first instance and repeat of each function with two objectives."""
-    names, plots = titles(runs), {}
-    for pool, own in grouped((run for run in runs if run.front is not None), pool_of).items():
-        first = min(map(trial_of, own))
-        fronts = {run.algorithm: run.front for run in own if trial_of(run) == first and run.front is not None}
-        lines = []
-        for label in dict.fromkeys(run.algorithm for run in runs):
-            points = _evenly(fronts.get(label, np.empty((0, 2)))[:, :2])
-            lines.append(Line(label, points[:, 0], points[:, 1], shape="markers"))
-        title = f"{names[pool]}, n = {pool[2]}" + f", instance {first[3]}" * any(
-            run.instance > 1 for run in own
-        )
+    names, labels, plots = titles(runs), dict.fromkeys(map(label_of, runs)), {}
+    for pool, on_pool in grouped((run for run in runs if run.front is not None), pool_of).items():
+        firsts = _on_first_trial(on_pool)
+        fronts = {run.algorithm: _evenly(run.front[:, :2]) for run in firsts if run.front is not None}
+        points = {label: fronts.get(label, np.empty((0, 2))) for label in labels}
+        lines = [Line(label, xy[:, 0], xy[:, 1], shape="markers") for label, xy in points.items()]
+        title = f"{names[pool]}, n = {pool[2]}"
+        if any(run.instance > 1 for run in on_pool):
+            title += f", instance {firsts[0].instance}"
         plots[pool] = Plot(title, lines, "f1", "f2")
     return plots
 
 
 def record_plots(runs: Sequence[Run]) -> dict[Pool, list[Plot]]:
     """What solvers recorded of themselves, on the first instance and repeat of each function."""
-    names, labels, plots = titles(runs), dict.fromkeys(run.algorithm for run in runs), {}
-    for pool, own in grouped((run for run in runs if run.records), pool_of).items():
-        first = min(map(trial_of, own))
-        records = {run.algorithm: run.records for run in own if trial_of(run) == first}
-        plots[pool] = [
-            _record_plot(
-                f"{name}: {names[pool]}, n = {pool[2]}",
-                name,
-                {label: records.get(label, {}).get(name, EMPTY) for label in labels},
-            )
-            for name in list(dict.fromkeys(name for kept in records.values() for name in kept))[:MAX_RECORDS]
-        ]
+    names, labels = titles(runs), dict.fromkeys(map(label_of, runs))
+    plots: dict[Pool, list[Plot]] = {}
+    for pool, on_pool in grouped((run for run in runs if run.records), pool_of).items():
+        records = {run.algorithm: run.records for run in _on_first_trial(on_pool)}
+        for name in list(dict.fromkeys(chain(*records.values())))[:MAX_RECORDS]:
+            series = {label: records.get(label, {}).get(name, EMPTY) for label in labels}
+            title = f"{name}: {names[pool]}, n = {pool[2]}"
+            plots.setdefault(pool, []).append(_record_plot(title, name, series))
     return plots
 
 
+def _on_first_trial(runs: Sequence[Run]) -> list[Run]:
+    first = min(map(trial_of, runs))
+    return [run for run in runs if trial_of(run) == first]
+
+
 def _record_plot(title: str, name: str, series: Mapping[str, Trace]) -> Plot:
-    values = np.concatenate([own.values[np.isfinite(own.values)] for own in series.values()])
+    values = np.concatenate([trace.values[np.isfinite(trace.values)] for trace in series.values()])
     lines = []
-    for label, own in series.items():
-        some = np.unique(np.linspace(0, len(own) - 1, min(len(own), RECORD_POINTS)).astype(int))
-        lines.append(Line(label, own.evaluations[some], own.values[some]))
+    for label, trace in series.items():
+        some = np.unique(np.linspace(0, len(trace) - 1, min(len(trace), RECORD_POINTS)).astype(int))
+        lines.append(Line(label, trace.evaluations[some], trace.values[some]))
     wide = len(values) > 0 and 0 < 100 * values.min() < values.max()
     return Plot(title, lines, "evaluations", name, log_y=bool(wide))
 
@@ -203,6 +196,5 @@ def _evenly(front: Matrix) -> Matrix:
     if len(front) <= FRONT_POINTS:
         return front
     along = np.abs((front - front[0]) / np.ptp(front, axis=0)).sum(axis=1)
-    return front[
-        np.unique(np.searchsorted(along, np.linspace(0, along[-1], FRONT_POINTS)).clip(0, len(front) - 1))
-    ]
+    chosen = np.searchsorted(along, np.linspace(0, along[-1], FRONT_POINTS))
+    return front[np.unique(chosen.clip(0, len(front) - 1))]

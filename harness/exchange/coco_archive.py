@@ -60,7 +60,7 @@ def fetch(text: str, suites: Collection[str] = ()) -> list[Path]:
     if text.endswith("!"):
         names = names[:1]
     if len(names) > 1 and "*" not in text:
-        more = f"\n  and {len(names) - MOST_SHOWN} more" * (len(names) > MOST_SHOWN)
+        more = f"\n  and {len(names) - MOST_SHOWN} more" if len(names) > MOST_SHOWN else ""
         shown = "".join(f"\n  {PREFIX}{name}" for name in names[:MOST_SHOWN])
         raise InputError(f"{PREFIX}{text} matches {len(names)} data sets. Give one of:{shown}{more}")
     return [_cached(name, hashes[name]) for name in names]
@@ -115,20 +115,17 @@ def _listed(refresh: bool) -> Hashes:
 
 def _parsed(content: bytes) -> Hashes:
     try:
-        hashes = {
-            name: own.lower() for name, own, *_ in ast.literal_eval(content.decode()) if name != "_url_"
-        }
-        return {
-            name: own for name, own in hashes.items() if re.fullmatch(r"[0-9a-f]{64}", own) and name.strip()
-        }
+        entries = ast.literal_eval(content.decode())
+        hashes = {name: sha.lower() for name, sha, *_ in entries if name != "_url_" and name.strip()}
+        return {name: sha for name, sha in hashes.items() if re.fullmatch(r"[0-9a-f]{64}", sha)}
     except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError):
         raise _Unavailable("what came is not the archive's list") from None
 
 
 def _cached(name: str, expected: str) -> Path:
     """The hash names the folder, so nothing in the list can choose a place on the disk."""
-    own = PurePosixPath(name)
-    path = _cache() / expected[:16] / (file_names([own.stem])[own.stem] + re.sub(r"[^\w.]", "", own.suffix))
+    stem, suffix = PurePosixPath(name).stem, PurePosixPath(name).suffix
+    path = _cache() / expected[:16] / (file_names([stem])[stem] + re.sub(r"[^\w.]", "", suffix))
     with suppress(OSError):
         if hashlib.sha256(path.read_bytes()).hexdigest() == expected:
             return path
@@ -140,8 +137,7 @@ def _cached(name: str, expected: str) -> Path:
     if hashlib.sha256(content).hexdigest() != expected:
         raise InputError(
             f"{name} does not have the hash that the archive lists, so it was not kept. It is damaged, "
-            "or the "
-            f"list is out of date: `python -m harness list coco:` renews that."
+            "or the list is out of date: `python -m harness list coco:` renews that."
         )
     _save(path, content)
     return path

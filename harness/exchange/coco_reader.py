@@ -34,9 +34,8 @@ from suites.tools.errors import InputError
 _ENTRY = re.compile(r"(\d+)(?::(\d+)\|\S+)?")  # an instance, and its evaluations if the run ended
 _F_OPT = re.compile(r"Fopt \(\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*\)", re.IGNORECASE)
 _REFERENCE = re.compile(r"reference value = ([-+]?[\d.]+(?:e[-+]?\d+)?)")
-_OF_PAIRS = re.compile(
-    r"function\s*=\s*(\d+)\s*,\s*dim\s*=\s*(\d+)\s*,(.*)"
-)  # a line of a bi-objective index
+# A line of a bi-objective index.
+_OF_PAIRS = re.compile(r"function\s*=\s*(\d+)\s*,\s*dim\s*=\s*(\d+)\s*,(.*)")
 
 
 class _Log(NamedTuple):
@@ -157,12 +156,8 @@ def _listed_runs(
         if f"{stem}.dat" not in files:
             raise _Malformed(f"{where}: {stem}.dat is missing. Give the whole data set.")
     by_target = [log for stem in stems for log in _logs(files, f"{stem}.dat", template.indicator)]
-    by_time = [
-        log
-        for stem in stems
-        if f"{stem}.tdat" in files
-        for log in _logs(files, f"{stem}.tdat", template.indicator)
-    ]
+    timed = [f"{stem}.tdat" for stem in stems if f"{stem}.tdat" in files]
+    by_time = [log for name in timed for log in _logs(files, name, template.indicator)]
     if len(by_target) < (ended := sum(entry[2] is not None for entry in entries)):
         raise _Malformed(
             f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
@@ -183,7 +178,7 @@ def _listed_runs(
                 log.rows,
             )
             evaluations, finer = max(log.evaluations), _trace(log)
-            hits = [own.hitting_times(template.indicator.targets, log.f_opt) for own in (trace, finer)]
+            hits = [each.hitting_times(template.indicator.targets, log.f_opt) for each in (trace, finer)]
             # On bbob-biobj-mixint the observer writes next to nothing into its .dat files.
             if np.array_equal(hits[0], hits[1]) or template.suite == "bbob-biobj-mixint":
                 trace = finer
@@ -251,16 +246,15 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
 
 def _trace(log: _Log) -> Trace:
     errors = np.array(log.errors)
-    return running_best(
-        log.evaluations, np.where(np.abs(errors) < NO_VALUE, above(log.f_opt, errors), np.inf)
-    )
+    values = np.where(np.abs(errors) < NO_VALUE, above(log.f_opt, errors), np.inf)
+    return running_best(log.evaluations, values)
 
 
 def _with_one_name(runs: list[Run], name: str) -> list[Run]:
     """Parts of one experiment often differ in algId. They are known by having no function in common."""
     foreign = all("algId" in run.notes for run in runs)
     parts = len(set(map(label_of, runs))) > 1 and all(
-        len(set(map(label_of, own))) == 1 for own in grouped(runs, pool_of).values()
+        len(set(map(label_of, pool))) == 1 for pool in grouped(runs, pool_of).values()
     )
     return [
         dataclasses.replace(run, algorithm=name) if (foreign and parts) or not run.algorithm else run

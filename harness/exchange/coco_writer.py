@@ -46,7 +46,7 @@ def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
             f"COCO's format and cocopp are only for {', '.join(COCO_SUITES)}, "
             f"and these runs are on {', '.join(suites) or 'no suite'}."
         )
-    return {suite: own for suite, own in suites.items() if coco_name(suite)}
+    return {suite: on_suite for suite, on_suite in suites.items() if coco_name(suite)}
 
 
 def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
@@ -69,19 +69,18 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     label = runs[0].algorithm
     name = file_names([label], ascii_only=True)[label]
     comment = COMMENT + quote(label, safe="", errors="backslashreplace")
-    for (suite, function, dimension), own in grouped(sorted(runs, key=trial_of), pool_of).items():
+    for (suite, function, dimension), pool in grouped(sorted(runs, key=trial_of), pool_of).items():
         stem, folder = f"bbobexp_f{function}_DIM{dimension}", f"data_f{function}"
         ends = "".join(
             f", {run.instance}:{_end(run) - known_constraint_calls(run, _end(run))}"
             f"|{min(run.trace.best - _f_opt(run), NO_VALUE):.1e}"
-            for run in own
+            for run in pool
         )
-        if own[0].indicator.of_hypervolume:
+        if pool[0].indicator.of_hypervolume:
             index = (
                 f"suite = '{coco_name(suite)}', algorithm = '{name}', indicator = 'hyp', "
-                f"folder = '{folder}', "
-                f"coco_version = '2.8.2'\n{comment}\nfunction = {function}, dim = {dimension}, "
-                f"{stem}.dat{ends}\n"
+                f"folder = '{folder}', coco_version = '2.8.2'\n"
+                f"{comment}\nfunction = {function}, dim = {dimension}, {stem}.dat{ends}\n"
             )
         else:
             index = (
@@ -91,8 +90,8 @@ def coco_files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
                 f"{comment}\n{folder}/{stem}.dat{ends}\n"
             )
         yield f"{stem}.info", index
-        yield f"{folder}/{stem}.dat", "".join(_lines(run, _new_levels(run)) for run in own)
-        yield f"{folder}/{stem}.tdat", "".join(_lines(run, _checkpoints(run)) for run in own)
+        yield f"{folder}/{stem}.dat", "".join(_lines(run, _new_levels(run)) for run in pool)
+        yield f"{folder}/{stem}.tdat", "".join(_lines(run, _checkpoints(run)) for run in pool)
 
 
 def _f_opt(run: Run) -> float:
@@ -124,8 +123,8 @@ def _lines(run: Run, evaluations: Indices) -> str:
     if run.indicator.of_hypervolume:
         header = _HYPERVOLUME_HEADER.format(run.instance, -f_opt)
         return header + "".join(f"{count}\t{value - f_opt:.16e}\n" for count, value in rows)
-    return _RUN_HEADER.format(f_opt) + "".join(
-        f"{count - calls} {calls} {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n"
-        for count, value in rows
-        for calls in [known_constraint_calls(run, count)]
-    )
+    lines = [_RUN_HEADER.format(f_opt)]
+    for count, value in rows:
+        calls = known_constraint_calls(run, count)
+        lines.append(f"{count - calls} {calls} {value - f_opt:+.16e} {value:+.9e} {value:+.9e}\n")
+    return "".join(lines)

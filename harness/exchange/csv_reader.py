@@ -18,7 +18,7 @@ from harness.exchange.table_problems import Place, TableProblems
 from harness.exchange.table_runs import check_told_apart, lone_names, split_runs, trials_of
 from harness.records.caveats import with_caveat
 from harness.records.fields import EXTRA_COSTS, FIELDS
-from harness.records.grouping import UNLIMITED, grouped, positions
+from harness.records.grouping import UNLIMITED, grouped, positions, problem_of
 from harness.records.run import FINAL_ONLY, Run, Status
 from suites.catalogue import SUITES
 from suites.compiled import Indices, Vector
@@ -39,18 +39,8 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
     "repeat": ("run", "rep", "repetition", "trial"),
 }
 _NAMES = {name: _SYNONYMS.get(name, ()) for name in (*TRACE_HEADER, *TRACE_EXTRAS)}
-# These go into a run as they stand.
-_COPIED = (
-    "name",
-    "group",
-    "version",
-    "adapters",
-    "f_start",
-    "precision",
-    "feasible_f",
-    "budget",
-    *EXTRA_COSTS,
-)
+_FACTS = ("name", "group", "version", "adapters", "f_start", "precision", "feasible_f", "budget")
+_COPIED = (*_FACTS, *EXTRA_COSTS)  # these go into a run as they stand
 _REAL = ("best_f", "f_opt", *(name for name in _COPIED if FIELDS[name].type is float))
 _WHOLE = (
     *("dimension", "instance", "evaluations", "run_evaluations", "constraint_calls", "last_constraint_calls"),
@@ -118,13 +108,9 @@ def _suites(table: Table, texts: dict[str, list[str]], others: Collection[str]) 
 
 def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, Vector]) -> None:
     for name in REQUIRED[:-1]:
-        empty = (
-            np.isnan(numbers[name])
-            if name in numbers
-            else np.array([not text.strip() for text in texts[name]])
-        )
-        if empty.any():
-            raise table.fault(int(empty.argmax()), f"{name} is empty. Fill it in on every row.")
+        empty = np.isnan(numbers[name]) if name in numbers else [not text.strip() for text in texts[name]]
+        if np.any(empty):
+            raise table.fault(int(np.argmax(empty)), f"{name} is empty. Fill it in on every row.")
     last = texts["algorithm"][-1]
     if last.casefold().rstrip(":") in _SUMMARIES and texts["algorithm"].count(last) == 1 < len(table.lines):
         raise table.fault(-1, f"the row {last!r} looks like a summary, not a run. Remove it.")
@@ -189,9 +175,8 @@ def _run(
     calls = None
     if "last_constraint_calls" in stated:
         at = dict(zip(counts.tolist(), numbers["constraint_calls"][rows].tolist()))
-        calls = np.array(
-            [*map(at.get, trace.evaluations.tolist()), stated["last_constraint_calls"]], np.int64
-        )
+        at_entries = [at[count] for count in trace.evaluations.tolist()]
+        calls = np.array([*at_entries, stated["last_constraint_calls"]], np.int64)
     return dataclasses.replace(run, trace=trace, best_f=run.sign * trace.best, constraint_calls=calls)
 
 
@@ -201,23 +186,20 @@ def _check_not_below(table: Table, rows: Indices, values: Vector, f_opt: float) 
         raise table.fault(
             int(rows[below.argmax()]),
             f"best_f is {values[below.argmax()]:g}, below this problem's optimum {f_opt:g}. "
-            "If the column holds "
-            "f - f_opt, add a column f_opt of zeros. If these are other problems, "
-            "name them in a column `suite`.",
+            "If the column holds f - f_opt, add a column f_opt of zeros. "
+            "If these are other problems, name them in a column `suite`.",
         )
 
 
 def _numbered(runs: Sequence[Run], repeats: Sequence[str]) -> list[Run]:
     """Keep the table's repeats where they count from 1. Otherwise number each problem's runs in order."""
-    keys = [(run.algorithm, run.suite, run.function, run.dimension, run.instance) for run in runs]
-    if all(text.isdigit() and int(text) > 0 for text in repeats) and len(set(zip(keys, repeats))) == len(
-        runs
-    ):
+    keys = [(run.algorithm, problem_of(run)) for run in runs]
+    are_distinct = len(set(zip(keys, repeats))) == len(runs)
+    if are_distinct and all(text.isdigit() and int(text) > 0 for text in repeats):
         return [dataclasses.replace(run, repeat=int(text)) for run, text in zip(runs, repeats)]
     numbered = list(runs)
     for where in positions(keys).values():
-        for repeat, i in enumerate(
-            sorted(where.tolist(), key=lambda i: (len(repeats[i]), repeats[i])), start=1
-        ):
+        in_order = sorted(where.tolist(), key=lambda i: (len(repeats[i]), repeats[i]))
+        for repeat, i in enumerate(in_order, start=1):
             numbered[i] = dataclasses.replace(runs[i], repeat=repeat)
     return numbered

@@ -49,8 +49,6 @@ def _joined(source: Path, runs: dict[str, list[Run]]) -> list[Run]:
     for name, (place, part) in zip(names, runs.items()):
         shown = name if names.count(name) == 1 else place
         for run in part:
-            clashes = run.algorithm in clashing
-            joined.append(
-                dataclasses.replace(run, algorithm=f"{run.algorithm} ({shown})") if clashes else run
-            )
+            label = f"{run.algorithm} ({shown})"
+            joined.append(dataclasses.replace(run, algorithm=label) if run.algorithm in clashing else run)
     return joined

@@ -76,8 +76,8 @@ def with_repeats(runs: Sequence[Run]) -> list[Run]:
 def with_budgets(runs: Sequence[Run]) -> list[Run]:
     """A budget that is not stated shows only in the runs that missed the last target."""
     budgets = {
-        key: max(run.evaluations for run in own) if any(map(_missed, own)) else UNLIMITED
-        for key, own in grouped(runs, lambda run: (run.algorithm, run.suite, run.dimension)).items()
+        key: max(run.evaluations for run in alike) if any(map(_missed, alike)) else UNLIMITED
+        for key, alike in grouped(runs, lambda run: (run.algorithm, run.suite, run.dimension)).items()
     }
     return [
         dataclasses.replace(run, budget=budgets[run.algorithm, run.suite, run.dimension])

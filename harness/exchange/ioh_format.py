@@ -38,8 +38,8 @@ def logs_errors(run: Run) -> bool:
 
 
 def write_ioh(runs: Sequence[Run], folder: Path) -> list[Path]:
-    def write(own: Sequence[Run], target: Path) -> None:
-        for on_function in grouped(sorted(own, key=trial_of), lambda run: run.function).values():
+    def write(of_label: Sequence[Run], target: Path) -> None:
+        for on_function in grouped(sorted(of_label, key=trial_of), lambda run: run.function).values():
             _write_function(on_function, target)
 
     return write_folders(grouped(runs, lambda run: run.suite), folder, write, _SIGNATURE)
@@ -54,11 +54,11 @@ def _write_function(runs: Sequence[Run], folder: Path) -> None:
         number += IOH_OFFSET
     stem = f"f{number}_{file_names([name], ascii_only=True)[name]}"
     scenarios = []
-    for dimension, own in grouped(runs, lambda run: run.dimension).items():
-        path, logs = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat", list(map(_rows, own))
+    for dimension, pool in grouped(runs, lambda run: run.dimension).items():
+        path, logs = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat", list(map(_rows, pool))
         lines = ("evaluations raw_y\n" + "".join(f"{count} {y!r}\n" for count, y in log) for log in logs)
         write_part(folder / path, "".join(lines))
-        scenarios.append({"dimension": dimension, "path": path, "runs": list(map(_listed, own, logs))})
+        scenarios.append({"dimension": dimension, "path": path, "runs": list(map(_listed, pool, logs))})
     index = {
         "version": "0.3.5",  # of the format
         "suite": first.suite,
@@ -77,9 +77,9 @@ def _rows(run: Run) -> list[tuple[int, float]]:
     values = run.trace.values - (run.f_opt or 0.0) if logs_errors(run) else run.sign * run.trace.values
     rows = list(zip(run.trace.evaluations.tolist(), values.tolist()))
     end = max(spent(run), 1)
-    return (
-        rows if rows and rows[-1][0] >= end else [*rows, (end, rows[-1][1] if rows else run.sign * NO_VALUE)]
-    )
+    if not rows:
+        return [(end, run.sign * NO_VALUE)]
+    return rows if rows[-1][0] >= end else [*rows, (end, rows[-1][1])]
 
 
 def _listed(run: Run, rows: list[tuple[int, float]]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Which suite each of IOHprofiler's logs is on. Its id and name make a claim, and its best point decides."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -115,7 +116,7 @@ def _evidence(logs: Sequence[Log]) -> dict[Log, _Evidence]:
     for of_function in grouped(telling, lambda log: (_claim(log), log.function, log.dimension)).values():
         by_instance = grouped(of_function, lambda log: log.instance)
         instances = sorted(by_instance)
-        chosen = set(instances[:: -(-len(instances) // MOST_INSTANCES_CHECKED)])
+        chosen = set(instances[:: math.ceil(len(instances) / MOST_INSTANCES_CHECKED)])
         # No index goes unchecked, even if it has none of those.
         for of_index in grouped(of_function, lambda log: log.index).values():
             if chosen.isdisjoint(log.instance for log in of_index):

@@ -107,11 +107,9 @@ def without_former_cec(runs: Sequence[Run]) -> list[Run]:
         verdicts = {run: _is_current(run) for run in of_function}
         # A run that shows nothing, such as one that crashed, goes with the others.
         default = set(verdicts.values()) - {None} == {True}
-        reasons |= {
-            run: IOHS_CEC
-            for run, verdict in verdicts.items()
-            if not (default if verdict is None else verdict)
-        }
+        for run, is_current in verdicts.items():
+            if not (default if is_current is None else is_current):
+                reasons[run] = IOHS_CEC
     return [apart(run, run.suite, reasons[run]) if run in reasons else run for run in runs]
 
 

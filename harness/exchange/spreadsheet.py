@@ -90,7 +90,7 @@ class Table:
 
     def _add(self, cells: list[str], header: list[str], places: Mapping[str, int], last_needed: int) -> None:
         if len(cells) <= last_needed or any(map(str.strip, cells[len(header) :])):
-            hint = " A decimal comma needs quotes, or another separator." * (len(cells) > len(header))
+            hint = " A decimal comma needs quotes, or another separator." if len(cells) > len(header) else ""
             raise self.fault(-1, f"it has {len(cells)} cells, and the header {len(header)}.{hint}")
         for name, place in places.items():
             self.columns[name].append(cells[place] if place < len(cells) else "")

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from harness.exchange.spellings import folded
-from harness.records.grouping import grouped
+from harness.records.grouping import grouped, problem_of
 from harness.records.run import Run
 from suites.catalogue import SUITES, choose
 from suites.objective.opening import scored_value
@@ -24,7 +24,7 @@ class TableProblems:
     """Its methods raise ValueError for a function that cannot be told."""
 
     def __init__(self, beside: Sequence[Run], places: Collection[Place]) -> None:
-        self._beside = {(run.suite, run.function, run.dimension, run.instance): run for run in beside}
+        self._beside = {problem_of(run): run for run in beside}
         self._named = grouped(self._beside.values(), lambda run: (run.suite, folded(run.name)))
         names = sorted(
             {(self.suite(suite), folded(text)) for suite, text, *_ in places if digits(text) is None}

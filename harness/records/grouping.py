@@ -58,4 +58,8 @@ def same_start(first: float | None, second: float | None) -> bool:
 
 
 def counted(number: int, noun: str = "run") -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {plural(noun, number)}"
+
+
+def plural(noun: str, number: int) -> str:
+    return noun if number == 1 else f"{noun}s"

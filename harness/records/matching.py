@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from harness.records.definition import Definition, definition_of, difference
-from harness.records.grouping import same_start
+from harness.records.grouping import problem_of, same_start
 from harness.records.run import Run
 from suites.catalogue import SUITES
 from suites.options import split_spec
@@ -48,10 +48,8 @@ def listing_of(runs: Iterable[Run]) -> Listing:
     listing: Listing = {}
     for run in runs:
         start = run.sign * run.f_start if run.indicator.relative and run.f_start is not None else None
-        seen = Seen(
-            run.name, definition_of(run), start, start is not None and run.start_is_exact, run.maximize
-        )
-        add_seen(listing, (run.suite, run.function, run.dimension, run.instance), seen)
+        exact = start is not None and run.start_is_exact
+        add_seen(listing, problem_of(run), Seen(run.name, definition_of(run), start, exact, run.maximize))
     return listing
 
 
@@ -167,8 +165,9 @@ def _difference(first: Problems, second: Problems) -> str:
         reason = difference(a.definition, b.definition)
         if not reason and {a.maximize, b.maximize} == {True, False}:
             return "one is maximised and the other minimised"
-        # Another start explains another value there, and any other change is best shown by that value.
-        if (a.exact or b.exact) and not same_start(a.start, b.start) and "code" in (reason or "code"):
+        # Other bounds or another x0 say more than f(x0) does, and f(x0) says more than other code.
+        only_code_differs = not reason or "code" in reason
+        if only_code_differs and (a.exact or b.exact) and not same_start(a.start, b.start):
             return "f(x0) differs"
         if reason:
             return reason

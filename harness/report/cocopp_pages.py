@@ -49,9 +49,9 @@ def cocopp_suites(runs: Sequence[Run], expensive: bool) -> dict[str, list[Run]]:
         raise InputError(
             f"--expensive takes its targets from best 2009, which {without[0]} lacks. Use --cocopp."
         )
-    for suite, own in suites.items():
+    for suite, on_suite in suites.items():
         last = _LAST_INSTANCES.get(str(coco_name(suite)))
-        if last is not None and any(run.instance > last for run in own):
+        if last is not None and any(run.instance > last for run in on_suite):
             raise InputError(
                 f"cocopp would drop the instances of {suite} beyond {last} in silence. "
                 f"Run instances 1-{last} into a folder of their own, or leave out --cocopp."
@@ -72,10 +72,10 @@ def check_cocopp(folder: Path, suites: Iterable[str], expensive: bool = False) -
 def write_cocopp(runs: Sequence[Run], folder: Path, expensive: bool = False) -> dict[str, Path]:
     """Write pages under `folder`/cocopp for each of COCO's suites among the runs, and list them."""
     pages = {}
-    for suite, own in cocopp_suites(runs, expensive).items():
+    for suite, on_suite in cocopp_suites(runs, expensive).items():
         target = _place(folder, suite, expensive)
         with writing(target):
-            _update(target, own, ["--expensive"] if expensive else [])
+            _update(target, on_suite, ["--expensive"] if expensive else [])
         pages[suite] = target / "index.html"
     return pages
 
@@ -85,16 +85,13 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
     names = file_names(map(label_of, runs), ascii_only=True)
     files = {
         f"{names[label]}/{name}": text
-        for label, own in grouped(runs, label_of).items()
-        for name, text in coco_files(own)
+        for label, of_label in grouped(runs, label_of).items()
+        for name, text in coco_files(of_label)
     }
     digest = hashlib.sha256(repr((version("cocopp"), flags, files)).encode()).hexdigest()
     stamp = target / _STAMP
-    if (
-        stamp.is_file()
-        and stamp.read_bytes().startswith(digest.encode())
-        and (target / "index.html").is_file()
-    ):
+    is_whole = stamp.is_file() and (target / "index.html").is_file()
+    if is_whole and stamp.read_bytes().startswith(digest.encode()):
         return
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)

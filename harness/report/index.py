@@ -13,7 +13,7 @@ from harness.analysis.summary import summarize
 from harness.display.blocks import Link, Table
 from harness.exchange.kinds import REPORT
 from harness.records.commands import local_command
-from harness.records.grouping import counted, grouped, pool_of, trial_of
+from harness.records.grouping import counted, grouped, plural, pool_of, trial_of
 from harness.records.run import Run, Status
 from harness.report.cocopp_pages import check_cocopp, cocopp_suites, write_cocopp
 from harness.report.page import render
@@ -151,12 +151,12 @@ def _listed(names: list[str], kind: str) -> str:
 def _lead(shared: Results) -> str:
     runs = shared.runs
     dimensions = sorted({run.dimension for run in runs})
-    listing = (
-        ", ".join(map(str, dimensions)) if len(dimensions) <= 6 else f"{dimensions[0]} to {dimensions[-1]}"
-    )
+    listing = ", ".join(map(str, dimensions))
+    if len(dimensions) > 6:
+        listing = f"{dimensions[0]} to {dimensions[-1]}"
     parts = [
         counted(len({(run.suite, run.function) for run in runs}), "function"),
-        f"dimension{'s' * (len(dimensions) > 1)} {listing}",
+        f"{plural('dimension', len(dimensions))} {listing}",
         counted(len(set(map(trial_of, runs))), "run") + " per algorithm",
         counted(sum(run.evaluations for run in runs), "evaluation"),
     ]
@@ -184,10 +184,10 @@ def _notices(results: Results, shared: Results) -> list[str]:
 
 def _best_points(runs: list[Run]) -> Table | None:
     """On a user's own problems, this is the answer."""
-    own = [run for run in runs if split_spec(run.suite)[0] not in SUITES]
+    of_user = [run for run in runs if split_spec(run.suite)[0] not in SUITES]
     rows = [
         [run.name, f"{run.best_f:.10g}", spell_point(run.best_x, MAX_COORDINATES), run.algorithm]
-        for run in best_runs(own)
+        for run in best_runs(of_user)
     ]
     return Table(["Problem", "Best f", "x", "Found by"], rows) if rows else None
 
@@ -203,32 +203,27 @@ def _failures(runs: list[Run], replays: Replays) -> list[Failure]:
         lambda run: (run.algorithm, run.status.value, run.reason.strip().rpartition("\n")[2]),
     )
     failures = []
-    for (label, status, reason), own in kinds.items():
+    for (label, status, reason), alike in kinds.items():
         where = "; ".join(
             f"{suite} f{spell_numbers(run.function for run in there)}, "
             f"n = {spell_numbers(run.dimension for run in there)}"
-            for suite, there in grouped(own, lambda run: run.suite).items()
+            for suite, there in grouped(alike, lambda run: run.suite).items()
         )
-        first = own[0]
+        first = alike[0]
         command = replays.command(first)
         details = first.reason.strip()[-MAX_REASON:]
-        failures.append(Failure(label, status, len(own), where, reason[:300], details, first.output, command))
+        failures.append(
+            Failure(label, status, len(alike), where, reason[:300], details, first.output, command)
+        )
     return sorted(failures, key=lambda failure: -failure.runs)
 
 
 def _costs(runs: list[Run]) -> Table:
-    rows = [
-        [
-            row.algorithm,
-            f"{row.runs:,}",
-            f"{row.evaluations:,}",
-            *(
-                (f"{row.seconds:,.2f}", f"{1e6 * row.seconds / row.evaluations:,.2f}")
-                if row.seconds and row.evaluations
-                else (None, None)
-            ),
-        ]
-        for row in summarize(runs)
-    ]
+    rows = []
+    for row in summarize(runs):
+        times: list[str | None] = [None, None]
+        if row.seconds and row.evaluations:
+            times = [f"{row.seconds:,.2f}", f"{1e6 * row.seconds / row.evaluations:,.2f}"]
+        rows.append([row.algorithm, f"{row.runs:,}", f"{row.evaluations:,}", *times])
     columns = ["Algorithm", "Runs", "Evaluations", "Seconds", "µs per evaluation"]
     return Table(columns, rows, caption="Wall time, including the function's own, summed over all runs.")

@@ -10,6 +10,7 @@ from suites.tools.errors import InputError
 
 LONG = 24  # characters; shorter labels are left as they are
 LONGEST = 44
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d\d?)?")
 
 
 def _parts(label: str) -> tuple[str, dict[str, str]]:
@@ -27,11 +28,9 @@ def short_labels(labels: Sequence[str]) -> dict[str, str]:
     parts = {label: _parts(label) for label in labels}
     short = {}
     for label, (name, options) in parts.items():
-        kin = [own for other, own in parts.values() if other == name]
-        differing = {
-            key: value for key, value in options.items() if any(own.get(key) != value for own in kin)
-        }
-        dropped = "…" * (len(differing) < len(options) and not differing)
+        kin = [stated for other, stated in parts.values() if other == name]
+        differing = {key: value for key, value in options.items() if any(k.get(key) != value for k in kin)}
+        dropped = "…" if options and not differing else ""
         brief = join_spec(re.sub(r"^.*[/\\](?=[^/\\]+\.py:)", "", name), differing) + dropped
         short[label] = label if len(label) <= LONG else brief
     long = {label: text for label, text in short.items() if len(text) > LONG}
@@ -41,7 +40,8 @@ def short_labels(labels: Sequence[str]) -> dict[str, str]:
         name, colon, tail = text.rpartition(":")
         if colon and "=" in tail and len(name) > 12:  # the options tell it apart, so the name gives way
             families = {other.rpartition(":")[0] for other in long.values() if "=" in other}
-            text = f"{name.rpartition(':')[2][: 12 * (len(families) > 1)]}…{tail}"
+            family = name.rpartition(":")[2][:12] if len(families) > 1 else ""
+            text = f"{family}…{tail}"
         elif len(start) > 16:
             text = f"{start[:10]}…{text[len(start) - 1 :]}"
         short[label] = text if len(text) <= LONGEST else f"{text[: LONGEST // 2]}…{text[-LONGEST // 2 + 1 :]}"
@@ -55,9 +55,7 @@ def sweeps(labels: Sequence[str]) -> dict[str, dict[str, list[tuple[float | str,
     for index, (name, options) in enumerate(map(_parts, labels)):
         for key, text in options.items():
             rest = join_spec(name, {other: value for other, value in options.items() if other != key})
-            value: float | str = (
-                float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d\d?)?", text) else text
-            )
+            value: float | str = float(text) if _NUMBER.fullmatch(text) else text
             found.setdefault(key, {}).setdefault(rest, []).append((value, index))
-    kept = {key: {rest: own for rest, own in series.items() if len(own) > 1} for key, series in found.items()}
+    kept = {key: {rest: line for rest, line in found[key].items() if len(line) > 1} for key in found}
     return {key: series for key, series in kept.items() if series}

@@ -70,17 +70,19 @@ def latex(tables: Sequence[Table], columns: Sequence[Sequence[str]]) -> str:
 
     Each has its `columns`: l, r, or a width for wrapped text, as p{WIDTH} or, flush right, R{WIDTH}.
     """
-    height = sum(max(map(_lines, row, own)) for table, own in zip(tables, columns) for row in table.rows)
+    height = sum(
+        max(map(_lines, row, formats)) for table, formats in zip(tables, columns) for row in table.rows
+    )
     environment = "longtable" if height > LONG else "tabular"
     lines = [f"% {escape(tables[0].caption)}", r"{\footnotesize\setlength{\tabcolsep}{3pt}"]
-    for table, own in zip(tables, columns):
+    for table, formats in zip(tables, columns):
         lines += [
             *([r"\par\medskip"] if table is not tables[0] else []),
-            rf"\noindent\begin{{{environment}}}{{{''.join(own).replace('R{', 'p{')}}}",
+            rf"\noindent\begin{{{environment}}}{{{''.join(formats).replace('R{', 'p{')}}}",
             r"\toprule",
-            _row(table.columns, own),
+            _row(table.columns, formats),
             r"\midrule" + (r" \endhead" if environment == "longtable" else ""),
-            *(_row(row, own) for row in table.rows),
+            *(_row(row, formats) for row in table.rows),
             r"\bottomrule",
             rf"\end{{{environment}}}",
         ]

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
 from harness.analysis.ranking import Contest, Standing, spell_interval
 from harness.analysis.runtimes import measure, tabulated_targets
 from harness.display import figures
@@ -31,45 +29,30 @@ ERT_COLUMNS = 4
 def write_ranking(runs: Sequence[Run], budget: str | int | None, folder: Path) -> None:
     (ranking,) = Contest(measure(runs), [None if budget is None else Budget.parse(budget)]).rank()
     standings, across = ranking
-    write_csv(
-        folder / "ranking.csv",
-        ["algorithm", "score", "low", "high", "better_than", "better_across_functions"],
-        (
-            [s.algorithm, s.score, s.low, s.high, ", ".join(s.better_than), ", ".join(across[s.algorithm])]
-            for s in standings
-        ),
-    )
-    # Rivals go by their row numbers, since their names would not fit.
+    # In LaTeX, rivals go by their row numbers, since their names would not fit.
     numbers = {standing.algorithm: number for number, standing in enumerate(standings, start=1)}
 
-    def rivals(labels: Sequence[str]) -> str:
-        return spell_numbers(map(numbers.__getitem__, labels)).replace("-", "–").replace(",", ", ")
+    def by_number(labels: Sequence[str]) -> str:
+        return spell_numbers(numbers[label] for label in labels).replace("-", "–").replace(",", ", ")
+
+    exact, printed = [], []
+    for standing in standings:
+        label, score = standing.algorithm, standing.score
+        beaten = standing.better_than, across[label]
+        exact.append([label, score, standing.low, standing.high, *map(", ".join, beaten)])
+        interval = spell_interval(standing, "–")
+        printed.append([str(numbers[label]), label, f"{score:.3f}", interval, *map(by_number, beaten)])
+    names = ["algorithm", "score", "low", "high", "better_than", "better_across_functions"]
+    write_csv(folder / "ranking.csv", names, exact)
 
     functions = len({(run.suite, run.function) for run in runs})
-    table = Table(
-        ["", "Algorithm", "Score", "95% interval", "Better than", "Across functions"],
-        [
-            [
-                str(i),
-                s.algorithm,
-                f"{s.score:.3f}",
-                spell_interval(s, "–"),
-                rivals(s.better_than),
-                rivals(across[s.algorithm]),
-            ]
-            for i, s in enumerate(standings, start=1)
-        ],
-        caption=(
-            "The share of targets hit. "
-            "The last two columns give the rows that it beats in exact paired tests "
-            f"at 5% with Holm's correction: on these {functions} functions, and with functions as the units."
-        ),
+    caption = (
+        "The share of targets hit. The last two columns give the rows that it beats in exact paired tests "
+        f"at 5% with Holm's correction: on these {functions} functions, and with functions as the units."
     )
-    write_text(
-        folder / "ranking.tex",
-        LATEX,
-        latex([table], [["r", NAME, "r", "r", "p{.12\\linewidth}", "p{.12\\linewidth}"]]),
-    )
+    headings = ["", "Algorithm", "Score", "95% interval", "Better than", "Across functions"]
+    columns = ["r", NAME, "r", "r", "p{.12\\linewidth}", "p{.12\\linewidth}"]
+    write_text(folder / "ranking.tex", LATEX, latex([Table(headings, printed, caption=caption)], [columns]))
     _write_wins(standings, numbers, folder)
 
 
@@ -103,11 +86,11 @@ def _write_wins(standings: Sequence[Standing], numbers: dict[str, int], folder: 
 
 def write_ert(runs: Sequence[Run], folder: Path) -> None:
     measured, titles = measure(runs, targets := tabulated_targets(runs)), figures.titles(runs)
-    ert = {label: own.expected() for label, own in measured.items()}
+    ert = {label: times.expected() for label, times in measured.items()}
     hits = {
-        (label, function): (np.isfinite(own.times[pool]).sum(axis=0).tolist(), len(pool))
-        for label, own in measured.items()
-        for function, pool in own.pools.items()
+        (label, pool): (times.successes(pool).tolist(), len(rows))
+        for label, times in measured.items()
+        for pool, rows in times.pools.items()
     }
     write_csv(
         folder / "ert.csv",
@@ -123,7 +106,7 @@ def write_ert(runs: Sequence[Run], folder: Path) -> None:
 
     def cell(label: str, function: Pool, k: int) -> Cell:
         value, (counts, size) = ert[label][function][k], hits[label, function]
-        least = value == min(own[function][k] for own in ert.values()) < math.inf
+        least = value == min(ert[rival][function][k] for rival in ert) < math.inf
         return Cell(f"{_runtime(value)} ({counts[k]}/{size})", "strong" if least else "muted")
 
     for target in _table_targets(targets):

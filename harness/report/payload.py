@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -36,13 +37,11 @@ def payload(shared: Results, budget: str | int | None) -> Json:
     paired = grouped(shared.runs, label_of)
     trials, style = next(iter(paired.values())), styles(paired)
     budgets, chosen = _budgets(trials, budget, full_budget(trials, shared.provenance))
-    targets = tabulated_targets(trials)
+    targets, gradients = tabulated_targets(trials), simplex_gradients(trials).tolist()
     scaling = figures.scaling_plots(shared.runs, targets)
     finals, short = final_errors(shared.runs, list(budgets.values())), short_labels(list(paired))
     return {
-        "algorithms": [
-            {"label": label, "short": short[label], **own._asdict()} for label, own in style.items()
-        ],
+        "algorithms": [{"label": label, "short": short[label], **style[label]._asdict()} for label in style],
         "sweeps": _sweeps(list(paired)),
         "budgets": list(budgets),
         "budget": chosen,
@@ -52,14 +51,11 @@ def payload(shared: Results, budget: str | int | None) -> Json:
         "solving": numbers(solving_times(list(paired.values()), TOLERANCES), 15),
         "weights": numbers(profile_weights(list(paired.values())), 15),
         "profiles": {
-            "data-profile": {
-                **figures.DATA_PROFILE._asdict(),
-                "divisors": simplex_gradients(trials).tolist(),
-            },
+            "data-profile": {**figures.DATA_PROFILE._asdict(), "divisors": gradients},
             # Its divisor is the fastest of the algorithms that are shown.
             "performance-profile": {**figures.PERFORMANCE_PROFILE._asdict(), "divisors": None},
         },
-        "scaling": [[plot_data(plot, style, DIGITS) for plot in own.values()] for own in scaling],
+        "scaling": [[plot_data(plot, style, DIGITS) for plot in plots.values()] for plots in scaling],
         "functions": _functions(shared.runs, trials, list(scaling[0]), style, finals),
         **_views(shared.runs, trials, list(budgets.values()), style, finals),
     }
@@ -69,9 +65,7 @@ def _sweeps(labels: list[str]) -> list[Json]:
     found = []
     for option, series in sweeps(labels).items():
         style, short = styles(series, by_order=True), short_labels(list(series))
-        lines = [
-            {"label": short[rest], "points": own, **style[rest]._asdict()} for rest, own in series.items()
-        ]
+        lines = [{"label": short[rest], "points": series[rest], **style[rest]._asdict()} for rest in series]
         found.append({"option": option, "series": lines})
     return found
 
@@ -102,7 +96,7 @@ def _functions(
 ) -> list[Json]:
     """For each function in each dimension: its trials, ERT and convergence."""
     measured = measure(runs, targets := tabulated_targets(trials))
-    expected = {label: own.expected() for label, own in measured.items()}
+    expected = {label: times.expected() for label, times in measured.items()}
     titles, convergence = figures.titles(trials), figures.convergence_plots(runs)
     fronts, by_pool = figures.front_plots(runs), grouped(runs, lambda run: (run.algorithm, *pool_of(run)))
     entries, records, singles = [], figures.record_plots(runs), _single_runs(runs)
@@ -113,7 +107,7 @@ def _functions(
             "trials": [int(where[0]), int(where[-1]) + 1],
             "convergence": plot_data(convergence[pool], style, DIGITS),
             "scaling": scaled.index(pool[:2]) if pool[:2] in scaled else None,
-            "finals": [numbers(own[pool], 3) for own in finals],
+            "finals": [numbers(errors[pool], 3) for errors in finals],
             **singles[pool],
         }
         if pool in records:
@@ -122,12 +116,11 @@ def _functions(
             entry["front"] = plot_data(fronts[pool], style, FRONT_DIGITS)
         found = [feasibility(by_pool[label, *pool]) for label in measured]
         if any(found) and not trials[where[0]].indicator.of_hypervolume:
-            entry["feasible"] = [own and [own.feasible, own.runs, *numbers([own.value], 7)] for own in found]
+            entry["feasible"] = [row and [row.feasible, row.runs, *numbers([row.value], 7)] for row in found]
         if all(pool in erts for erts in expected.values()):
-            times = [own.times[own.pools[pool]] for own in measured.values()]
             entry["ert"] = numbers([erts[pool] for erts in expected.values()], 7)
-            entry["hits"] = [np.isfinite(own).sum(axis=0).tolist() for own in times]
-            entry["runs"] = len(times[0])
+            entry["hits"] = [times.successes(pool).tolist() for times in measured.values()]
+            entry["runs"] = len(next(iter(measured.values())).pools[pool])
             if reference := reference_of(pool, targets):
                 look = {"label": reference.label, "colour": REFERENCE_COLOUR, "dash": "solid"}
                 entry["reference"] = {**look, "ert": numbers(reference.runtimes, 7)}
@@ -156,14 +149,13 @@ def _views(
     """The ranking and the runtime distribution for each dimension and group. Index 0 stands for all."""
     measured = measure(runs)
     scored = next(iter(measured.values())).pools
-    functions = {pool: own[0] for pool, own in grouped(trials, pool_of).items()}
+    functions = {pool: first for pool, (first, *_) in grouped(trials, pool_of).items()}
     dimensions, groups = sorted({run.dimension for run in trials}), _groups(functions)
     if scored:
         contest, distributions = Contest(measured, budgets), figures.RuntimeDistributions(measured)
-
-        areas = anytime_scores(entrants := [run for own in measured.values() for run in own.runs], budgets)
-        areas = areas.reshape(len(measured), len(entrants) // len(measured), -1)
-        weights = trial_weights([own.runs for own in measured.values()])
+        paired = [times.runs for times in measured.values()]
+        areas = anytime_scores(list(chain(*paired)), budgets).reshape(len(paired), len(paired[0]), -1)
+        weights = trial_weights(paired)
     views = {}
     for i, dimension in enumerate([None, *dimensions]):
         for j, members in enumerate([set(functions), *groups.values()]):
@@ -172,8 +164,8 @@ def _views(
                 continue
             view: Json = {"functions": list(inside.values())}
             if len(measured) > 1 and len(inside) > 1:
-                medians = (np.array([own[pool][:, 2] for pool in inside]) for own in finals)
-                view["ranks"] = [_ranks(mean_ranks(list(measured), own)) for own in medians]
+                medians = (np.array([errors[pool][:, 2] for pool in inside]) for errors in finals)
+                view["ranks"] = [_ranks(mean_ranks(list(measured), table)) for table in medians]
             if pools := [pool for pool in inside if pool in scored]:
                 where = np.concatenate([scored[pool] for pool in pools])
                 view["runs"], view["covers"] = len(where), len({pool[:2] for pool in pools})
@@ -196,11 +188,11 @@ def _groups(functions: dict[Pool, Run]) -> dict[str, set[Pool]]:
     """The suites, if there are several, and the groups that are less than a whole suite."""
     suites = grouped(functions.values(), lambda run: run.suite)
     groups = {}
-    for suite, own in suites.items():
+    for suite, on_suite in suites.items():
         if len(suites) > 1:
-            groups[suite] = set(map(pool_of, own))
-        for name, members in grouped(own, lambda run: run.group).items():
-            if name and len(members) < len(own):
+            groups[suite] = set(map(pool_of, on_suite))
+        for name, members in grouped(on_suite, lambda run: run.group).items():
+            if name and len(members) < len(on_suite):
                 groups[f"{suite}: {name}" if len(suites) > 1 else name] = set(map(pool_of, members))
     return groups
 

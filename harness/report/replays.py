@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.analysis.failures import replay_command
 from harness.exchange.coco_reader import source_name
 from harness.records.run import Provenance, Run
-from harness.store import FILE_NAME
+from harness.store import store_folder
 from harness.store.labels import FailedRuns, failed_runs
 
 
@@ -23,7 +23,8 @@ class Replays:
         if not run.status.failed or run.imported:
             return ""
         for source in self._sources:
-            folder = source.parent if source.name == FILE_NAME else source
+            if (folder := store_folder(source)) is None:
+                continue
             for label, suite, function in self._stored_as(folder, run):
                 # A label may be shown with its version, and with the name of its source.
                 names = [label, f"{label}@{run.version}"]
@@ -35,5 +36,5 @@ class Replays:
 
     def _stored_as(self, folder: Path, run: Run) -> list[tuple[str, str, int]]:
         if folder not in self._failed:
-            self._failed[folder] = failed_runs(folder) if (folder / FILE_NAME).is_file() else {}
+            self._failed[folder] = failed_runs(folder)
         return self._failed[folder].get((run.version, run.seed, run.seconds), [])

@@ -19,8 +19,10 @@ SURROGATES = "surrogates.html"
 def write_surrogate_page(runs: Sequence[Run], folder: Path) -> list[Link]:
     """Write `folder`/surrogates.html and return its link, or nothing if no run had a model."""
     sections = [
-        Section(f"{suite}, {dimension}-D", management_plots(own))
-        for (suite, dimension), own in grouped(assisted(runs), lambda run: (run.suite, run.dimension)).items()
+        Section(f"{suite}, {dimension}-D", management_plots(part))
+        for (suite, dimension), part in grouped(
+            assisted(runs), lambda run: (run.suite, run.dimension)
+        ).items()
     ]
     if not sections:
         discard(folder / SURROGATES, SURROGATE_PAGE)
@@ -37,7 +39,9 @@ def assisted(runs: Sequence[Run]) -> list[Run]:
 def management_plots(runs: Sequence[Run]) -> list[Plot]:
     """Tau, kmax and the share of models still in use, against the generation."""
     by_label = grouped(runs, label_of)
-    taus, kmaxes = ({label: _series(own, key) for label, own in by_label.items()} for key in ("tau", "kmax"))
+    taus, kmaxes = (
+        {label: _series(part, key) for label, part in by_label.items()} for key in ("tau", "kmax")
+    )
     in_use = [
         Line(label, np.arange(1, k.shape[1] + 1), np.isfinite(k).mean(axis=0)) for label, k in kmaxes.items()
     ]

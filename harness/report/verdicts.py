@@ -60,16 +60,11 @@ def junit(check: Check) -> str:
         for name, message in cases.items():
             case = ElementTree.SubElement(suite, "testcase", classname=label, name=_printable(name))
             if message:
-                ElementTree.SubElement(case, "failure", message=_printable(message)).text = _printable(
-                    message
-                )
+                failure = ElementTree.SubElement(case, "failure", message=_printable(message))
+                failure.text = _printable(message)
         others = tuple(f"{other.algorithm}: " for other in check.verdicts if other is not verdict)
-        notes = [
-            note
-            for note in check.notes
-            if note.startswith(f"{verdict.algorithm}: ") or not note.startswith(others)
-        ]
-        if notes:
+        prefix = f"{verdict.algorithm}: "
+        if notes := [note for note in check.notes if note.startswith(prefix) or not note.startswith(others)]:
             ElementTree.SubElement(suite, "system-out").text = "\n".join(map(_printable, notes))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
@@ -80,13 +75,8 @@ def _reasons(verdict: Verdict) -> list[str]:
 
 
 def _figures(finding: Finding) -> list[str]:
-    before, after = finding.scores
-    return [
-        f"{finding.runs:,}",
-        f"{before:.3f} to {after:.3f}",
-        f"{finding.slowdown:.2f}x",
-        f"{finding.p:.2g}",
-    ]
+    scores = " to ".join(f"{score:.3f}" for score in finding.scores)
+    return [f"{finding.runs:,}", scores, f"{finding.slowdown:.2f}x", f"{finding.p:.2g}"]
 
 
 def _loss(finding: Finding) -> str:

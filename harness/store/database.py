@@ -11,13 +11,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
+from harness.store.locks import connect, try_lock
 from harness.store.schema import APPLICATION_ID, CREATION, FORMAT_VERSION, Layout
 from suites.tools.errors import InputError
 
 FILE_NAME = "results.sqlite"
 LOCK_SECONDS = 120.0
-# SQLite cannot be interrupted while it waits for a lock, so it is asked to wait in short spells.
-_SPELL_SECONDS = 0.2
 _SILENT_SECONDS = 2.0
 
 
@@ -48,7 +47,7 @@ class Store:
         except OSError as error:
             raise InputError(f"Cannot use the folder {folder}: {error.strerror}. Give another.") from None
         with self._explained():
-            self._connection = sqlite3.connect(self.path, timeout=_SPELL_SECONDS, isolation_level=None)
+            self._connection = connect(self.path)
         try:
             with self.transaction(write=create):
                 self._open(create)
@@ -96,6 +95,9 @@ class Store:
             "restore it from a copy, or use another folder."
         )
 
+    def _locked(self) -> InputError:
+        return InputError(f"Another program keeps {self.path} locked. Close it and try again.")
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
@@ -112,9 +114,7 @@ class Store:
                     f"Cannot open or write {self.path} ({error}). Give a writable folder."
                 ) from None
             if code == sqlite3.SQLITE_BUSY:
-                raise InputError(
-                    f"Another program keeps {self.path} locked. Close it and try again."
-                ) from None
+                raise self._locked() from None
             raise self.damaged(error) from None
 
     @contextmanager
@@ -134,16 +134,10 @@ class Store:
     def _lock(self, write: bool) -> None:
         """Begin a transaction with the strongest lock that it will need, so that only this step waits."""
         began, told = time.monotonic(), False
-        while True:
-            try:
-                self._connection.execute("BEGIN EXCLUSIVE" if write else "BEGIN")
-                self._connection.execute("PRAGMA schema_version").fetchall()
-                return
-            except sqlite3.OperationalError as error:
-                self._connection.rollback()
-                waited = time.monotonic() - began
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or waited > self.patience:
-                    raise
+        while not try_lock(self._connection, shared=not write):
+            waited = time.monotonic() - began
+            if waited > self.patience:
+                raise self._locked()
             if waited > _SILENT_SECONDS and not told:
                 told = True
                 print(

@@ -16,6 +16,7 @@ from suites.tools.errors import InputError, unknown
 # A run's label, suite and function in its store, by its version, seed and seconds. Those stay the same where
 # a report on several sources gives it another label or number.
 FailedRuns = dict[tuple[str, int, float], list[tuple[str, str, int]]]
+_OF_VERSION = "WHERE algorithm = ? AND suite = ? AND version = ?"
 
 
 class Version(NamedTuple):
@@ -93,24 +94,20 @@ def mend(folder: Path) -> None:
 def rename(folder: Path, old: str, new: str) -> int:
     """Returns the number of runs."""
     with changing(folder):
-        return _rename(folder, named(folder, old), new)
-
-
-def _rename(folder: Path, chosen: list[Version], new: str) -> int:
-    others = _others(folder, chosen)
-    if chosen[0].label == new:
-        return 0
-    with Store(folder, create=True) as store, store.transaction(write=True):
-        if store.one("SELECT 1 FROM runs WHERE algorithm = ?", [new]):
-            raise InputError(f"{folder} already has the label {new!r}. Choose another, or remove that first.")
-        store.write("DELETE FROM newest WHERE algorithm = ?", [[new]])
-        rows = [(new, entry.label, entry.suite, entry.version) for entry in chosen]
-        store.write("UPDATE runs SET algorithm = ? WHERE algorithm = ? AND suite = ? AND version = ?", rows)
-        copy = (
-            "INSERT INTO newest SELECT ?, suite, configuration, budget, since FROM newest WHERE algorithm = ?"
-        )
-        store.write(copy, [(new, chosen[0].label)])
-        _settle(store, [*others, *(entry._replace(label=new) for entry in chosen)])
+        chosen = named(folder, old)
+        if chosen[0].label == new:
+            return 0
+        remaining = [*_others(folder, chosen), *(entry._replace(label=new) for entry in chosen)]
+        with Store(folder, create=True) as store, store.transaction(write=True):
+            if store.one("SELECT 1 FROM runs WHERE algorithm = ?", [new]):
+                raise InputError(
+                    f"{folder} already has the label {new!r}. Choose another, or remove that first."
+                )
+            store.write("DELETE FROM newest WHERE algorithm = ?", [[new]])
+            store.write(f"UPDATE runs SET algorithm = ? {_OF_VERSION}", ((new, *v[:3]) for v in chosen))
+            copy = "SELECT ?, suite, configuration, budget, since FROM newest WHERE algorithm = ?"
+            store.write(f"INSERT INTO newest {copy}", [(new, chosen[0].label)])
+            _settle(store, remaining)
     return sum(entry.runs for entry in chosen)
 
 
@@ -118,8 +115,7 @@ def remove(folder: Path, chosen: list[Version]) -> None:
     with changing(folder):
         others = _others(folder, chosen)
         with Store(folder, create=True) as store, store.transaction(write=True):
-            statement = "DELETE FROM runs WHERE algorithm = ? AND suite = ? AND version = ?"
-            store.write(statement, (version[:3] for version in chosen))
+            store.write(f"DELETE FROM runs {_OF_VERSION}", (version[:3] for version in chosen))
             _settle(store, others)
 
 

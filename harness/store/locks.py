@@ -31,19 +31,23 @@ def hold(path: Path, *, shared: bool = False, when_busy: Callable[[], None]) -> 
 def is_held(path: Path) -> bool:
     """Whether anyone holds the lock, shared or alone. It makes no file."""
     address = f"{path.absolute().as_uri()}?mode=rw"
-    with suppress(sqlite3.Error), closing(_connect(address, uri=True)) as connection:
+    with suppress(sqlite3.Error), closing(connect(address, uri=True)) as connection:
         return not _try(connection, shared=False)
     return False
 
 
-def _connect(address: Path | str, uri: bool = False) -> sqlite3.Connection:
+def connect(address: Path | str, uri: bool = False) -> sqlite3.Connection:
     return sqlite3.connect(address, timeout=_SPELL_SECONDS, isolation_level=None, uri=uri)
 
 
 def _try(connection: sqlite3.Connection, shared: bool) -> bool:
-    """Whether the lock was got within one spell."""
+    return try_lock(connection, shared, first="PRAGMA journal_mode = MEMORY")
+
+
+def try_lock(connection: sqlite3.Connection, shared: bool, first: str = "") -> bool:
+    """Whether a transaction with the lock was begun within one spell. The statement `first` precedes it."""
     try:
-        connection.execute("PRAGMA journal_mode = MEMORY")
+        connection.execute(first)
         connection.execute("BEGIN" if shared else "BEGIN EXCLUSIVE")
         connection.execute("PRAGMA schema_version").fetchall()  # a shared lock is taken at the first read
     except sqlite3.Error as error:
@@ -60,7 +64,7 @@ def _acquire(path: Path, shared: bool, when_busy: Callable[[], None]) -> sqlite3
     while True:
         file = _file_number(path)
         try:
-            connection = _connect(path)
+            connection = connect(path)
         except sqlite3.Error:
             return None
         try:

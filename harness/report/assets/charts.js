@@ -24,8 +24,8 @@ function showProfiles({ functions, order: shown, tolerance }) {
   byId("performance-profile").parentElement.hidden = DATA.algorithms.length === 1;
   for (const [id, { x_label, y_label, divisors }] of Object.entries(DATA.profiles)) {
     if (byId(id).parentElement.hidden) continue;
-    const by = divisors ? chosen(divisors) : weights.map((_, k) => Math.min(...times.map((own) => own[k])));
-    const samples = times.map((own) => own.map((time, k) => time / by[k]));
+    const by = divisors ? chosen(divisors) : weights.map((_, k) => Math.min(...times.map((row) => row[k])));
+    const samples = times.map((row) => row.map((time, k) => time / by[k]));
     const styles = shown.map((a) => DATA.algorithms[a]);
     show(id, { ...distributions(styles, samples, weights), x_label, y_label: `${y_label}, τ = ${power(DATA.tolerances[tolerance])}` });
   }
@@ -33,11 +33,11 @@ function showProfiles({ functions, order: shown, tolerance }) {
 
 // Runtimes of different dimensions are not pooled unless that is asked for.
 function showEcdf({ view, order, dimension, group }) {
-  const own = dimension === 0 && DATA.views[`${byId("ecdf-dimension").selectedIndex},${group}`];
+  const single = dimension === 0 && DATA.views[`${byId("ecdf-dimension").selectedIndex},${group}`];
   byId("ecdf-dimension").parentElement.hidden = dimension !== 0 || DATA.dimensions.length < 2;
   [...byId("ecdf-dimension").options].forEach((option, i) => (option.disabled = !DATA.views[`${i},${group}`]?.ecdf));
-  if (dimension === 0 && !own?.ecdf) byId("ecdf-dimension").selectedIndex = 0;
-  show("ecdf", only(own?.ecdf ?? view.ecdf, order));
+  if (dimension === 0 && !single?.ecdf) byId("ecdf-dimension").selectedIndex = 0;
+  show("ecdf", only(single?.ecdf ?? view.ecdf, order));
 }
 
 function showPanels(id, plots) {

@@ -53,11 +53,11 @@ function showRankByBudget({ view, order }) {
 function showSweeps({ standings, shown }) {
   const score = (a) => standings.find((standing) => standing.algorithm === a).score;
   const plots = DATA.sweeps.map(({ option, series }) => {
-    const numeric = series.every((own) => own.points.every(([value]) => typeof value === "number"));
+    const numeric = series.every((line) => line.points.every(([value]) => typeof value === "number"));
     const lines = series.map(({ points, ...style }) => {
-      const own = points.filter(([, a]) => shown.includes(a)).sort((a, b) => (numeric ? a[0] - b[0] : 0));
-      const side = (k) => own.map(([, a]) => score(a)[k]);
-      return { ...style, x: own.map(([value]) => (numeric ? value : plain(`${value}`))), y: side(1), band: series.length < 3 && [side(0), side(2)], shape: "line+markers" };
+      const kept = points.filter(([, a]) => shown.includes(a)).sort((a, b) => (numeric ? a[0] - b[0] : 0));
+      const side = (k) => kept.map(([, a]) => score(a)[k]);
+      return { ...style, x: kept.map(([value]) => (numeric ? value : plain(`${value}`))), y: side(1), band: series.length < 3 && [side(0), side(2)], shape: "line+markers" };
     });
     const values = lines.flatMap((line) => line.x);
     const log_x = numeric && Math.min(...values) > 0 && Math.max(...values) / Math.min(...values) >= 30;
@@ -79,7 +79,7 @@ function functionLink(f) {
 // A single run comes as tenths of a decade of error, at each of the function's checkpoints.
 function showFunction({ order, budget }) {
   const f = DATA.functions[byId("function").selectedIndex];
-  const single = (a) => f.singles[a].map((tenths) => ({ ...DATA.algorithms[a], x: f.checkpoints, y: tenths.map((own) => (own === null ? null : 10 ** (own / 10))), thin: true }));
+  const single = (a) => f.singles[a].map((tenths) => ({ ...DATA.algorithms[a], x: f.checkpoints, y: tenths.map((tenth) => (tenth === null ? null : 10 ** (tenth / 10))), thin: true }));
   const medians = only(f.convergence, order).lines.map((line) => ({ ...line, band: null }));
   show("single-runs", { ...f.convergence, lines: [...order.flatMap(single), ...medians] });
   fill("function-table", ["Algorithm", "Best", "Lower quartile", "Median", "Upper quartile", "Worst"], order.map((a) => [cell(nameOf(a)), ...f.finals[budget][a].map((value) => cell(short(value)))]));

@@ -129,14 +129,14 @@ function shading({ mark: [x, text], x_range }) {
 // A plot of weighted samples, as steps that rise at each. An infinite sample is never reached.
 function distributions(styles, samples, weights) {
   const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const reached = (own) => own.map((x, k) => [x, weights[k]]).filter(([x, weight]) => Number.isFinite(x) && weight > 0);
-  const sorted = samples.map((own) => reached(own).sort((a, b) => a[0] - b[0]));
-  const from = Math.min(1, ...sorted.map((own) => own[0]?.[0] ?? 1));
-  const to = 1.3 * Math.max(2 * from, ...sorted.map((own) => own.at(-1)?.[0] ?? from));
-  const lines = sorted.map((own, i) => {
+  const reached = (row) => row.map((x, k) => [x, weights[k]]).filter(([x, weight]) => Number.isFinite(x) && weight > 0);
+  const sorted = samples.map((row) => reached(row).sort((a, b) => a[0] - b[0]));
+  const from = Math.min(1, ...sorted.map((row) => row[0]?.[0] ?? 1));
+  const to = 1.3 * Math.max(2 * from, ...sorted.map((row) => row.at(-1)?.[0] ?? from));
+  const lines = sorted.map((row, i) => {
     const steps = new Map([[from, 0]]);
     let sum = 0;
-    for (const [x, weight] of own) steps.set(x, (sum += weight) / total);
+    for (const [x, weight] of row) steps.set(x, (sum += weight) / total);
     steps.set(to, sum / (total || 1));
     return { ...styles[i], x: [...steps.keys()], y: [...steps.values()], shape: "steps" };
   });

@@ -16,7 +16,7 @@ Scores = tuple[float, float]  # of the baseline and the candidate
 
 
 def falls(overall: Scores, parts: Sequence[tuple[str, Scores]]) -> Iterator[str]:
-    """Of an algorithm that passed. Each part comes with its place, such as "in 10-D"."""
+    """Point out large falls in the score of an algorithm that passed. A part has a place, as "in 10-D"."""
     large = sorted(
         (part for part in parts if part[1][0] - part[1][1] >= LARGE_FALL_IN_PART),
         key=lambda part: part[1][1] - part[1][0],

@@ -18,7 +18,7 @@ class Feasibility(NamedTuple):
 
 
 def feasibility(runs: Sequence[Run]) -> Feasibility | None:
-    """Of one algorithm on one function; None without constraints."""
+    """Summarise one algorithm's runs on one function. None if it has no constraints."""
     values = [(run, run.sign * run.feasible_f) for run in runs if run.feasible_f is not None]
     if not values:
         return None

@@ -76,7 +76,7 @@ def with_merits(run: Run, merit_at_start: float | None) -> Run | None:
 
 
 def _best_feasible(run: Run) -> float:
-    """IOHprofiler's format and others' tables do not state it."""
+    """Where it is not stated, as in IOHprofiler's format and others' tables, the best merit stands in."""
     return run.trace.best if run.feasible_f is None else run.sign * run.feasible_f
 
 

@@ -60,7 +60,7 @@ class Runtimes:
         return np.asarray(self.hits(budget) / self.targets)
 
     def distribution(self, restarts: bool, rows: Indices | None = None) -> Steps:
-        """Of the runtimes per variable, over the targets of some runs or of all."""
+        """The distribution of runtimes per variable, over the targets of some runs or of all."""
         times = self._restarted if restarts else self.times
         rows = np.arange(len(times)) if rows is None else rows
         copies = times.shape[1] // self.times.shape[1]
@@ -113,7 +113,7 @@ class Runtimes:
 
 
 def _by_content(pool: Indices, times: Matrix, costs: Vector) -> tuple[Indices, NDArray[np.uint64]]:
-    """A pool's runs in an order, and each with a seed, that no name or number has a part in."""
+    """Order and seed a pool's runs by their content alone, so that renaming them changes no result."""
     contents = sorted((times[i].tobytes() + costs[i].tobytes(), i) for i in pool.tolist())
     seeds = hashlib.shake_128(b"".join(content for content, _ in contents)).digest(8 * len(pool))
     return np.array([i for _, i in contents]), np.frombuffer(seeds, "<u8")

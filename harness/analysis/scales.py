@@ -66,7 +66,7 @@ def resolution(rivals: Sequence[Run]) -> float:
 
 
 def resolutions(runs: Sequence[Run]) -> Vector:
-    """For each run, that of its problem."""
+    """The `resolution` of each run's problem."""
     found = np.zeros(len(runs))
     if any(run.indicator is Indicator.FEASIBLE for run in runs):
         for where in positions(map(problem_of, runs)).values():
@@ -79,7 +79,7 @@ def best_value(rivals: Sequence[Run]) -> float:
 
 
 def stated_optimum(run: Run) -> float | None:
-    """As a value of the trace."""
+    """f_opt with the sign that the trace has."""
     return None if run.f_opt is None else run.sign * run.f_opt
 
 

@@ -26,7 +26,7 @@ class Size(NamedTuple):
 def shown_version(
     counts: Sequence[RunCount], newest: tuple[str, str] | None, folder: Path, latest_code: bool
 ) -> tuple[list[RunCount], Aside | None]:
-    """Of one label's runs on one suite, those that are shown, and the newer trial that they displace.
+    """Choose the runs to show of one label on one suite. Also returns the trial that is set aside, if any.
 
     `newest` is the configuration and the budget that were last asked for. With `latest_code`, runs of
     another configuration displace nothing.
@@ -36,6 +36,7 @@ def shown_version(
     rivals.sort(key=lambda count: -count.last_row)
     versions = grouped(rivals, lambda count: count.version).values()  # the most recent first
     sizes = [_size(version) for version in versions]
+    # The version asked for is shown, unless it is small beside another. Then it is the latest that is not.
     large = (version for version in (asked, *versions) if not any(map(_size(version).small_beside, sizes)))
     chosen, label = next(large, asked), counts[0].algorithm
     if chosen is asked:
@@ -53,7 +54,7 @@ def shown_version(
 
 
 def small_labels(budgets: Mapping[str, Budgets], folder: Path) -> Iterator[Aside]:
-    """Of three or more labels, those that would shrink the comparison of the others."""
+    """Among three or more labels, find those that would shrink the comparison of the others."""
     # Labels are compared on what they share. The yardstick is what the label with the most runs shares with
     # its closest partner. Each further label joins, unless what is then shared is small beside that.
     first, *others = sorted(budgets, key=lambda label: _extent(budgets[label]), reverse=True)

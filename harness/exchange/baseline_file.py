@@ -31,7 +31,7 @@ _BY_NAME = {"outside": int, "resolution": float}
 
 
 def read_records(source: Path, suites: Collection[str] = (), others: Sequence[Run] = ()) -> Records:
-    """From a baseline file, or any source of a report. Of a folder, always the latest code's runs."""
+    """Read a baseline file, or any source of a report. A folder always gives its latest code's runs."""
     if _is_text(source) and (not is_table(source) or BASELINE.recognises(source)):
         return _read_baseline(source)
     return records_of(read_sources([source], latest_code=True, suites=suites, others=others).runs)

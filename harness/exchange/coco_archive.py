@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from harness.exchange.archives import ARCHIVE, MAX_BYTES
-from harness.exchange.files import file_names, writing
+from harness.exchange.files import draft_in, file_names, writing
 from suites.tools.errors import InputError, unknown
 
 PREFIX = "coco:"
@@ -168,8 +168,6 @@ def _by_hand(name: str, path: Path, cause: Exception) -> InputError:
 
 
 def _save(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{os.getpid()}.part")
-    with writing(path, f"Set {CACHE_VARIABLE} to another folder."):
-        path.parent.mkdir(parents=True, exist_ok=True)
+    with writing(path, f"Set {CACHE_VARIABLE} to another folder."), draft_in(path.parent) as draft:
         draft.write_bytes(content)
         draft.replace(path)

@@ -23,7 +23,7 @@ class Sample(NamedTuple):
 
 
 def samples_of(rows: Sequence[str], dimension: int) -> list[Sample]:
-    """Of those rows that hold a point. COCO's observer omits it in larger dimensions."""
+    """The point and value of each row that has them. COCO's observer omits x in larger dimensions."""
     samples = []
     for cells in map(str.split, rows):
         try:

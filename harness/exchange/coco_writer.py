@@ -58,7 +58,7 @@ def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
 
 
 def write_files(files: dict[str, str], folder: Path) -> None:
-    """Into a scratch folder, for cocopp to read."""
+    """Write texts by their names into a scratch folder, for cocopp to read."""
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="ascii", newline="\n")

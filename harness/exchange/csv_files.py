@@ -40,13 +40,14 @@ def write_fronts(runs: Sequence[Run], path: Path) -> None:
 
 
 def write_traces(runs: Sequence[Run], path: Path) -> None:
-    """With all that the figures need, so that the file can be read back. A run with no value has one row."""
+    """A row for each improvement, with all that reading it back needs. A run with no value has one row."""
     names = (*TRACE_HEADER, *_set_in_some(runs, TRACE_EXTRAS))
     with replacing(path, kinds.TRACES) as file:
         writer = csv.writer(file)
         writer.writerow(names)
         for run in runs:
             row = {name: _cell(_value(run, name)) for name in names}
+            row |= {name: None for name in EXTRA_COSTS if row.get(name) == 0}  # a cost that it does not have
             entries = list(zip(run.trace.evaluations.tolist(), (run.sign * run.trace.values).tolist()))
             for i, (count, best) in enumerate(entries or [(run.evaluations, run.sign * math.inf)]):
                 row.update(evaluations=count, best_f=best)

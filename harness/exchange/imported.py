@@ -29,7 +29,7 @@ def text_of(content: bytes) -> str:
 
 
 def header_fields(line: str) -> dict[str, str]:
-    """Of a line such as `funcId = 1, DIM = 2, algId = 'mine'`."""
+    """The fields of a line such as `funcId = 1, DIM = 2, algId = 'mine'`."""
     return {key: "".join(value).strip() for key, *value in _FIELD.findall(line)}
 
 

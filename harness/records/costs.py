@@ -12,7 +12,7 @@ from suites.measures.trace import Trace
 
 
 def spent(run: Run) -> int:
-    """What a miss costs. A run that failed is charged its budget, lest failing early should pay."""
+    """The evaluations that a missed target costs. A failed run costs its budget, so failing never pays."""
     if run.status is not Status.OK:
         return run.budget
     if run.constraint_calls is None or run.indicator.relative:
@@ -22,7 +22,7 @@ def spent(run: Run) -> int:
 
 
 def known_constraint_calls(run: Run, evaluations: int) -> int:
-    """Of so many evaluations, those that are known to have gone to the constraints. One is left for f."""
+    """How many of the first `evaluations` are known to be calls of the constraints; never all of them."""
     if run.constraint_calls is None:
         return 0
     entries = int(np.searchsorted(run.trace.evaluations, evaluations, "right"))

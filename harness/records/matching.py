@@ -153,7 +153,7 @@ def _revisions(problems: Problems) -> dict[int, Definition]:
 
 
 def _better_known(known: Problems, new: Problems) -> Problems:
-    """A table's bare name must not stand between two sources that know more."""
+    """Join what two sources know. A full definition replaces a bare name, such as a table gives."""
     vague = {place for place, seen in known.items() if not (seen.definition and seen.definition.code)}
     better = {place: seen for place, seen in new.items() if place in vague and seen.definition is not None}
     return new | known | better

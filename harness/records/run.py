@@ -1,4 +1,4 @@
-"""What the store holds: runs, and the commands that made them."""
+"""Runs, and the commands that made them."""
 
 import enum
 import math

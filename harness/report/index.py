@@ -183,7 +183,7 @@ def _notices(results: Results, shared: Results) -> list[str]:
 
 
 def _best_points(runs: list[Run]) -> Table | None:
-    """On a user's own problems, this is the answer."""
+    """The best point on each of a user's problems, which is often what the user came for."""
     of_user = [run for run in runs if split_spec(run.suite)[0] not in SUITES]
     rows = [
         [run.name, f"{run.best_f:.10g}", spell_point(run.best_x, MAX_COORDINATES), run.algorithm]

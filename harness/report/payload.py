@@ -198,7 +198,7 @@ def _groups(functions: dict[Pool, Run]) -> dict[str, set[Pool]]:
 
 
 def _ranking(ranking: Ranking, labels: list[str]) -> list[Json]:
-    """With algorithms by index."""
+    """A ranking for the page, which refers to algorithms by their index in `labels`."""
     return [
         {
             "algorithm": labels.index(standing.algorithm),

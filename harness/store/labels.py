@@ -32,7 +32,7 @@ class Version(NamedTuple):
 
 
 def versions(folder: Path) -> list[Version]:
-    """In the order in which they were first run."""
+    """Every version of every label. Those of a label and suite are in the order in which they first ran."""
     query = f"""SELECT algorithm, suite, version, count(*), sum(status IN {FAILED}),
         configuration, max(budget) FROM runs
         GROUP BY algorithm, suite, version ORDER BY algorithm, suite, min(rowid)"""
@@ -66,7 +66,7 @@ def named(folder: Path, text: str) -> list[Version]:
 
 
 def failed_runs(folder: Path) -> FailedRuns:
-    """Those on problems that have changed since are left out."""
+    """The failed runs, but for those on problems that have changed since."""
     query = f"""SELECT version, seed, seconds, algorithm, suite, function FROM runs
         WHERE status IN {FAILED} AND {CURRENT}"""
     failed: FailedRuns = {}
@@ -77,7 +77,7 @@ def failed_runs(folder: Path) -> FailedRuns:
 
 
 def mend(folder: Path) -> None:
-    """Give each label that lacks its row of `newest` its last stored version, which reports take for that."""
+    """Restore the rows of `newest` that earlier releases lost, from each label's last stored version."""
     query = f"""SELECT algorithm, suite, version, max(rowid) FROM runs
         WHERE (algorithm, suite) NOT IN (SELECT algorithm, suite FROM newest) AND {CURRENT}
         GROUP BY algorithm, suite"""
@@ -92,7 +92,7 @@ def mend(folder: Path) -> None:
 
 
 def rename(folder: Path, old: str, new: str) -> int:
-    """Returns the number of runs."""
+    """Rename a label, or one version of it, and return the number of its runs."""
     with changing(folder):
         chosen = named(folder, old)
         if chosen[0].label == new:

@@ -72,7 +72,7 @@ def read_keys(store: Store) -> Iterator[Key]:
 
 
 def count_runs(store: Store) -> list[RunCount]:
-    """Those on problems that have changed since are left out."""
+    """Count the runs of each version, but for those on problems that have changed since."""
     columns = "algorithm, suite, configuration, version, dimension, budget"
     query = f"SELECT {columns}, count(*), max(rowid) FROM runs WHERE {CURRENT} GROUP BY {columns}"
     return [RunCount._make(row) for row in store.rows(query)]

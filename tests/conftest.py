@@ -22,7 +22,9 @@ os.environ["DFO_HARNESS_COCO_ARCHIVE"] = (ROOT / "no such archive").as_uri()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="skip the tests that need a process or a browser")
+    parser.addoption(
+        "--quick", action="store_true", help="skip what needs a process, a browser or the manual"
+    )
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -32,13 +34,14 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.nodeid.startswith(slow):
             item.add_marker("slow")
-        if config.getoption("quick") and {"environment", "browser"} & set(item.fixturenames):
-            item.add_marker(pytest.mark.skip("it needs a process"))
+        starts_programs = {"environment", "browser"} & set(item.fixturenames)
+        if config.getoption("quick") and (starts_programs or item.get_closest_marker("not_quick")):
+            item.add_marker(pytest.mark.skip("it needs a process, a browser or the manual"))
 
 
 @pytest.fixture(scope="session", autouse=True)
 def no_sandboxes_if_quick(request):
-    """No fixture gives away a test that runs an experiment, so it is skipped when it asks for sandboxes."""
+    """A test that runs an experiment may use no fixture, so it is skipped once it asks for sandboxes."""
     with pytest.MonkeyPatch.context() as patch:
         if request.config.getoption("quick"):
             patch.setattr("harness.engine.tasks.Tasks.__init__", lambda *_: pytest.skip("it needs a process"))

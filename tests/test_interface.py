@@ -52,6 +52,7 @@ def parameters_of(member):
 
 
 @pytest.mark.parametrize("path", [path for path in PUBLIC if not path.endswith("Error")])
+@pytest.mark.not_quick
 def test_a_docstring_has_an_example_that_runs(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     member = pkgutil.resolve_name(path)

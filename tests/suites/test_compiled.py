@@ -30,6 +30,7 @@ def start(package, argument, **keywords):
     return subprocess.Popen(command, cwd=package.parent, stdout=subprocess.PIPE, text=True, **keywords)
 
 
+@pytest.mark.not_quick
 def test_workers_share_the_cache_and_an_edited_helper_renews_it(package):
     at_once = [start(package, 1), start(package, 0.5)]
     assert [process.communicate()[0] for process in at_once] == ["2 0\n", "1.5 0\n"]
@@ -53,6 +54,7 @@ def test_an_install_that_cannot_be_written_caches_in_the_users_folder(package, t
         ("np.linalg.eigvalsh(np.full((1, 1), x))[0]", 2.0, True),
     ],
 )
+@pytest.mark.not_quick
 def test_a_cached_kernel_loads_only_what_it_needs(package, body, value, uses_blas):
     source = (
         f"import numpy as np\nfrom suites.compiled import kernel\n@kernel\ndef caller(x):\n    return {body}"

@@ -60,6 +60,7 @@ def test_figures_and_tables(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.not_quick
 def test_the_tables_of_14_algorithms_compile_and_fit_the_page(tmp_path):
     labels = [
         *AWKWARD_LABELS,

@@ -66,7 +66,7 @@ def resolution(rivals: Sequence[Run]) -> float:
 
 
 def resolutions(runs: Sequence[Run]) -> Vector:
-    """For each run, that of its problem."""
+    """The `resolution` of each run's problem."""
     found = np.zeros(len(runs))
     if any(run.indicator is Indicator.FEASIBLE for run in runs):
         for where in positions(map(problem_of, runs)).values():
@@ -79,7 +79,7 @@ def best_value(rivals: Sequence[Run]) -> float:
 
 
 def stated_optimum(run: Run) -> float | None:
-    """As a value of the trace."""
+    """f_opt with the sign that the trace has."""
     return None if run.f_opt is None else run.sign * run.f_opt
 
 
@@ -170,3 +170,8 @@ def distances_by_run(runs: Sequence[Run], units: Vector, targets: ArrayLike | No
 
 def target_counts(distances: Matrix) -> Indices:
     return np.asarray((~np.isnan(distances)).sum(axis=1))
+
+
+def targets_hit(values: ArrayLike, origins: Vector, distances: Matrix) -> Indices:
+    """The number of each run's targets that its value hits."""
+    return np.asarray(((np.asarray(values) - origins)[:, None] <= distances).sum(axis=1))

@@ -13,7 +13,7 @@ import numpy as np
 from algorithms.numerics.cholesky import factorise
 from algorithms.solver import Ending, Solver, Start, count_search, first_steps
 from suites.compiled import Indices, Matrix, Vector, kernel
-from suites.handle import Handle, evaluate, running
+from suites.handle import Handle, evaluate_batch, running
 from suites.objective.counted import Objective
 from suites.objective.folding import fold_along, folds_for, unfold
 from suites.options import option
@@ -145,7 +145,8 @@ def _search(
 ) -> tuple[float, int]:
     """Returns the least value, whose point is put in `best_x`, and why the search ended."""
     n, population = len(shape.mean), len(rates.weights)
-    z, y, values, x = np.empty((population, n)), np.empty((population, n)), np.empty(population), np.empty(n)
+    z, y, x = np.empty((population, n)), np.empty((population, n)), np.empty((population, n))
+    values = np.empty(population)
     path_sigma, path_c, factor = np.zeros(n), np.zeros(n), np.empty((n, n))
     expected_norm = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n**2))
     # C changes slowly in many variables, so it is factorised only so often.
@@ -159,10 +160,11 @@ def _search(
             factor[:] = shape.covariance
             factorise(factor, n)
         for k in range(population):
-            _sample(shape, sigma, factor, rng, z[k], y[k], x)
-            values[k] = evaluate(f, x)
+            _sample(shape, sigma, factor, rng, z[k], y[k], x[k])
+        evaluate_batch(f, x, values)
+        for k in range(population):
             if values[k] < best:
-                best, best_x[:] = values[k], x
+                best, best_x[:] = values[k], x[k]
         order = np.argsort(values)
         least, median = values[order[0]], values[order[population // 2]]
         if generation == 0:

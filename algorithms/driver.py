@@ -69,7 +69,7 @@ def drive(solver: Solver, f: Objective, start: Start, restarts: bool) -> Ending 
     while f.running:
         before = f.evaluations
         try:
-            ending = search(start)
+            ending = search(f, start)
         except Stop:
             return Ending.STOPPED
         if not f.running:

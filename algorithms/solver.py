@@ -96,7 +96,7 @@ def first_steps(start: Start) -> Vector:
     return 0.2 * np.maximum(start.region.unit, np.abs(start.x0))
 
 
-Search = Callable[[Start], Ending | None]  # a solver that is bound to its Objective
+Search = Callable[[Objective, Start], Ending | None]  # a solver's `solve`, or an adapter around one
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from harness.plugins.solvers import wrap
 from suites.builtin.coco import library as coco
 from suites.compiled import Matrix, Vector, kernel, native
 from suites.definitions.custom import define
-from suites.objective.counted import entry_point
+from suites.objective.routines import routine_entry
 
 
 def extended_rosenbrock(x: Vector) -> float:
@@ -104,8 +104,8 @@ def coco_rows(name: str) -> Iterator[Row]:
 
     def in_c() -> int:
         for problem, points in zip(problems, matrices):
-            with problem.source.open(0) as function:
-                _call_each(entry_point(function.call), points, np.asarray(function.data))
+            with problem.source.open(0) as evaluator:
+                _call_each(routine_entry(evaluator.f.call), points, np.asarray(evaluator.f.data))
         return sum(map(len, visited))
 
     matrices = list(map(np.array, visited))

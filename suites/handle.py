@@ -5,13 +5,10 @@ A handle is an address, so a solver is compiled once and serves every problem.
 
 from typing import TypeAlias
 
-import numpy as np
-
-from suites.compiled import Vector, inlined, native
+from suites.compiled import Matrix, Vector, inlined, kernel, native
+from suites.objective.counter import counter_of, enter, note_batch
 
 Handle: TypeAlias = int
-
-HANDLE = np.dtype([("entry", np.int64), ("stopped", np.int64)])
 
 
 @inlined
@@ -20,10 +17,23 @@ def evaluate(f: Handle, x: Vector) -> float:
 
     A non-finite value comes back as inf. So does every call after the run has stopped, uncounted.
     """
-    return native.call(native.record_at(f, HANDLE).entry, f, native.address_of(x))
+    return enter(f, native.address_of(x))
+
+
+@kernel
+def evaluate_batch(f: Handle, points: Matrix, values: Vector) -> None:
+    """Put the value at each row of `points` into `values`, as `evaluate` would give them in turn.
+
+    The run notes them as one batch: points that could have been evaluated side by side.
+    """
+    before = counter_of(f).evaluations
+    for i in range(len(points)):
+        values[i] = evaluate(f, points[i])
+    if len(points) > 1:
+        note_batch(f, before)
 
 
 @inlined
 def running(f: Handle) -> bool:
     """False once the budget is spent, the final target is hit, or the function has raised."""
-    return native.record_at(f, HANDLE).stopped == 0
+    return counter_of(f).stopped == 0

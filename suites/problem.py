@@ -1,34 +1,24 @@
-"""A problem: its description, which can be pickled, and the function that it opens for a run."""
+"""A problem: its description, which can be pickled, and the evaluator that it opens for a run."""
 
 import enum
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from suites.compiled import Matrix, Vector
+from suites.evaluator import Evaluator, Routine, Source
+from suites.measures.equalities import equality_units
 from suites.measures.indicator import Indicator
-from suites.measures.trace import Trace
 from suites.region import Region, inferred_region, stated_region
+from suites.signature import Output, Signature
+from suites.signature import Space as Space
 from suites.tools.errors import InputError
-
-
-class Space(enum.StrEnum):
-    """What a point is. Bits (0 or 1) and permutations (of 0..n-1) are float64 vectors too."""
-
-    CONTINUOUS = "continuous"
-    BINARY = "binary"
-    PERMUTATION = "permutation"
-
-    def holds(self, x: Vector) -> bool:
-        if self is Space.BINARY:
-            return bool(((x == 0) | (x == 1)).all())
-        return self is Space.CONTINUOUS or bool((np.sort(x) == np.arange(len(x))).all())
 
 
 class Feature(enum.StrEnum):
@@ -40,42 +30,6 @@ class Feature(enum.StrEnum):
     OBJECTIVES = "two objectives"
 
 
-@dataclass(frozen=True)
-class Function:
-    """A function that is open for one run.
-
-    With `data`, `call(x, data)` is compiled. Without, `call(x)` is a Python callable that gets the
-    same array every time.
-    """
-
-    call: Callable[..., float]
-    data: Vector | None = None
-    # For a function that returns noisy values: gives the noise-free trace, once the run is over.
-    true_trace: Callable[[], Trace] | None = None
-    # Where a call writes what it does not return: a second objective, or the values of constraints.
-    outputs: Vector = field(default_factory=lambda: np.empty(0))
-    constraints: "Function | None" = None
-    # In place of `outputs` where their number is unknown: makes the first call, and returns that array.
-    first_outputs: Callable[[Vector], Vector] | None = None
-
-    def at(self, x: Vector) -> float:
-        return self.call(x) if self.data is None else self.call(x, self.data)
-
-    def outputs_at(self, x: Vector) -> Vector:
-        """Call it, and return the array into which it writes."""
-        if self.first_outputs is not None:
-            return self.first_outputs(x)
-        self.at(x)
-        return self.outputs
-
-
-class Source(Protocol):
-    """A picklable recipe for a function."""
-
-    def open(self, seed: int) -> AbstractContextManager[Function]:
-        """The function for one run. Any noise in it comes from `seed`."""
-
-
 @dataclass(frozen=True, eq=False)
 class Compiled:
     """The source of a kernel `function(x, data)`. Each run gets its own copy of `data`."""
@@ -84,8 +38,8 @@ class Compiled:
     data: ArrayLike = ()
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        yield Function(self.function, np.array(self.data, dtype=float).ravel())
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        yield Evaluator(Routine(self.function, np.array(self.data, dtype=float).ravel()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +49,7 @@ class Distortion:
     relative_noise: float = 0.0
     absolute_noise: float = 0.0
     failures: float = 0.0
-    rotation: Matrix | None = None  # about x0
+    rotation: Matrix | None = None  # about x0; it is the identity on all but the problem's `free_reals`
 
     @property
     def is_random(self) -> bool:
@@ -104,14 +58,29 @@ class Distortion:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """One problem of a suite, where (function, dimension, instance) identifies it.
+    """One problem of a suite, in which its function's number, dimension and instance identify it.
+
+    Get problems from `suites.get`. Calling one gives its value at a point, outside any run.
+
+    Attributes
+    ----------
+    function, name, instance
+        Its number and its name in the suite, and which of the function's random forms it is.
+    x0, dimension
+        The start, and the number of variables.
+    limits, bounded
+        The lower and upper ends of its box, and whether they are bounds or only say where to search.
+    f_opt
+        The least value, or None if it is unknown.
+    constrained, integrality, objectives
+        Whether it has `constraints`, a mask of its integers or None, and 1 or 2.
 
     Examples
     --------
     >>> import suites
-    >>> (problem,) = suites.get("mgh", functions=1)
-    >>> problem.name, problem.x0.tolist(), problem([1, 1])
-    ('Rosenbrock', [-1.2, 1.0], 0.0)
+    >>> (rosenbrock,) = suites.get("mgh", functions=1)
+    >>> rosenbrock.x0.tolist(), rosenbrock([1, 1]), rosenbrock.f_opt
+    ([-1.2, 1.0], 0.0, 0.0)
     """
 
     function: int
@@ -203,14 +172,27 @@ class Problem:
         return np.ceil(self.limits[0]), np.floor(self.limits[1])
 
     @property
-    def rounding_limits(self) -> tuple[Vector, Vector]:
-        """The box, with each integer's range widened so that every whole value gets an equal part of it."""
-        if self.integrality is None:
-            return self.limits
-        lower, upper = self.whole_limits
-        return np.where(self.integrality, lower - 0.5, self.limits[0]), np.where(
-            self.integrality, upper + 0.5, self.limits[1]
+    def free_reals(self) -> NDArray[np.bool_]:
+        """Which variables are real and have no bounds. Only these can be rotated."""
+        is_free = ~np.isfinite(self.limits).any(axis=0) if self.bounded else np.ones(self.dimension, bool)
+        return np.asarray(is_free if self.integrality is None else is_free & ~self.integrality)
+
+    def signature(self, evaluator: Evaluator) -> tuple[Signature, Vector]:
+        """With the constraints' values at x0. Only that call, which no run counts, shows what they are."""
+        whole_limits = None
+        if self.integrality is not None:
+            least, greatest = np.where(self.integrality, self.whole_limits, math.nan)
+            whole_limits = least, greatest
+        bounds, g = self.limits if self.bounded else None, evaluator.constraints
+        at_x0, kinds = g.at(self.x0.copy()) if g else (np.empty(0), ())
+        units = np.ones(len(kinds))
+        if g and g.has_any_units and Output.EQUALITY in kinds:
+            rows = np.flatnonzero([kind is Output.EQUALITY for kind in kinds])
+            units[rows] = equality_units(lambda x: g.at(x)[0][rows], at_x0[rows], self)
+        signature = Signature(
+            self.space, self.dimension, bounds, whole_limits, evaluator.f.outputs, kinds, units
         )
+        return signature, at_x0
 
     def rounded(self, x: Vector) -> Vector:
         """The point that is evaluated for x."""
@@ -220,8 +202,11 @@ class Problem:
 
     def constraints(self, x: ArrayLike) -> Vector:
         """The values of g at x, outside any run. The point is feasible if none is above 0."""
-        with self.source.open(0) as opened:
-            return opened.constraints.outputs_at(self._point(x)).copy() if opened.constraints else np.empty(0)
+        with self.source.open(0) as evaluator:
+            if evaluator.constraints is None:
+                return np.empty(0)
+            values, kinds = evaluator.constraints.at(self._point(x))
+            return self.signature(evaluator)[0].sides.g(values) if Output.EQUALITY in kinds else values
 
     @property
     def place(self) -> tuple[int, int, int]:
@@ -230,13 +215,12 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value at x, or both values, outside any run; for bbob-noisy without its noise."""
-        with self.source.open(0) as opened:
-            value = opened.at(self._point(x))
-            if self.objectives == 2:
-                return self.signs * [value, opened.outputs[0]]
-            return float(
-                self.signs[0] * (value if opened.true_trace is None else opened.true_trace().best_at(1))
-            )
+        with self.source.open(0) as evaluator:
+            values, _ = evaluator.f.at(self._point(x))
+            if evaluator.true_trace is not None:
+                values[0] = evaluator.true_trace().best_at(1)
+        objectives = self.signs * values[: self.objectives]
+        return float(objectives[0]) if self.objectives == 1 else objectives
 
     def _point(self, x: ArrayLike) -> Vector:
         point = np.array(x, dtype=float)
@@ -244,6 +228,7 @@ class Problem:
             raise InputError(f"{self.name} takes {self.dimension} variables, not shape {point.shape}.")
         if not self.space.holds(point):
             raise InputError(f"{self.name} takes a point of a {self.space} space, not {point}.")
-        if self.distortion.rotation is not None:
-            point = self.x0 + self.distortion.rotation @ (point - self.x0)
-        return self.rounded(point)
+        point = self.rounded(point)
+        if self.distortion.rotation is None:
+            return point
+        return np.where(self.free_reals, self.x0 + self.distortion.rotation @ (point - self.x0), point)

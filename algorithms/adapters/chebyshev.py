@@ -12,37 +12,56 @@ import numpy as np
 
 from algorithms.adapters.nearby import distance, nearby
 from algorithms.solver import Ending, Search, Start
-from suites.compiled import Matrix, Vector
-from suites.objective.rich import RichObjective
+from suites.compiled import Matrix, Vector, native, without_refcounts
+from suites.objective.counted import VALUE_VIEW, Objective
+from suites.objective.counter import COUNTER
+from suites.objective.records import Address, pass_on, record_type
 
 END_SHARE = 0.15  # of the budget, for each end of the front
 SEARCHES = 1.0  # the later searches are this many times the root of the budget per variable
 LEAST_REACH = 0.2  # of a search's box, as a share of the whole
+AUGMENTATION = (
+    1e-6  # times the sum of both terms is added to the distance, so that dominated points never tie
+)
+
+_CHEBYSHEV = record_type(VALUE_VIEW, ["weights", "ideal"])
 
 
-def chebyshev(search: Search, f: RichObjective, start: Start) -> Ending:
+def chebyshev(search: Search, f: Objective, start: Start) -> Ending:
     n, widths = len(start.x0), start.upper - start.lower
     for weights in np.eye(2):
-        f.scalarise(weights, np.zeros(2))
-        with f.search(budget := max(1, int(END_SHARE * start.budget))):
-            search(start._replace(budget=budget, state={}))
+        view = f.view(_distance, _CHEBYSHEV, weights=weights, ideal=np.zeros(2))
+        with f.counter.pausing_after(budget := max(1, int(END_SHARE * start.budget))):
+            search(view, start._replace(budget=budget, state={}))
 
     budget = max(2 * n + 2, int(start.budget / (SEARCHES * math.sqrt(start.budget / n))))
     tried: dict[bytes, int] = {}  # how often each gap was searched, by the values at its corner
     while f.running:
-        spent, front = f.evaluations, f.front()
+        spent, front = f.evaluations, f.counter.seen_scorer.front()
         x, reach = start.lower + start.rng.random(n) * widths, 1.0
         if len(front) > 1:
             first, second = _widest_gap(front, tried)
             sides = np.array([second[0] - first[0], first[1] - second[1]])
-            f.scalarise(1 / sides, np.array([first[0], second[1]]))
+            view = f.view(_distance, _CHEBYSHEV, weights=1 / sides, ideal=np.array([first[0], second[1]]))
             x = (first, second)[start.rng.integers(2)][2:]
             reach = min(1.0, max(LEAST_REACH, 2 * distance(start, first[2:], second[2:])))
-        with f.search(budget):
-            search(nearby(start, x, reach, budget))
+        with f.counter.pausing_after(budget):
+            search(view, nearby(start, x, reach, budget))
         if f.evaluations == spent:
             break
     return Ending.STALLED
+
+
+@without_refcounts
+def _distance(address: Address, point: Address) -> float:
+    view = native.record_at(address, _CHEBYSHEV)
+    if pass_on(view.inner, point) == math.inf:
+        return math.inf
+    values = native.vector_at(native.record_at(view.counter, COUNTER).seen, 2)
+    weights, ideal = native.vector_at(view.weights, 2), native.vector_at(view.ideal, 2)
+    first, second = weights[0] * (values[0] - ideal[0]), weights[1] * (values[1] - ideal[1])
+    value = max(first, second) + AUGMENTATION * (first + second)
+    return math.inf if math.isnan(value) else value
 
 
 def _widest_gap(front: Matrix, tried: dict[bytes, int]) -> tuple[Vector, Vector]:

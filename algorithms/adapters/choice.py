@@ -10,7 +10,6 @@ from algorithms.adapters.constraints import barrier, lagrangian
 from algorithms.adapters.scale import scaled
 from algorithms.solver import Ending, Search, Solver, Start
 from suites.objective.counted import Objective
-from suites.objective.rich import RichObjective
 from suites.problem import Feature
 
 ROUNDING, CHEBYSHEV = "rounding", "weighted Chebyshev scalarisations"
@@ -44,16 +43,15 @@ def _way(solver: Solver, features: frozenset[Feature]) -> str | None:
 def adapted(solver: Solver, f: Objective, start: Start) -> tuple[Search, Start]:
     """One search of the solver within its adapters, and the start to give that. It may raise Stop."""
     start = scaled(solver, f, start)
-    search: Search = partial(solver.solve, f)
-    if not isinstance(f, RichObjective):
+    search: Search = solver.solve
+    if not (needed := adapters(solver, start.features)):
         return search, start
-    needed = adapters(solver, start.features)
     if Feature.INTEGERS in needed:
         start = _widened(start)
     if Feature.CONSTRAINTS in needed:
-        search = partial(_FOR_CONSTRAINTS[str(_way(solver, start.features))][1], search, f)
+        search = partial(_FOR_CONSTRAINTS[str(_way(solver, start.features))][1], search)
     if Feature.OBJECTIVES in needed:
-        search = partial(chebyshev, search, f)
+        search = partial(chebyshev, search)
     return search, start._replace(features=start.features - needed.keys())
 
 

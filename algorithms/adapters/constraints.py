@@ -8,11 +8,11 @@ The settings were tuned on instances 1-3 of bbob-constrained.
 
 import numpy as np
 
+from algorithms.adapters.constraint_views import Searched, augmented, if_feasible, violation_alone
 from algorithms.adapters.nearby import distance, nearby
 from algorithms.solver import Ending, Search, Start
 from suites.compiled import Vector
-from suites.objective.rich import RichObjective
-from suites.objective.rich_counter import BARRIER, FEASIBILITY, LAGRANGIAN
+from suites.objective.counted import VALUE_VIEW, Objective
 
 POINTS_PER_SEARCH = 20  # for each variable and one more; a point costs a call of f and one of g
 FIRST_PENALTY = 2.0  # with f and each g in units of how much they vary
@@ -26,7 +26,7 @@ SMALLEST_REACH = 1e-11  # the search has converged when its box is this share of
 SAMPLES, SAMPLE_REACH = 5, 0.02
 
 
-def lagrangian(search: Search, f: RichObjective, start: Start, learns_multipliers: bool = True) -> Ending:
+def lagrangian(search: Search, f: Objective, start: Start, learns_multipliers: bool = True) -> Ending:
     """Without multipliers, this is the quadratic penalty method."""
     x, reach, widths = start.x0, 1.0, start.upper - start.lower
 
@@ -37,11 +37,12 @@ def lagrangian(search: Search, f: RichObjective, start: Start, learns_multiplier
         if distance(start, x, measured_at) > SAMPLE_REACH:
             measured_at, (f_unit, g_units) = x, _units(f, start, x)
         spent, penalties = f.evaluations, factors * f_unit / g_units**2
-        with f.constraints_as(LAGRANGIAN, multipliers, penalties), f.search(2 * points):
-            search(nearby(start, x, reach, points))
+        found = Searched(f, augmented, multipliers=multipliers, penalties=penalties)
+        with f.counter.pausing_after(2 * points):
+            search(found.f, nearby(start, x, reach, points))
         if f.evaluations == spent:
             break
-        if (found := f.found()) is None:
+        if found.value == np.inf:
             x = start.lower + start.rng.random(len(x)) * widths
             continue
         # How far each constraint is from being met, or from being active if its multiplier says that it is.
@@ -57,7 +58,7 @@ def lagrangian(search: Search, f: RichObjective, start: Start, learns_multiplier
     return Ending.CONVERGED if reach <= SMALLEST_REACH else Ending.STALLED
 
 
-def _units(f: RichObjective, start: Start, x: Vector) -> tuple[float, Vector]:
+def _units(f: Objective, start: Start, x: Vector) -> tuple[float, Vector]:
     """How much f and each constraint vary around x, so that the method does not depend on their scales."""
     box = nearby(start, x, SAMPLE_REACH, 0)
     points = [box.x0, *start.rng.uniform(box.lower, box.upper, (SAMPLES, len(x)))]
@@ -67,13 +68,13 @@ def _units(f: RichObjective, start: Start, x: Vector) -> tuple[float, Vector]:
     return float(spreads[0]), spreads[1:]
 
 
-def barrier(search: Search, f: RichObjective, start: Start) -> Ending | None:
+def barrier(search: Search, f: Objective, start: Start) -> Ending | None:
     """An infeasible point has no value. From such a start, the solver first minimises the violation."""
     if (f.constraints(start.x0) > 0).any():
-        with f.constraints_as(FEASIBILITY), f.search(start.budget):
-            search(start._replace(state={}))
-        if (found := f.found()) is None or found.value > 0 or not f.running:
+        found = Searched(f, violation_alone)
+        with f.counter.pausing_after(start.budget):
+            search(found.f, start._replace(state={}))
+        if found.value > 0 or not f.running:
             return Ending.STALLED
         start = start._replace(x0=found.x)
-    with f.constraints_as(BARRIER):
-        return search(start)
+    return search(f.view(if_feasible, VALUE_VIEW), start)

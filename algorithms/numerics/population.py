@@ -4,7 +4,7 @@ import numpy as np
 
 from algorithms.numerics.sampling import sample_box
 from suites.compiled import Matrix, Vector, inlined, kernel
-from suites.handle import Handle, evaluate
+from suites.handle import Handle, evaluate_batch
 
 
 @kernel
@@ -13,7 +13,7 @@ def populate(f: Handle, members: Matrix, lower: Vector, upper: Vector, rng: np.r
     values = np.empty(len(members))
     for i in range(len(members)):
         sample_box(rng, lower, upper, members[i])
-        values[i] = evaluate(f, members[i])
+    evaluate_batch(f, members, values)
     return values
 
 

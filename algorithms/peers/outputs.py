@@ -9,10 +9,10 @@ import numpy as np
 from algorithms.peers.view import power_of_two
 from algorithms.solver import Start, note_help
 from suites.compiled import Vector
-from suites.definitions.constraints import EQUALITY_TOLERANCE
 from suites.objective.counted import Objective
 from suites.problem import Feature
 from suites.region import HUGE, TINY
+from suites.signature import EQUALITY_TOLERANCE
 
 Vectorial = Callable[[Vector], Vector]
 
@@ -116,10 +116,9 @@ class Constraints:
         self._units = units
         self._least, self._most = np.full(len(units), np.inf), np.full(len(units), -np.inf)
         self._margins = np.full(len(units), MARGIN)
-        if (units > 1).any():  # the two sides of an equality must leave room between them
-            firsts = np.array(self._equalities(), int)
-            sides = np.append(firsts, firsts + 1)
-            self._margins[sides] /= np.maximum(1.0, units[sides])
+        self._sides = sides = f.signature.sides
+        # The two sides of an equality must leave room between them.
+        self._margins[sides.of_equalities] /= np.maximum(1.0, units[sides.of_equalities])
         self._seen = functools.lru_cache(REMEMBERED)(self._repaired)
         self.invented = False
         self.last_violation = 0.0  # the largest, at the newest point
@@ -141,27 +140,15 @@ class Constraints:
         self.last_violation = float(values.max(initial=0.0))
         return np.asarray(values + self._margins)
 
-    def _equalities(self) -> list[int]:
-        """An equality comes as two adjacent inequalities. These are the places of the first ones."""
-        values = self._stated(self._start.x0.tobytes()) + EQUALITY_TOLERANCE
-        firsts: list[int] = []
-        with np.errstate(invalid="ignore"):
-            rounding = 4 * np.spacing(np.maximum(np.abs(values), EQUALITY_TOLERANCE))
-            mirrored = np.abs(values[:-1] + values[1:]) <= rounding[1:]
-        for i in np.flatnonzero(mirrored).tolist():
-            if i - 1 not in firsts and rounding[i] < EQUALITY_TOLERANCE:
-                firsts.append(i)
-        return firsts
-
     def by_kind(self, takes_equalities: bool = True) -> tuple[Vectorial | None, Vectorial | None]:
         """The inequalities and the equalities, or None for a kind that is absent.
 
         Two inequalities in place of an equality would cripple a peer that has its own way with it.
         """
-        firsts = self._equalities() if takes_equalities else []
-        others = sorted(set(range(len(self._units))) - {*firsts, *(i + 1 for i in firsts)})
+        is_equality = self._sides.of_equalities & takes_equalities
+        firsts, others = np.flatnonzero(is_equality & (self._sides.factors > 0)), np.flatnonzero(~is_equality)
         margins, tolerances = self._margins[firsts], EQUALITY_TOLERANCE / self._units[firsts]
         return (
-            (lambda y: self(y)[others]) if others else None,
-            (lambda y: self(y)[firsts] - margins + tolerances) if firsts else None,
+            (lambda y: self(y)[others]) if len(others) else None,
+            (lambda y: self(y)[firsts] - margins + tolerances) if len(firsts) else None,
         )

@@ -68,7 +68,7 @@ class Peer(Solver):
             stopped_early = invented or strayed or too_flat
             x, value = values.best_x, values.least
             if Feature.CONSTRAINTS in start.features:
-                x, value = f.progress().best_x, f.progress().best_f
+                x, value = f.counter.seen_scorer.best()
             if x is not None and stopped_early and (value < best or too_flat):
                 if strayed:
                     note_help(start, RESTARTS)

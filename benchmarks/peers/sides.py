@@ -16,7 +16,9 @@ from benchmarks.peers.alone import ALONE, Task
 from harness.catalogue import build
 from suites.compiled import Vector
 from suites.definitions.custom import define
-from suites.problem import Function, Problem
+from suites.evaluator import Evaluator
+from suites.problem import Problem
+from suites.signature import Sides
 
 # Half have only bounds. All take about a millisecond a call, or less.
 CUTEST = (
@@ -73,7 +75,7 @@ class _Spent(BaseException):
 class _Counted:
     """Counts as the harness does: a call of f is one evaluation, as are the constraints at a new point."""
 
-    def __init__(self, function: Function, budget: int, task_limits: tuple[Vector, Vector]) -> None:
+    def __init__(self, function: Evaluator, budget: int, task_limits: tuple[Vector, Vector]) -> None:
         self._function, self._left, self._limits = function, budget, task_limits
         self._constraints = functools.cache(self._compute_constraints)
         self._paid: set[bytes] = set()
@@ -82,7 +84,7 @@ class _Counted:
     def f(self, x: Vector) -> float:
         self._charge()
         x = np.array(x, float)
-        value = self._function.at(x) if np.isfinite(x).all() else math.nan
+        value = float(self._function.f.at(x)[0][0]) if np.isfinite(x).all() else math.nan
         inside = (self._limits[0] - FORGIVEN <= x).all() and (x <= self._limits[1] + FORGIVEN).all()
         if (
             -math.inf < value < self.best.value
@@ -99,8 +101,10 @@ class _Counted:
         return self._constraints(point)[rows].copy()
 
     def _compute_constraints(self, point: bytes) -> Vector:
-        g = self._function.constraints
-        return g.outputs_at(np.frombuffer(point).copy()).copy() if g else np.empty(0)
+        if self._function.constraints is None:
+            return np.empty(0)
+        values, kinds = self._function.constraints.at(np.frombuffer(point).copy())
+        return Sides.of(kinds).g(values)
 
     def _charge(self) -> None:
         if self._left == 0:

@@ -9,9 +9,10 @@ import numpy as np
 
 from suites.builtin.hashing import GOLDEN, uniform
 from suites.compiled import Vector, kernel
+from suites.evaluator import Evaluator, Routine
 from suites.measures.indicator import Indicator
 from suites.options import option
-from suites.problem import Compiled, Function, Problem
+from suites.problem import Compiled, Problem
 from suites.suite import Selection, Suite
 
 Arm = Literal["plain", "centred", "diagonal", "aligned", "rotated", "warped", "random"]
@@ -48,8 +49,8 @@ def _noise(x: Vector, data: Vector) -> float:
 @dataclass(frozen=True)
 class _Noise:
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        yield Function(_noise, np.array([seed % 2**52], float))
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        yield Evaluator(Routine(_noise, np.array([seed % 2**52], float)))
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class Attempt:
                     try:
                         ending = drive(solver, f, self._start, self._task.restarts)
                     finally:
-                        f.close()  # before reading, since the solver's threads may still be calling
+                        f.counter.close()  # before reading, since the solver's threads may still be calling
                         progress = f.outcome()
             notes = json.dumps(self._notes, default=lambda array: array.tolist(), separators=(",", ":"))
             outcome = self._shared.outcome(Status.OK, "", time.monotonic(), progress)
@@ -124,8 +124,8 @@ class Attempt:
         return drew or spawned or noisy or self._loader.drew_from_globals(self._task.seed)
 
     def _watch(self, f: Objective, problem: Problem, f_start: float) -> None:
-        self._shared.clock["noisy"] = f.noisy
-        f.on_refusal = functools.partial(self._on_refusal, f)
+        self._shared.clock["noisy"] = f.counter.noisy
+        f.counter.on_refusal = functools.partial(self._on_refusal, f)
         scale_levels(f, problem, f_start)
 
     def _on_refusal(self, f: Objective, refusals: int) -> None:
@@ -141,8 +141,8 @@ class Attempt:
         """End a run that is over though its solver does not return, and with it this process."""
         if not self._replying.acquire(blocking=False):
             return
-        if f.error is not None:
-            status, reason = Status.ERROR, explain(f.error)
+        if f.counter.error is not None:
+            status, reason = Status.ERROR, explain(f.counter.error)
         elif self._stopped_in_thread:
             status, reason = Status.OK, ""
         else:
@@ -161,7 +161,7 @@ def _start_value(problem: Problem, x0: Vector) -> float:
 def scale_levels(f: Objective, problem: Problem, f_start: float) -> None:
     """Where targets are shares of the gap, have the trace keep their first hits."""
     if problem.indicator.relative and problem.f_opt is not None and problem.f_opt < f_start < math.inf:
-        f.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
+        f.counter.scorer.scale_levels((f_start - problem.f_opt) * problem.indicator.targets[0] / TARGETS[0])
 
 
 def explain(error: BaseException) -> str:

@@ -13,6 +13,7 @@ from harness.records.grouping import grouped, pool_of, trial_of
 from harness.records.run import Run
 from suites.catalogue import SUITES
 from suites.compiled import Indices
+from suites.definitions.variants import is_variant
 from suites.options import split_spec
 from suites.tools.errors import InputError
 
@@ -33,9 +34,9 @@ _SIGNATURE = Signature(r"bbobexp_f\d+_DIM\d+\.(info|t?dat)", ".info", COMMENT)
 
 
 def coco_name(suite: str) -> str | None:
-    """COCO's name for a suite, which leaves out our options; None if the suite is not COCO's."""
+    """COCO's name for a suite, which leaves out our options; None for other suites and for variants."""
     name = split_spec(suite)[0]
-    return name if name in COCO_SUITES else None
+    return name if name in COCO_SUITES and not is_variant(suite) else None
 
 
 def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
@@ -43,7 +44,7 @@ def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
     suites = grouped(runs, lambda run: run.suite)
     if not any(map(coco_name, suites)):
         raise InputError(
-            f"COCO's format and cocopp are only for {', '.join(COCO_SUITES)}, "
+            f"COCO's format and cocopp are only for {', '.join(COCO_SUITES)}, without variants, "
             f"and these runs are on {', '.join(suites) or 'no suite'}."
         )
     return {suite: on_suite for suite, on_suite in suites.items() if coco_name(suite)}

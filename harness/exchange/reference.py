@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from harness.exchange.archives import Files, files_in
 from harness.records.grouping import Pool
 from suites.compiled import Vector
+from suites.definitions.variants import is_variant
 from suites.measures.trace import Trace
 
 YEARS = {"bbob": 2009, "bbob-noisy": 2009, "bbob-biobj": 2016}
@@ -26,7 +27,7 @@ def reference_of(pool: Pool, targets: ArrayLike) -> Reference | None:
     """None where COCO has no reference."""
     suite, function, dimension = pool
     read = _files(name := suite.partition(":")[0]).get(f"f{function:02d}_d{dimension:02d}.dat")
-    if read is None:
+    if read is None or is_variant(suite):
         return None
     rows = [line.split()[:2] for line in read().decode().splitlines() if line[:1].isdigit()]
     runtimes, levels = np.array(rows, dtype=float).T

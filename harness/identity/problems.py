@@ -99,7 +99,7 @@ def _kind(problem: Problem) -> str:
     optional = (problem.integrality, problem.nadir, problem.ideal)
     numbers = _rounded(
         (noise.relative_noise, noise.absolute_noise, noise.failures),
-        () if noise.rotation is None else noise.rotation[0],
+        () if noise.rotation is None else noise.rotation[problem.free_reals.argmax()],
         problem.signs,
         *(() if part is None else part for part in optional),
     )

@@ -1,6 +1,7 @@
 """The one way to a user's functions during `minimize`: it counts their calls and keeps the best point."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,10 +11,12 @@ import numpy as np
 from harness.minimizer import outcomes
 from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
-from suites.definitions.constraints import EQUALITY_TOLERANCE, Constraints
-from suites.definitions.equalities import equality_units
-from suites.definitions.functions import real_number
+from suites.definitions.constraints import declared, numbers
+from suites.definitions.functions import Plain, real_number
+from suites.measures.equalities import equality_units
+from suites.objective.routines import check_length
 from suites.problem import Problem
+from suites.signature import Outputs, Sides
 from suites.tools.errors import InputError
 
 
@@ -37,30 +40,23 @@ class Calls:
 
     def __init__(
         self,
-        f: Callable[[Vector], Any],
-        constraints: Constraints | None,
         problem: Problem,
         allowance: Allowance,
         callback: Callable[[Point], Any] | None = None,
     ) -> None:
-        x0 = problem.x0
+        assert isinstance(problem.source, Plain)
+        x0, f, constraints = problem.x0, problem.source.function, problem.source.constraints
         self._f, self._constraints, self._allowance, self._callback = f, constraints, allowance, callback
         self.nfev = self.ncev = self.nit = 0
         self.halt: Outcome | None = None
         self.first: Point | None = None  # of those that have a value
         self.constrained = constraints is not None
-        self.kept = self.equalities = np.zeros(0, bool)
+        self.kinds: Outputs = ()  # of the constraints as they were declared
+        self.kept = np.zeros(0, bool)  # for each entry of g, whether f may be called only where it is met
         # A solver that takes differences asks for f at a series of points, and then for the constraints.
         self._remembered = lru_cache(4 * len(x0) + 8)(self._call_constraints)
         if constraints is not None:
-            at_x0 = self._remembered(x0.tobytes())
-            self._start = x0.tobytes(), at_x0
-            self.kept, self.equalities = constraints.kinds()
-            if (at_x0[self.kept] > 0).any():
-                raise InputError(
-                    "x0 violates a constraint that has keep_feasible=True. Start at a point that meets it."
-                )
-            self._units = self._measure_units(at_x0, problem)
+            self._begin_constraints(problem)
         self.best = Point(x0, math.inf, self.violation(x0))  # the least violation first, then the least value
 
     def f(self, x: Vector) -> float:
@@ -81,15 +77,21 @@ class Calls:
         self.check_allowance()
         return float(value)
 
-    def g(self, x: Vector) -> Vector:
-        """The constraints' values, with inf for a missing one."""
+    def constraints(self, x: Vector) -> Vector:
+        """Their values as they were declared, with each equality in its unit."""
         # A search that never calls f ends with a call at x0, for which the budget has only one left.
         point, (x0, at_x0) = x.tobytes(), self._start
-        values = at_x0 if point == x0 and not self.nfev else self._remembered(point)
-        return values / self._units - EQUALITY_TOLERANCE * self.equalities
+        return (at_x0 if point == x0 and not self.nfev else self._remembered(point)) / self._units
+
+    def g(self, x: Vector) -> Vector:
+        """The same as values that must be at most 0, with inf for a missing one."""
+        g = self.constraints(x)
+        if len(self.kept) > len(g):  # an equality has two sides
+            g = self._sides.g(g)
+        return np.fmin(g, math.inf)
 
     def violation(self, x: Vector) -> float:
-        return float((self.g(x) * self._units).max(initial=0.0)) if self.constrained else 0.0
+        return float((self.g(x) * self._units_of_g).max(initial=0.0)) if self.constrained else 0.0
 
     def check_allowance(self) -> None:
         """Halt unless one more point can be paid for."""
@@ -97,24 +99,40 @@ class Calls:
         if self.nfev + self.ncev + 1 + self.constrained > allowance.calls or self.nfev >= allowance.f_calls:
             self.halt = self.halt or outcomes.BUDGET_SPENT
 
-    def _measure_units(self, at_x0: Vector, problem: Problem) -> Vector:
-        """Those of the equalities, as far as the budget pays for the calls. Inequalities keep 1."""
+    def _begin_constraints(self, problem: Problem) -> None:
+        """The call at x0 tells their kinds. The units of equalities take more calls, if the budget allows."""
+        at_x0 = self._remembered(problem.x0.tobytes())
+        self._start, self._sides = (problem.x0.tobytes(), at_x0), Sides.of(self.kinds)
+        _, is_equality, is_kept = self._declared
+        if (is_kept & is_equality).any():
+            warnings.warn("keep_feasible has no effect on an equality, as in SciPy.", stacklevel=2)
+        self.kept = (is_kept & ~is_equality)[self._sides.rows]
+        if not (at_x0[is_kept & ~is_equality] <= 0).all():
+            raise InputError(
+                "x0 violates a constraint that has keep_feasible=True. Start at a point that meets it."
+            )
 
-        def residuals(x: Vector) -> Vector:
+        def equalities(x: Vector) -> Vector:
             values = np.full(len(at_x0), math.nan) if self.halt else self._remembered(x.tobytes())
-            return values[self.equalities]
+            return values[is_equality]
 
-        units = np.ones(len(at_x0))
-        if self.equalities.any():
-            units[self.equalities] = equality_units(residuals, at_x0[self.equalities], problem)
-        return units
+        self._units = np.ones(len(at_x0))
+        if is_equality.any():
+            self._units[is_equality] = equality_units(equalities, at_x0[is_equality], problem)
+        self._units_of_g = self._units[self._sides.rows]
 
-    def _call_constraints(self, x: bytes) -> Vector:
+    def _call_constraints(self, point: bytes) -> Vector:
         assert self._constraints is not None
         self.ncev += 1
-        values = self._constraints(np.frombuffer(x).copy())
+        x = np.frombuffer(point)
+        if self.ncev == 1:
+            self._declared = declared(self._constraints, x)
+            values, self.kinds = self._declared.values, self._declared.kinds
+        else:
+            values = numbers(self._constraints(x.copy())).copy()
+            check_length(len(self.kinds), len(values), x)
         self.check_allowance()
-        return np.where(np.isnan(values), math.inf, values)
+        return values
 
     def _improve(self, point: Point) -> None:
         self.first, self.best = self.first or point, point

@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from harness.minimizer.claim import Setting, Slack, judge
 from harness.minimizer.outcomes import Outcome
 from harness.plugins.solvers import UserSolver
 from suites.compiled import Vector
-from suites.definitions.functions import Plain
+from suites.evaluator import Evaluator, Routine
 from suites.objective.counted import Objective
 from suites.objective.opening import open_objective
 from suites.objective.progress import Progress, memory_size, request_stop
@@ -48,10 +49,9 @@ class Search:
 
     def run(self, budget: int, seed: int | None, compiled: bool) -> Outcome:
         """A `compiled` f is called by the solver's kernel directly, and the Objective counts for it."""
-        problem, calls = self._problem, self._calls
+        problem = self._problem
         if not compiled:
-            source = Plain(self._f, problem.dimension, self._g if calls.constrained else None)
-            problem = dataclasses.replace(problem, source=source)
+            problem = dataclasses.replace(problem, source=self)
         self._memory = np.empty(memory_size(problem.dimension, budget))
         ending: Ending | None = Ending.STOPPED
         with open_objective(problem, budget, memory=self._memory) as self._objective:
@@ -59,10 +59,16 @@ class Search:
                 ending = _solve(self._solver, self._objective, first_start(problem, budget, seed, {}))
             finally:
                 # Raised by the end of the block, a StopIteration from f would turn into a RuntimeError.
-                self._objective.raise_error()
+                self._objective.counter.raise_error()
         if compiled:
             self._adopt(self._objective.progress())
         return self._verdict(ending)
+
+    @contextmanager
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        """A search is the source of its own problem, so that all the solver's calls go through `Calls`."""
+        constraints = Routine(self._g, declare=lambda x: (self._g(x), self._calls.kinds))
+        yield Evaluator(Routine(self._f), constraints if self._calls.constrained else None)
 
     def _verdict(self, ending: Ending | None) -> Outcome:
         calls, scale = self._calls, self._objective.region.scale
@@ -96,8 +102,8 @@ class Search:
         calls = self._calls
         if calls.halt is not None and not calls.nfev and not np.array_equal(x, self._problem.x0):
             request_stop(self._memory)  # the last call is kept for f
-            return np.full(len(calls.kept), math.inf)
-        values = calls.g(x)
+            return np.full(len(calls.kinds), math.nan)
+        values = calls.constraints(x)
         if calls.halt is not None and calls.nfev:
             request_stop(self._memory)
         return values
@@ -126,7 +132,7 @@ def _solve(solver: Solver, f: Objective, start: Start) -> Ending | None:
     with suppress(Stop):
         # Folding into the bounds may round a simplex's first vertex away from x0.
         if not solver.starts_at_x0 or (simplex and start.bounded):
-            f.evaluate_ahead(start.x0)
+            f.keep_ahead(start.x0, f(start.x0))
         if simplex or Feature.CONSTRAINTS in adapters(solver, start.features):
             ending = _solve_until_confirmed(solver, f, start)
         else:
@@ -144,7 +150,7 @@ def _solve_until_confirmed(solver: Solver, f: Objective, start: Start) -> Ending
     best, (search, start) = math.inf, adapted(solver, f, start)
     while f.running:
         before = f.evaluations
-        ending = search(start)
+        ending = search(f, start)
         found = f.progress()
         confirmed = found.best_x is not None and best - found.best_f <= least_gain * max(1, abs(found.best_f))
         if confirmed or ending is Ending.LIMIT or f.evaluations == before:

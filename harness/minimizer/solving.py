@@ -19,7 +19,6 @@ from harness.minimizer.calls import Allowance, Calls, Point
 from harness.minimizer.searching import Search, runs_compiled
 from harness.records.budget import Budget
 from suites.compiled import Vector
-from suites.definitions.constraints import Constraints
 from suites.definitions.custom import define
 from suites.problem import Space
 from suites.tools.errors import InputError
@@ -110,12 +109,11 @@ def solve(
     """`options` hold the solver's options, and the problem's `constraints` and `integrality`."""
     _check_seed(seed)
     options = dict(options)
-    given_constraints, integrality = (
+    constraints, integrality = (
         None if name in _optional_parameters(method) else options.pop(name, None)
         for name in ("constraints", "integrality")
     )
-    constraints = Constraints.of(given_constraints)
-    problem = define(f, x0, bounds, constraints=constraints, integrality=integrality)
+    problem = define(f, x0, bounds, constraints=constraints, integrality=integrality, keeps_feasible=True)
     algorithm = resolve_algorithm(method, options=options)
     solver = algorithm.solver
     if Space.CONTINUOUS not in solver.spaces:
@@ -131,7 +129,7 @@ def solve(
         budget = DEFAULT_BUDGET if budget is None else budget
         evaluations = Budget.parse(budget).evaluations(problem.dimension)
     solver.prepare()
-    calls = Calls(f, constraints, problem, Allowance(evaluations, f_calls, maxiter), callback)
+    calls = Calls(problem, Allowance(evaluations, f_calls, maxiter), callback)
     try:
         status, message = Search(solver, problem, calls, tol).run(evaluations, seed, compiled)
     except Unsupported as error:

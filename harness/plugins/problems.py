@@ -7,7 +7,8 @@ from typing import Any
 from harness.plugins.bundles import keep_fresh
 from harness.plugins.references import Reference, describe
 from suites.definitions.custom import define_all
-from suites.problem import Function, Problem, Source
+from suites.evaluator import Evaluator, Source
+from suites.problem import Problem
 from suites.seeding import seeded_import
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
@@ -34,7 +35,7 @@ class FileSource:
     def source(self) -> Source:
         return _problems_in(self.reference)[self.index].source
 
-    def open(self, seed: int) -> AbstractContextManager[Function]:
+    def open(self, seed: int) -> AbstractContextManager[Evaluator]:
         return self.source().open(seed)
 
 

@@ -13,7 +13,8 @@ from algorithms.peers.peer import Peer, Seen
 from algorithms.solver import Ending, Solver, Start
 from harness.plugins.references import Reference
 from suites.compiled import Vector
-from suites.objective.counted import BadPoint, Objective
+from suites.objective.counted import Objective
+from suites.objective.counting import BadPoint
 from suites.options import convert, known_key
 from suites.problem import Feature, Space
 from suites.tools.errors import InputError

@@ -92,7 +92,7 @@ def _reaches_time_limit(child: "subprocess.Popen[bytes]", run: Run, memory: Vect
     counter = counter_in(memory)
     while child.poll() is None:
         late = run.status is Status.TIMEOUT and time.monotonic() > deadline
-        if late and counter["evaluations"] >= run.evaluations:
+        if late and counter.evaluations >= run.evaluations:
             return True
         time.sleep(_POLL_SECONDS)
     return False

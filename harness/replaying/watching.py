@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from harness.engine.attempt import explain, scale_levels
 from harness.records.run import Status
 from harness.replaying.choosing import Chosen
 from suites.compiled import Matrix, Vector
+from suites.evaluator import Evaluator, Routine, Source
 from suites.objective.opening import open_objective, with_nadir
 from suites.objective.progress import Progress, counter_in, memory_size, read_progress
-from suites.problem import Function, Source
 from suites.seeding import seed_globals, seed_numba
 
 MAX_NUMBERS = 100_000_000  # of the points that are kept: 800 MB
@@ -40,20 +40,20 @@ class _Watched:
     memory: Vector
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        with self.source.open(seed) as function:
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        with self.source.open(seed) as evaluator:
             counter, table = counter_in(self.memory), self.table
 
-            def call(x: Vector) -> float:
+            def call(x: Vector) -> Any:
                 row = min(int(table[0, 0]) + 1, len(table) - 1)
                 # Before the call, since that may be the one that fails.
-                table[row] = [counter["evaluations"] + 1, *[math.nan] * self.objectives, *x]
+                table[row] = [counter.evaluations + 1, *[math.nan] * self.objectives, *x]
                 table[0, 0] = row
-                value = function.at(x)
-                table[row, 1 : 1 + self.objectives] = [value, *function.outputs[: self.objectives - 1]]
-                return value
+                values, _ = evaluator.f.at(x)
+                table[row, 1 : 1 + self.objectives] = values[: self.objectives]
+                return values if len(values) > 1 else float(values[0])
 
-            yield dataclasses.replace(function, call=call, data=None)
+            yield evaluator._replace(f=Routine(call, outputs=evaluator.f.outputs))
 
 
 class Again:
@@ -72,7 +72,8 @@ class Again:
         values, x = rows[:, 1 : 1 + problem.objectives], rows[:, 1 + problem.objectives :]
         values *= problem.signs
         if problem.distortion.rotation is not None:  # the function saw them rotated
-            x[:] = problem.x0 + (x - problem.x0) @ problem.distortion.rotation
+            turned_back = problem.x0 + (x - problem.x0) @ problem.distortion.rotation
+            x[:] = np.where(problem.free_reals, turned_back, x)
         return rows
 
     def run(self, debug: bool = False) -> tuple[Status, str, Progress]:
@@ -92,7 +93,7 @@ class Again:
                 try:
                     drive(algorithm.solver, f, first_start(problem, run.budget, run.seed, {}), restarts)
                 finally:
-                    f.close()
+                    f.counter.close()
                     progress = f.outcome()
             status, reason = Status.OK, ""
         except Unsupported as error:

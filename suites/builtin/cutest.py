@@ -6,7 +6,7 @@ import importlib.util
 import io
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,11 +15,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from suites.compiled import Vector
-from suites.definitions.constraints import EQUALITY_TOLERANCE
+from suites.definitions.constraints import as_function
 from suites.definitions.custom import define
 from suites.definitions.functions import Plain
+from suites.evaluator import Evaluator
 from suites.options import option
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
 
@@ -69,10 +70,14 @@ def _load(key: str) -> Any:
         return s2mpj_load(key)
 
 
-def _constraints(problem: Any, x: Vector) -> Vector:
-    equalities = np.concatenate([problem.aeq @ x - problem.beq, problem.ceq(x)])
-    both_sides = np.column_stack([equalities, -equalities]).ravel() - EQUALITY_TOLERANCE
-    return np.concatenate([problem.aub @ x - problem.bub, problem.cub(x), both_sides])
+def _constraints(problem: Any) -> Callable[[Vector], Any] | None:
+    def inequalities(x: Vector) -> Vector:
+        return np.concatenate([problem.aub @ x - problem.bub, problem.cub(x)])
+
+    def equalities(x: Vector) -> Vector:
+        return np.concatenate([problem.aeq @ x - problem.beq, problem.ceq(x)])
+
+    return as_function([inequalities, {"type": "eq", "fun": equalities}] if problem.mcon else None, problem.n)
 
 
 @dataclass(frozen=True)
@@ -80,10 +85,10 @@ class _Source:
     key: str
     has_any_scale: ClassVar[bool] = True  # its bounds may be loose and its variables tiny, like a user's
 
-    def open(self, seed: int) -> AbstractContextManager[Function]:
+    def open(self, seed: int) -> AbstractContextManager[Evaluator]:
         problem = _load(self.key)
-        g = functools.partial(_constraints, problem) if problem.mcon else None
-        return Plain(problem.fun, problem.n, g).open(seed)
+        # The tolerance of an equality is the same on all of CUTEst, as in other studies.
+        return Plain(problem.fun, problem.n, _constraints(problem), has_any_units=False).open(seed)
 
 
 @dataclass(frozen=True)
@@ -128,9 +133,9 @@ class Cutest(Suite):
             and (row.number in by_name or (row.number in selected and self._admits(row, selection)))
         ]
         if missing := by_name - {row.number for row in rows}:
-            own = [row for row in table if row.number == min(missing)]
-            sizes = ", ".join(map(str, sorted(row.dimension for row in own)))
-            raise InputError(f"{own[0].name} exists only at n = {sizes}. Change --dims.")
+            sized = [row for row in table if row.number == min(missing)]
+            sizes = ", ".join(map(str, sorted(row.dimension for row in sized)))
+            raise InputError(f"{sized[0].name} exists only at n = {sizes}. Change --dims.")
         if not rows:
             raise InputError(
                 "No problem has this type and size. `python -m harness list cutest` shows the options."
@@ -148,8 +153,8 @@ class Cutest(Suite):
         )
 
     def seconds_per_evaluation(self, problem: Problem) -> float:
-        with problem.source.open(0) as function:
-            calls = [function.at, *([function.constraints.outputs_at] if function.constraints else [])]
+        with problem.source.open(0) as evaluator:
+            calls = [routine.at for routine in (evaluator.f, evaluator.constraints) if routine]
             began = time.perf_counter()
             for call in calls:
                 call(problem.x0)
@@ -159,6 +164,6 @@ class Cutest(Suite):
 def _problem(row: _Listed) -> Problem:
     loaded = _load(row.key)
     bounds = list(zip(loaded.xl, loaded.xu)) if np.isfinite([loaded.xl, loaded.xu]).any() else None
-    g = functools.partial(_constraints, loaded) if loaded.mcon else None
+    g = _constraints(loaded)
     problem = define(loaded.fun, loaded.x0, bounds, name=row.name, number=row.number, constraints=g)
     return replace(problem, source=_Source(row.key), group=TYPES[row.type])

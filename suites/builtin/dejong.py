@@ -13,8 +13,9 @@ import numpy as np
 
 from suites.builtin.hashing import GOLDEN, uniform
 from suites.compiled import Vector, kernel
+from suites.evaluator import Evaluator, Routine
 from suites.measures.indicator import Indicator
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite, pick
 
 STEP_REACH = 5.12
@@ -114,8 +115,8 @@ class Shifted:
     shift: Vector
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        yield Function(self.function, np.append(self.shift, seed % 2**52))
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        yield Evaluator(Routine(self.function, np.append(self.shift, seed % 2**52)))
 
 
 @dataclass(frozen=True)

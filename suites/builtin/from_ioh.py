@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from suites.evaluator import Evaluator, Routine
 from suites.measures.indicator import Indicator
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite, pick
 
 FINAL_TARGET = 1e-8
@@ -27,11 +28,11 @@ class IohSource:
     instance: int
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
+    def open(self, seed: int) -> Iterator[Evaluator]:
         # Runs on one problem follow each other, and building it can cost more than a short run.
         if getattr(_recent, "source", None) != self:
             _recent.source, _recent.problem = self, self.build()
-        yield Function(_recent.problem)
+        yield Evaluator(Routine(_recent.problem))
 
     def build(self) -> Any:
         import ioh

@@ -9,9 +9,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from suites.compiled import Vector, inlined, kernel
+from suites.evaluator import Evaluator, Routine
 from suites.measures.indicator import Indicator
 from suites.options import option
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite
 from suites.tools.errors import InputError
 
@@ -66,14 +67,14 @@ class Recipe:
     distance: bool
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
+    def open(self, seed: int) -> Iterator[Evaluator]:
         n, call, data = self.dimension, plain, np.array([math.nan])
         if self.function == COUPLED:
             columns = np.random.default_rng([n, self.instance]).uniform(-1, 1, n * n)
             call, data = coupled, np.concatenate([data, np.empty(n), columns])
         if self.distance:
             data[0] = call(np.full(n, X_OPT), data)
-        yield Function(call, data)
+        yield Evaluator(Routine(call, data))
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,54 @@
-"""A user's constraints, in any of SciPy's forms, as one function whose values must be at most 0."""
+"""A user's constraints, in any of SciPy's forms, as one function. Its values must be at most 0, or be 0."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from suites.compiled import Vector
-from suites.measures.resolution import EQUALITY_TOLERANCE as EQUALITY_TOLERANCE
+from suites.signature import Output, Outputs
 from suites.tools.errors import BadReturn, InputError
 
 _FORMS = "a function of x whose values must be at most 0, or SciPy's constraint objects or dicts"
 
 
+class Declared(NamedTuple):
+    """The constraints at one point. Each array has an entry for each of them."""
+
+    values: Vector
+    is_equality: NDArray[np.bool_]
+    is_kept: NDArray[np.bool_]  # SciPy's keep_feasible
+
+    @property
+    def kinds(self) -> Outputs:
+        return tuple(Output.EQUALITY if equal else Output.INEQUALITY for equal in self.is_equality)
+
+
 @dataclass(frozen=True, eq=False)
 class _Between:
-    """lower <= function(x, *arguments) <= upper."""
+    """lower <= function(x, *arguments) <= upper. Each finite limit is a constraint; equal ones are one."""
 
     function: Callable[..., Any]
     lower: Any
     upper: Any
     arguments: tuple[Any, ...] = ()
+    keep_feasible: Any = False
 
-    def __call__(self, x: Vector, tolerance: float = EQUALITY_TOLERANCE) -> Vector:
+    def __call__(self, x: Vector) -> Vector:
+        return self.declared(x).values
+
+    def declared(self, x: Vector) -> Declared:
         values = numbers(self.function(x, *self.arguments))
-        lower, upper = (
-            np.broadcast_to(np.asarray(side, float), values.shape) for side in (self.lower, self.upper)
-        )
-        slack = tolerance * (lower == upper)
-        # The two sides of a value stay adjacent, by which peers know an equality.
-        sides = np.column_stack([values - upper - slack, lower - values - slack])
-        return np.asarray(sides[np.column_stack([upper < np.inf, lower > -np.inf])])
+        lower, upper = (np.full(values.shape, side, float) for side in (self.lower, self.upper))
+        is_equality = (lower == upper) & np.isfinite(upper)
+        present = np.column_stack([upper < np.inf, (lower > -np.inf) & ~is_equality])
+        rows, is_kept = present.nonzero()[0], np.full(values.shape, self.keep_feasible, bool)
+        excesses = np.column_stack([values - upper, lower - values])
+        return Declared(excesses[present], is_equality[rows], is_kept[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +57,17 @@ class _All:
 
     def __call__(self, x: Vector) -> Vector:
         return np.concatenate([numbers(part(x.copy())) for part in self.parts])
+
+
+def declared(constraints: Callable[[Vector], Any], x: Vector) -> Declared:
+    """Call what `as_function` gave, and tell the kind of each value."""
+    if isinstance(constraints, _All):
+        parts = [declared(part, x) for part in constraints.parts]
+        return Declared(*(np.concatenate(column) for column in zip(*parts)))
+    if isinstance(constraints, _Between):
+        return constraints.declared(x.copy())
+    values = numbers(constraints(x.copy())).copy()
+    return Declared(values, np.zeros(len(values), bool), np.zeros(len(values), bool))
 
 
 def numbers(values: Any) -> Vector:
@@ -60,75 +86,29 @@ def numbers(values: Any) -> Vector:
     )
 
 
-def check_length(at_x0: int, now: int, x: Vector) -> None:
-    if now != at_x0:
-        raise BadReturn(
-            f"The constraints changed in length: {at_x0} values at x0, and {now} at "
-            f"{np.array2string(x, threshold=12)}. Return the same number at every point."
-        )
-
-
 def listed(given: Any) -> list[Any]:
     """One constraint, or any collection of them, as a list."""
     is_collection = isinstance(given, Iterable) and not (isinstance(given, Mapping | str) or callable(given))
     return [constraint for constraint in (given if is_collection else [given]) if constraint is not None]
 
 
-def as_function(given: Any, dimension: int) -> Callable[[Vector], Any] | None:
-    """None where there are no constraints."""
-    constraints = listed(given)
-    parts = [_part(constraint, dimension) for constraint in constraints]
-    if any(np.any(getattr(constraint, "keep_feasible", False)) for constraint in constraints):
-        warnings.warn(
-            "keep_feasible has no effect in a benchmark, where solvers may call f at infeasible points. "
-            "The option adapter=barrier keeps a solver to feasible ones.",
-            stacklevel=2,
-        )
-    return None if not parts else parts[0] if len(parts) == 1 else _All(tuple(parts))
-
-
-class Constraints:
-    """For `minimize`: the same values with no tolerance on the equalities, and the kind of each."""
-
-    def __init__(self, constraints: list[Any]) -> None:
-        self._given = constraints
-        self._parts: list[Callable[[Vector], Any]] = []
-        self._counts: list[int] = []  # of each part's values
-
-    @classmethod
-    def of(cls, given: Any) -> "Constraints | None":
-        constraints = listed(given)
-        return cls(constraints) if constraints else None
-
-    def __call__(self, x: Vector) -> Vector:
-        self._parts = self._parts or [_part(constraint, len(x)) for constraint in self._given]
-        values = [
-            part(x.copy(), 0.0) if isinstance(part, _Between) else numbers(part(x.copy()))
-            for part in self._parts
-        ]
-        self._counts = self._counts or [len(part) for part in values]
-        check_length(sum(self._counts), sum(len(part) for part in values), x)
-        return np.concatenate(values)
-
-    def kinds(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """After a call: which values have keep_feasible, and which are a side of an equality."""
-        kinds = [_kinds(*each) for each in zip(self._given, self._parts, self._counts)]
-        kept, equal = np.concatenate(kinds).T
-        if (kept & equal).any():
-            warnings.warn("keep_feasible has no effect on an equality, as in SciPy.", stacklevel=2)
-        return kept & ~equal, equal
-
-
-def _kinds(given: Any, part: Callable[[Vector], Any], count: int) -> NDArray[np.bool_]:
-    """A row for each of a part's values, which says whether it is kept and whether it is an equality."""
-    if not isinstance(part, _Between):
-        return np.zeros((count, 2), bool)
-    lower, upper, kept = np.broadcast_arrays(
-        *np.atleast_1d(part.lower, part.upper, getattr(given, "keep_feasible", False))
-    )
-    sides = (upper < np.inf).astype(int) + (lower > -np.inf)
-    rows = np.repeat(np.column_stack([kept.astype(bool), lower == upper]), sides, axis=0)
-    return np.resize(rows, (count, 2))  # limits that are single numbers serve every value
+def as_function(given: Any, dimension: int, keeps_feasible: bool = False) -> Callable[[Vector], Any] | None:
+    """None where there are no constraints. Only `minimize` can keep to SciPy's keep_feasible."""
+    parts = []
+    for constraint in listed(given):
+        part, kept = _part(constraint, dimension), getattr(constraint, "keep_feasible", False)
+        if np.any(kept) and not keeps_feasible:
+            warnings.warn(
+                "keep_feasible has no effect in a benchmark, where solvers may call f at infeasible points. "
+                "The option adapter=barrier keeps a solver to feasible ones.",
+                stacklevel=2,
+            )
+        elif np.any(kept) and isinstance(part, _Between):
+            part = replace(part, keep_feasible=kept)
+        parts.append(part)
+    if len(parts) > 1:
+        return _All(tuple(parts))
+    return parts[0] if parts else None
 
 
 def _part(given: Any, dimension: int) -> Callable[[Vector], Any]:

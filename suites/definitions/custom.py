@@ -47,19 +47,21 @@ def define(
     nadir: Any = None,
     maximize: Any = False,
     on_error: Any = "raise",
+    keeps_feasible: bool = False,
 ) -> Problem:
     """A problem from a function of a vector. A start outside the bounds is moved to them, as in SciPy."""
     if not callable(f):
         raise InputError(f"f must be a function of a vector, not {f!r:.80}.")
     start, box = _start_and_box(x0, bounds)
-    n, g = len(start), as_function(constraints, len(start))
+    n, g = len(start), as_function(constraints, len(start), keeps_feasible)
     maximized = _directions(objectives, maximize)
-    signs, two = tuple(-1.0 if own else 1.0 for own in maximized), len(maximized) == 2
+    signs, two = tuple(-1.0 if is_maximum else 1.0 for is_maximum in maximized), len(maximized) == 2
     if (f_opt if two else nadir) is not None:
         raise InputError(
             "f_opt is for one objective, and nadir for two. Leave out the one that does not fit."
         )
     skips_errors = convert("on_error", Literal["raise", "skip"], on_error) == "skip"
+    indicator = Indicator.SHARE if g is None else Indicator.FEASIBLE
     problem = Problem(
         function=number,
         name=str(getattr(f, "__name__", f"f{number}") if name is None else name),
@@ -68,11 +70,7 @@ def define(
         box=box,
         bounded=box is not None,
         f_opt=None if f_opt is None else signs[0] * convert("f_opt", float, f_opt),
-        indicator=Indicator.HYPERVOLUME_SHARE
-        if two
-        else Indicator.SHARE
-        if g is None
-        else Indicator.FEASIBLE,
+        indicator=Indicator.HYPERVOLUME_SHARE if two else indicator,
         constrained=g is not None,
         integrality=_mask(integrality, n),
         objectives=len(signs),
@@ -130,7 +128,7 @@ def _directions(objectives: Any, maximize: Any) -> tuple[bool, ...]:
         raise InputError(
             f"maximize must be true or false, or one of those for each of the {count} objectives."
         )
-    return tuple(convert("maximize", bool, own) for own in given)
+    return tuple(convert("maximize", bool, entry) for entry in given)
 
 
 def _nadir(given: Any, signs: tuple[float, ...]) -> tuple[float, ...]:

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from suites.compiled import Vector, native
-from suites.definitions.constraints import check_length, numbers
-from suites.problem import Function
+from suites.definitions.constraints import declared, numbers
+from suites.evaluator import Evaluator, Routine
+from suites.signature import Output, Outputs
 from suites.tools.errors import BadReturn
 
 
@@ -22,31 +23,21 @@ class Plain:
     constraints: Callable[[Vector], Any] | None = None
     signs: tuple[float, ...] = (1.0,)  # one for each objective: -1 turns a maximum into a minimum
     skips_errors: bool = False  # whether an exception only means that the point has no value
+    has_any_units: bool = True  # see Routine
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
-        g = None if self.constraints is None else _Constraints(self.constraints, self.skips_errors)
-        constraints = None if g is None else Function(g, first_outputs=g.first)
-        second = np.empty(1)
+    def open(self, seed: int) -> Iterator[Evaluator]:
+        constraints = Routine(self._g, declare=self._declare, has_any_units=self.has_any_units)
+        yield Evaluator(self._f(), None if self.constraints is None else constraints)
 
-        def both(x: Vector) -> float:
-            values = self._called(x, (math.nan, math.nan))
-            if not hasattr(values, "__len__") or np.ndim(values) != 1 or len(values) != 2:
-                raise BadReturn(f"With two objectives, f must return two numbers, not {values!r:.200}.")
-            first, second[0] = (sign * real_number(value) for sign, value in zip(self.signs, values))
-            return first
-
+    def _f(self) -> Routine:
         if len(self.signs) == 2:
-            yield Function(both, outputs=second, constraints=constraints)
-        elif (
-            hasattr(self.function, "overloads")
-            and not self.skips_errors
-            and (adapted := _adapted(self.function, self.signs[0]))
-        ):
-            yield Function(adapted, np.empty(self.dimension), constraints=constraints)
-        else:
-            plain = self.signs[0] == 1 and not self.skips_errors
-            yield Function(self._value if plain else self._signed_value, constraints=constraints)
+            return Routine(self._both, outputs=(Output.OBJECTIVE, Output.OBJECTIVE))
+        if self.skips_errors:
+            return Routine(self._signed_value)
+        if hasattr(self.function, "overloads") and (adapted := _adapted(self.function, self.signs[0])):
+            return Routine(adapted, np.empty(self.dimension))
+        return Routine(self._value if self.signs[0] == 1 else self._signed_value)
 
     def _value(self, x: Vector) -> float:
         value = self.function(x.copy())
@@ -55,33 +46,34 @@ class Plain:
     def _signed_value(self, x: Vector) -> float:
         return self.signs[0] * real_number(self._called(x, math.nan))
 
-    def _called(self, x: Vector, failed: Any) -> Any:
-        with suppress(*[Exception] * self.skips_errors):
-            return self.function(x.copy())
-        return failed
+    def _both(self, x: Vector) -> list[float]:
+        values = self._called(x, (math.nan, math.nan))
+        if not hasattr(values, "__len__") or np.ndim(values) != 1 or len(values) != 2:
+            raise BadReturn(f"With two objectives, f must return two numbers, not {values!r:.200}.")
+        return [sign * real_number(value) for sign, value in zip(self.signs, values)]
 
-
-class _Constraints:
-    """Writes the values into one array, whose length the first call decides."""
-
-    def __init__(self, function: Callable[[Vector], Any], skips_errors: bool) -> None:
-        self._function, self._skipped = function, (Exception,) * skips_errors
-        self._values = np.empty(0)
-
-    def first(self, x: Vector) -> Vector:
-        # An error is never skipped here, since the number of constraints would stay unknown.
-        self._values = numbers(self._function(x.copy())).copy()
-        return self._values
-
-    def __call__(self, x: Vector) -> float:
+    def _g(self, x: Vector) -> Vector | None:
         try:
-            returned = self._function(x.copy())
-        except self._skipped:
-            returned = np.full(len(self._values), math.inf)
-        values = numbers(returned)
-        check_length(len(self._values), len(values), x)
-        self._values[:] = values
-        return 0.0
+            returned = self.constraints(x.copy())  # type: ignore[misc]
+        except Exception:
+            if self.skips_errors:
+                return None
+            raise
+        return numbers(returned)
+
+    def _declare(self, x: Vector) -> tuple[Vector, Outputs]:
+        """An error is never skipped here, since the number of constraints would stay unknown."""
+        assert self.constraints is not None
+        found = declared(self.constraints, x)
+        return found.values, found.kinds
+
+    def _called(self, x: Vector, if_failed: Any) -> Any:
+        try:
+            return self.function(x.copy())
+        except Exception:
+            if self.skips_errors:
+                return if_failed
+            raise
 
 
 def real_number(value: Any) -> float:

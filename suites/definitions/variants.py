@@ -1,12 +1,13 @@
-"""Seeded variants of any continuous classic suite."""
+"""Seeded variants of a continuous suite."""
 
 import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
 
-from suites.options import Configurable, option
-from suites.problem import Distortion, Feature, Problem, Space
+from suites.compiled import Matrix
+from suites.options import Configurable, option, split_spec
+from suites.problem import Distortion, Problem, Space
 from suites.tools.errors import InputError
 
 
@@ -24,22 +25,31 @@ class Variant(Configurable):
     def apply(self, problem: Problem) -> Problem:
         if problem.space is not Space.CONTINUOUS:
             raise InputError(f"Variants need continuous problems, and {problem.name} is {problem.space}.")
-        if more := problem.features - {Feature.BOUNDS}:
-            raise InputError(
-                f"Variants are not defined for {problem.name}, which has {' and '.join(sorted(more))}."
-            )
         identity = [self.seed, problem.function, problem.dimension, problem.instance]
         start_rng, rotation_rng = np.random.default_rng(identity).spawn(2)
-        n, x0, rotation = problem.dimension, problem.x0, None
+        x0 = problem.x0
         if self.perturb:
-            x0 = x0 + self.perturb * np.maximum(1.0, np.abs(x0)) * start_rng.standard_normal(n)
-            x0 = np.clip(x0, *problem.limits) if problem.bounded else x0
-        if self.rotate:
-            if problem.bounded:
-                raise InputError(
-                    f"{problem.name} has bounds and cannot be rotated. Leave it out with --functions."
-                )
-            q, r = np.linalg.qr(rotation_rng.standard_normal((n, n)))
-            rotation = q * np.sign(np.diag(r))  # the signs make it uniform over all rotations
+            x0 = x0 + self.perturb * np.maximum(1.0, np.abs(x0)) * start_rng.standard_normal(len(x0))
+            x0 = problem.rounded(np.clip(x0, *problem.limits) if problem.bounded else x0)
+        rotation = _rotation(problem, rotation_rng) if self.rotate else None
         distortion = Distortion(self.noise, self.absolute_noise, self.fail, rotation)
         return dataclasses.replace(problem, x0=x0, distortion=distortion)
+
+
+def is_variant(label: str) -> bool:
+    """Whether the label of one of COCO's suites has a variant's options."""
+    return any(field.name in split_spec(label)[1] for field in dataclasses.fields(Variant))
+
+
+def _rotation(problem: Problem, rng: np.random.Generator) -> Matrix:
+    """Integers and variables with bounds keep their axes: turned, they would be whole or bounded no more."""
+    free = np.flatnonzero(problem.free_reals)
+    if len(free) < min(2, problem.dimension):
+        raise InputError(
+            f"{problem.name} cannot be rotated: that takes two real variables without bounds, and it has "
+            f"{len(free)}. Leave it out with --functions or --dims."
+        )
+    q, r = np.linalg.qr(rng.standard_normal((len(free), len(free))))
+    rotation = np.eye(problem.dimension)
+    rotation[np.ix_(free, free)] = q * np.sign(np.diag(r))  # the signs make it uniform over all rotations
+    return rotation

@@ -1,1 +1,1 @@
-"""The Objective: a problem's function for one run, counted, stopped at the budget, and traced."""
+"""What stands between a solver and a problem during a run: views, the counter, the evaluation, the scorer."""

@@ -95,8 +95,8 @@ def _split(
     With `ties`, those that equal it go to `low` too.
     """
     while node != NONE:
-        own = sign * rows[node, column]
-        if own < key or (ties and own == key):
+        gain = sign * rows[node, column]
+        if gain < key or (ties and gain == key):
             links[low], low = node, 2 * node + 1
             node = links[low]
         else:
@@ -149,7 +149,7 @@ class Storage:
         self.grow()
 
     def grow(self, _: object = None) -> float:
-        """The counter calls this as it would a user's function, so it takes a point and gives a number."""
+        """The scorer calls this as it would a user's function, so it takes a point and gives a number."""
         more = max(len(self._rows), 256)
         self._rows = np.concatenate([self._rows, np.empty((more, self._rows.shape[1]))])
         self._links = np.concatenate([self._links, np.zeros(2 * more, np.int64)])

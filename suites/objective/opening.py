@@ -1,4 +1,4 @@
-"""The Objective that suits a problem, for the length of one run."""
+"""A problem's Objective, for the length of one run."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,12 @@ import numpy as np
 
 from suites.compiled import Vector
 from suites.objective.counted import Objective
-from suites.objective.rich import RichObjective
+from suites.objective.counter import VIEW, count_constraints
+from suites.objective.counting import Counter
+from suites.objective.records import Record, stage_entry
 from suites.objective.sharing import Stop
-from suites.problem import Feature, Problem
+from suites.objective.views import rounding
+from suites.problem import Distortion, Problem
 
 NADIR_SAMPLES = 10
 
@@ -22,20 +25,29 @@ def open_objective(
 ) -> Iterator[Objective]:
     """Stop ends the block quietly; the function's exceptions come out."""
     problem = with_nadir(problem)
-    with problem.source.open(seed) as function:
-        kind = RichObjective if problem.features - {Feature.BOUNDS} else Objective
-        f = kind(problem, function, budget, seed, memory)
+    with problem.source.open(seed) as evaluator:
+        counter = Counter(problem, evaluator, budget, seed, memory)
         try:
-            yield f
+            yield _first_objective(problem, counter)
         except Stop:
             pass
         except (Exception, BaseExceptionGroup) as error:
             # A library may wrap the exception that ended the run, even Stop, in one of its own.
-            if f.error is None and not _caused_by_stop(error):
+            if counter.error is None and not _caused_by_stop(error):
                 raise
         finally:
-            f.close()
-        f.raise_error()
+            counter.close()
+        counter.raise_error()
+
+
+def _first_objective(problem: Problem, counter: Counter) -> Objective:
+    """Nothing but the rounding of integers stands between it and the counter."""
+    value, violation = counter.record, None
+    if counter.evaluation.constraints is not None:
+        violation = Record(VIEW, entry=stage_entry(count_constraints), counter=counter.record)
+    if (whole_limits := counter.evaluation.signature.whole_limits) is not None:
+        value, violation = rounding(value, whole_limits), violation and rounding(violation, whole_limits)
+    return Objective(counter, value, violation, problem.region)
 
 
 def _caused_by_stop(error: BaseException) -> bool:
@@ -70,6 +82,7 @@ def _first_values(problem: Problem, x: Vector) -> tuple[float, float]:
     if not problem.constrained and problem.objectives == 1:
         value = float(problem.signs[0] * problem(x))
         return value, value
-    with open_objective(problem, 1) as f:
+    without_failures = replace(problem, distortion=Distortion(rotation=problem.distortion.rotation))
+    with open_objective(without_failures, 1) as f:
         f(x)
     return (f.progress().trace.best, f.progress().best_f) if f.evaluations else (math.nan, math.nan)

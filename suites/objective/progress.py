@@ -1,19 +1,24 @@
 """A run's progress, in memory that can outlive the process that made it.
 
-The memory holds the counter, the best point, the best feasible point, the trace, for each entry of the
-trace the calls of the constraints so far, and the merits of infeasible points.
+The memory holds the counter's record, the scorer's, and then the arrays that `Layout` lists.
 """
 
 import math
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from suites.compiled import Indices, Matrix, Vector
 from suites.measures.trace import EMPTY, Trace, capacity
-from suites.objective.counter import COUNTER, OVER
+from suites.objective.counter import COSTS, COUNTER, OVER
+from suites.objective.records import Fields, fields_in
+from suites.objective.scorer import SCORER
 
-_HEADER = COUNTER.itemsize // 8
+SCORER_AT = COUNTER.itemsize // 8
+_HEADER = SCORER_AT + SCORER.itemsize // 8
+_MAX_BATCH_ROWS = 10_000
 
 
 class Progress(NamedTuple):
@@ -34,6 +39,7 @@ class Progress(NamedTuple):
     start_feasible: bool = False
     resolution: float = 0.0  # see measures/resolution.py
     infeasible_merits: Trace = EMPTY  # the improvements of the merit that the trace leaves out
+    batches: Indices | None = None  # the rows of `counter.note_batch`; None if there were too many to keep
 
     @classmethod
     def nothing(cls, evaluations: int) -> "Progress":
@@ -44,48 +50,58 @@ class Layout(NamedTuple):
     """Where each part begins, in float64 words."""
 
     best_x: int
-    feasible_x: int
+    feasible_x: int  # the best feasible point
     trace: int
-    trace_calls: int
-    merits: int
+    trace_calls: int  # for each entry of the trace, the calls of the constraints until then
+    merits: int  # of infeasible points
+    batches: int
     end: int
 
     @classmethod
+    @lru_cache
     def of(cls, dimension: int, budget: int) -> "Layout":
-        trace, entries = _HEADER + 2 * dimension, capacity(budget)
-        calls, merits = trace + 2 * entries, trace + 3 * entries
-        return cls(_HEADER, _HEADER + dimension, trace, calls, merits, merits + 2 * entries)
+        entries, batch_rows = capacity(budget), min(budget // 2, _MAX_BATCH_ROWS)
+        lengths = (dimension, dimension, 2 * entries, entries, 2 * entries, 3 * batch_rows)
+        return cls(*accumulate(lengths, initial=_HEADER))
+
+    @property
+    def batch_capacity(self) -> int:
+        return (self.end - self.batches) // 3
 
 
 def memory_size(dimension: int, budget: int) -> int:
     return Layout.of(dimension, budget).end
 
 
-def counter_in(memory: Vector) -> Any:
-    return np.frombuffer(memory, COUNTER, 1)[0]
+def counter_in(memory: Vector) -> Fields:
+    return fields_in(memory, COUNTER)
 
 
 def read_progress(memory: Vector) -> Progress:
-    counter = counter_in(memory)
-    length, at = int(counter["trace_length"]), Layout.of(int(counter["dimension"]), int(counter["budget"]))
+    counter, scorer = counter_in(memory), fields_in(memory, SCORER, SCORER_AT)
+    length, at = scorer.trace_length, Layout.of(counter.dimension, counter.budget)
     trace = _trace_at(memory, at.trace, length)
-    merits = _trace_at(memory, at.merits, int(counter["merits_length"]))
+    merits = _trace_at(memory, at.merits, scorer.merits_length)
     best_f = min(trace.best, merits.best)
-    best_x = memory[at.best_x : at.feasible_x].copy() if best_f < math.inf else None
-    progress = Progress(int(counter["evaluations"]), best_f, best_x, trace, outside=int(counter["outside"]))
-    if not counter["constrained"]:
-        return progress
-    calls = np.append(memory[at.trace_calls : at.trace_calls + length], counter["constraint_calls_at_last_f"])
-    feasible_f = float(counter["feasible_f"])
-    return progress._replace(
-        constraint_evaluations=int(counter["constraint_calls"]),
-        constraint_calls=calls.astype(np.int64),
-        feasible_f=feasible_f,
-        feasible_x=memory[at.feasible_x : at.trace].copy() if feasible_f < math.inf else None,
-        start_feasible=bool(counter["start_feasible"]),
-        resolution=float(counter["resolution"]),
-        infeasible_merits=merits,
-    )
+    found: dict[str, Any] = {name: getattr(counter, name) for name in COSTS}
+    found["best_x"] = memory[at.best_x : at.feasible_x].copy() if best_f < math.inf else None
+    if (rows := counter.batch_rows) <= at.batch_capacity:
+        found["batches"] = memory[at.batches : at.batches + 3 * rows].view(np.int64).reshape(rows, 3).copy()
+    if scorer.constrained:
+        calls = [
+            *memory[at.trace_calls : at.trace_calls + length],
+            counter.constraint_evaluations_at_last_f,
+        ]
+        feasible_f = scorer.feasible_f
+        found.update(
+            constraint_calls=np.array(calls, np.int64),
+            feasible_f=feasible_f,
+            feasible_x=memory[at.feasible_x : at.trace].copy() if feasible_f < math.inf else None,
+            start_feasible=bool(scorer.start_feasible),
+            resolution=scorer.resolution,
+            infeasible_merits=merits,
+        )
+    return Progress(best_f=best_f, trace=trace, **found)
 
 
 def _trace_at(memory: Vector, begin: int, length: int) -> Trace:
@@ -101,4 +117,4 @@ def clear_progress(memory: Vector) -> None:
 
 def request_stop(memory: Vector) -> None:
     """End the run at its next evaluation, from any thread or process that shares its memory."""
-    counter_in(memory)["stopped"] = OVER
+    counter_in(memory).stopped = OVER

@@ -28,8 +28,6 @@ class Recorder:
     def series(self) -> dict[str, Trace]:
         """Each as a Trace, though its values need not fall."""
         return {
-            name: Trace(
-                np.array([count for count, _ in own], np.int64), np.array([value for _, value in own])
-            )
-            for name, own in self._series.items()
+            name: Trace(np.array([count for count, _ in pairs], np.int64), np.array([y for _, y in pairs]))
+            for name, pairs in self._series.items()
         }

@@ -1,12 +1,13 @@
 """What happens when a solver shares f: with threads, with copies, or with other processes.
 
-Threads and copies all reach the one Objective. Another process cannot, so its calls are refused.
+Threads and copies all reach the one counter. Another process cannot, so its calls are refused.
 """
 
 import mmap
 import os
 import sys
 import threading
+import weakref
 from typing import Any, NoReturn
 
 
@@ -33,7 +34,7 @@ def stop_for_this_thread() -> Stop:
 
 
 class ProcessBound:
-    """An object whose copies are itself, as long as they stay in its process."""
+    """A counter, which refuses the calls of a forked child."""
 
     _called_in_child: mmap.mmap | None = None  # one byte that forked children share with their parent
 
@@ -56,6 +57,10 @@ class ProcessBound:
         if self._called_in_child is not None and self._called_in_child[0]:
             raise OtherProcess
 
+
+class Uncopied:
+    """An object whose copies are itself, as long as they stay in its process."""
+
     def __copy__(self) -> Any:
         return self
 
@@ -63,6 +68,7 @@ class ProcessBound:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
+        _pickled[id(self)] = self
         return _find, (_PROCESS, id(self))
 
 
@@ -77,10 +83,11 @@ class _Absent:
 
 _PROCESS = os.urandom(16)  # a forked child keeps it, and finds its own refusing copy
 _open: dict[int, ProcessBound] = {}
+_pickled: weakref.WeakValueDictionary[int, Uncopied] = weakref.WeakValueDictionary()
 
 
 def _find(process: bytes, key: int) -> Any:
-    return _open.get(key, _Absent()) if process == _PROCESS else _Absent()
+    return _pickled.get(key, _Absent()) if process == _PROCESS else _Absent()
 
 
 def _before_fork() -> None:

@@ -23,7 +23,7 @@ def test_the_front_and_its_hypervolume_after_any_points(pairs):
     with open_objective(define(lambda x: x, [0, 0], objectives=2, nadir=(1, 1)), 100) as f:
         f.both(points)
     kept = np.unique(points[moocore.is_nondominated(points, keep_weakly=True)], axis=0)
-    np.testing.assert_array_equal(f.front(), np.hstack([kept, kept]))
+    np.testing.assert_array_equal(f.counter.scorer.front(), np.hstack([kept, kept]))
     distance = np.hypot(*np.maximum(points - 1, 0).T).min()
     assert f.progress().best_f == pytest.approx(distance - moocore.hypervolume(points, ref=[1, 1]), abs=1e-12)
 

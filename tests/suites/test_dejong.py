@@ -106,7 +106,7 @@ def test_schwefel_distance_is_also_zero_outside_the_box():
 def test_coupled_schwefel_is_the_plain_one_of_a_product(n, instance):
     (p,) = suites.get("schwefel:score=distance", functions="coupled", dims=n, instances=instance)
     with p.source.open(0) as opened:
-        matrix = opened.data[-n * n :].reshape(n, n).T
+        matrix = opened.f.data[-n * n :].reshape(n, n).T
 
     def f8(x):
         return sum(-y * math.sin(math.sqrt(abs(y))) for y in matrix @ x)

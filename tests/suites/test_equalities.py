@@ -1,4 +1,4 @@
-"""In `minimize`, an equality's tolerance follows its scale, where that is not ordinary."""
+"""An equality's tolerance follows its scale, where that is not ordinary."""
 
 import math
 
@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from scipy.optimize import NonlinearConstraint
 
 import harness
+from algorithms.driver import run
+from harness.catalogue import build
 from suites.definitions.custom import define
-from suites.definitions.equalities import equality_units
+from suites.measures.equalities import equality_units
 
 VOLUME = 5e-9  # of a vial, in cubic metres
 RADIUS = (VOLUME / 2 / math.pi) ** (1 / 3)  # of the one with the least area, whose height is twice that
@@ -104,8 +106,19 @@ def test_minimize_counts_the_calls_and_reports_the_violation_in_the_users_unit(u
     assert result.maxcv == pytest.approx(unit * abs(volume(result.x) + VOLUME), rel=1e-4, abs=0)
 
 
+@pytest.mark.parametrize("unit", [1, 2**30, 1e20])
+def test_a_benchmark_fills_the_vial_in_any_unit(unit):
+    problem = define(area, **VIAL, constraints=filled(unit))
+    assert problem.constraints([1e-5, 1e-5]).max() > 0  # an empty vial
+    for name in ("scipy-cobyla", "scipy-slsqp"):
+        found = run(build(name), problem, 300)
+        assert volume(found.feasible_x) == pytest.approx(VOLUME, rel=1e-6)
+        assert found.feasible_f == pytest.approx(6 * math.pi * RADIUS**2, rel=1e-4)
+        assert problem.constraints(found.feasible_x).max() <= 0
+
+
 def test_a_constraint_that_returns_booleans_fails_with_the_fix_and_no_traceback(tmp_path):
     problem = {"f": area, "x0": [0, 0], "constraints": lambda x: x[0] < 1}
     with pytest.warns(UserWarning, match="error in 1 run"):
-        (run,) = harness.benchmark([problem], ["nm"], budget=9, jobs=1, progress=False, out=tmp_path).runs
-    assert run.reason.startswith("Constraints must return numbers") and "x[0] - 1" in run.reason
+        (failed,) = harness.benchmark([problem], ["nm"], budget=9, jobs=1, progress=False, out=tmp_path).runs
+    assert failed.reason.startswith("Constraints must return numbers") and "x[0] - 1" in failed.reason

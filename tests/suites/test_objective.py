@@ -12,7 +12,7 @@ from harness.catalogue import build
 from harness.store.packing import pack_trace
 from suites.definitions.custom import define
 from suites.measures.trace import LEVELS, TARGETS, Trace, capacity
-from suites.objective.counted import BadPoint
+from suites.objective.counting import BadPoint
 from suites.objective.folding import fold, folds_for, unfold
 from suites.objective.opening import open_objective
 from suites.objective.sharing import Stop
@@ -102,8 +102,8 @@ def test_a_numba_function_stays_compiled_and_may_alter_its_argument_or_raise():
         return (x * x).sum()
 
     problem = define(rude, [3.0, 3.0])
-    with problem.source.open(0) as function:
-        assert function.data is not None
+    with problem.source.open(0) as evaluator:
+        assert evaluator.f.data is not None
     np.testing.assert_allclose(run(build("nm"), problem, 500).best_x, [1, 1], atol=1e-8)
     with pytest.raises(ZeroDivisionError, match="too far"):
         run(build("nm"), define(rude, [60.0, 0.0]), 500)

@@ -111,7 +111,9 @@ def suite_cases(problems: list[Problem], suite: str) -> list[Case]:
         if problem.space is not Space.CONTINUOUS:
             raise InputError(f"A tree searches continuous spaces, and those of {suite} are {problem.space}.")
         with open_objective(problem, 1) as f:
-            if f.noisy:  # COCO's noise is shared by a whole process, so results would depend on scheduling
+            if (
+                f.counter.noisy
+            ):  # COCO's noise is shared by a whole process, so results would depend on scheduling
                 raise InputError(f"Cannot train on {suite}. For noise use a variant, as in mgh:noise=1e-3.")
         floor, start = _floor_and_start(problem)
         if not math.isfinite(scale := start - floor):

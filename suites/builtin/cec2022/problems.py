@@ -7,9 +7,10 @@ import numpy as np
 
 from suites.builtin.cec2022 import corrected
 from suites.builtin.from_ioh import FINAL_TARGET, MAX_INSTANCE, IohSource, IohSuite
+from suites.evaluator import Source
 from suites.measures.indicator import Indicator
 from suites.options import option
-from suites.problem import Problem, Source
+from suites.problem import Problem
 from suites.suite import Selection, pick
 from suites.tools.errors import InputError
 

@@ -35,6 +35,7 @@ def _named(pairs: list[tuple[int, ...]]) -> dict[int, tuple[str, str]]:
 class BbobBiobj(bbob.Bbob):
     name: ClassVar[str] = "bbob-biobj"
     needs_adapters: ClassVar[bool] = True
+    variants: ClassVar[bool] = True
     functions: ClassVar[dict[int, tuple[str, str]]] = _named([*_FIRST_PAIRS])
     default_instances: ClassVar[tuple[int, ...]] = tuple(range(1, 11))  # those that have a reference
     last_instance: ClassVar[int] = 15  # COCO searches for later ones, and finds others in each dimension

@@ -31,6 +31,7 @@ FUNCTIONS = dict(
 class BbobConstrained(Bbob):
     name: ClassVar[str] = "bbob-constrained"
     needs_adapters: ClassVar[bool] = True
+    variants: ClassVar[bool] = True
     functions: ClassVar[dict[int, tuple[str, str]]] = FUNCTIONS
     default_instances: ClassVar[tuple[int, ...]] = tuple(range(1, 16))
     indicator: ClassVar[Indicator] = Indicator.VIOLATION

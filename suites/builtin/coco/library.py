@@ -19,7 +19,8 @@ from typing import Any
 import numpy as np
 
 from suites.compiled import Vector, kernel, native
-from suites.problem import Function
+from suites.evaluator import Evaluator, Routine
+from suites.signature import Output
 from suites.tools.errors import InputError
 
 # Set this to call COCO through Python in any case.
@@ -52,12 +53,12 @@ class CocoSource:
     instance: int
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
+    def open(self, seed: int) -> Iterator[Evaluator]:
         # Runs on one problem follow each other, and building it can cost more than a short run.
         if getattr(_recent, "source", None) != self:
             _recent.source, _recent.opened = self, (_InC if _c_agrees() else _InPython)(self)
         opened = _recent.opened  # keeps it alive until the run is over
-        yield opened.function()
+        yield opened.evaluator()
 
     def best_value(self) -> float:
         """f_opt, for which cocoex has no attribute."""
@@ -73,21 +74,12 @@ class _InPython:
     def __init__(self, source: CocoSource) -> None:
         self._problem, self._owner = load(source.suite, source.function, source.dimension, source.instance)
 
-    def function(self) -> Function:
+    def evaluator(self) -> Evaluator:
         problem = self._problem
-        second, g = np.empty(1), np.empty(problem.number_of_constraints)
-
-        def both(x: Vector) -> float:
-            first, second[0] = problem(x)
-            return float(first)
-
-        def constraints(x: Vector) -> float:
-            g[:] = problem.constraint(x)
-            return 0.0
-
-        if problem.number_of_objectives == 2:
-            return Function(both, outputs=second)
-        return Function(problem, constraints=Function(constraints, outputs=g) if len(g) else None)
+        f = Routine(problem, outputs=(Output.OBJECTIVE,) * problem.number_of_objectives)
+        if not (count := problem.number_of_constraints):
+            return Evaluator(f)
+        return Evaluator(f, Routine(problem.constraint, outputs=(Output.INEQUALITY,) * count))
 
 
 class _InC:
@@ -105,17 +97,23 @@ class _InC:
     def best_value(self) -> float:
         return float(self._c.coco_problem_get_best_value(self._problem))
 
-    def function(self) -> Function:
-        def data(routine: Any, outputs: int) -> Vector:
-            # Addresses have at most 48 bits, so a float holds them exactly.
-            addresses = [ctypes.cast(routine, ctypes.c_void_p).value, self._problem.value]
-            return np.array([*addresses, *[0.0] * outputs], dtype=float)
+    def evaluator(self) -> Evaluator:
+        f, g = (routine._replace(data=np.array(routine.data)) for routine in self._routines)  # a run's own
+        return Evaluator(f, g if g.outputs else None)
 
-        values, constraints = data(self._c.coco_evaluate_function, 2), None
-        if count := self._c.coco_problem_get_number_of_constraints(self._problem):
-            g = data(self._c.coco_evaluate_constraint, count)
-            constraints = Function(_call, g, outputs=g[_WRITTEN:])
-        return Function(_call, values, outputs=values[_WRITTEN + 1 :], constraints=constraints)
+    @functools.cached_property
+    def _routines(self) -> tuple[Routine, Routine]:
+        def routine(function: Any, kind: Output, counting: Any) -> Routine:
+            # Addresses have at most 48 bits, so a float holds them exactly.
+            addresses = [ctypes.cast(function, ctypes.c_void_p).value, self._problem.value]
+            count = counting(self._problem)
+            return Routine(_call, np.array([*addresses, *[0.0] * count], dtype=float), (kind,) * count)
+
+        c = self._c
+        return (
+            routine(c.coco_evaluate_function, Output.OBJECTIVE, c.coco_problem_get_number_of_objectives),
+            routine(c.coco_evaluate_constraint, Output.INEQUALITY, c.coco_problem_get_number_of_constraints),
+        )
 
 
 @kernel
@@ -141,6 +139,7 @@ def _library() -> Any:
         "coco_evaluate_function": None,
         "coco_evaluate_constraint": None,
         "coco_problem_get_best_value": ctypes.c_double,
+        "coco_problem_get_number_of_objectives": ctypes.c_size_t,
         "coco_problem_get_number_of_constraints": ctypes.c_size_t,
     }
     try:
@@ -159,16 +158,15 @@ def _c_agrees() -> bool:
         return False
     x = np.array([0.3, -1.7, 2.9])
     for suite in ("bbob", "bbob-constrained", "bbob-biobj"):
-        (problem, _owner), in_c = load(suite, 8, len(x), 1), _InC(CocoSource(suite, 8, len(x), 1))
-        function = in_c.function()
-        ours = [function.at(x), *function.outputs[: problem.number_of_objectives - 1]]
-        theirs = list(np.ravel(problem(x)))
-        if function.constraints is not None:
-            function.constraints.at(x)
-            ours, theirs = [*ours, *function.constraints.outputs], [*theirs, *problem.constraint(x)]
-        if ours != theirs:
+        source = CocoSource(suite, 8, len(x), 1)
+        if _outputs(_InC(source), x) != _outputs(_InPython(source), x):
             return False
     return True
+
+
+def _outputs(opened: _InC | _InPython, x: Vector) -> list[float]:
+    f, constraints, _ = opened.evaluator()
+    return [*f.at(x)[0], *(constraints.at(x)[0] if constraints else [])]
 
 
 def prepare() -> None:

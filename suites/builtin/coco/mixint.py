@@ -10,37 +10,9 @@ from suites.compiled import Vector
 from suites.problem import Problem
 
 # COCO multiplies each bbob function by one of these, so that all have similar ranges.
-SCALES = dict(
-    enumerate(
-        (
-            1,
-            1e-3,
-            0.1,
-            0.1,
-            1,
-            1e-2,
-            1,
-            1e-2,
-            1e-2,
-            1e-3,
-            1e-2,
-            1e-4,
-            0.1,
-            1,
-            0.1,
-            1,
-            10,
-            1,
-            10,
-            0.1,
-            1,
-            1,
-            10,
-            0.1,
-        ),
-        start=1,
-    )
-)
+_SCALES_1_TO_12 = (1, 1e-3, 0.1, 0.1, 1, 1e-2, 1, 1e-2, 1e-2, 1e-3, 1e-2, 1e-4)
+_SCALES_13_TO_24 = (0.1, 1, 0.1, 1, 10, 1, 10, 0.1, 1, 1, 10, 0.1)
+SCALES = dict(enumerate(_SCALES_1_TO_12 + _SCALES_13_TO_24, start=1))
 DIMS = (5, 10, 20, 40, 80, 160)
 # The variables form five equal blocks. These are the ends of each, and the last block is real.
 _LOWER, _UPPER = (0, 0, 0, 0, -5), (1, 3, 7, 15, 5)
@@ -64,6 +36,7 @@ def _by_block(values: tuple[int, ...], dimension: int) -> Vector:
 class BbobMixint(Bbob):
     name: ClassVar[str] = "bbob-mixint"
     needs_adapters: ClassVar[bool] = True
+    variants: ClassVar[bool] = True
     dims: ClassVar[tuple[int, ...]] = DIMS
     default_dims: ClassVar[tuple[int, ...]] = (5, 10, 20)
     default_instances: ClassVar[tuple[int, ...]] = tuple(range(1, 16))

@@ -14,9 +14,10 @@ import numpy as np
 
 from suites.builtin.coco.bbob import FINAL_TARGET, Bbob, optimum
 from suites.builtin.coco.library import load, observer_options
+from suites.evaluator import Evaluator, Routine
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, LEVELS, RESOLUTION, Trace
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, numbers_of_f
 
 _FIRST = 101
@@ -53,7 +54,7 @@ class NoisySource:
     instance: int
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
+    def open(self, seed: int) -> Iterator[Evaluator]:
         import cocoex
 
         # Noise comes from two counters that the process shares, and building a Suite resets them.
@@ -76,7 +77,7 @@ class NoisySource:
                 return _read_trace(Path(folder), _optimum(self.function, self.instance))
 
             try:
-                yield Function(problem, true_trace=true_trace)
+                yield Evaluator(Routine(problem), true_trace=true_trace)
             finally:
                 problem.free()
                 del observer  # the problem must go first

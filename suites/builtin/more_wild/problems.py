@@ -15,8 +15,9 @@ from suites.builtin.mgh.definitions import DEFINITIONS
 from suites.builtin.more_wild import residuals as functions
 from suites.builtin.more_wild.kinds import Kind, Residuals, combined, data_for, measurements, point, residuals
 from suites.compiled import Vector, without_refcounts
+from suites.evaluator import Evaluator, Routine
 from suites.options import option
-from suites.problem import Function, Problem
+from suites.problem import Problem
 from suites.suite import Selection, Suite
 
 _HEART_Y = (-0.69, -0.044, -1.57, -1.31, -2.65, 2, -12.6, 9.48)
@@ -109,11 +110,13 @@ class _Source:
     kind: Kind
 
     @contextmanager
-    def open(self, seed: int) -> Iterator[Function]:
+    def open(self, seed: int) -> Iterator[Evaluator]:
         case = self.case
         y = _TIMES.get(case.kernel, case.y)
         clips = self.kind == "nondiff" and case.kernel.__name__ in _CLIPPED
-        yield Function(_objective(case.kernel), data_for(self.kind, clips, np.size(case.x0), case.m, y, seed))
+        yield Evaluator(
+            Routine(_objective(case.kernel), data_for(self.kind, clips, np.size(case.x0), case.m, y, seed))
+        )
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from harness.records.run import Status
 from harness.results import Results
 from suites.builtin.coco.library import load
 from suites.catalogue import get
+from suites.evaluator import Evaluator, Routine
 from suites.measures.trace import TARGETS
-from suites.problem import Function
 from suites.tools.errors import InputError
 from tests.made_up import AWKWARD_LABELS, descending, run_of
 
@@ -64,7 +64,7 @@ class Observed:
     def open(self, seed):
         problem, _owner = load("bbob", self.run.function, self.run.dimension, self.run.instance)
         problem.observe_with(self.observer)
-        yield Function(problem)
+        yield Evaluator(Routine(problem))
         problem.free()
 
 

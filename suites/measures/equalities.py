@@ -1,11 +1,12 @@
 """The unit of an equality, in which its tolerance is taken. It is 1 wherever its scale is ordinary."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from suites.compiled import Vector
-from suites.problem import Problem
 from suites.region import HUGE, TINY
 
 # Of a large number, the share that counts as a scale. The tolerance then stays above its rounding error.
@@ -14,7 +15,19 @@ _LEAST_SHARE = 1e-4
 Residuals = Callable[[Vector], Vector]
 
 
-def equality_units(residuals: Residuals, at_x0: Vector, problem: Problem) -> Vector:
+class Variables(Protocol):
+    """What is needed of a Problem."""
+
+    @property
+    def x0(self) -> Vector: ...
+    @property
+    def limits(self) -> tuple[Vector, Vector]: ...
+    @property
+    def integrality(self) -> NDArray[np.bool_] | None: ...
+    def rounded(self, x: Vector) -> Vector: ...
+
+
+def equality_units(residuals: Residuals, at_x0: Vector, problem: Variables) -> Vector:
     """A power of two for each residual, from two more calls, or five if one is large and far from 0.
 
     The residual at x0 cannot tell by itself, since it may be a rounding error.
@@ -40,7 +53,7 @@ def equality_units(residuals: Residuals, at_x0: Vector, problem: Problem) -> Vec
     return np.asarray(2.0 ** np.floor(np.log2(units)))
 
 
-def _changes(residuals: Residuals, at_x: Vector, x: Vector, problem: Problem) -> list[Vector]:
+def _changes(residuals: Residuals, at_x: Vector, x: Vector, problem: Variables) -> list[Vector]:
     """Over a long step away from zero and a short one towards it; 0 where a value is missing.
 
     The long one is about as long as x, whatever its unit. The short one suits an x that is mostly an offset.
@@ -55,7 +68,7 @@ def _changes(residuals: Residuals, at_x: Vector, x: Vector, problem: Problem) ->
         return [_size(_values(residuals, point, len(at_x)) - at_x) for point in points]
 
 
-def _moved(x: Vector, steps: Vector, shares: Vector, problem: Problem) -> Vector:
+def _moved(x: Vector, steps: Vector, shares: Vector, problem: Variables) -> Vector:
     """A step goes at most halfway to a bound, and turns round if there is more room for it behind."""
     lower, upper = problem.limits
     with np.errstate(over="ignore"):

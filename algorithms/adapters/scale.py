@@ -40,9 +40,7 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
     before = f.evaluations
     if "region" not in start.state:
         region = region_for(solver, start.region, start.stated_region)
-        has_tiny_start = (region.doubtful & (sizes_of(start.x0) < TINY)).any()
-        is_worth_it = has_tiny_start or start.budget >= solver.far_probes_from * len(start.x0)
-        if is_worth_it and measures_scale(region, start.budget):
+        if measures_scale(region, start.budget) and _is_worth_probing(solver, region, start):
             note_help(start, PROBES)
             region = inferred_region(start.x0, start.limits, _Probe(f, start).sizes())
             region.doubtful[:] = False
@@ -56,6 +54,11 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
         run_region=region,
         budget=start.budget - (f.evaluations - before),
     )
+
+
+def _is_worth_probing(solver: Solver, region: Region, start: Start) -> bool:
+    has_tiny_start = bool((region.doubtful & (sizes_of(start.x0) < TINY)).any())
+    return has_tiny_start or start.budget >= solver.far_probes_from * len(start.x0)
 
 
 class _Probe:

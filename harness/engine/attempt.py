@@ -12,8 +12,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from algorithms.driver import NoEvaluation, drive, first_start
 from algorithms.solver import Solver, Start, Unsupported
 from harness.engine.protocol import Outcome, SharedMemory, Task
@@ -35,6 +33,7 @@ STRANDED_SECONDS = 1.0
 # Sends an outcome, and says whether the process lives on. If not, it does not return.
 Reply = Callable[[Outcome, bool], None]
 
+_NOTES = json.JSONEncoder(default=lambda array: array.tolist(), separators=(",", ":"))
 # The last problem's value at x0 and its nadir. They are kept, since they cost calls of the user's function.
 _known: dict[bytes, tuple[float, tuple[float, ...] | None]] = {}
 
@@ -59,12 +58,13 @@ class Attempt:
                 with open_objective(problem, self._task.budget, self._task.seed, self._shared.memory) as f:
                     self._watch(f, problem, f_start)
                     self._start = first_start(problem, self._task.budget, self._task.seed, self._notes)
+                    self._first_state = self._start.rng.bit_generator.state
                     try:
                         ending = drive(solver, f, self._start, self._task.restarts)
                     finally:
                         f.close()  # before reading, since the solver's threads may still be calling
                         progress = f.outcome()
-            notes = json.dumps(self._notes, default=lambda array: array.tolist(), separators=(",", ":"))
+            notes = _NOTES.encode(self._notes)
             outcome = self._shared.outcome(Status.OK, "", time.monotonic(), progress)
             outcome = outcome._replace(notes=notes, ending=str(ending or ""))
         except Unsupported as error:
@@ -118,7 +118,7 @@ class Attempt:
         if self._start is None:
             return None
         bits = self._start.rng.bit_generator
-        drew = bits.state != np.random.default_rng(self._task.seed).bit_generator.state
+        drew = bits.state != self._first_state
         spawned = bits.seed_seq.n_children_spawned > 0  # type: ignore[attr-defined]
         noisy = self._noisy or bool(self._shared.clock["noisy"])
         return drew or spawned or noisy or self._loader.drew_from_globals(self._task.seed)

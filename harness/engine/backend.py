@@ -23,7 +23,7 @@ class Done(NamedTuple):
 
 
 class Backend:
-    """The backend that `joblib.parallel_config` has chosen, or else joblib's threads.
+    """The backend that `joblib.parallel_config` has chosen, or else threads.
 
     Threads suffice on one machine: kernels release the interpreter lock, and runs have their own processes.
     """
@@ -108,7 +108,8 @@ class Backend:
             batch_size=1,
             **self._options(),
         )
-        calls = (delayed(_numbered)(function, *task) for task in tasks)
+        call = delayed(_numbered)
+        calls = (call(function, *task) for task in tasks)
 
         def results() -> Iterator[Done]:
             if streams:
@@ -121,7 +122,14 @@ class Backend:
         return results()
 
     def _options(self) -> dict[str, Any]:
-        return {"prefer": "threads", "pre_dispatch": f"{QUEUED_PER_JOB}*n_jobs"}
+        from joblib.parallel import ThreadingBackend
+
+        from harness.engine.threads import Threads
+
+        options: dict[str, Any] = {"pre_dispatch": f"{QUEUED_PER_JOB}*n_jobs"}
+        if type(self._chosen) is ThreadingBackend:
+            options["backend"] = Threads(self._chosen.effective_n_jobs(self._jobs))
+        return options
 
     def _explained(self, error: BaseException) -> BaseException:
         if self.in_this_process or isinstance(error, InputError | KeyboardInterrupt):

@@ -6,19 +6,17 @@ import importlib.metadata
 import logging
 import pickle
 import platform
+import queue
 import sys
 import threading
 import time
 import uuid
-from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from joblib import ParallelBackendBase
-
-from harness.engine.backend import POLL_SECONDS, RESUME, Backend, Done, briefly
+from harness.engine.backend import POLL_SECONDS, RESUME, Backend, briefly
+from harness.engine.threads import Callback, Queued
 from suites.tools.errors import InputError
 from suites.tools.sources import PACKAGES, ROOT
 
@@ -63,37 +61,19 @@ def _guard() -> Callable[..., tuple[str, dict[str, str], Any]]:
     return guarded
 
 
-class _Handover(ParallelBackendBase):
-    """A backend of joblib's that leaves its calls in a queue, for the Cluster to send on.
+class Cluster(Backend):
+    """Sends joblib's calls on to Dask itself.
 
     joblib's backend for Dask would run them here if the cluster had one thread, and hang once it is gone.
     """
 
-    supports_retrieve_callback = True
-
-    def __init__(self) -> None:
-        super().__init__(nesting_level=0)
-        self.waiting: deque[tuple[Callable[[], list[Done]], Future[list[Done]]]] = deque()
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return 2  # any number but 1, since workers may join at any time
-
-    def submit(self, func: Callable[[], list[Done]], callback: Any = None) -> Future[list[Done]]:
-        promise: Future[list[Done]] = Future()
-        promise.add_done_callback(callback)
-        self.waiting.append((func, promise))
-        return promise
-
-    def retrieve_result_callback(self, out: Future[list[Done]]) -> list[Done]:
-        return out.result()
-
-
-class Cluster(Backend):
     remote = True
 
     def __init__(self, address: str, packages: Iterable[str]) -> None:
         super().__init__(-1)
-        self._chosen, self.in_this_process = _Handover(), False
+        self._chosen = Queued(jobs=2)  # with 1, joblib would make the calls itself
+        self.in_this_process = False
+        self._callbacks: dict[str, Callback] = {}  # of the calls that Dask has, by their keys there
         self._address, self._client = address, _client(address)
         self._asked = (tuple(sorted(set(packages))), uuid.uuid4().hex)
         self._threads = 0
@@ -139,7 +119,7 @@ class Cluster(Backend):
         return {"backend": self._chosen, "pre_dispatch": MOST_QUEUED}
 
     def _serve(self) -> None:
-        running: dict[Any, Future[list[Done]]] = {}
+        running: set[Any] = set()  # Dask's futures
         try:
             while not self._closed:
                 self._send(running)
@@ -151,19 +131,20 @@ class Cluster(Backend):
             cause = error if self._client.status == "running" else f"the scheduler at {self._address} is gone"
             self._failure = InputError(f"The cluster failed: {str(cause).rstrip('.')}. {RESUME}")
         # joblib gives up all its calls once one of them has failed.
-        if unfinished := [*running.values(), *(promise for _, promise in tuple(self._chosen.waiting))]:
-            unfinished[0].set_exception(self._failure or InputError("The command has ended."))
+        with suppress(queue.Empty):
+            _, callback = self._callbacks.popitem() if self._callbacks else self._chosen.waiting.get_nowait()
+            callback(self._failure or InputError("The command has ended."))
 
-    def _send(self, running: dict[Any, Future[list[Done]]]) -> None:
+    def _send(self, running: set[Any]) -> None:
         waiting, expected = self._chosen.waiting, installation(*self._asked)
         # Workers may join at any time, so the queue follows their number.
-        while waiting and len(running) < QUEUED_PER_THREAD * max(self._threads, 2):
-            call, promise = waiting[0]
+        while not waiting.empty() and len(running) < QUEUED_PER_THREAD * max(self._threads, 2):
+            key = f"run-{uuid.uuid4().hex}"
+            call, self._callbacks[key] = waiting.get()
             task = functools.partial(_guard(), expected, *self._asked, call=pickle.dumps(call))
-            running[self._client.submit(task, key=f"run-{uuid.uuid4().hex}", pure=False)] = promise
-            waiting.popleft()
+            running.add(self._client.submit(task, key=key, pure=False))
 
-    def _collect(self, running: dict[Any, Future[list[Done]]]) -> bool:
+    def _collect(self, running: set[Any]) -> bool:
         """Pass on what has finished, and say whether anything had."""
         ready = [future for future in running if future.done()]
         for future, (worker, found, results) in zip(ready, self._client.gather(ready) if ready else ()):
@@ -174,7 +155,8 @@ class Cluster(Backend):
                     f"{found.get(differing[0], 'missing or older')}, and ours is {expected[differing[0]]}. "
                     "Install the same on every node, and start the worker again."
                 )
-            running.pop(future).set_result([done._replace(worker=worker) for done in results])
+            running.remove(future)
+            self._callbacks.pop(future.key)([done._replace(worker=worker) for done in results])
         return bool(ready)
 
 

@@ -1,5 +1,6 @@
 """What passes between a supervisor and its sandbox: messages on pipes, and one shared block of memory."""
 
+import io
 import math
 import mmap
 import pickle
@@ -12,6 +13,7 @@ from harness.plugins.inputs import Usage
 from harness.plugins.loading import Loader
 from harness.records.run import Status
 from suites.compiled import Vector
+from suites.measures.trace import Trace
 from suites.objective.progress import Progress, read_progress
 
 MAX_REASON = 4000
@@ -95,8 +97,26 @@ class SharedMemory:
         )
 
 
+def _reduce_array(array: np.ndarray) -> Any:
+    if array.dtype.kind not in "bif":  # not plain numbers
+        return array.__reduce__()
+    return np.ndarray, (array.shape, array.dtype.str, bytearray(array.tobytes()))
+
+
+def _reduce_trace(trace: Trace) -> Any:
+    return Trace, (trace.evaluations, trace.values)
+
+
+# Pickled in the usual way, these two types take a large part of a tiny run's time.
+_REDUCERS: dict[type, Any] = {np.ndarray: _reduce_array, Trace: _reduce_trace}
+
+
 def send(pipe: IO[bytes], message: tuple[Any, ...]) -> None:
-    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    whole = io.BytesIO()  # so that an error in pickling leaves no part of a message in the pipe
+    pickler = pickle.Pickler(whole, pickle.HIGHEST_PROTOCOL)
+    pickler.dispatch_table = _REDUCERS
+    pickler.dump(message)
+    pipe.write(whole.getvalue())
     pipe.flush()
 
 

@@ -108,7 +108,7 @@ def in_order(experiment: Experiment) -> Iterator[Planned]:
 
 def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: str = "") -> Run:
     algorithm, problem, repeat, budget = planned
-    progress, signs = outcome.progress, problem.signs
+    progress = outcome.progress
     f_start, precision = outcome.f_start, problem.precision
     if problem.indicator is Indicator.FEASIBLE:
         progress = progress._replace(best_f=progress.trace.best, best_x=progress.feasible_x)
@@ -116,13 +116,14 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
             precision = precision_of(progress.best_f, f_start, progress.start_feasible, progress.resolution)
         f_start = f_start if progress.start_feasible else None
     if progress.front is not None:
-        progress.front[:, :2] *= signs
-    maximize = problem.objectives == 1 and bool(signs[0] < 0)
+        progress.front[:, :2] *= problem.signs
+    maximize = problem.objectives == 1 and any(problem.maximize)
 
     def signed(value: float | None) -> Any:
         return -value if maximize and value is not None else value
 
-    progress = progress._replace(best_f=signed(progress.best_f), feasible_f=signed(progress.feasible_f))
+    if maximize:
+        progress = progress._replace(best_f=-progress.best_f, feasible_f=signed(progress.feasible_f))
     return Run(
         algorithm=algorithm.label,
         suite=experiment.suite,
@@ -148,7 +149,9 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes) | _notes_on(problem, progress),
-        **{name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__},
+        **{
+            name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__
+        },
     )
 
 

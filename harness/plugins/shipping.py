@@ -13,6 +13,7 @@ from typing import Any
 from suites.compiled import Kernel
 from suites.tools.errors import InputError
 from suites.tools.fingerprint import is_users_module
+from suites.tools.sources import is_our_module
 
 _CACHED_FUNCTION = type(functools.cache(print))
 _STANDARD_LIBRARY = os.__file__.removesuffix("os.py")
@@ -30,6 +31,7 @@ class Shipper:
             module
             for name, module in list(sys.modules.items())
             if name not in registered
+            and not is_our_module(name)
             and _plausibly_users(module)
             and is_users_module(name)
             and module.__name__ == name
@@ -68,8 +70,22 @@ def _pickled(thing: Any) -> bytes:
     """The object, then the source of the code in it, which a worker's tracebacks may find nowhere else."""
     file = io.BytesIO()
     sources: dict[str, list[str]] = {}
-    _pickler()(file, sources).dump(thing)
+    try:
+        _BuiltInPickler(file, pickle.HIGHEST_PROTOCOL).dump(thing)
+    except (pickle.PicklingError, AttributeError, TypeError):  # pickle's three ways to refuse
+        file = io.BytesIO()
+        _pickler()(file, sources).dump(thing)
     return file.getvalue() + pickle.dumps(sources)
+
+
+class _BuiltInPickler(pickle.Pickler):
+    """Takes only what every worker can import. It is much quicker than cloudpickle."""
+
+    def reducer_override(self, item: Any) -> Any:
+        module = str(getattr(item, "__module__", type(item).__module__))
+        if not (is_our_module(module) or module.partition(".")[0] in ("numpy", "builtins", "copyreg")):
+            raise pickle.PicklingError
+        return NotImplemented
 
 
 @functools.cache

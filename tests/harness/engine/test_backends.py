@@ -1,5 +1,7 @@
 """Every backend of joblib's gives the same runs, and survives the same faults."""
 
+import io
+import itertools
 import os
 import signal
 import subprocess
@@ -9,12 +11,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import joblib
+import numpy as np
 import psutil
 import pytest
 
 import harness
 from harness.cli.app import build
 from harness.engine.backend import Backend
+from harness.engine.protocol import receive, send
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* in 1 run")
 
@@ -105,6 +109,40 @@ def test_jobs_come_from_the_call_then_from_joblib_then_from_the_machine():
     assert threads(None, joblib.cpu_count()) == joblib.cpu_count()
     with joblib.parallel_config(n_jobs=5):
         assert (threads(None, 5), threads(3, 3)) == (5, 3)
+
+
+def test_the_default_threads_pass_on_an_error_drop_the_tasks_after_it_and_end(wait_for):
+    before, begun = set(threading.enumerate()), []
+
+    def invert(number):
+        begun.append(number)
+        return 1 / number
+
+    assert Backend(3).map(invert, range(1, 500)) == [1 / number for number in range(1, 500)]
+    begun.clear()
+    with pytest.raises(ZeroDivisionError):
+        Backend(3).map(invert, itertools.count(-5))
+    wait_for(lambda: set(threading.enumerate()) <= before)
+    assert 0 in begun
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        np.empty(0),
+        np.arange(6).reshape(2, 3).T,
+        np.array([0.1, np.inf, np.nan, -0.0])[::-1],
+        np.array([True, False]),
+        np.array([None, "text"]),
+    ],
+)
+def test_an_array_comes_through_the_pipe_as_it_was(array):
+    pipe = io.BytesIO()
+    send(pipe, (array,))
+    pipe.seek(0)
+    (received,) = receive(pipe)
+    np.testing.assert_array_equal(received, array, strict=True)
+    assert received.flags.writeable
 
 
 def test_a_pool_that_dies_is_one_message():

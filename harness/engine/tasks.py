@@ -149,9 +149,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes) | _notes_on(problem, progress),
-        **{
-            name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__
-        },
+        **{name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__},
     )
 
 

@@ -32,7 +32,7 @@ def region_for(solver: Solver, guessed: Region, stated: Region | None) -> Region
 
 
 def measures_scale(region: Region, budget: int) -> bool:
-    return budget >= LEAST_BUDGET * len(region.scale) and bool(region.doubtful.any())
+    return bool(region.doubtful.any()) and budget >= LEAST_BUDGET * len(region.scale)
 
 
 def scaled(solver: Solver, f: Objective, start: Start) -> Start:
@@ -40,7 +40,7 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
     before = f.evaluations
     if "region" not in start.state:
         region = region_for(solver, start.region, start.stated_region)
-        if measures_scale(region, start.budget) and _is_worth_probes(solver, region, start):
+        if measures_scale(region, start.budget) and _is_worth_probing(solver, region, start):
             note_help(start, PROBES)
             region = inferred_region(start.x0, start.limits, _Probe(f, start).sizes())
             region.doubtful[:] = False
@@ -56,9 +56,9 @@ def scaled(solver: Solver, f: Objective, start: Start) -> Start:
     )
 
 
-def _is_worth_probes(solver: Solver, region: Region, start: Start) -> bool:
-    has_tiny_start = (region.doubtful & (sizes_of(start.x0) < TINY)).any()
-    return bool(has_tiny_start) or start.budget >= solver.far_probes_from * len(start.x0)
+def _is_worth_probing(solver: Solver, region: Region, start: Start) -> bool:
+    has_tiny_start = bool((region.doubtful & (sizes_of(start.x0) < TINY)).any())
+    return has_tiny_start or start.budget >= solver.far_probes_from * len(start.x0)
 
 
 class _Probe:

@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from suites.compiled import Vector
+from suites.measures.indicator import Indicator
 from suites.objective.counted import Objective
 from suites.objective.counter import VIEW, count_constraints
 from suites.objective.counting import Counter
 from suites.objective.records import Record, stage_entry
+from suites.objective.scorer import MERIT_SLOPE
 from suites.objective.sharing import Stop
 from suites.objective.views import rounding
 from suites.problem import Distortion, Problem
@@ -84,5 +86,10 @@ def _first_values(problem: Problem, x: Vector) -> tuple[float, float]:
         return value, value
     without_failures = replace(problem, distortion=Distortion(rotation=problem.distortion.rotation))
     with open_objective(without_failures, 1) as f:
-        f(x)
-    return (f.progress().trace.best, f.progress().best_f) if f.evaluations else (math.nan, math.nan)
+        value = f(x)
+    if not f.evaluations:
+        return math.nan, math.nan
+    progress = f.progress()
+    if problem.indicator is Indicator.FEASIBLE and progress.best_f == math.inf:  # above the merit's ceiling
+        return math.inf, value + MERIT_SLOPE * float(f.counter.evaluation.g.max(initial=0.0))
+    return progress.trace.best, progress.best_f

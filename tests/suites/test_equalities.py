@@ -13,6 +13,7 @@ from algorithms.driver import run
 from harness.catalogue import build
 from suites.definitions.custom import define
 from suites.measures.equalities import equality_units
+from suites.objective.opening import probed_value
 
 VOLUME = 5e-9  # of a vial, in cubic metres
 RADIUS = (VOLUME / 2 / math.pi) ** (1 / 3)  # of the one with the least area, whose height is twice that
@@ -122,3 +123,8 @@ def test_a_constraint_that_returns_booleans_fails_with_the_fix_and_no_traceback(
     with pytest.warns(UserWarning, match="error in 1 run"):
         (failed,) = harness.benchmark([problem], ["nm"], budget=9, jobs=1, progress=False, out=tmp_path).runs
     assert failed.reason.startswith("Constraints must return numbers") and "x[0] - 1" in failed.reason
+
+
+def test_a_stored_best_point_that_is_now_far_from_feasible_shows_as_changed():
+    problem = define(np.sum, [2, 0], constraints=equality(lambda x: 1e-9 * (x.sum() - 2)))
+    assert probed_value(problem, problem.x0) == 2 and 1e3 < probed_value(problem, np.zeros(2)) < math.inf

@@ -156,7 +156,7 @@ class Problem:
         """For each variable, a length over which f may be expected to change; 1 on bbob."""
         return self.region.scale
 
-    @property
+    @cached_property
     def features(self) -> frozenset[Feature]:
         has = (self.bounded, self.constrained, self.integrality is not None, self.objectives > 1)
         return frozenset(feature for feature, present in zip(Feature, has) if present)

@@ -13,7 +13,7 @@ from harness.plugins.inputs import Usage
 from harness.plugins.loading import Loader
 from harness.records.run import Status
 from suites.compiled import Vector
-from suites.measures.trace import Trace
+from suites.measures.trace import EMPTY, Trace
 from suites.objective.progress import Progress, read_progress
 
 MAX_REASON = 4000
@@ -104,6 +104,8 @@ def _reduce_array(array: np.ndarray) -> Any:
 
 
 def _reduce_trace(trace: Trace) -> Any:
+    if trace is EMPTY:
+        return "EMPTY"  # the name of a global in the trace's module
     return Trace, (trace.evaluations, trace.values)
 
 

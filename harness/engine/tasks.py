@@ -26,6 +26,8 @@ from suites.measures.resolution import precision_of
 from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
 
+_KEPT_PROGRESS = [name for name in Progress._fields if name in Run.__dataclass_fields__]
+
 
 class Tasks:
     """Makes the tasks of one command. Leaving its block ends those that are still running."""
@@ -149,7 +151,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes) | _notes_on(problem, progress),
-        **{name: value for name, value in progress._asdict().items() if name in Run.__dataclass_fields__},
+        **{name: getattr(progress, name) for name in _KEPT_PROGRESS},
     )
 
 

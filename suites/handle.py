@@ -3,10 +3,12 @@
 A handle is an address, so a solver is compiled once and serves every problem.
 """
 
+import math
 from typing import TypeAlias
 
 from suites.compiled import Matrix, Vector, inlined, kernel, native
-from suites.objective.counter import counter_of, enter, note_batch
+from suites.objective.counter import HANDLE, counter_of, note_batch
+from suites.objective.records import pass_on
 
 Handle: TypeAlias = int
 
@@ -17,7 +19,9 @@ def evaluate(f: Handle, x: Vector) -> float:
 
     A non-finite value comes back as inf. So does every call after the run has stopped, uncounted.
     """
-    return enter(f, native.address_of(x))
+    if counter_of(f).stopped:  # only here, so that a view can finish its calls after a pause
+        return math.inf
+    return pass_on(native.record_at(f, HANDLE).stage, native.address_of(x))
 
 
 @kernel

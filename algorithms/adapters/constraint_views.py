@@ -7,36 +7,25 @@ import numpy as np
 
 from suites.compiled import Vector, inlined, native, without_refcounts
 from suites.objective.counted import VALUE_VIEW, Objective
-from suites.objective.counter import COUNTER, OVER, PAUSED
+from suites.objective.counter import COUNTER, OVER, PAUSED, constraints_of
 from suites.objective.records import Address, Fields, copy_to, pass_on, record_type
 
-_KEEPING = record_type(
-    VALUE_VIEW, ["dimension", "count", "x", "g", "best_value", "best_x", "best_g", "multipliers", "penalties"]
-)
+# `best` holds the least value so far, then its point, and then that point's constraints.
+_KEEPING = record_type(VALUE_VIEW, ["best", "multipliers", "penalties"])
 
 
 class Searched:
     """One search's view as `f`, with the best point so far by its values. `value` is inf without one."""
 
     def __init__(self, f: Objective, function: Any, **fields: Vector) -> None:
-        evaluation = f.counter.evaluation
-        self.x, self.g, self._value = evaluation.x.copy(), evaluation.g.copy(), np.array([math.inf])
-        self.f = f.view(
-            function,
-            _KEEPING,
-            dimension=len(self.x),
-            count=len(self.g),
-            x=evaluation.x,
-            g=evaluation.g,
-            best_value=self._value,
-            best_x=self.x,
-            best_g=self.g,
-            **fields,
-        )
+        n = f.signature.dimension
+        self._best = np.full(1 + n + f.constraint_count, math.inf)
+        self.x, self.g = self._best[1 : 1 + n], self._best[1 + n :]
+        self.f = f.view(function, _KEEPING, best=self._best, **fields)
 
     @property
     def value(self) -> float:
-        return float(self._value[0])
+        return float(self._best[0])
 
 
 @without_refcounts
@@ -47,7 +36,7 @@ def augmented(address: Address, point: Address) -> float:
     if value < math.inf and native.record_at(view.counter, COUNTER).stopped != OVER:
         if pass_on(view.violation, point) == math.inf:
             return math.inf
-        g, total = native.vector_at(view.g, view.count), 0.0
+        g, total = native.vector_at(constraints_of(view).g, constraints_of(view).count), 0.0
         multipliers, penalties = (
             native.vector_at(view.multipliers, len(g)),
             native.vector_at(view.penalties, len(g)),
@@ -82,8 +71,8 @@ def if_feasible(address: Address, point: Address) -> float:
 
 @inlined
 def _keep_if_best(view: Fields, value: float) -> None:
-    best_value = native.vector_at(view.best_value, 1)
-    if value < best_value[0]:
-        best_value[0] = value
-        copy_to(native.vector_at(view.x, view.dimension), view.best_x)
-        copy_to(native.vector_at(view.g, view.count), view.best_g)
+    best, constraints = native.vector_at(view.best, 1), constraints_of(view)
+    if value < best[0]:
+        best[0], n = value, constraints.dimension
+        copy_to(native.vector_at(constraints.x, n), view.best + 8)
+        copy_to(native.vector_at(constraints.g, constraints.count), view.best + 8 * (1 + n))

@@ -6,17 +6,14 @@ logarithmic whatever the order of insertion: a front may hold most of a million 
 """
 
 import math
-from typing import Any, TypeAlias
 
 import numpy as np
 
 from suites.compiled import Indices, Matrix, Vector, inlined, kernel, native
+from suites.objective.records import Fields, Record, record_type
 
-Archive: TypeAlias = Any  # a record of ARCHIVE
-
-ARCHIVE = np.dtype(
-    [(name, np.int64) for name in ("rows", "links", "capacity", "width", "used", "free", "size")]
-    + [(name, np.float64) for name in ("hypervolume", "distance")]
+ARCHIVE = record_type(
+    None, ["rows", "links", "capacity", "width", "used", "free", "size"], ["hypervolume", "distance"]
 )
 # The columns of a point's row. Its x comes after these.
 GAIN_1, GAIN_2, VALUE_1, VALUE_2, X = range(5)
@@ -26,7 +23,7 @@ NONE, ROOT, SPARE = 0, 0, 1
 
 
 @kernel
-def insert(archive: Archive, gain_1: float, gain_2: float) -> int:
+def insert(archive: Fields, gain_1: float, gain_2: float) -> int:
     """Add a point unless it is dominated, and return its node or NONE. There must be room for one more."""
     rows, links = _rows(archive), native.indices_at(archive.links, 2 * archive.capacity)
     before, node = NONE, links[ROOT]  # the neighbour whose first gain is at least as large
@@ -72,7 +69,7 @@ def insert(archive: Archive, gain_1: float, gain_2: float) -> int:
 
 
 @inlined
-def _rows(archive: Archive) -> Matrix:
+def _rows(archive: Fields) -> Matrix:
     return native.vector_at(archive.rows, archive.capacity * archive.width).reshape(
         (archive.capacity, archive.width)
     )
@@ -143,8 +140,7 @@ class Storage:
     """Owns an archive's memory, which doubles whenever it is full."""
 
     def __init__(self, dimension: int) -> None:
-        self.record = np.zeros(1, ARCHIVE)
-        self.record["width"], self.record["distance"] = X + dimension, math.inf
+        self.record = Record(ARCHIVE, width=X + dimension, distance=math.inf)
         self._rows, self._links = np.empty((0, X + dimension)), np.zeros(0, np.int64)
         self.grow()
 
@@ -153,17 +149,16 @@ class Storage:
         more = max(len(self._rows), 256)
         self._rows = np.concatenate([self._rows, np.empty((more, self._rows.shape[1]))])
         self._links = np.concatenate([self._links, np.zeros(2 * more, np.int64)])
-        self.record["rows"], self.record["links"] = self._rows.ctypes.data, self._links.ctypes.data
-        self.record["capacity"] = len(self._rows)
+        self.record.set(rows=self._rows, links=self._links, capacity=len(self._rows))
         return 0.0
 
     def front(self) -> Matrix:
         """A row for each point, by rising first value: its two values, then x."""
-        return self._rows[nodes_in_order(self._links, int(self.record["size"][0])), VALUE_1:]
+        return self._rows[nodes_in_order(self._links, self.record.fields.size), VALUE_1:]
 
 
 @inlined
-def write_point(archive: Archive, node: int, first: float, second: float, x: Vector) -> None:
+def write_point(archive: Fields, node: int, first: float, second: float, x: Vector) -> None:
     row = _rows(archive)[node]
     row[VALUE_1], row[VALUE_2] = first, second
     for j in range(len(x)):

@@ -54,11 +54,9 @@ def counter_of(handle: Address) -> Fields:
 
 
 @inlined
-def enter(handle: Address, point: Address) -> float:
-    """The way in for a solver's point. Behind it a pause holds nothing up, so a view can finish its calls."""
-    if counter_of(handle).stopped:
-        return math.inf
-    return pass_on(native.record_at(handle, HANDLE).stage, point)
+def constraints_of(stage: Fields) -> Fields:
+    """The newest values of the constraints, for a view or a scorer."""
+    return native.record_at(native.record_at(stage.counter, COUNTER).constraints, CONSTRAINTS)
 
 
 @without_refcounts

@@ -10,45 +10,29 @@ from suites.objective.routines import WRAPPER, call, wrapper
 from suites.problem import Problem
 
 _ROTATED = record_type(WRAPPER, ["centre", "matrix", "is_rotated", "point"])
-_DISTURBED = np.dtype(
-    [
-        *record_type(
-            WRAPPER, ["objectives", "seen", "exact"], ["failures", "relative_noise", "absolute_noise"]
-        ).descr,
-        ("random", np.uint64),
-    ]
+_NOISY = record_type(
+    WRAPPER, ["objectives", "seen", "exact"], ["failures", "relative_noise", "absolute_noise"]
 )
+_DISTURBED = np.dtype([*_NOISY.descr, ("random", np.uint64)])
 
 
 def rotated(routine: Record, problem: Problem) -> Record:
     if problem.distortion.rotation is None:
         return routine
+    matrix, is_rotated = np.array(problem.distortion.rotation, order="C"), problem.free_reals.astype(np.int64)
+    centre, point = problem.x0.copy(), np.empty(problem.dimension)
     return wrapper(
-        _rotate,
-        _ROTATED,
-        routine,
-        centre=problem.x0.copy(),
-        matrix=np.array(problem.distortion.rotation, float, order="C"),
-        is_rotated=problem.free_reals.astype(np.int64),
-        point=np.empty(problem.dimension),
+        _rotate, _ROTATED, routine, centre=centre, matrix=matrix, is_rotated=is_rotated, point=point
     )
 
 
 def disturbed(f: Record, problem: Problem, seed: int, seen: Vector, exact: Vector) -> Record:
     """f with failures and noise. The objectives in `seen` get the noise, and `exact` keeps them without."""
     distortion = problem.distortion
-    return wrapper(
-        _disturb,
-        _DISTURBED,
-        f,
-        objectives=problem.objectives,
-        seen=seen,
-        exact=exact,
-        failures=distortion.failures,
-        relative_noise=distortion.relative_noise,
-        absolute_noise=distortion.absolute_noise,
-        random=seed,
-    )
+    record = wrapper(_disturb, _DISTURBED, f, objectives=problem.objectives, seen=seen, exact=exact)
+    record.set(relative_noise=distortion.relative_noise, absolute_noise=distortion.absolute_noise)
+    record.set(failures=distortion.failures, random=seed)
+    return record
 
 
 @without_refcounts

@@ -9,8 +9,7 @@ import math
 from suites.compiled import inlined, kernel, native, without_refcounts
 from suites.measures.trace import RESOLUTION
 from suites.objective.archive import ARCHIVE, NONE, insert, write_point
-from suites.objective.counter import COUNTER, EXCEPTION, OVER
-from suites.objective.evaluation import CONSTRAINTS
+from suites.objective.counter import COUNTER, EXCEPTION, OVER, constraints_of
 from suites.objective.records import STAGE, Address, Fields, copy_to, record_type
 
 # OptiProfiler's merit, of the largest violation v and that of the start, v0: f up to a tolerance, then f
@@ -30,13 +29,13 @@ SCORER = record_type(
         "level",  # the next to be hit
         *("merits", "merits_length", "merits_span_end"),  # a trace of the merit at infeasible points
         *("constrained", "start_feasible"),
-        *("archive", "grow"),  # with two objectives; `grow` is the id of a callable that makes room
+        *("nadir", "scales", "archive"),  # with two objectives
+        "grow",  # the id of a callable that makes room in the archive
     ],
     [
         *("best_f", "feasible_f"),
         *("f_opt", "precision"),  # the run ends at their sum; NaN where one is unknown
         *("resolution", "tolerance", "ceiling"),  # see measures/resolution.py, and the merit above
-        *("nadir_1", "nadir_2", "scale_1", "scale_2"),
     ],
 )
 
@@ -55,7 +54,7 @@ def score_with_violation(address: Address, point: Address) -> float:
     scorer = native.record_at(address, SCORER)
     value = native.vector_at(scorer.values, 1)[0]
     _keep_if_best_feasible(scorer, point, value)
-    scored = max(value, scorer.f_opt) + _constraints(scorer).total_violation
+    scored = max(value, scorer.f_opt) + constraints_of(scorer).total_violation
     if scored < scorer.best_f:
         _improve(scorer, point, scored)
     return math.inf
@@ -66,7 +65,7 @@ def score_if_feasible(address: Address, point: Address) -> float:
     """The trace holds f at feasible points alone, and the best point is that of the least merit."""
     scorer = native.record_at(address, SCORER)
     counter = native.record_at(scorer.counter, COUNTER)
-    value, violation = native.vector_at(scorer.values, 1)[0], _constraints(scorer).largest_violation
+    value, violation = native.vector_at(scorer.values, 1)[0], constraints_of(scorer).largest_violation
     if _keep_if_best_feasible(scorer, point, value):
         _extend_trace(scorer, value)
         if scorer.trace_length == 1:  # targets may be measured from this value, so thinning must spare it
@@ -97,15 +96,15 @@ def score_hypervolume(address: Address, point: Address) -> float:
     first, second = values[0], values[1]
     if scorer.constrained:
         _keep_if_best_feasible(scorer, point, first)
-        if _constraints(scorer).largest_violation > 0:
+        if constraints_of(scorer).largest_violation > 0:
             return math.inf
     if archive.used + 1 >= archive.capacity:
         native.call_python(scorer.grow, scorer.grow, scorer.counter + EXCEPTION)
         if counter.exception_type:
             counter.stopped = OVER
             return math.inf
-    gain_1, gain_2 = (scorer.nadir_1 - first) / scorer.scale_1, (scorer.nadir_2 - second) / scorer.scale_2
-    node = insert(archive, gain_1, gain_2)
+    nadir, scales = native.vector_at(scorer.nadir, 2), native.vector_at(scorer.scales, 2)
+    node = insert(archive, (nadir[0] - first) / scales[0], (nadir[1] - second) / scales[1])
     if node != NONE:
         write_point(archive, node, first, second, native.vector_at(point, counter.dimension))
     if archive.distance - archive.hypervolume < scorer.best_f:
@@ -113,14 +112,9 @@ def score_hypervolume(address: Address, point: Address) -> float:
     return math.inf
 
 
-@inlined
-def _constraints(scorer: Fields) -> Fields:
-    return native.record_at(native.record_at(scorer.counter, COUNTER).constraints, CONSTRAINTS)
-
-
 @without_refcounts
 def _keep_if_best_feasible(scorer: Fields, point: Address, value: float) -> bool:
-    if _constraints(scorer).total_violation > 0 or not value < scorer.feasible_f:
+    if constraints_of(scorer).total_violation > 0 or not value < scorer.feasible_f:
         return False
     copy_to(native.vector_at(point, native.record_at(scorer.counter, COUNTER).dimension), scorer.feasible_x)
     scorer.feasible_f = value

@@ -29,16 +29,11 @@ class Scorer:
         self._levels = problem.indicator.levels
         self.archive: Storage | None = None
         begin = address_of(memory)
-        self.record = Record(
-            scorer.SCORER,
-            memory[SCORER_AT:],
-            counter=counter.address,
+        self.record = record = Record(scorer.SCORER, memory[SCORER_AT:], counter=counter.address)
+        for array in ("best_x", "feasible_x", "trace", "trace_calls", "merits"):
+            setattr(record.fields, array, begin + 8 * getattr(layout, array))
+        record.set(
             values=evaluation.exact,
-            best_x=begin + 8 * layout.best_x,
-            feasible_x=begin + 8 * layout.feasible_x,
-            trace=begin + 8 * layout.trace,
-            trace_calls=begin + 8 * layout.trace_calls,
-            merits=begin + 8 * layout.merits,
             levels=self._levels,
             level_count=len(self._levels),
             constrained=evaluation.constraints is not None,
@@ -59,18 +54,11 @@ class Scorer:
     def _use_hypervolume(self, problem: Problem) -> None:
         assert problem.nadir is not None
         self.archive = Storage(problem.dimension)
-        scales = np.subtract(problem.nadir, problem.ideal) if problem.ideal else (1.0, 1.0)
-        grow = self.archive.grow
+        nadir, grow = np.array(problem.nadir, float), self.archive.grow
+        scales = nadir - problem.ideal if problem.ideal else np.ones(2)
         self.record.keep(grow)
-        self.record.set(
-            entry=stage_entry(scorer.score_hypervolume),
-            archive=self.archive.record,
-            grow=id(grow),
-            nadir_1=problem.nadir[0],
-            nadir_2=problem.nadir[1],
-            scale_1=scales[0],
-            scale_2=scales[1],
-        )
+        self.record.set(entry=stage_entry(scorer.score_hypervolume), nadir=nadir, scales=scales)
+        self.record.set(archive=self.archive.record, grow=id(grow))
 
     def _use_feasible_points(self, at_x0: Evaluation) -> None:
         violation = float(at_x0.g.max(initial=0.0))

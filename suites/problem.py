@@ -172,6 +172,14 @@ class Problem:
         return np.ceil(self.limits[0]), np.floor(self.limits[1])
 
     @property
+    def rounding_limits(self) -> tuple[Vector, Vector]:
+        """The box, with each integer's range widened so that every whole value gets an equal part of it."""
+        if self.integrality is None:
+            return self.limits
+        lower, upper = np.where(self.integrality, np.add(self.whole_limits, [[-0.5], [0.5]]), self.limits)
+        return lower, upper
+
+    @property
     def free_reals(self) -> NDArray[np.bool_]:
         """Which variables are real and have no bounds. Only these can be rotated."""
         is_free = ~np.isfinite(self.limits).any(axis=0) if self.bounded else np.ones(self.dimension, bool)
@@ -179,20 +187,18 @@ class Problem:
 
     def signature(self, evaluator: Evaluator) -> tuple[Signature, Vector]:
         """With the constraints' values at x0. Only that call, which no run counts, shows what they are."""
-        whole_limits = None
+        whole = None
         if self.integrality is not None:
             least, greatest = np.where(self.integrality, self.whole_limits, math.nan)
-            whole_limits = least, greatest
-        bounds, g = self.limits if self.bounded else None, evaluator.constraints
+            whole = least, greatest
+        bounds, widened = (self.limits, self.rounding_limits) if self.bounded else (None, None)
+        f, g, _ = evaluator
         at_x0, kinds = g.at(self.x0.copy()) if g else (np.empty(0), ())
         units = np.ones(len(kinds))
         if g and g.has_any_units and Output.EQUALITY in kinds:
             rows = np.flatnonzero([kind is Output.EQUALITY for kind in kinds])
             units[rows] = equality_units(lambda x: g.at(x)[0][rows], at_x0[rows], self)
-        signature = Signature(
-            self.space, self.dimension, bounds, whole_limits, evaluator.f.outputs, kinds, units
-        )
-        return signature, at_x0
+        return Signature(self.space, self.dimension, bounds, widened, whole, f.outputs, kinds, units), at_x0
 
     def rounded(self, x: Vector) -> Vector:
         """The point that is evaluated for x."""

@@ -72,6 +72,7 @@ class Signature:
     space: Space
     dimension: int
     bounds: tuple[Vector, Vector] | None
+    rounding_bounds: tuple[Vector, Vector] | None  # the same, with half a unit more around each integer
     # The least and the greatest value of each integer, with NaN for a real. None if all are real.
     whole_limits: tuple[Vector, Vector] | None
     outputs: Outputs  # of a call of f; the objectives come first, and those of a kind lie together
@@ -87,12 +88,3 @@ class Signature:
         """Where the outputs of each kind lie among those of f."""
         begins = {kind: self.outputs.index(kind) for kind in self.outputs}
         return {kind: slice(begin, begin + self.outputs.count(kind)) for kind, begin in begins.items()}
-
-    @property
-    def rounding_bounds(self) -> tuple[Vector, Vector] | None:
-        """The bounds, with each integer's range widened so that every whole value gets an equal part."""
-        if self.bounds is None or self.whole_limits is None:
-            return self.bounds
-        (lower, upper), (least, greatest) = self.bounds, self.whole_limits
-        is_real = np.isnan(least)
-        return np.where(is_real, lower, least - 0.5), np.where(is_real, upper, greatest + 0.5)

@@ -16,12 +16,12 @@ from harness.analysis.merits import merit_notices, on_feasible_points
 from harness.analysis.notices import wrong_optima
 from harness.analysis.pairing import differing_problems
 from harness.engine import live_objects
-from harness.engine.arguments import SolverLike, SuiteLike
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment
+from harness.engine.resolve import SolverLike, SuiteLike
 from harness.engine.settings import Settings
 from harness.results import Results, Source
-from harness.store import FILE_NAME
+from harness.store import store_folder
 from suites.options import declared, option
 
 P = ParamSpec("P")
@@ -100,14 +100,9 @@ def benchmark(settings: _Arguments) -> Results:
     results = Results(*finished.contents)
     live_objects.keep(experiment, (run for run in results.runs if run.status.failed))
     if settings.ends_with_report:
-        from harness.report.index import write_pages
+        from harness.report.index import report_on_folder
 
-        whole = Results.load(experiment.out)
-        write_pages(whole, experiment.out, [experiment.out], cocopp=settings.cocopp, of_folder=True)
-        if settings.paper:
-            from harness.report.paper import write_paper
-
-            write_paper(whole, experiment.out / "paper")
+        report_on_folder(experiment.out, settings.paper, settings.cocopp)
     set_aside = [aside.sentence for aside in finished.aside if aside.algorithm in results.algorithms]
     for message in (*_doubts(results, experiment.out), *set_aside):
         warnings.warn(message, stacklevel=3)
@@ -136,18 +131,11 @@ def load(folder: Source | Iterable[Source], all_versions: bool = False) -> Resul
     <Results: 3 runs of nm>
     """
     results = Results.load(folder, all_versions=all_versions)
-    for message in (*_doubts(results, _store_at(folder)), *differing_problems(results.runs)):
+    # Only the runs of a single store can be replayed.
+    store = store_folder(Path(folder).expanduser()) if isinstance(folder, str | os.PathLike) else None
+    for message in (*_doubts(results, store), *differing_problems(results.runs)):
         warnings.warn(message, stacklevel=2)
     return results
-
-
-def _store_at(source: object) -> Path | None:
-    """The folder, if this is one whose runs can be replayed."""
-    if not isinstance(source, str | os.PathLike):
-        return None
-    path = Path(source).expanduser()
-    folder = path.parent if path.name == FILE_NAME else path
-    return folder if (folder / FILE_NAME).is_file() else None
 
 
 def _doubts(results: Results, folder: Path | None) -> list[str]:

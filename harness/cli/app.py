@@ -11,27 +11,16 @@ import typer
 from harness.cli.words import tidied
 from suites.tools.errors import InputError, unknown
 
-# Each command is the function of this name in the module of this name, or module.function.
-COMMANDS = {
-    "run": "run",
-    "list": "listing",
-    "report": "report",
-    "export": "export",
-    "merge": "merge",
-    "check": "check",
-    "replay": "replay",
-    "diagnose": "diagnose",
-    "show": "labels.show",
-    "rename": "labels.rename",
-    "remove": "labels.remove",
-    "reproduce": "reproduce",
-    "explain": "explain",
-    "evolve": "evolve",
-    "tune": "tune",
-}
+COMMANDS = (
+    *("run", "list", "report", "export", "merge", "check", "replay", "diagnose"),
+    *("show", "rename", "remove", "reproduce", "explain", "evolve", "tune"),
+)
+# A command is the function of its name in the module of its name, except for these.
+_MODULES = {"list": "listing", "evolve": "searching", "tune": "searching"}
+_MODULES |= {"show": "labels", "rename": "labels", "remove": "labels"}
 
 
-def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
+def build(names: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -45,8 +34,8 @@ def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
         """Benchmark derivative-free optimizers. Try: python -m harness.run bbob nm de --dims 2,5"""
 
     for name in names:
-        path = COMMANDS[name].split(".")
-        app.command(name)(getattr(importlib.import_module(f"harness.cli.{path[0]}"), path[-1]))
+        module = importlib.import_module(f"harness.cli.{_MODULES.get(name, name)}")
+        app.command(name)(getattr(module, "listing" if name == "list" else name))
     return app
 
 

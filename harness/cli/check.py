@@ -2,38 +2,22 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
-import typer
-from typer import Argument, Option, echo
+from typer import Exit, echo
 
+from harness.cli.flags import argument, flag, warn
 from suites.tools.errors import InputError
-
-if TYPE_CHECKING:
-    from harness.analysis.regression import Check
 
 
 def check(
-    sources: Annotated[
-        list[Path],
-        Argument(
-            metavar="BASELINE CANDIDATE",
-            help="Each a baseline file, a results folder, or any other source of `report`.",
-        ),
-    ],
-    alpha: Annotated[
-        str, Option(metavar="P", help="The greatest chance of a false alarm, over all tests.")
-    ] = "0.01",
-    min_effect: Annotated[
-        str, Option(metavar="SHARE", help="The least rise in evaluations that matters.")
-    ] = "5%",
-    markdown: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write the outcome as Markdown.")
-    ] = None,
-    junit: Annotated[Path | None, Option(metavar="FILE", help="Also write the outcome as JUnit XML.")] = None,
-    save_baseline: Annotated[
-        Path | None, Option(metavar="FILE", help="Check nothing: save the one folder given as a baseline.")
-    ] = None,
+    sources: list[Path] = argument(
+        "BASELINE CANDIDATE", "Each a baseline file, a results folder, or any other source of `report`."
+    ),
+    alpha: str = flag("P", "The greatest chance of a false alarm, over all tests.", "0.01"),
+    min_effect: str = flag("SHARE", "The least rise in evaluations that matters.", "5%"),
+    markdown: Path | None = flag("FILE", "Also write the outcome as Markdown."),
+    junit: Path | None = flag("FILE", "Also write the outcome as JUnit XML."),
+    save_baseline: Path | None = flag("FILE", "Check nothing: save the one folder given as a baseline."),
 ) -> None:
     """Exit with 1 if the candidate is significantly worse: overall, on one function or in one dimension."""
     from harness.analysis.regression import compare
@@ -48,10 +32,7 @@ def check(
     if not 0 < level <= 0.5:
         raise InputError(f"--alpha must be above 0 and at most 0.5, such as 0.01, not {alpha}.")
     if effect >= 1 and "%" not in min_effect:
-        echo(
-            f"Note: --min-effect {min_effect} means {effect:.0%}. For {effect:g}%, write {effect:g}%.",
-            err=True,
-        )
+        warn(f"Note: --min-effect {min_effect} means {effect:.0%}. For {effect:g}%, write {effect:g}%.")
     sources = [source.expanduser() for source in sources]
     if save_baseline:
         _save(sources[0], save_baseline.expanduser())
@@ -59,13 +40,13 @@ def check(
     markdown, junit = (path and path.expanduser() for path in (markdown, junit))
     check_outputs((markdown, MARKDOWN), (junit, JUNIT), sources=sources)
     outcome = compare(*read_both(*sources), level, effect)
-    _show(outcome)
+    verdicts.show(outcome)
     if markdown:
         write_text(markdown, MARKDOWN, verdicts.markdown(outcome))
     if junit:
         write_text(junit, JUNIT, verdicts.junit(outcome))
     if not outcome.passed:
-        raise typer.Exit(1)
+        raise Exit(1)
 
 
 def _share(flag: str, text: str) -> float:
@@ -93,28 +74,6 @@ def _save(source: Path, path: Path) -> None:
         raise InputError(f"{source} holds no runs. Run the experiment first.")
     save_baseline(records, path)
     if failed := sum(record.status.failed for record in runs):
-        echo(f"{failed:,} of these runs failed, and will be allowed to fail again.", err=True)
+        warn(f"{failed:,} of these runs failed, and will be allowed to fail again.")
     # If the baseline goes to standard output, this line must not go there too.
     echo(f"Saved {len(runs):,} runs to {path} ({path.stat().st_size / 1000:,.0f} kB).", err=is_stream(path))
-
-
-def _show(outcome: "Check") -> None:
-    from rich.console import Console
-    from rich.table import Table
-
-    from harness.report import verdicts
-
-    console = Console(markup=False, emoji=False, highlight=False)
-    table = Table(box=None, pad_edge=False)
-    for column in verdicts.COLUMNS:
-        table.add_column(
-            column, justify="left" if column in ("algorithm", "result") else "right", overflow="fold"
-        )
-    for verdict, row in zip(outcome.verdicts, verdicts.rows(outcome)):
-        table.add_row(*row, style=None if verdict.passed else "red")
-    console.print(table)
-    for line in ("", *outcome.notes, *verdicts.reasons(outcome)):
-        console.print(line, soft_wrap=True)
-    console.print(
-        verdicts.headline(outcome), style="bold green" if outcome.passed else "bold red", soft_wrap=True
-    )

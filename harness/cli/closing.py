@@ -38,9 +38,8 @@ def show(experiment: Experiment, finished: Finished) -> None:
         Console(highlight=False).print(_table(runs))
     for label, count in finished.contents.older.items():
         if not any(aside.algorithm == label and aside.version for aside in finished.aside):
-            print(
-                f"{label}: {count:,} runs of older versions are kept, and shown by `report --all-versions`."
-            )
+            shown = "shown by `report --all-versions`"
+            print(f"{label}: {count:,} runs of older versions are kept, and {shown}.")
     for sentence in (*notices(runs), *(aside.sentence for aside in finished.aside)):
         print(sentence)
     sys.stdout.flush()
@@ -57,10 +56,8 @@ def show(experiment: Experiment, finished: Finished) -> None:
 def _show_best(runs: Sequence[Run]) -> None:
     best = best_runs(runs)
     for run in best[:MAX_BEST]:
-        print(
-            f"Best on {run.name}: f = {run.best_f:.10g} at x = {spell_point(run.best_x, 12)}, "
-            f"by {run.algorithm}."
-        )
+        point = spell_point(run.best_x, 12)
+        print(f"Best on {run.name}: f = {run.best_f:.10g} at x = {point}, by {run.algorithm}.")
     if len(best) > MAX_BEST:
         print(f"The report has the best points of the other {len(best) - MAX_BEST:,} problems.")
 
@@ -77,7 +74,7 @@ def _show_ranking(runs: Sequence[Run], budget: str) -> None:
 
 def _table(runs: Sequence[Run]) -> Table:
     by_dimension = len({run.dimension for run in runs}) <= MAX_DIMENSIONS
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, caption_justify="left")
     table.add_column("algorithm", overflow="fold")
     for heading in ("dim", "runs", "score", "solved", "failed", "evaluations", "seconds"):
         table.add_column(heading, justify="right", no_wrap=True)
@@ -98,5 +95,4 @@ def _table(runs: Sequence[Run]) -> Table:
         table.caption += (
             "; where f_opt is unknown, the best value of any algorithm stands in, and no run counts as solved"
         )
-    table.caption_justify = "left"
     return table

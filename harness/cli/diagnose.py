@@ -1,21 +1,20 @@
 """The `diagnose` command."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, echo
+from typer import echo
 
-from harness.cli.flags import Text, flag
+from harness.cli.flags import Text, argument, flag
 from harness.engine.settings import Settings
 
 
 def diagnose(
-    algorithm: Annotated[str, Argument(metavar="ALGO", help="As for run.")],
-    out: Annotated[Path | None, flag("The folder. Default: runs/diagnose-ALGO.", "DIR")] = None,
-    seed: Annotated[str, flag("The seed of the problems and the runs. Default: 0.", "N")] = "0",
-    budget: Annotated[str, flag("Evaluations a run, in 5-D. Default: 1000D.", "B")] = "1000D",
-    jobs: Annotated[Text, flag("Worker processes. Default: one for each core.", "N")] = None,
-    timeout: Annotated[Text, flag("A hard time limit for each run, as in 30 or 2m.", "TIME")] = None,
+    algorithm: str = argument("ALGO", "As for run."),
+    out: Path | None = flag("DIR", "The folder. Default: runs/diagnose-ALGO."),
+    seed: str = flag("N", "The seed of the problems and the runs. Default: 0.", "0", show_default=False),
+    budget: str = flag("B", "Evaluations a run, in 5-D. Default: 1000D.", "1000D", show_default=False),
+    jobs: Text = flag("N", "Worker processes. Default: one for each core."),
+    timeout: Text = flag("TIME", "A hard time limit for each run, as in 30 or 2m."),
 ) -> None:
     """Find what a solver's success rests on: the centre, the diagonal, the axes, f's values, or a drift."""
     import dataclasses
@@ -45,9 +44,8 @@ def diagnose(
         echo(f"{name:<11}{'FLAGGED' if finding.flagged else 'clear':<8} {finding.sentence}")
         facts[name] = {key: value for key, value in finding._asdict().items() if key != "plot"}
         mark = Cell("flagged", "bad") if finding.flagged else Cell("clear", "good")
-        rows.append(
-            [name, mark, finding.sentence, f"{finding.effect:.2f} {finding.unit}", f"{finding.p:.1g}"]
-        )
+        effect = f"{finding.effect:.2f} {finding.unit}"
+        rows.append([name, mark, finding.sentence, effect, f"{finding.p:.1g}"])
     write_text(out / "diagnosis.json", DIAGNOSIS, json.dumps(facts, indent=2) + "\n")
     caption = (
         f"A flag needs p ≤ {findings.ALPHA} and an effect of {findings.LEAST_DECADES} decades, "
@@ -55,10 +53,8 @@ def diagnose(
         "it says on which problems a score will flatter the solver."
     )
     plots = [dataclasses.replace(finding.plot, caption=finding.sentence) for finding in found.values()]
-    sections = [
-        Section("Findings", [Table(["Test", "", "", "Effect", "p"], rows, caption=caption)]),
-        Section("Pictures", plots),
-    ]
+    table = Table(["Test", "", "", "Effect", "p"], rows, caption=caption)
+    sections = [Section("Findings", [table]), Section("Pictures", plots)]
     lead = f"{probes.PAIRS} paired runs of {evaluations:,} evaluations for each test, in {probes.DIMENSION}-D"
     page = write_page(out / "index.html", DIAGNOSIS_PAGE, f"Diagnosis of {label}", lead, sections)
     echo(f"Report: {page}")

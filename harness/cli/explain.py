@@ -1,15 +1,13 @@
 """The `explain` command."""
 
-from typing import Annotated
-
-from typer import Argument, Option
+from harness.cli.flags import argument, switch
 
 _VALID = "Give a tree file, nm-tree, nm-evolved, nm-evolved-simple or nm-bred."
 
 
 def explain(
-    solver: Annotated[str, Argument(metavar="SOLVER", help="A tree file, or a name such as nm-evolved.")],
-    tree: Annotated[bool, Option("--tree", help="Print it in the form of a tree file.")] = False,
+    solver: str = argument("SOLVER", "A tree file, or a name such as nm-evolved."),
+    tree: bool = switch("--tree", "Print it in the form of a tree file."),
 ) -> None:
     """Print a tree-formed solver as pseudocode, each branch reduced to a step c + g (c - w) if it is one."""
     from algorithms.simplex.evolved.editing import edit

@@ -1,28 +1,19 @@
 """The `export` command."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Option, echo
-
+from harness.cli.flags import argument, flag, switch, warn
 from suites.tools.errors import InputError, unknown
 
 FORMATS = ("csv", "trace", "front", "coco", "ioh")
+_FORMAT_HELP = "A row for each run, kept improvement or point of a front; or a folder for each label."
 
 
 def export(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder, or COCO data.")],
-    out: Annotated[Path, Option(metavar="PATH", help="The file to write, or the folder for coco and ioh.")],
-    format: Annotated[
-        str,
-        Option(
-            metavar="|".join(FORMATS),
-            help="A row for each run, kept improvement or point of a front; or a folder for each label.",
-        ),
-    ] = "csv",
-    all_versions: Annotated[
-        bool, Option("--all-versions", help="Also export older versions of each label.")
-    ] = False,
+    folder: Path = argument("DIR", "A results folder, or COCO data."),
+    out: Path = flag("PATH", "The file to write, or the folder for coco and ioh.", ...),
+    format: str = flag("|".join(FORMATS), _FORMAT_HELP, "csv"),
+    all_versions: bool = switch("--all-versions", "Also export older versions of each label."),
 ) -> None:
     """Write results as CSV, or in COCO's or IOHprofiler's format."""
     from harness.exchange import kinds
@@ -44,18 +35,14 @@ def export(
         raise InputError(f"Writing to {out} would destroy results. Choose another --out.")
     runs, _, older, aside = read_sources([folder], all_versions)
     for label, count in older.items():
-        echo(f"{label} has {count:,} runs of older versions, which --all-versions would export.", err=True)
-    for trial in aside:
-        if trial.version:
-            echo(
-                f"{trial.algorithm}'s newest version is a small trial, which --all-versions would export.",
-                err=True,
-            )
+        warn(f"{label} has {count:,} runs of older versions, which --all-versions would export.")
+    for label in (trial.algorithm for trial in aside if trial.version):
+        warn(f"{label}'s newest version is a small trial, which --all-versions would export.")
     if format == "coco":
         keep_sources(export_folders(by_coco_suite(runs), out), [folder])
         written = write_coco(runs, out)
         if skipped := sorted(suite for suite in {run.suite for run in runs} if not coco_name(suite)):
-            echo(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.", err=True)
+            warn(f"Left out, as COCO's format is only for its own suites: {', '.join(skipped)}.")
     elif format == "ioh":
         keep_sources(export_folders(grouped(runs, lambda run: run.suite), out), [folder])
         written = write_ioh(runs, out)
@@ -63,4 +50,4 @@ def export(
         {"csv": write_runs, "trace": write_traces, "front": write_fronts}[format](runs, out)
         written = [out]
     for path in written:
-        echo(f"Wrote {path}", err=True)  # not on standard output, which may be the CSV itself
+        warn(f"Wrote {path}")  # not on standard output, which may be the CSV itself

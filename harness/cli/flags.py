@@ -1,10 +1,10 @@
-"""Flags that are read as text, and left to the settings to convert and check."""
+"""What all commands use: their arguments and flags, which the settings convert and check, and `warn`."""
 
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
@@ -14,8 +14,21 @@ Text = str | None
 Command = Callable[..., None]
 
 
-def flag(help: str, metavar: str) -> Any:
-    return typer.Option(help=help, metavar=metavar, show_default=False)
+def warn(message: str) -> None:
+    typer.echo(message, err=True)
+
+
+def argument(placeholder: str, help: str, default: Any = ...) -> Any:
+    return typer.Argument(default, metavar=placeholder, help=help)
+
+
+def flag(placeholder: str, help: str, default: Any = None, **options: Any) -> Any:
+    """With `...` for its default, it must be given."""
+    return typer.Option(default, metavar=placeholder, help=help, **options)
+
+
+def switch(name: str, help: str) -> Any:
+    return typer.Option(False, name, help=help)
 
 
 def with_flags(*classes: type) -> Callable[[Command], Command]:
@@ -35,7 +48,7 @@ def with_flags(*classes: type) -> Callable[[Command], Command]:
 
         @functools.wraps(command)
         def call(**values: Any) -> None:
-            unset = {name for name, parameter in flags.items() if values[name] is parameter.default}
+            unset = {name for name, parameter in flags.items() if values[name] is parameter.default.default}
             command(**{name: value for name, value in values.items() if name not in unset})
 
         call.__signature__ = signature  # type: ignore[attr-defined]
@@ -48,15 +61,13 @@ def _parameter(field: dataclasses.Field[Any]) -> inspect.Parameter:
     """The parameter from which Typer makes this setting's flag."""
     help, placeholder = field.metadata["help"], field.metadata["placeholder"]
     name, default = field.name.replace("_", "-"), field.default
-    annotation: Any
-    if placeholder == SWITCH:
-        spelling = f"--{name}" if default is False else f"--{name}/--no-{name}"
-        annotation = Annotated[bool | None, typer.Option(spelling, help=help, show_default=False)]
-    elif isinstance(default, tuple):
-        help += f" Default: {' and '.join(default)}." if default else ""
-        annotation = Annotated[list[str] | None, flag(help, placeholder)]
+    kind: Any = bool | None
+    if placeholder == SWITCH and default is False:
+        option = switch(f"--{name}", help)
+    elif placeholder == SWITCH:
+        option = typer.Option(None, f"--{name}/--no-{name}", help=help)
     else:
-        help += "" if default is None else f" Default: {default}."
-        annotation = Annotated[Text, flag(help, placeholder)]
-    unset = False if default is False else None
-    return inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=unset, annotation=annotation)
+        kind = list[str] | None if isinstance(default, tuple) else Text
+        shown = " and ".join(default) if isinstance(default, tuple) else default
+        option = flag(placeholder, help if default in (None, ()) else f"{help} Default: {shown}.")
+    return inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=option, annotation=kind)

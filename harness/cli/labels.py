@@ -2,23 +2,21 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, confirm, echo
+from typer import Exit, Option, confirm, echo
 
+from harness.cli.flags import argument, warn
 from suites.tools.errors import InputError
 
-if TYPE_CHECKING:
-    from harness.store.labels import Version
-
-Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
+_FOLDER = argument("DIR", "A results folder.")
+_LABEL = "A label, or LABEL@VERSION for one version."
 
 
-def show(folder: Folder) -> None:
+def show(folder: Path = _FOLDER) -> None:
     """List a folder's labels and versions, and what changed from each version to the next."""
     from harness.exchange.results_folder import read
     from harness.records.grouping import counted, grouped
-    from harness.store.labels import versions
+    from harness.store.labels import changes, versions
 
     folder = folder.expanduser()
     known, shown = versions(folder), {(run.algorithm, run.suite, run.version) for run in read(folder).runs}
@@ -34,34 +32,14 @@ def show(folder: Folder) -> None:
             mark = "*" if (label, suite, version.version) in shown else " "
             echo(f"  {mark} @{version.version}  {', '.join(facts)}")
             if before is not None:
-                echo(f"      changed: {'; '.join(_changes(before, version))}")
+                echo(f"      changed: {'; '.join(changes(before, version))}")
     echo("* is the version that reports show." if known else f"{folder} holds no runs.")
 
 
-def _changes(old: "Version", new: "Version") -> list[str]:
-    from suites.options import split_spec
-
-    if old.version.partition("-")[0] == new.version.partition("-")[0]:
-        return ["nothing; the runs were made again with --fresh"]
-    if old.command is None or new.command is None:
-        return ["unknown, as its command was not recorded"]
-    sides = []
-    for spec, command in ((old.spec, old.command), (new.spec, new.command)):
-        name, options = split_spec(spec or "")
-        settings = {key: command.settings[key] for key in ("budget", "seed", "restarts")}
-        sides.append({"algorithm": name or "a Python object", **options, **settings, "label": None})
-    keys = dict.fromkeys([*sides[0], *sides[1]])
-    pairs = ((key, *(side.get(key, "default") for side in sides)) for key in keys)
-    if changes := [f"{key} {was} -> {now}" for key, was, now in pairs if was != now]:
-        return changes
-    packages = ((name, old.command.packages.get(name), now) for name, now in new.command.packages.items())
-    return ["the code", *(f"{name} {was} -> {now}" for name, was, now in packages if was not in (None, now))]
-
-
 def rename(
-    folder: Folder,
-    old: Annotated[str, Argument(metavar="OLD", help="A label, or LABEL@VERSION for one version.")],
-    new: Annotated[str, Argument(metavar="NEW", help="A label that the folder does not have.")],
+    folder: Path = _FOLDER,
+    old: str = argument("OLD", _LABEL),
+    new: str = argument("NEW", "A label that the folder does not have."),
 ) -> None:
     """Give stored runs another label."""
     from harness.engine.resolve import checked_label
@@ -74,9 +52,9 @@ def rename(
 
 
 def remove(
-    folder: Folder,
-    label: Annotated[str, Argument(metavar="LABEL", help="A label, or LABEL@VERSION for one version.")],
-    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask.")] = False,
+    folder: Path = _FOLDER,
+    label: str = argument("LABEL", _LABEL),
+    yes: bool = Option(False, "--yes", "-y", help="Do not ask."),
 ) -> None:
     """Delete a label's runs for good."""
     from harness.records.grouping import counted
@@ -98,9 +76,9 @@ def remove(
 
 def _renew_report(folder: Path) -> None:
     """Only the plain report on the folder is made again: another page's sources and options are unknown."""
-    from harness.cli.report import report_on_folder
     from harness.exchange.kinds import REPORT, STUDY_PAGE, SURROGATE_PAGE
     from harness.exchange.outputs import discard, is_output
+    from harness.report.index import report_on_folder
     from harness.report.report_files import PAGE, PAPER, shows_its_folder
     from harness.report.surrogate_page import SURROGATES
     from harness.store.labels import versions
@@ -112,9 +90,9 @@ def _renew_report(folder: Path) -> None:
             out_of_date.insert(0, page)
     elif versions(folder):
         try:
-            report_on_folder(folder)
+            echo(f"Report: {report_on_folder(folder)}")
         except InputError as error:  # the runs have been changed all the same
-            echo(str(error), err=True)
+            warn(str(error))
             out_of_date.insert(0, page)
     else:
         discard(page, REPORT)

@@ -4,22 +4,18 @@ import shutil
 import textwrap
 import typing
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from dataclasses import Field
+from typing import Any, Literal
 
-from typer import Argument
-
+from harness.cli.flags import Text, argument
 from suites.options import declared, known_key, spell
 from suites.tools.extras import versions
 
 
 def listing(
-    name: Annotated[
-        str | None,
-        Argument(
-            metavar="[NAME]",
-            help="A suite or algorithm to show in full, or coco:TEXT to search COCO's archive.",
-        ),
-    ] = None,
+    name: Text = argument(
+        "[NAME]", "A suite or algorithm to show in full, or coco:TEXT to search COCO's archive.", None
+    ),
 ) -> None:
     """List the suites and algorithms with their options."""
     from harness.catalogue import ALGORITHMS
@@ -83,26 +79,21 @@ def _show_methods(name: str, library: Any) -> None:
     print("Any other option goes to the library.")
 
 
+def _with_default(field: Field[Any], fixed: Mapping[str, Any]) -> str:
+    return f"{field.name}={spell(fixed.get(field.name, field.default))}"
+
+
 def _defaults(cls: Any, fixed: Mapping[str, Any]) -> str:
-    return " ".join(
-        f"{field.name}={spell(fixed.get(field.name, field.default))}"
-        for field, _ in declared(cls)
-        if field.name != "adapter"
-    )
+    return " ".join(_with_default(field, fixed) for field, _ in declared(cls) if field.name != "adapter")
 
 
 def _explain(cls: Any, fixed: Mapping[str, Any]) -> None:
     for field, kind in declared(cls):
         values = f" ({' | '.join(typing.get_args(kind))})" if typing.get_origin(kind) is Literal else ""
-        _print_row(
-            f"{field.name}={spell(fixed.get(field.name, field.default))}", field.metadata["help"] + values
-        )
+        _print_row(_with_default(field, fixed), field.metadata["help"] + values)
 
 
 def _print_row(name: str, text: str) -> None:
     width = max(60, shutil.get_terminal_size((110, 24)).columns)
-    print(
-        textwrap.fill(
-            text, width, initial_indent=f"  {name:<21} ", subsequent_indent=" " * 24, break_on_hyphens=False
-        )
-    )
+    first, others = f"  {name:<21} ", " " * 24
+    print(textwrap.fill(text, width, initial_indent=first, subsequent_indent=others, break_on_hyphens=False))

@@ -1,16 +1,17 @@
 """The `merge` command."""
 
 from pathlib import Path
-from typing import Annotated
 
 import typer
+
+from harness.cli.flags import argument, flag, warn
 
 _SHOWN_CONFLICTS = 10
 
 
 def merge(
-    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders, such as shards.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to add their runs to.")],
+    folders: list[Path] = argument("DIR...", "Results folders, such as shards."),
+    out: Path = flag("DIR", "The folder to add their runs to.", ...),
 ) -> None:
     """Join results folders. Exits with 1 if they hold different results for one run."""
     from harness.exchange.results_folder import read
@@ -22,27 +23,20 @@ def merge(
     with using(out, alone=True):
         merged = merging.merge(folders, out)
         labels.mend(out)
-    print(
-        f"{out}: {merged.added:,} runs added, {merged.known:,} already there, "
-        f"{len(merged.conflicts):,} in conflict"
-    )
-    for note in merged.notes:
-        print(note)
+    counts = f"{merged.added:,} runs added, {merged.known:,} already there"
+    print(f"{out}: {counts}, {len(merged.conflicts):,} in conflict", *merged.notes, sep="\n")
     for label, count in read(out).older.items():
         print(
             f"{label}: {count:,} runs have another source, options, budget, seed or problem than its newest "
             "version, and are shown only with --all-versions."
         )
     for key, folder in merged.conflicts[:_SHOWN_CONFLICTS]:
-        place = (
-            f"{key.suite} f{key.function} in {key.dimension}-D, instance {key.instance}, repeat {key.repeat}"
-        )
-        typer.echo(f"Conflict: {key.algorithm} on {place} has another result in {folder}.", err=True)
+        place = f"{key.suite} f{key.function} in {key.dimension}-D, instance {key.instance}"
+        warn(f"Conflict: {key.algorithm} on {place}, repeat {key.repeat} has another result in {folder}.")
     if merged.conflicts:
-        typer.echo(
+        warn(
             f"{out} keeps the first result of each. Results differ where a solver draws on unseeded "
             "randomness or the clock, where machines round differently, or where a problem of yours had "
-            "another number, and so another seed.",
-            err=True,
+            "another number, and so another seed."
         )
         raise typer.Exit(1)

@@ -1,28 +1,25 @@
 """The `replay` command."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Exit, Option, echo
+from typer import Exit, echo
 
-from harness.cli.flags import Text, flag
+from harness.cli.flags import Text, argument, flag, switch, warn
 from suites.tools.errors import InputError
 
 
 def replay(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")],
-    label: Annotated[str, Argument(metavar="LABEL", help="A label, or LABEL@VERSION.")],
-    functions: Annotated[Text, flag("The function, by number or name.", "LIST")] = None,
-    dims: Annotated[Text, flag("The dimension.", "LIST")] = None,
-    instances: Annotated[Text, flag("The instance.", "LIST")] = None,
-    repeat: Annotated[int | None, Option(metavar="N", min=1, help="The repeat. Default: the first.")] = None,
-    points: Annotated[Path | None, flag("Write every evaluated point.", "FILE.csv")] = None,
-    picture: Annotated[
-        Path | None, flag("Where to draw the search. Default: in DIR/replay.", "FILE.png")
-    ] = None,
-    pdb: Annotated[bool, Option("--pdb", help="Open the debugger at an exception or Ctrl-C.")] = False,
-    algorithm: Annotated[Text, flag("Run this in place of the stored solver.", "ALGO")] = None,
-    suite: Annotated[Text, flag("Which suite, or the problems if they were Python objects.", "SUITE")] = None,
+    folder: Path = argument("DIR", "A results folder."),
+    label: str = argument("LABEL", "A label, or LABEL@VERSION."),
+    functions: Text = flag("LIST", "The function, by number or name."),
+    dims: Text = flag("LIST", "The dimension."),
+    instances: Text = flag("LIST", "The instance."),
+    repeat: int | None = flag("N", "The repeat. Default: the first.", min=1),
+    points: Path | None = flag("FILE.csv", "Write every evaluated point."),
+    picture: Path | None = flag("FILE.png", "Where to draw the search. Default: in DIR/replay."),
+    pdb: bool = switch("--pdb", "Open the debugger at an exception or Ctrl-C."),
+    algorithm: Text = flag("ALGO", "Run this in place of the stored solver."),
+    suite: Text = flag("SUITE", "Which suite, or the problems if they were Python objects."),
 ) -> None:
     """Make one stored run again in this process, and say whether it matched. Exits with 1 if not."""
     from harness.exchange.csv_files import write_csv
@@ -39,11 +36,10 @@ def replay(
     found = rerun.replay(folder, label, **selection, repeat=repeat, algorithm=algorithm, suite=suite, pdb=pdb)
     run, progress = found.stored, found.progress
     if found.reason and not pdb:
-        echo(found.reason, err=True)
+        warn(found.reason)
     echo(
         f"{label} on f{run.function} ({run.name}) in {run.dimension}-D, instance {run.instance}, "
-        f"repeat {run.repeat}: "
-        f"{found.status}, {progress.evaluations:,} evaluations, {found.best}"
+        f"repeat {run.repeat}: {found.status}, {progress.evaluations:,} evaluations, {found.best}"
     )
     if points is not None:
         values = ("f", "f2")[: found.problem.objectives]
@@ -53,9 +49,8 @@ def replay(
     if len(found.points):
         from harness.replaying.picture import draw
 
-        name = (
-            f"{file_names([label])[label]}-f{run.function}-{run.dimension}D-i{run.instance}-r{run.repeat}.png"
-        )
+        place = f"f{run.function}-{run.dimension}D-i{run.instance}-r{run.repeat}"
+        name = f"{file_names([label])[label]}-{place}.png"
         draw(found, picture := picture or folder.expanduser() / "replay" / name)
         echo(f"Picture: {picture}")
     if found.matched:

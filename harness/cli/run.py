@@ -1,24 +1,20 @@
 """The `run` command."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import typer
-from typer import Argument
 
-from harness.cli.flags import Text, flag, with_flags
+from harness.cli.flags import Text, argument, flag, warn, with_flags
 from harness.engine.settings import Settings, Workers
 
 
 @with_flags(Settings, Workers)
 def run(
-    suite: Annotated[
-        Text, Argument(metavar="SUITE", help="bbob, mgh:noise=1e-3, or file.py:problems.")
-    ] = None,
-    algorithms: Annotated[
-        list[str] | None,
-        Argument(metavar="ALGO...", help="nm, nm:centroid=running,label=fast, or file.py:solve:sigma=2."),
-    ] = None,
-    config: Annotated[Text, flag("An experiment file. Flags override it.", "FILE.toml")] = None,
+    suite: Text = argument("SUITE", "bbob, mgh:noise=1e-3, or file.py:problems.", None),
+    algorithms: list[str] | None = argument(
+        "ALGO...", "nm, nm:centroid=running,label=fast, or file.py:solve:sigma=2.", None
+    ),
+    config: Text = flag("FILE.toml", "An experiment file. Flags override it."),
     **flags: Any,
 ) -> None:
     """Run algorithms on a suite, and write a report. Repeating a command does only what is missing."""
@@ -41,16 +37,16 @@ def run(
         finished = run_experiment(experiment, progress=True)
         closing.show(experiment, finished)
         if settings.ends_with_report:
-            from harness.cli.report import report_on_folder
+            from harness.report.index import report_on_folder
 
-            report_on_folder(experiment.out, settings.paper, settings.cocopp)
+            page = report_on_folder(experiment.out, settings.paper, settings.cocopp)
+            if settings.paper:
+                typer.echo(f"Figures and tables: {experiment.out / 'paper'}")
+            typer.echo(f"Report: {page}")
     except KeyboardInterrupt:
         change = " without --fresh" if settings.fresh and experiment.has_begun else ""
-        typer.echo(
-            f"\nInterrupted. The finished runs are in {experiment.out}. "
-            f"Repeat the same command{change} to resume.",
-            err=True,
-        )
+        resume = f"Repeat the same command{change} to resume."
+        warn(f"\nInterrupted. The finished runs are in {experiment.out}. {resume}")
         raise typer.Exit(130) from None
     if any(run.status.failed for run in finished.contents.runs):
         raise typer.Exit(1)

@@ -8,10 +8,9 @@ from contextlib import ExitStack, closing, suppress
 from typing import NamedTuple
 
 from harness.engine import provenance, supervisor
-from harness.engine.connecting import connect
 from harness.engine.experiment import Experiment, Planned
 from harness.engine.progress import RunsBar, announce_slow
-from harness.engine.tasks import Tasks, in_order, run_of
+from harness.engine.tasks import Tasks, connect, in_order, run_of
 from harness.exchange.results_folder import set_aside
 from harness.identity.algorithm import Algorithm
 from harness.identity.inquiry import Answer, Probes, Sample
@@ -51,15 +50,14 @@ def run_experiment(experiment: Experiment, *, progress: bool = False) -> Finishe
         planned = {stored.key(*run): run for run in in_order(experiment)}
         if missing := stored.missing(planned):
             runner.tasks.pack(algorithms, (planned[key].problem for key in missing))
-        versions = {label: experiment.version(name) for label, name in stored.configurations.items()}
-        command = provenance.describe(experiment, versions)
+        command = provenance.describe(experiment, stored.configurations)
         new = {key: planned[key] for key in stored.begin(command, str(experiment.budget), missing)}
         experiment.has_begun = True
         if new:
             if progress:
                 announce_slow(experiment, new.values())
             with RunsBar([key.budget for key in new], progress) as bar:
-                runner.run_and_store(new, versions, stored, store, bar)
+                runner.run_and_store(new, stored, store, bar)
         stored.finish(command)
         return Finished(_read_back(experiment, planned, stored, store), len(new), set_aside(store))
 
@@ -85,15 +83,9 @@ class _Runner:
         runs = [Planned(algorithm, problem, old.key.repeat, old.key.budget) for problem, old in samples]
         return self.tasks.runs([(self._experiment, planned) for planned in runs])
 
-    def run_and_store(
-        self,
-        new: dict[Key, Planned],
-        versions: dict[str, str],
-        stored: StoredRuns,
-        store: Store,
-        bar: RunsBar,
-    ) -> None:
+    def run_and_store(self, new: dict[Key, Planned], stored: StoredRuns, store: Store, bar: RunsBar) -> None:
         experiment, keys = self._experiment, list(new)
+        version = functools.cache(experiment.version)
         work = (self.tasks.task(experiment, planned) for planned in new.values())
         unsaved: list[tuple[Key, Run]] = []
         patience, store.patience = store.patience, math.inf  # to give up would lose finished runs
@@ -103,7 +95,8 @@ class _Runner:
                     for number, outcome, worker in batch:
                         key = keys[number]
                         stored.note(key, outcome.usage, outcome.status.failed, worker)
-                        unsaved.append((key, run_of(experiment, new[key], outcome, versions[key.algorithm])))
+                        run = run_of(experiment, new[key], outcome, version(key.configuration))
+                        unsaved.append((key, run))
                     if unsaved:
                         stored.add(unsaved)
                     saved, unsaved = unsaved, []

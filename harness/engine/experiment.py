@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,14 +77,12 @@ class Experiment:
     def _check(self) -> None:
         if not self.problems:
             raise InputError(f"The selection leaves no problem of {self.suite}.")
-        for space in {problem.space for problem in self.problems}:
-            for algorithm in self.algorithms:
-                if space not in algorithm.solver.spaces:
-                    raise InputError(
-                        f"{algorithm.label} searches {' or '.join(algorithm.solver.spaces)} spaces, "
-                        f"and those of {self.suite} are {space}. "
-                        "`python -m harness list` shows the algorithms that fit."
-                    )
+        for space, algorithm in product({problem.space for problem in self.problems}, self.algorithms):
+            if space not in algorithm.solver.spaces:
+                raise InputError(
+                    f"{algorithm.label} searches {' or '.join(algorithm.solver.spaces)} spaces, and those of "
+                    f"{self.suite} are {space}. `python -m harness list` shows the algorithms that fit."
+                )
         if self.budget.evaluations(max(problem.dimension for problem in self.problems)) > MAX_BUDGET:
             raise InputError(
                 f"The budget {self.budget} is past the limit of {MAX_BUDGET:.0e} evaluations a run."
@@ -118,11 +117,11 @@ class Experiment:
         """The settings that decide the results, as an experiment file would have them."""
         functions = self.selection.functions or ()
         numbers = spell_numbers(function for function in functions if isinstance(function, int))
+        names = [function for function in functions if isinstance(function, str)]
         return {
             "suite": self.suite,
             "algorithms": [algorithm.spec or algorithm.label for algorithm in self.algorithms],
-            "functions": ",".join(filter(None, [numbers, *(f for f in functions if isinstance(f, str))]))
-            or None,
+            "functions": ",".join(filter(None, [numbers, *names])) or None,
             "dims": spell_numbers(self.selection.dims or ()) or None,
             "instances": spell_numbers(self.selection.instances or ()) or None,
             "repeats": self.settings.repeats,
@@ -143,9 +142,8 @@ class Experiment:
             if value not in (None, getattr(Settings, flag)):
                 words += [f"--{flag}", str(value)]
         from_python = any(algorithm.spec is None for algorithm in self.algorithms) or self.suite == "problems"
-        return shlex.join(words) + (
-            "  # with Python objects, through harness.benchmark" if from_python else ""
-        )
+        remark = "  # with Python objects, through harness.benchmark" if from_python else ""
+        return shlex.join(words) + remark
 
 
 def _folder_name(suite: str) -> str:

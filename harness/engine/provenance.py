@@ -14,7 +14,7 @@ from harness.records.run import Provenance
 _PACKAGES = ("dfo-harness", "coco-experiment", "cocopp", "numpy", "scipy", "numba", "scikit-learn", "joblib")
 
 
-def describe(experiment: Experiment, versions: Mapping[str, str]) -> Provenance:
+def describe(experiment: Experiment, configurations: Mapping[str, str]) -> Provenance:
     packages = {"python": platform.python_version()}
     for name in (*_PACKAGES, *experiment.packages):
         with suppress(metadata.PackageNotFoundError):
@@ -28,7 +28,7 @@ def describe(experiment: Experiment, versions: Mapping[str, str]) -> Provenance:
         packages=packages,
         revision=_revision(),
         platform=platform.platform(),
-        specs={versions[algorithm.label]: algorithm.spec for algorithm in experiment.algorithms},
+        specs={experiment.version(configurations[a.label]): a.spec for a in experiment.algorithms},
         folder=str((experiment.settings.folder or Path()).resolve()) if needs_folder else "",
     )
 

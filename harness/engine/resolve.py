@@ -2,9 +2,9 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from algorithms.peers.library import Library
 from algorithms.solver import Solver
@@ -15,30 +15,33 @@ from harness.plugins.references import Reference
 from harness.plugins.solvers import wrap
 from suites.catalogue import SUITES, Choice, choose
 from suites.options import join_spec, known_key, split_spec
+from suites.problem import Problem
 from suites.suite import Suite
 from suites.tools.errors import InputError
 from suites.tools.extras import versions
 
 MAX_LABEL = 200
 
+# A name with its options or "file.py:solve", an object, or a function `solve(f, x0)`.
+SolverLike: TypeAlias = str | Solver | Callable[..., object]
+Problems: TypeAlias = Iterable[Problem | Mapping[str, object]]
+# A name with its options or "file.py:problems", an object, the problems, or a function that returns them.
+SuiteLike: TypeAlias = str | Suite | Problems | Callable[[], Problems]
+
 
 def resolve_suite(given: Any, folder: Path | None = None) -> Choice:
     """Files are looked for in `folder` first."""
     if isinstance(given, Suite):
         kind = type(given)
-        names = (
-            name
-            for name, entry in SUITES.items()
-            if entry.path.endswith(f":{kind.__name__}") and entry.load() is kind
-        )
+        namesakes = (name for name, entry in SUITES.items() if entry.path.endswith(f":{kind.__name__}"))
+        names = (name for name in namesakes if SUITES[name].load() is kind)
         return Choice.of(next(names, kind.__name__), given, {})
     if not isinstance(given, str):
         return Choice.of("problems", user_problems.from_list(given), {})
     name, options = split_spec(given)
     if _is_reference(name, SUITES):
-        return Choice.of(
-            name, user_problems.from_file(Reference.parse(name, folder, afresh=True), name), options
-        )
+        reference = Reference.parse(name, folder, afresh=True)
+        return Choice.of(name, user_problems.from_file(reference, name), options)
     return choose(given)
 
 
@@ -60,9 +63,8 @@ def resolve_algorithms(given: Any, folder: Path | None = None) -> list[Algorithm
                 f"Two algorithms have the label {algorithm.label!r}. Give each its own label=NAME."
             )
     if not algorithms:
-        raise InputError(
-            f"Give at least one algorithm. Valid: {', '.join(catalogue.ALGORITHMS)}, or file.py:function."
-        )
+        valid = ", ".join(catalogue.ALGORITHMS)
+        raise InputError(f"Give at least one algorithm. Valid: {valid}, or file.py:function.")
     return list(algorithms.values())
 
 
@@ -84,9 +86,7 @@ def resolve_algorithm(
             name = catalogue.proper_name(name)
             solver = catalogue.build(name, _located(options, folder))
             passed = dict(getattr(solver, "passed", ()))  # keys that go on to a library keep their spelling
-            options = {
-                k if k in passed else k.lower().replace("-", "_"): value for k, value in options.items()
-            }
+            options = {k if k in passed else k.lower().replace("-", "_"): v for k, v in options.items()}
             if isinstance(solver, Library):
                 versions(name, solver.packages)
                 solver = solver.checked()

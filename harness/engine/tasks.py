@@ -6,6 +6,7 @@ import os
 import sys
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
 from typing import Any, Self
 
@@ -27,6 +28,20 @@ from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
 
 _KEPT_PROGRESS = [name for name in Progress._fields if name in Run.__dataclass_fields__]
+
+
+def connect(
+    jobs: int | None = None, scheduler: str | None = None, packages: Iterable[str] = ()
+) -> AbstractContextManager[Backend]:
+    """For a `with` block. By default it uses every core of this machine.
+
+    A cluster's workers must have this process's versions of our code and of `packages`.
+    """
+    if scheduler is None:
+        return closing(Backend(jobs))
+    from harness.engine.cluster import Cluster  # imports joblib, which a command may never need
+
+    return closing(Cluster(scheduler, packages))
 
 
 class Tasks:

@@ -60,11 +60,7 @@ class Identity(Fingerprint):
         elif self._in_file and type(item).__module__.startswith(_GENERATORS):
             # Each import makes it anew, perhaps unseeded. Another seed shows in the file's syntax.
             yield type(item)
-        elif (
-            dataclasses.is_dataclass(item)
-            and not isinstance(item, type)
-            and is_our_module(type(item).__module__)
-        ):
+        elif dataclasses.is_dataclass(type(item)) and is_our_module(type(item).__module__):
             # Only what differs from the defaults, so that a new field or option reruns nothing.
             values = ((field, _as_released(getattr(item, field.name))) for field in dataclasses.fields(item))
             yield type(item)

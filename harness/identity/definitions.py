@@ -85,9 +85,7 @@ def _changed_values(inquiry: Inquiry, suspects: dict[Problem, StoredValues]) -> 
         wanted = [(problem, _probes(problem, stored, samples)) for problem, stored in suspects.items()]
         answers = dict(zip(suspects, inquiry.runner.values(wanted)))
         inquiry.usages += [("", problem.place, answer.usage) for problem, answer in answers.items()]
-        suspects = {
-            p: stored for p, stored in suspects.items() if _differ(stored, answers[p].values, samples)
-        }
+        suspects = {p: old for p, old in suspects.items() if _differ(old, answers[p].values, samples)}
     return {problem.place: answers[problem].values[::SAMPLES] for problem in suspects}
 
 

@@ -34,19 +34,13 @@ class Code(NamedTuple):
     texts: frozenset[str]  # its string constants, some of which may name files
 
 
+@lru_cache(maxsize=64)
 def code_of(bundle: Bundle, name: str, without_definition: bool = False) -> Code:
     """What counts for `name` in the bundle's main file.
 
     With `without_definition`, the statement that makes `name` is left out too, unless something else uses it.
     """
-    return _code_of(tuple(bundle.files.items()), bundle.main, name, without_definition)
-
-
-@lru_cache(maxsize=64)
-def _code_of(
-    files: tuple[tuple[str, tuple[str, bytes]], ...], main: str, name: str, without_definition: bool
-) -> Code:
-    trees = {module: parse(source) for module, (_, source) in files}
+    trees = {module: parse(source) for module, (_, source) in bundle.files.items()}
     statements = {module: list(_run_on_import(tree)) for module, tree in trees.items()}
     optional: dict[str, list[ast.stmt]] = {}  # these count only if the name that they define is mentioned
     kept: list[ast.stmt] = []
@@ -54,7 +48,7 @@ def _code_of(
         for statement in body:
             if _is_plain_function(statement):
                 optional.setdefault(statement.name, []).append(statement)  # type: ignore[attr-defined]
-            elif without_definition and module == main and _assigns_only(statement, name):
+            elif without_definition and module == bundle.main and _assigns_only(statement, name):
                 optional.setdefault(name, []).append(statement)
             else:
                 kept.append(statement)
@@ -73,21 +67,15 @@ def _code_of(
         module: [syntax_digest(statement) for statement in body if statement in counted]
         for module, body in statements.items()
     }
-    for module, (_, source) in files:
+    imports: set[str] = set()
+    for module, (path, source) in bundle.files.items():
+        imports.update(imported.partition(".")[0] for imported in imported_by(module, Path(path), source))
         if (tree := trees[module]) is None:  # it does not parse, and the import may be optional
             parts[module].append(source)
         elif mentioned & _READS_DOCSTRINGS:
             parts[module].append(sorted(_texts([tree])))
-    imports = {
-        imported.partition(".")[0]
-        for module, (path, source) in files
-        for imported in imported_by(module, Path(path), source)
-    }
-    return Code(
-        digest(parts.pop(main), sorted(parts.items())),  # the main file may be renamed
-        frozenset(imports - trees.keys() - {""}),
-        frozenset(_texts(kept) | _templates(kept)),
-    )
+    whole = digest(parts.pop(bundle.main), sorted(parts.items()))  # the main file may be renamed
+    return Code(whole, frozenset(imports - trees.keys() - {""}), frozenset(_texts(kept) | _templates(kept)))
 
 
 def _run_on_import(tree: ast.Module | None) -> Iterator[ast.stmt]:
@@ -112,11 +100,9 @@ def _is_plain_function(statement: ast.stmt) -> bool:
 
 
 def _assigns_only(statement: ast.stmt, name: str) -> bool:
-    if isinstance(statement, ast.Assign):
-        targets = statement.targets
-    else:
-        targets = [statement.target] if isinstance(statement, ast.AnnAssign) else []
-    return [ast.unparse(target) for target in targets] == [name]
+    if isinstance(statement, ast.AnnAssign):
+        return ast.unparse(statement.target) == name
+    return isinstance(statement, ast.Assign) and list(map(ast.unparse, statement.targets)) == [name]
 
 
 def _nodes(statements: Iterable[ast.AST]) -> Iterator[ast.AST]:
@@ -175,13 +161,10 @@ def _hands_on_a_module(statements: list[ast.stmt], modules: set[str]) -> bool:
     aliases = [node for node in nodes if isinstance(node, ast.alias)]
     bound = {alias.asname or alias.name for alias in aliases if alias.name.rpartition(".")[2] in modules}
     # `from solve import solve` binds the function, and not its module.
-    bound -= {
-        alias.asname or alias.name
-        for node in nodes
-        if isinstance(node, ast.ImportFrom)
-        for alias in node.names
-        if alias.name == (node.module or "").rpartition(".")[2]
-    }
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            module = (node.module or "").rpartition(".")[2]
+            bound -= {alias.asname or alias.name for alias in node.names if alias.name == module}
     before_a_dot = {node.value for node in nodes if isinstance(node, ast.Attribute)}
     return any(
         isinstance(node, ast.Name | ast.Attribute) and node not in before_a_dot and ast.unparse(node) in bound

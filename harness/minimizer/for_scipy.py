@@ -9,8 +9,7 @@ from typing import Any, NoReturn
 
 from scipy.optimize import OptimizeResult
 
-from harness.engine.arguments import SolverLike
-from harness.engine.resolve import resolve_algorithm
+from harness.engine.resolve import SolverLike, resolve_algorithm
 from harness.minimizer.calls import Point
 from harness.minimizer.solving import Controls, solve
 from suites.compiled import Vector

@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 from algorithms.solver import Unsupported
-from harness.engine.arguments import SolverLike
-from harness.engine.resolve import resolve_algorithm
+from harness.engine.resolve import SolverLike, resolve_algorithm
 from harness.minimizer.calls import Allowance, Calls, Point
 from harness.minimizer.searching import Search, runs_compiled
 from harness.records.budget import Budget

@@ -13,7 +13,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -32,7 +32,7 @@ from suites.tools.textfile import decode
 class Bundle:
     main: str  # the module that the user named
     root: str
-    files: dict[str, tuple[str, bytes]]  # each module's path and source
+    files: dict[str, tuple[str, bytes]] = field(hash=False)  # each module's path and source
 
     @classmethod
     def collect(cls, main: str, root: Path, path: Path) -> "Bundle":

@@ -68,9 +68,8 @@ def _find_file(place: str, roots: list[Path]) -> Bundle:
     path = next((candidate.resolve() for candidate in candidates if candidate.is_file()), None)
     if path is None:
         folder = candidates[0].parent
-        raise unknown(
-            f"file in {folder}:", candidates[0].name, sorted(file.name for file in folder.glob("*.py"))
-        )
+        present = sorted(file.name for file in folder.glob("*.py"))
+        raise unknown(f"file in {folder}:", candidates[0].name, present)
     return Bundle.collect(path.stem.replace(".", "_"), path.parent, path)
 
 

@@ -64,6 +64,7 @@ class UserSolver(Solver):
         return self.call(objective, f.constraints, f.record, start)
 
     def call(self, objective: Any, constraints: Any, record: Any, start: Start) -> Ending:
+        integrality = np.zeros(len(start.x0), bool) if start.integrality is None else start.integrality
         offered = {
             "lower": start.lower.copy(),
             "upper": start.upper.copy(),
@@ -71,9 +72,7 @@ class UserSolver(Solver):
             "rng": start.rng,
             "record": record,
             "constraints": constraints if Feature.CONSTRAINTS in start.features else None,
-            "integrality": np.zeros(len(start.x0), bool)
-            if start.integrality is None
-            else start.integrality.copy(),
+            "integrality": integrality.copy(),
             "objectives": 2 if Feature.OBJECTIVES in start.features else 1,
         }
         options = {key: value for key, value in self.options.items() if not (self.assisted and key == ASSIST)}

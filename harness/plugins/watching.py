@@ -27,7 +27,6 @@ _STARTERS = (
     *("multiprocessing.popen_forkserver", "joblib.externals.loky.backend.popen_loky_posix"),
 )
 
-
 Handler = Callable[..., None]
 
 

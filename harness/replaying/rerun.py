@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.engine import live_objects
-from harness.engine.arguments import SolverLike, SuiteLike
+from harness.engine.resolve import SolverLike, SuiteLike
 from harness.records.run import Run, Status
 from harness.replaying.apart import replay_apart
 from harness.replaying.choosing import choose_run

@@ -19,7 +19,7 @@ from harness.report.cocopp_pages import check_cocopp, cocopp_suites, write_cocop
 from harness.report.page import render
 from harness.report.payload import payload
 from harness.report.replays import Replays
-from harness.report.report_files import PAGE, check_report
+from harness.report.report_files import PAGE, PAPER, check_report
 from harness.report.surrogate_page import write_surrogate_page
 from harness.results import Results
 from harness.store import FILE_NAME
@@ -80,6 +80,17 @@ def write_report(
     folder = Path(folder)
     sources = [folder] if (folder / FILE_NAME).exists() else []
     return write_pages(results, folder, sources, cocopp=cocopp, expensive=expensive, budget=budget)
+
+
+def report_on_folder(folder: Path, paper: bool = False, cocopp: bool = False) -> Path:
+    """Write the report on all the runs of a results folder, in that folder."""
+    results = Results.load(folder)
+    page = write_pages(results, folder, [folder], cocopp=cocopp, of_folder=True)
+    if paper:
+        from harness.report.paper import write_paper
+
+        write_paper(results, folder / PAPER)
+    return page
 
 
 def write_pages(

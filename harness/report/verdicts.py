@@ -3,6 +3,9 @@
 import re
 from xml.etree import ElementTree
 
+from rich.console import Console
+from rich.table import Table
+
 from harness.analysis.regression import Check, Verdict
 from harness.analysis.significance import Finding
 from harness.records.grouping import counted
@@ -32,6 +35,20 @@ def rows(check: Check) -> list[list[str]]:
 def reasons(check: Check) -> list[str]:
     """Where each algorithm failed, and by how much."""
     return [f"{verdict.algorithm}: {reason}" for verdict in check.verdicts for reason in _reasons(verdict)]
+
+
+def show(check: Check) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    table = Table(box=None, pad_edge=False)
+    for column in COLUMNS:
+        is_text = column in ("algorithm", "result")
+        table.add_column(column, justify="left" if is_text else "right", overflow="fold")
+    for verdict, row in zip(check.verdicts, rows(check)):
+        table.add_row(*row, style=None if verdict.passed else "red")
+    console.print(table)
+    for line in ("", *check.notes, *reasons(check)):
+        console.print(line, soft_wrap=True)
+    console.print(headline(check), style="bold green" if check.passed else "bold red", soft_wrap=True)
 
 
 def markdown(check: Check) -> str:

@@ -55,6 +55,25 @@ def _origin(
     return None, None
 
 
+def changes(old: Version, new: Version) -> list[str]:
+    """What differs between two versions of a label, in words."""
+    if old.version.partition("-")[0] == new.version.partition("-")[0]:
+        return ["nothing; the runs were made again with --fresh"]
+    if old.command is None or new.command is None:
+        return ["unknown, as its command was not recorded"]
+    sides = []
+    for spec, command in ((old.spec, old.command), (new.spec, new.command)):
+        name, options = split_spec(spec or "")
+        settings = {key: command.settings[key] for key in ("budget", "seed", "restarts")}
+        sides.append({"algorithm": name or "a Python object", **options, **settings, "label": None})
+    keys = dict.fromkeys([*sides[0], *sides[1]])
+    pairs = ((key, *(side.get(key, "default") for side in sides)) for key in keys)
+    if differences := [f"{key} {was} -> {now}" for key, was, now in pairs if was != now]:
+        return differences
+    packages = ((name, old.command.packages.get(name), now) for name, now in new.command.packages.items())
+    return ["the code", *(f"{name} {was} -> {now}" for name, was, now in packages if was not in (None, now))]
+
+
 def named(folder: Path, text: str) -> list[Version]:
     """The versions of `LABEL`, or the one of `LABEL@VERSION`."""
     known = versions(folder)

@@ -7,6 +7,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
 from harness.display import blocks
 from harness.exchange.kinds import STUDY_PAGE
 from harness.report.page import write_page
@@ -15,6 +20,7 @@ from harness.studies.claims import RULE, Claim, Verdict
 from harness.studies.study import Lab, Section, Study
 
 COLUMNS = ("Claim", "Paper", "Ours", "Kind", "Verdict")
+_STYLES = {"reproduced": "green", "close": "yellow", "not reproduced": "bold red", "not tested": "dim"}
 
 
 def claims_of(section: Section) -> list[Claim]:
@@ -30,6 +36,17 @@ def tally(sections: Sequence[Section]) -> str:
     counts = Counter(claim.verdict for section in sections for claim in claims_of(section))
     order = (Verdict.REPRODUCED, Verdict.CLOSE, Verdict.NOT_REPRODUCED, Verdict.NOT_TESTED)
     return f"Claims: {', '.join(f'{counts[v]} {v}' for v in order if counts[v] or v is order[0])}."
+
+
+def print_claims(sections: Sequence[Section]) -> None:
+    table = Table(*COLUMNS, box=box.SIMPLE_HEAD, pad_edge=False)
+    for section in sections:
+        if claims := claims_of(section):
+            table.add_row(Text(section.title, "bold"))
+        for claim in claims:
+            cells = map(Text, (claim.text, claim.paper, claim.ours, claim.kind))
+            table.add_row(*cells, Text(claim.verdict, _STYLES[claim.verdict]))
+    Console().print(table)
 
 
 def write_study(study: Study, sections: Sequence[Section], lab: Lab, command: str) -> Path:

@@ -3,12 +3,11 @@ import re
 
 import numpy as np
 import pytest
-import typer
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binomtest
 
-from harness.cli.reproduce import reproduce
+from harness.cli.app import build
 from harness.display.blocks import Cell, Table
 from harness.studies import Lab, Section, Stated, Study, catalogue, count, order, runtime, share
 from harness.studies.claims import Verdict, lead, runtime_interval, share_interval
@@ -87,9 +86,9 @@ def test_the_page_shows_verdicts_cuts_and_failed_runs(tmp_path, monkeypatch, cap
         yield Section("Table <1>", [runtime("[red]a <b>", 1, 3), order("b", [1]), share("c", 1, None)])
 
     monkeypatch.setattr(catalogue, "find", lambda name: (name, Study("A title", "A citation", run)))
-    with pytest.raises(typer.Exit) as stopped:
-        reproduce("toy", out=tmp_path / "résultats 1", jobs=1)
-    assert stopped.value.exit_code == 1
+    with pytest.raises(SystemExit) as stopped:
+        build(["reproduce"])(["reproduce", "toy", "--out", str(tmp_path / "résultats 1"), "--jobs", "1"])
+    assert stopped.value.code == 1
     page, printed = (tmp_path / "résultats 1" / "index.html").read_text("utf-8"), capsys.readouterr().out
     for text in ("1 reproduced, 1 not reproduced, 1 not tested", "One problem in place of 35."):
         assert text in page and text in printed

@@ -17,9 +17,9 @@ from harness.design.evolve.breeding import Evolution, Generation, summarize
 from harness.design.evolve.fitness import FitnessCache
 from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.design.settings import ITERATIONS, EvolveSettings
-from harness.engine.connecting import connect
 from harness.engine.progress import Bar
 from harness.engine.resolve import resolve_suite
+from harness.engine.tasks import connect
 from harness.records.budget import Budget
 from suites.suite import Selection
 from suites.tools.errors import InputError

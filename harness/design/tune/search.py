@@ -15,11 +15,10 @@ from harness.design.tune.overlap import functions_trained_on
 from harness.design.tune.plan import TUNED, Tuning
 from harness.design.tune.profile_gap import Gap, profile_gap
 from harness.design.tune.race import RULES, Race, Scores, stages
-from harness.engine.connecting import connect
 from harness.engine.dispatch import run_experiment
 from harness.engine.experiment import Experiment
 from harness.engine.progress import Bar
-from harness.engine.tasks import Tasks
+from harness.engine.tasks import Tasks, connect
 from harness.identity.algorithm import Algorithm
 from harness.records.grouping import grouped, label_of, trial_of
 from harness.records.run import Run

@@ -53,11 +53,10 @@ def stored_configuration(testbed: Testbed, algorithm: Algorithm, ledger: Ledger)
 def configuration(testbed: Testbed, algorithm: Algorithm) -> str | None:
     """The digest that the release would give it under this version of Python."""
     try:
-        return digest(
-            _solver(algorithm), _suite(testbed.choice.suite), testbed.restarts, testbed.seed, _DRIVER
-        )
+        solver, suite = _solver(algorithm), _suite(testbed.choice.suite)
     except _Unknown:
         return None
+    return digest(solver, suite, testbed.restarts, testbed.seed, _DRIVER)
 
 
 def unchanged(testbed: Testbed, algorithm: Algorithm) -> bool:

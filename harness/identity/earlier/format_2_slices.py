@@ -134,9 +134,8 @@ def _statement(node: ast.AST, module: str, path: Path, modules: frozenset[str]) 
                 binds |= _root(call.func)
     # `@step.register` changes `step`, and the names within a class are not the file's.
     if isinstance(node, _DEFINITIONS):
-        binds = {node.name} | {
-            name for d in node.decorator_list if "regist" in ast.unparse(d) for name in _root(d)
-        }
+        registries = (_root(call) for call in node.decorator_list if "regist" in ast.unparse(call))
+        binds = {node.name}.union(*registries)
     for part in ast.walk(node):
         if isinstance(part, ast.Global):
             binds.update(part.names)
@@ -192,10 +191,8 @@ def _global_names(node: ast.AST) -> set[str]:
     outside = [child for child in ast.iter_child_nodes(node) if child not in body]
     for statement in body:
         if isinstance(statement, ast.Assign):  # others may be local too; counting a name too many is safe
-            targets = (part for target in statement.targets for part in ast.walk(target))
-            local |= {
-                part.id for part in targets if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
-            }
+            names = (part for t in statement.targets for part in ast.walk(t) if isinstance(part, ast.Name))
+            local |= {name.id for name in names if isinstance(name.ctx, ast.Store)}
     declared = {name for part in ast.walk(node) if isinstance(part, ast.Global) for name in part.names}
     return (_names(body) - local) | declared | _names(outside)
 

@@ -16,9 +16,8 @@ from harness.design.tune.profile_gap import profile_gap
 from harness.design.tune.race import Race, stages
 from harness.design.tune.search import tune
 from harness.engine.config import read_config
-from harness.engine.connecting import connect
 from harness.engine.experiment import Experiment, Settings
-from harness.engine.tasks import Tasks
+from harness.engine.tasks import Tasks, connect
 from suites.tools.errors import InputError
 from tests.made_up import run_of
 

@@ -24,8 +24,7 @@ def failure_messages(
     """
     messages = []
     for label, failed in grouped((run for run in runs if run.status is not Status.OK), label_of).items():
-        groups = grouped(failed, _kind)
-        ranked = sorted(groups.values(), key=len, reverse=True)
+        ranked = sorted(grouped(failed, _kind).values(), key=len, reverse=True)
         messages += [_message(group, folder, provenance) for group in ranked[:MAX_MESSAGES]]
         if rest := sum(map(len, ranked[MAX_MESSAGES:])):
             messages.append(f"{label}: {rest:,} more runs ended for other reasons, which the report lists.")

@@ -8,21 +8,10 @@ import numpy as np
 from algorithms.adapters.scale import PROBES
 from algorithms.solver import HELP
 from harness.analysis.merits import merit_notices, on_feasible_points
-from harness.analysis.scales import (
-    beyond_optimum,
-    distances_by_run,
-    nobody_improved,
-    optimum_known,
-    scales,
-    stated_optimum,
-    target_counts,
-    targets_hit,
-)
-from harness.records.caveats import caveats
+from harness.analysis.scales import Targets, beyond_optimum, nobody_improved, optimum_known, stated_optimum
 from harness.records.definition import definition_of, present_revision
-from harness.records.grouping import counted, grouped, label_of, problem_of
-from harness.records.run import CONTRADICTED, FINAL_ONLY, Run, Status
-from suites.compiled import Matrix, Vector
+from harness.records.grouping import counted, gathered, grouped, label_of, problem_of
+from harness.records.run import CAVEATS, CONTRADICTED, FINAL_ONLY, Run, Status
 from suites.options import split_spec
 from suites.region import TINY
 from suites.suite import spell_numbers
@@ -38,19 +27,18 @@ _ON_ORIGIN = "The origin is a good point on COCO's suites: the option start=rand
 
 def notices(runs: Sequence[Run]) -> list[str]:
     runs = on_feasible_points(runs)
-    origins, units = scales(runs)
-    levels = distances_by_run(runs, units)
-    reached = targets_hit([run.trace.best for run in runs], origins, levels)
+    targets = Targets(runs)
+    reached = targets.hit_by([run.trace.best for run in runs])
     starts = [np.inf if run.f_start is None else run.sign * run.f_start for run in runs]
-    unsolved = list(compress(runs, (reached < target_counts(levels)) & ~np.isnan(origins)))
-    behind_x0 = list(compress(runs, reached < targets_hit(starts, origins, levels)))
+    unsolved = list(compress(runs, (reached < targets.counts) & ~np.isnan(targets.origins)))
+    behind_x0 = list(compress(runs, reached < targets.hit_by(starts)))
     by_label = grouped(runs, label_of)
     return [
         *_adapters(runs),
         *_help(runs),
         *_never_feasible(runs, by_label),
         *wrong_optima(runs),
-        *_coarse_targets(runs, origins, levels),
+        *_coarse_targets(runs, targets),
         *_no_improvement(runs),
         *merit_notices(runs),
         *_unused_budget(by_label, unsolved),
@@ -68,11 +56,8 @@ def _adapters(runs: Sequence[Run]) -> Iterator[str]:
 
 
 def _help(runs: Sequence[Run]) -> Iterator[str]:
-    helped: dict[str, dict[str, None]] = {}  # the labels for each kind of help, in order of appearance
-    for run in runs:
-        for kind in run.notes.get(HELP, ()):
-            helped.setdefault(kind, {})[run.algorithm] = None
-    sentences = [f"Helped by {kind}: {', '.join(labels)}." for kind, labels in helped.items()]
+    helped = gathered((kind, run.algorithm) for run in runs for kind in run.notes.get(HELP, ()))
+    sentences = [f"Helped by {kind}: {', '.join(dict.fromkeys(labels))}." for kind, labels in helped.items()]
     if helped.keys() - {PROBES}:  # every solver gets those
         sentences.append("Your own solver gets the peers' help with the option assist=true.")
     if sentences:
@@ -100,10 +85,11 @@ def wrong_optima(runs: Sequence[Run]) -> Iterator[str]:
         )
 
 
-def _coarse_targets(runs: Sequence[Run], origins: Vector, levels: Matrix) -> Iterator[str]:
+def _coarse_targets(runs: Sequence[Run], targets: Targets) -> Iterator[str]:
     """A huge f(x0) makes even the last share of the gap wide."""
     examples: dict[str, str] = {}
-    for run, origin, last in zip(runs, origins.tolist(), np.nanmin(levels, axis=1, initial=np.inf).tolist()):
+    last_levels = np.nanmin(targets.levels, axis=1, initial=np.inf)
+    for run, origin, last in zip(runs, targets.origins.tolist(), last_levels.tolist()):
         # Beside an optimum that may be zero, every error is a large share.
         is_not_zero = abs(origin) > TINY or (origin != 0 and origin == stated_optimum(run))
         if run.indicator.relative and is_not_zero and FAR_OFF * abs(origin) < run.trace.best - origin <= last:
@@ -170,11 +156,11 @@ def _final_only(runs: Sequence[Run]) -> Iterator[str]:
 
 
 def _caveats(runs: Sequence[Run]) -> Iterator[str]:
-    noted = ((sentence, run) for run in runs for sentence in caveats(run))
-    for sentence, pairs in grouped(noted, lambda pair: pair[0]).items():
-        labels = _some(list(dict.fromkeys(run.algorithm for _, run in pairs)))
-        functions = spell_numbers(run.function for _, run in pairs)
-        yield f"{labels}, {counted(len(pairs))} on f{functions}: {sentence}"
+    noted = (run for run in runs if isinstance(run.notes.get(CAVEATS), list))
+    for sentence, affected in gathered((text, run) for run in noted for text in run.notes[CAVEATS]).items():
+        labels = _some(list(dict.fromkeys(map(label_of, affected))))
+        functions = spell_numbers(run.function for run in affected)
+        yield f"{labels}, {counted(len(affected))} on f{functions}: {sentence}"
 
 
 def _outdated(runs: Sequence[Run]) -> Iterator[str]:

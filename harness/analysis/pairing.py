@@ -7,17 +7,8 @@ from typing import NamedTuple
 from harness.analysis.merits import on_feasible_points
 from harness.records.costs import cut
 from harness.records.definition import definition_of, difference
-from harness.records.grouping import (
-    UNLIMITED,
-    Trial,
-    counted,
-    grouped,
-    label_of,
-    plural,
-    same_start,
-    trial_of,
-)
-from harness.records.run import APART, Run
+from harness.records.grouping import Trial, counted, gathered, grouped, plural, same_start, trial_of
+from harness.records.run import APART, UNLIMITED, Run
 from suites.suite import spell_numbers
 
 MAX_APART = 5  # problems that are named as differing between sources
@@ -31,9 +22,8 @@ class Pairing(NamedTuple):
 def pair(runs: Sequence[Run]) -> Pairing:
     """Keep the trials that all algorithms ran, each up to the least of their budgets."""
     runs = on_feasible_points(runs)
-    trials = {
-        label: {trial_of(run): run for run in group} for label, group in grouped(runs, label_of).items()
-    }
+    by_label = gathered((run.algorithm, (trial_of(run), run)) for run in runs)
+    trials = {label: dict(pairs) for label, pairs in by_label.items()}
     shared, apart = _shared(trials)
     left_out = [
         f"{label}: {counted(len(trials.pop(label)))}, as it shares no problem with the rest."
@@ -60,24 +50,18 @@ def pair(runs: Sequence[Run]) -> Pairing:
                 f"{_what_differs(extra, kept)}."
             )
         if longer := sum(run.evaluations > budget for run, budget in zip(kept, budgets)):
-            left_out.append(
-                f"{label}: the end of {counted(longer)}, past the budget that all algorithms had."
-            )
+            end = f"the end of {counted(longer)}"
+            left_out.append(f"{label}: {end}, past the budget that all algorithms had.")
         paired[label] = [cut(run, budget) for run, budget in zip(kept, budgets)]
     return Pairing(paired, left_out)
 
 
 def _shared(trials: dict[str, dict[Trial, Run]]) -> tuple[set[Trial], list[str]]:
     """The trials in common, and the labels that had to go for any to remain."""
-    holders: dict[Trial, list[str]] = {}
-    for label, by_trial in trials.items():
-        for trial in by_trial:
-            holders.setdefault(trial, []).append(label)
-    by_holders: dict[tuple[str, ...], set[Trial]] = {}
-    for trial, labels in holders.items():
-        by_holders.setdefault(tuple(labels), set()).add(trial)
+    holders = gathered((trial, label) for label, by_trial in trials.items() for trial in by_trial)
+    by_holders = grouped(holders, lambda trial: tuple(holders[trial]))
     kept = max(by_holders, key=lambda labels: (len(labels), len(by_holders[labels])), default=())
-    return by_holders.get(kept, set()), [label for label in trials if label not in kept]
+    return set(by_holders.get(kept, ())), [label for label in trials if label not in kept]
 
 
 def _change(rivals: Sequence[Run]) -> str:

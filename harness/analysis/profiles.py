@@ -6,15 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harness.analysis import scales
 from harness.analysis.evidence import trial_weights
-from harness.analysis.scales import (
-    best_value,
-    nobody_improved,
-    resolution,
-    start_value,
-    starts_infeasible,
-    time_to_optimum,
-)
 from harness.analysis.steps import Steps
 from harness.records.run import Run
 from suites.compiled import Indices, Matrix, Vector
@@ -32,15 +25,16 @@ def solving_times(paired: Sequence[Sequence[Run]], tolerances: ArrayLike) -> Mat
     taus = np.atleast_1d(tolerances)
     times = np.full((len(taus), len(paired), max(map(len, paired), default=0)), np.inf)
     for trial, rivals in enumerate(zip(*paired)):
-        f_start, f_least = start_value(rivals), best_value(rivals)
-        improved = f_least < (math.inf if starts_infeasible(rivals) else f_start)
-        levels = np.maximum(taus * (f_start - f_least), resolution(rivals)) if improved else None
+        f_start, f_least = scales.start_value(rivals), scales.best_value(rivals)
+        improved = f_least < (math.inf if scales.starts_infeasible(rivals) else f_start)
+        levels = np.maximum(taus * (f_start - f_least), scales.resolution(rivals)) if improved else None
         for algorithm, run in enumerate(rivals):
             if levels is not None:
                 times[:, algorithm, trial] = run.trace.hitting_times(levels, f_least)
             # A run that was stopped at its problem's precision was not allowed to do better.
             if run.precision is not None or not improved:
-                times[:, algorithm, trial] = np.minimum(times[:, algorithm, trial], time_to_optimum(run))
+                stop = scales.time_to_optimum(run)
+                times[:, algorithm, trial] = np.minimum(times[:, algorithm, trial], stop)
     return times
 
 
@@ -48,7 +42,7 @@ def profile_weights(paired: Sequence[Sequence[Run]]) -> Vector:
     """Each trial's weight. Where nobody improved and no optimum is known, solving has no meaning."""
     weights = trial_weights(paired)
     for trial, rivals in enumerate(zip(*paired)):
-        if nobody_improved(rivals) and best_value(rivals) < math.inf:
+        if scales.nobody_improved(rivals) and scales.best_value(rivals) < math.inf:
             weights[trial] = 0
     return weights
 

@@ -1,10 +1,9 @@
 """The regression gate: has a candidate lost ground to its baseline, beyond chance?"""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from harness.analysis.baseline import Record, Records, on_numbers_of
-from harness.analysis.cautions import compared_by_merit, falls, outside_bounds
 from harness.analysis.losses import Pairs
 from harness.analysis.significance import Finding, LossTests, corrections_for, power_notes
 from harness.records.grouping import Trial, counted, grouped, same_start
@@ -17,6 +16,11 @@ from suites.tools.errors import InputError
 
 ALPHA = 0.01
 MIN_EFFECT = 0.05
+LARGE_FALL = 0.05  # in the overall score
+LARGE_FALL_IN_PART = 0.1  # on one function or in one dimension, where chance does more
+MAX_NAMED = 3
+# A solver that has always left its bounds does so more or less often by chance.
+NOTABLE_RISE = 1.2
 
 
 class Verdict(NamedTuple):
@@ -63,9 +67,10 @@ def compare(
         changed[label] = _changed(before, candidate.get(label, {}), clashes)
         shared[label] = _paired(before, candidate.get(label, {}), changed[label])
     if not any(shared.values()):
-        if reasons := sorted({reason for by_trial in changed.values() for reason in by_trial.values()}):
-            if reasons == [_OTHER_MEASURE]:
-                raise InputError(f"The two sides cannot be compared: {_OTHER_MEASURE}.")
+        reasons = sorted({reason for by_trial in changed.values() for reason in by_trial.values()})
+        if reasons == [_OTHER_MEASURE]:
+            raise InputError(f"The two sides cannot be compared: {_OTHER_MEASURE}.")
+        if reasons:
             raise InputError(f"The two sides ran other problems: {'; '.join(reasons)}. {_SAVE_AGAIN}")
         raise InputError(
             f"The two sides have no run in common. The baseline has {_coverage(baseline)}; "
@@ -147,24 +152,22 @@ def _notes(baseline: Records, candidate: Records, shared: dict[str, _Shared]) ->
     for label, after in candidate.items():
         before = baseline.get(label, {})
         if new := after.keys() - before.keys():
-            notes.append(
-                f"{label}: the baseline lacks {counted(len(new))}, left unchecked: {_places(list(new))}."
-            )
+            notes.append(f"{label}: the baseline lacks {counted(len(new))}, left unchecked: {_places(new)}.")
         if differing := sum(before[trial].budget != after[trial].budget for trial in shared.get(label, {})):
             notes.append(f"{label}: budgets differ on {counted(differing)}, compared up to the smaller.")
     return notes
 
 
 def _cautions(verdict: Verdict, shared: _Shared) -> list[str]:
+    """What does not fail the check, and should be seen all the same."""
     pairs = list(shared.values())
-    sentences = [*compared_by_merit(pairs), *outside_bounds(pairs)]
+    sentences = [*_compared_by_merit(pairs), *_outside_bounds(pairs)]
     if verdict.passed and verdict.overall:
-        parts = [(finding.place, finding.scores) for finding in (*verdict.functions, *verdict.dimensions)]
-        sentences += falls(verdict.overall.scores, parts)
+        sentences += _falls(verdict.overall, [*verdict.functions, *verdict.dimensions])
     return [f"{verdict.algorithm}: {sentence}" for sentence in sentences]
 
 
-def _places(trials: Sequence[Trial]) -> str:
+def _places(trials: Collection[Trial]) -> str:
     places = []
     for suite in sorted({trial[0] for trial in trials}):
         functions, dims, instances = map(spell_numbers, zip(*(t[1:4] for t in trials if t[0] == suite)))
@@ -175,3 +178,43 @@ def _places(trials: Sequence[Trial]) -> str:
 def _coverage(records: Records) -> str:
     trials = [trial for by_trial in records.values() for trial in by_trial]
     return f"{', '.join(records)} on {_places(trials)}" if trials else "no runs"
+
+
+def _falls(overall: Finding, parts: Sequence[Finding]) -> Iterator[str]:
+    """Point out large falls in the score of an algorithm that passed."""
+    large = sorted((part for part in parts if part.fall >= LARGE_FALL_IN_PART), key=lambda part: -part.fall)
+    if overall.fall >= LARGE_FALL:
+        large.insert(0, overall)
+    if large:
+        named = [f"{f.place} from {f.scores[0]:.3f} to {f.scores[1]:.3f}" for f in large[:MAX_NAMED]]
+        if len(large) > MAX_NAMED:
+            named.append(f"and in {counted(len(large) - MAX_NAMED, 'more place')}")
+        yield (
+            f"it passes, but its score fell {', '.join(named)}. "
+            "That is within chance for so few runs, or below the least effect."
+        )
+
+
+def _outside_bounds(pairs: Sequence[tuple[Record, Record]]) -> Iterator[str]:
+    known = [(old, new) for old, new in pairs if old.outside is not None and new.outside is not None]
+    before, after = (sum(pair[side].outside or 0 for pair in known) for side in (0, 1))
+    expected = sum((old.outside or 0) * new.budget / old.budget for old, new in known)
+    if after > NOTABLE_RISE * expected:
+        yield (
+            f"points outside the bounds rose from {before:,} to {after:,}, in "
+            f"{sum(bool(new.outside) for _, new in known):,} of {counted(len(known))}. "
+            "Each costs an evaluation and has no value."
+        )
+    if uncompared := sum(new.outside or 0 for old, new in pairs if old.outside is None):
+        yield (
+            f"{counted(uncompared, 'point')} lay outside the bounds. "
+            "The baseline has no such count to compare with."
+        )
+
+
+def _compared_by_merit(pairs: Sequence[tuple[Record, Record]]) -> Iterator[str]:
+    if count := sum(old.indicator is Indicator.MERIT for old, _ in pairs):
+        yield (
+            f"{counted(count)} compared by the merit of an earlier release, which does not say which points "
+            "were feasible, and understates a loss among them. Run again with --fresh, and save the baseline."
+        )

@@ -119,9 +119,8 @@ def beyond_optimum(rivals: Sequence[Run]) -> tuple[float, float] | None:
     if optimum is None or not run.indicator.relative:
         return None
     best = min(best_value(rivals), start)
-    rounding = max(
-        run.indicator.targets[-1] * (start - optimum), 8 * np.spacing(abs(optimum)), resolution(rivals)
-    )
+    last_target = run.indicator.targets[-1] * (start - optimum)
+    rounding = max(last_target, 8 * np.spacing(abs(optimum)), resolution(rivals))
     return (run.sign * best, run.sign * optimum) if best < optimum - rounding else None
 
 
@@ -172,6 +171,14 @@ def target_counts(distances: Matrix) -> Indices:
     return np.asarray((~np.isnan(distances)).sum(axis=1))
 
 
-def targets_hit(values: ArrayLike, origins: Vector, distances: Matrix) -> Indices:
-    """The number of each run's targets that its value hits."""
-    return np.asarray(((np.asarray(values) - origins)[:, None] <= distances).sum(axis=1))
+class Targets:
+    """Each run's targets, as `levels` above the origin of its problem."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.origins, units = scales(runs)
+        self.levels = distances_by_run(runs, units)
+        self.counts = target_counts(self.levels)
+
+    def hit_by(self, values: ArrayLike) -> Indices:
+        """The number of each run's targets that its value hits."""
+        return np.asarray(((np.asarray(values) - self.origins)[:, None] <= self.levels).sum(axis=1))

@@ -31,6 +31,10 @@ class Finding(NamedTuple):
     def place(self) -> str:
         return f"{self.preposition} {self.where}".lstrip()
 
+    @property
+    def fall(self) -> float:
+        return self.scores[0] - self.scores[1]
+
 
 class Corrections(NamedTuple):
     """The factors on p-values."""
@@ -51,9 +55,8 @@ class LossTests:
 
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
-        self._by_function = [
-            pairs.losses(trials[pairs.distinct[trials]]) for trials in pairs.functions.values()
-        ]
+        by_function = (trials[pairs.distinct[trials]] for trials in pairs.functions.values())
+        self._by_function = list(map(pairs.losses, by_function))
         self.overall = _joined(self._by_function)
         self.functions = [
             self._part(f"{suite} f{number} {pairs.records[trials[0]][0].name}".strip(), "on", trials)

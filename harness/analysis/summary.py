@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.analysis.evidence import trial_weights
 from harness.analysis.merits import on_feasible_points
-from harness.analysis.scales import distances_by_run, optimum_known, scales, target_counts, targets_hit
+from harness.analysis.scales import Targets, optimum_known
 from harness.records.grouping import positions
 from harness.records.run import Run, Status
 
@@ -27,28 +27,26 @@ class Summary(NamedTuple):
 def summarize(runs: Sequence[Run], by_dimension: bool = False) -> list[Summary]:
     """A row for each algorithm, in order of appearance, or for each algorithm and dimension."""
     runs = on_feasible_points(runs)
-    origins, units = scales(runs)
-    distances = distances_by_run(runs, units)
-    shares = targets_hit([run.trace.best for run in runs], origins, distances) / target_counts(distances)
+    targets = Targets(runs)
+    shares = targets.hit_by([run.trace.best for run in runs]) / targets.counts
     groups = positions((run.algorithm, run.dimension if by_dimension else None) for run in runs)
     labels = list(dict.fromkeys(label for label, _ in groups))
     rows = []
     for (label, dimension), where in groups.items():
         group = [runs[i] for i in where.tolist()]
-        scored = where[np.isfinite(origins[where])]
+        scored = where[np.isfinite(targets.origins[where])]
         weights = trial_weights([[runs[i] for i in scored.tolist()]])
         known = [i for i in scored.tolist() if optimum_known(runs[i])]
-        rows.append(
-            Summary(
-                algorithm=label,
-                dimension=dimension,
-                runs=len(group),
-                failed=sum(run.status.failed for run in group),
-                unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
-                score=float(np.average(shares[scored], weights=weights)) if len(scored) else None,
-                solved=int((shares[known] == 1).sum()) if known else None,
-                evaluations=sum(run.evaluations for run in group),
-                seconds=sum(run.seconds for run in group),
-            )
+        row = Summary(
+            algorithm=label,
+            dimension=dimension,
+            runs=len(group),
+            failed=sum(run.status.failed for run in group),
+            unsupported=sum(run.status is Status.UNSUPPORTED for run in group),
+            score=float(np.average(shares[scored], weights=weights)) if len(scored) else None,
+            solved=int((shares[known] == 1).sum()) if known else None,
+            evaluations=sum(run.evaluations for run in group),
+            seconds=sum(run.seconds for run in group),
         )
+        rows.append(row)
     return sorted(rows, key=lambda row: (labels.index(row.algorithm), row.dimension or 0))

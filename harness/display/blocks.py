@@ -116,3 +116,7 @@ def cell_text(value: str | float | Cell | None) -> str:
     if value is None:
         return "\N{EN DASH}"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

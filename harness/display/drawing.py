@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 from matplotlib.transforms import Bbox
 
-from harness.display.blocks import REFERENCE_COLOUR, Plot, Style
+from harness.display.blocks import REFERENCE_COLOUR, Plot, Style, printable
 from harness.exchange.kinds import FIGURE, FIGURE_MARK
 from harness.exchange.outputs import replacing_bytes
 
@@ -70,9 +70,8 @@ def drawn(plots: Sequence[Plot], styles: dict[str, Style], kind: type[Figure] = 
             axes.set_title(_literal(plot.title), y=1, fontsize=8 if len(plots) == 1 else 6.5)
             axes.set_xlabel(_literal(plot.x_label) if place + columns >= len(plots) else "")
             axes.set_ylabel(_literal(plot.y_label) if place % columns == 0 else "")
-        figure.legend(
-            handles.values(), map(_wrapped, handles), loc="lower center", ncols=across, frameon=False
-        )
+        names = map(_wrapped, handles)
+        figure.legend(handles.values(), names, loc="lower center", ncols=across, frameon=False)
     return figure
 
 
@@ -115,9 +114,8 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
     else:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_minor_locator(NullLocator())
-    marked = sorted(
-        {x for line in plot.lines if line.shape == "line+markers" for x in np.ravel(line.x).tolist()}
-    )
+    with_markers = (line for line in plot.lines if line.shape == "line+markers")
+    marked = sorted({x for line in with_markers for x in np.ravel(line.x).tolist()})
     if 0 < len(marked) <= 7:
         axes.set_xticks(marked, [f"{x:g}" for x in marked])
         axes.set_xlim(marked[0] / 1.1, marked[-1] * 1.1)
@@ -127,10 +125,9 @@ def _draw(axes: Axes, plot: Plot, styles: dict[str, Style]) -> dict[str, Line2D]
 
 
 def _wrapped(label: str) -> str:
-    return "\n".join(
-        _literal(label[i : i + LEGEND_CHARACTERS]) for i in range(0, len(label), LEGEND_CHARACTERS)
-    )
+    lines = (label[i : i + LEGEND_CHARACTERS] for i in range(0, len(label), LEGEND_CHARACTERS))
+    return "\n".join(map(_literal, lines))
 
 
 def _literal(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")

@@ -137,11 +137,10 @@ def _read_baseline(path: Path) -> Records:
                 raise ValueError("a budget is below 1")
             for instance, repeat, status, packed, *facts in runs:
                 trial = (str(suite), int(function), int(dimension), int(instance), int(repeat))
-                record = Record(
-                    str(name), Status(status), int(budget), _unpacked(packed), **_read_facts(facts)
-                )
-                definition = definitions.get(trial[:4], Definition())
-                records.setdefault(str(label), {})[trial] = record._replace(definition=definition)
+                stated = _read_facts(facts)
+                stated["definition"] = definitions.get(trial[:4], Definition())
+                record = Record(str(name), Status(status), int(budget), _unpacked(packed), **stated)
+                records.setdefault(str(label), {})[trial] = record
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:

@@ -105,9 +105,8 @@ def _listed(refresh: bool) -> Hashes:
     except _Unavailable as cause:
         if known is None:
             raise _by_hand(LIST, path, cause) from None
-        print(
-            f"The archive's list could not be renewed ({cause}), so the cached one is used.", file=sys.stderr
-        )
+        note = f"The archive's list could not be renewed ({cause}), so the cached one is used."
+        print(note, file=sys.stderr)
         return known
     _save(path, content)
     return hashes

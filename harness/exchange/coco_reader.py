@@ -11,20 +11,12 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from harness.exchange import imported
 from harness.exchange.archives import ARCHIVE, Files, normalised
-from harness.exchange.coco_check import Sample, checked, samples_of
 from harness.exchange.coco_writer import COCO_SUITES, COMMENT, NO_VALUE
-from harness.exchange.imported import (
-    above,
-    c_number,
-    header_fields,
-    running_best,
-    text_of,
-    with_budgets,
-    with_repeats,
-)
-from harness.records.grouping import UNLIMITED, grouped, label_of, pool_of
-from harness.records.run import CONTRADICTED, Run
+from harness.exchange.membership import Sample, checked, samples_of
+from harness.records.grouping import grouped, label_of, pool_of
+from harness.records.run import CONTRADICTED, UNLIMITED, Run
 from suites.builtin.coco.bbob import FINAL_TARGET
 from suites.catalogue import SUITES
 from suites.measures.indicator import Indicator
@@ -55,9 +47,9 @@ def is_index(name: str) -> bool:
 
 def read_coco(source: Path, files: Files) -> list[Run]:
     """The runs of each algorithm in a folder or an archive."""
-    indexes = list(filter(is_index, files))
+    indexes = sorted(filter(is_index, files))
     try:
-        samples = dict(pair for index in sorted(indexes) for pair in _indexed_runs(files, index))
+        samples = dict(pair for index in indexes for pair in _indexed_runs(files, index))
     except _Malformed as error:
         raise InputError(f"{source}: {error}") from None
     if not samples:
@@ -67,7 +59,7 @@ def read_coco(source: Path, files: Files) -> list[Run]:
         dataclasses.replace(run, notes=notes | ({CONTRADICTED: True} if CONTRADICTED in run.notes else {}))
         for run in _with_one_name(list(samples), source_name(source))
     ]
-    return with_budgets(with_repeats(checked(runs, list(samples.values()))))
+    return imported.with_budgets(imported.with_repeats(checked(runs, list(samples.values()))))
 
 
 def source_name(source: Path) -> str:
@@ -79,7 +71,7 @@ class _Malformed(Exception):
 
 
 def _lines(files: Files, name: str) -> list[str]:
-    return text_of(files[name]()).splitlines()
+    return imported.text_of(files[name]()).splitlines()
 
 
 def _indexed_runs(files: Files, index: str) -> Iterator[tuple[Run, list[Sample]]]:
@@ -92,7 +84,7 @@ def _indexed_runs(files: Files, index: str) -> Iterator[tuple[Run, list[Sample]]
         elif not line or line.startswith("%"):
             continue
         elif re.search(r"\b(funcId|suite|algId|indicator)\s*=", line):
-            fields, label = header_fields(line), None
+            fields, label = imported.header_fields(line), None
             header = where
             if "indicator" not in fields:  # a bad header is an error even with no run below it
                 _template(fields, header)
@@ -159,9 +151,8 @@ def _listed_runs(
     timed = [f"{stem}.tdat" for stem in stems if f"{stem}.tdat" in files]
     by_time = [log for name in timed for log in _logs(files, name, template.indicator)]
     if len(by_target) < (ended := sum(entry[2] is not None for entry in entries)):
-        raise _Malformed(
-            f"{where} lists {ended} runs, but its data file holds {len(by_target)}: it is truncated."
-        )
+        held = len(by_target)
+        raise _Malformed(f"{where} lists {ended} runs, but its data file holds {held}: it is truncated.")
     for i, (entry, log) in enumerate(zip(entries, by_target)):
         notes = template.notes
         if len(log.errors) > 1 and log.errors[1] > log.errors[0]:  # a best value cannot rise
@@ -169,14 +160,9 @@ def _listed_runs(
         trace = _trace(log)
         if len(by_time) == len(by_target):
             # Whether a value that prints as a target has hit it is for the .dat file to say, as in cocopp.
-            between = [error + 1e-9 * abs(error) for error in by_time[i].errors]
-            log = _Log(
-                log.f_opt,
-                log.evaluations + by_time[i].evaluations,
-                log.errors + between,
-                log.constraint_calls + by_time[i].constraint_calls,
-                log.rows,
-            )
+            log.evaluations.extend(by_time[i].evaluations)
+            log.errors.extend(error + 1e-9 * abs(error) for error in by_time[i].errors)
+            log.constraint_calls.extend(by_time[i].constraint_calls)
             evaluations, finer = max(log.evaluations), _trace(log)
             hits = [each.hitting_times(template.indicator.targets, log.f_opt) for each in (trace, finer)]
             # On bbob-biobj-mixint the observer writes next to nothing into its .dat files.
@@ -201,14 +187,14 @@ def _listed_runs(
 
 def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
     logs: list[_Log] = []
-    f_opt, fresh = None, True
+    f_opt, fresh, has_two_objectives = None, True, indicator.of_hypervolume
     for number, line in enumerate(_lines(files, name), start=1):
         cells = line.split(None, 5)
         try:
             if not cells:
                 continue
             if cells[0].startswith("%"):
-                if indicator.of_hypervolume:  # its header has several lines
+                if has_two_objectives:  # its header has several lines
                     f_opt = -float(stated[1]) if (stated := _REFERENCE.search(line)) else f_opt
                 else:
                     f_opt = float(stated[1]) if (stated := _F_OPT.search(line)) else None
@@ -216,13 +202,12 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
                 continue
             calls = int(float(cells[1])) if indicator is Indicator.VIOLATION else 0
             evaluations = int(float(cells[0])) + calls
-            # With one objective, in every version of the format, the best error is third and the best value
-            # fifth.
-            text, value = (cells[1], "nan") if indicator.of_hypervolume else (cells[2], cells[4])
-            error = c_number(text)
-            if indicator.of_hypervolume and f_opt is None:
+            # With one objective, every version of the format has the best error third, the best value fifth.
+            text, value = (cells[1], "nan") if has_two_objectives else (cells[2], cells[4])
+            error = imported.c_number(text)
+            if has_two_objectives and f_opt is None:
                 raise ValueError
-            if indicator.of_hypervolume and not evaluations:  # an empty run shows an indicator of 0
+            if has_two_objectives and not evaluations:  # an empty run shows an indicator of 0
                 error = math.inf
             if not 0 <= evaluations < UNLIMITED or not math.isfinite(f_opt or 0):
                 raise ValueError
@@ -230,11 +215,9 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
                 logs.append(_Log(math.nan if f_opt is None else f_opt, [], [], [], []))
                 fresh = False
             if math.isnan(logs[-1].f_opt) and math.isfinite(error):  # no header states it
-                logs[-1] = logs[-1]._replace(f_opt=c_number(value) - error)
+                logs[-1] = logs[-1]._replace(f_opt=imported.c_number(value) - error)
         except (ValueError, IndexError, OverflowError):
-            wanted = (
-                "two numbers below a reference value" if indicator.of_hypervolume else "five or more numbers"
-            )
+            wanted = "two numbers below a reference value" if has_two_objectives else "five or more numbers"
             raise _Malformed(f"{name}, line {number}: expected {wanted}, not {line[:60]!r}.") from None
         if math.isfinite(error) and not (logs[-1].errors and error >= logs[-1].errors[-1]):
             logs[-1].rows[1:] = [line]
@@ -246,8 +229,8 @@ def _logs(files: Files, name: str, indicator: Indicator) -> list[_Log]:
 
 def _trace(log: _Log) -> Trace:
     errors = np.array(log.errors)
-    values = np.where(np.abs(errors) < NO_VALUE, above(log.f_opt, errors), np.inf)
-    return running_best(log.evaluations, values)
+    values = np.where(np.abs(errors) < NO_VALUE, imported.above(log.f_opt, errors), np.inf)
+    return imported.running_best(log.evaluations, values)
 
 
 def _with_one_name(runs: list[Run], name: str) -> list[Run]:

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import numpy as np
 
 from harness.exchange.files import file_names
-from harness.exchange.folders import Signature, write_folders, write_part
+from harness.exchange.folders import Signature, write_folders
 from harness.records.costs import known_constraint_calls, spent
 from harness.records.grouping import grouped, pool_of, trial_of
 from harness.records.run import Run
@@ -51,11 +51,7 @@ def by_coco_suite(runs: Sequence[Run]) -> dict[str, list[Run]]:
 
 
 def write_coco(runs: Sequence[Run], folder: Path) -> list[Path]:
-    def write(of_label: Sequence[Run], target: Path) -> None:
-        for name, text in coco_files(of_label):
-            write_part(target / name, text)
-
-    return write_folders(by_coco_suite(runs), folder, write, _SIGNATURE)
+    return write_folders(by_coco_suite(runs), folder, coco_files, _SIGNATURE)
 
 
 def write_files(files: dict[str, str], folder: Path) -> None:

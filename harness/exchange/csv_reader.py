@@ -9,17 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from harness.exchange import table_runs
 from harness.exchange.columns import TRACE_EXTRAS, TRACE_HEADER
-from harness.exchange.imported import above, running_best, with_budgets
+from harness.exchange.imported import above, running_best, with_budgets, with_caveat
 from harness.exchange.membership import apart, without_former_cec
 from harness.exchange.spellings import in_usual_spelling, labels_in_one_spelling
 from harness.exchange.spreadsheet import Table
-from harness.exchange.table_problems import Place, TableProblems
-from harness.exchange.table_runs import check_told_apart, lone_names, split_runs, trials_of
-from harness.records.caveats import with_caveat
+from harness.exchange.table_runs import Place, TableProblems
 from harness.records.fields import EXTRA_COSTS, FIELDS
-from harness.records.grouping import UNLIMITED, grouped, positions, problem_of
-from harness.records.run import FINAL_ONLY, Run, Status
+from harness.records.grouping import gathered, positions, problem_of
+from harness.records.run import FINAL_ONLY, UNLIMITED, Run, Status
 from suites.catalogue import SUITES
 from suites.compiled import Indices, Vector
 from suites.measures.indicator import Indicator
@@ -63,50 +62,52 @@ def read_table(path: Path, beside: Sequence[Run] = (), suites: Collection[str] =
     if {"status", "seconds"} <= set(table.header) and "run_evaluations" not in table.columns:
         raise InputError(f"{path} has one row for each run, and so no runtimes. Export with --format trace.")
     decimal = table.decimal_mark((*_REAL, *_WHOLE))
-    numbers = {name: np.array(table.numbers(name, decimal, name in _WHOLE)) for name in (*_REAL, *_WHOLE)}
-    texts = {name: table.texts(name, name in _USERS_TEXT) for name in _NAMES if name not in numbers}
-    _check_filled(table, texts, numbers)
+    for name in (*_REAL, *_WHOLE):
+        table.read_numbers(name, decimal, whole=name in _WHOLE)
+    for name in _NAMES.keys() - table.numbers.keys():
+        table.read_texts(name, may_be_padded=name in _USERS_TEXT)
+    texts, numbers = table.texts, table.numbers
+    _check_filled(table)
     texts["function"] = in_usual_spelling(texts["function"])
-    texts["suite"] = _suites(table, texts, suites)
+    texts["suite"] = _suites(table, suites)
     dimensions, instances = (numbers[name].astype(int).tolist() for name in ("dimension", "instance"))
     places = list(zip(texts["suite"], texts["function"], dimensions, instances))
     problems = TableProblems(beside, set(places))
-    trials = trials_of(table, texts, places, problems)
+    trials = table_runs.trials_of(table, places, problems)
     texts["algorithm"], caveats = labels_in_one_spelling(
         texts["algorithm"], trials, numbers["evaluations"].tolist(), table.is_verbatim
     )
     by_run = positions(zip(texts["algorithm"], trials))
-    check_told_apart(table, by_run)
-    parts = [rows for where in by_run.values() for rows in split_runs(table, numbers, where)]
-    runs = [_run(table, texts, numbers, rows, places[rows[0]], problems) for rows in parts]
+    table_runs.check_told_apart(table, by_run)
+    parts = [rows for where in by_run.values() for rows in table_runs.split_runs(table, where)]
+    runs = [_run(table, rows, places[rows[0]], problems) for rows in parts]
     runs = _numbered(runs, [trials[rows[0]].repeat for rows in parts])
     runs = [functools.reduce(with_caveat, caveats.get(run.algorithm, ()), run) for run in runs]
     if len(parts) == len(table.lines) and "run_evaluations" not in table.columns:
         runs = [dataclasses.replace(run, notes=run.notes | {FINAL_ONLY: True}) for run in runs]
     else:
-        for i, cell in lone_names(texts, numbers, parts).items():
+        for i, cell in table_runs.lone_names(table, parts).items():
             doubt = f"{cell!r} stands on line {table.lines[parts[i][0]]} alone, as a run of its own."
             runs[i] = with_caveat(runs[i], f"{doubt} Is it misspelt?")
     return with_budgets(without_former_cec(runs) if "indicator" in table.columns else runs)
 
 
-def _suites(table: Table, texts: dict[str, list[str]], others: Collection[str]) -> list[str]:
+def _suites(table: Table, others: Collection[str]) -> list[str]:
     """An empty cell takes the one suite that its function has on other rows, or that of the other sources."""
-    cells = texts["suite"] if table.is_verbatim else in_usual_spelling(texts["suite"])
+    cells = table.texts["suite"] if table.is_verbatim else in_usual_spelling(table.texts["suite"])
     if all(cells):
         return cells
-    functions = list(zip(texts["algorithm"], texts["function"]))
-    stated = grouped(
-        {(function, cell) for function, cell in zip(functions, cells) if cell}, lambda pair: pair[0]
-    )
-    only = {function: pairs[0][1] for function, pairs in stated.items() if len(pairs) == 1}
+    functions = list(zip(table.texts["algorithm"], table.texts["function"]))
+    stated = gathered({(function, cell) for function, cell in zip(functions, cells) if cell})
+    only = {function: suites[0] for function, suites in stated.items() if len(suites) == 1}
     cells = [cell or only.get(function, "") for function, cell in zip(functions, cells)]
     if len(others) > 1 and not all(cells):
         raise InputError(f"{table.path} could be on {' or '.join(sorted(others))}. Give it a column `suite`.")
     return [cell or next(iter(others), UNNAMED_SUITE) for cell in cells]
 
 
-def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, Vector]) -> None:
+def _check_filled(table: Table) -> None:
+    texts, numbers = table.texts, table.numbers
     for name in REQUIRED[:-1]:
         empty = np.isnan(numbers[name]) if name in numbers else [not text.strip() for text in texts[name]]
         if np.any(empty):
@@ -118,18 +119,10 @@ def _check_filled(table: Table, texts: dict[str, list[str]], numbers: dict[str, 
         raise table.fault(int(numbers["dimension"].argmin()), "dimension must be at least 1.")
 
 
-def _run(
-    table: Table,
-    texts: dict[str, list[str]],
-    numbers: dict[str, Vector],
-    rows: Indices,
-    place: Place,
-    problems: TableProblems,
-) -> Run:
-    first = int(rows[0])
-    stated: dict[str, Any] = {
-        name: numbers[name][first].item() for name in numbers if not math.isnan(numbers[name][first])
-    }
+def _run(table: Table, rows: Indices, place: Place, problems: TableProblems) -> Run:
+    texts, numbers, first = table.texts, table.numbers, int(rows[0])
+    in_first_row = {name: column[first].item() for name, column in numbers.items()}
+    stated: dict[str, Any] = {name: value for name, value in in_first_row.items() if not math.isnan(value)}
     stated |= {name: texts[name][first] for name in texts if texts[name][first]}
     is_ours = "indicator" in stated  # then it states all, and an empty cell means "unknown"
     facts: dict[str, Any] = {"budget": UNLIMITED, "indicator": Indicator.SHARE}
@@ -139,11 +132,9 @@ def _run(
         facts |= {"seed": int(stated["seed"])} if stated.get("seed", "").isdigit() else {}
         facts |= {"maximize": convert("maximize", bool, stated["maximize"])} if "maximize" in stated else {}
         if is_ours:
-            facts |= {
-                "indicator": Indicator(stated["indicator"]),
-                "status": Status(stated.get("status", "ok")),
-                "definition": next(filter(None, (texts["definition"][row] for row in rows.tolist())), ""),
-            }
+            facts["indicator"] = Indicator(stated["indicator"])
+            facts["status"] = Status(stated.get("status", "ok"))
+            facts["definition"] = next(filter(None, (texts["definition"][row] for row in rows.tolist())), "")
     except ValueError as error:
         raise table.fault(first, str(error)) from None
 

@@ -13,6 +13,8 @@ from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
 from suites.tools.errors import InputError
 
+FilesOf = Callable[[Sequence[Run]], Iterator[tuple[str, str]]]  # the name and text of each file of a label
+
 
 class Signature(NamedTuple):
     """What tells an earlier export, which may be replaced, from a folder with anyone else's files."""
@@ -91,10 +93,7 @@ def export_folders(suites: Mapping[str, Sequence[Run]], folder: Path) -> dict[Pa
 
 
 def write_folders(
-    suites: Mapping[str, Sequence[Run]],
-    folder: Path,
-    write: Callable[[Sequence[Run], Path], None],
-    signature: Signature,
+    suites: Mapping[str, Sequence[Run]], folder: Path, files: FilesOf, signature: Signature
 ) -> list[Path]:
     """Write the folders of an export, and list them. None is replaced before all are written."""
     kind = Kind("an earlier export in this format", signature.fits)
@@ -103,5 +102,7 @@ def write_folders(
         check_folder(target, kind)
     with ExitStack() as unfinished:
         for target, runs in exports.items():
-            write(runs, unfinished.enter_context(replacing_folder(target, kind)))
+            draft = unfinished.enter_context(replacing_folder(target, kind))
+            for name, text in files(runs):
+                write_part(draft / name, text)
     return list(exports)

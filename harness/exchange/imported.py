@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.records.grouping import UNLIMITED, grouped, problem_of
-from harness.records.run import Run
+from harness.records.grouping import grouped, problem_of
+from harness.records.run import CAVEATS, UNLIMITED, Run
 from suites.compiled import Vector
 from suites.measures.trace import Trace
 from suites.tools.textfile import decode
@@ -61,6 +61,10 @@ def above(f_opt: float, errors: ArrayLike) -> Vector:
     rounded_up = values - f_opt > errors
     values[rounded_up] = np.nextafter(values[rounded_up], -np.inf)
     return values
+
+
+def with_caveat(run: Run, sentence: str) -> Run:
+    return dataclasses.replace(run, notes=run.notes | {CAVEATS: [*run.notes.get(CAVEATS, ()), sentence]})
 
 
 def with_repeats(runs: Sequence[Run]) -> list[Run]:

@@ -4,14 +4,14 @@ The format states neither budgets nor optima. Our export adds those under a key 
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from harness.exchange.files import file_names
-from harness.exchange.folders import Signature, write_folders, write_part
+from harness.exchange.folders import Signature, write_folders
 from harness.records.costs import spent
-from harness.records.fields import extra_costs
+from harness.records.fields import EXTRA_COSTS
 from harness.records.grouping import grouped, trial_of
 from harness.records.run import Run
 from suites.builtin.cec2022.problems import IOH_OFFSET
@@ -38,14 +38,15 @@ def logs_errors(run: Run) -> bool:
 
 
 def write_ioh(runs: Sequence[Run], folder: Path) -> list[Path]:
-    def write(of_label: Sequence[Run], target: Path) -> None:
-        for on_function in grouped(sorted(of_label, key=trial_of), lambda run: run.function).values():
-            _write_function(on_function, target)
-
-    return write_folders(grouped(runs, lambda run: run.suite), folder, write, _SIGNATURE)
+    return write_folders(grouped(runs, lambda run: run.suite), folder, _files, _SIGNATURE)
 
 
-def _write_function(runs: Sequence[Run], folder: Path) -> None:
+def _files(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
+    for on_function in grouped(sorted(runs, key=trial_of), lambda run: run.function).values():
+        yield from _files_of_function(on_function)
+
+
+def _files_of_function(runs: Sequence[Run]) -> Iterator[tuple[str, str]]:
     first = runs[0]
     number, name = first.function, first.name or f"f{first.function}"
     if first.suite.partition(":")[0] == "bbob":
@@ -57,7 +58,7 @@ def _write_function(runs: Sequence[Run], folder: Path) -> None:
     for dimension, pool in grouped(runs, lambda run: run.dimension).items():
         path, logs = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat", list(map(_rows, pool))
         lines = ("evaluations raw_y\n" + "".join(f"{count} {y!r}\n" for count, y in log) for log in logs)
-        write_part(folder / path, "".join(lines))
+        yield path, "".join(lines)
         scenarios.append({"dimension": dimension, "path": path, "runs": list(map(_listed, pool, logs))})
     index = {
         "version": "0.3.5",  # of the format
@@ -69,7 +70,7 @@ def _write_function(runs: Sequence[Run], folder: Path) -> None:
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,
     }
-    write_part(folder / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1) + "\n")
+    yield f"IOHprofiler_{stem}.json", json.dumps(index, indent=1) + "\n"
 
 
 def _rows(run: Run) -> list[tuple[int, float]]:
@@ -84,9 +85,8 @@ def _rows(run: Run) -> list[tuple[int, float]]:
 
 def _listed(run: Run, rows: list[tuple[int, float]]) -> dict[str, Any]:
     count, value = rows[max(len(run.trace), 1) - 1]
-    facts = {key: getattr(run, key) for key in KEPT} | extra_costs(run)
-    if run.definition:
-        facts["definition"] = run.definition
+    facts = {key: getattr(run, key) for key in KEPT}
+    facts |= {key: getattr(run, key) for key in (*EXTRA_COSTS, "definition") if getattr(run, key)}
     return {
         "instance": run.instance,
         "evals": rows[-1][0],

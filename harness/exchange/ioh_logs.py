@@ -14,6 +14,7 @@ import numpy as np
 from harness.exchange.archives import Files, normalised
 from harness.exchange.imported import c_number, header_fields, text_of
 from harness.exchange.ioh_format import NO_VALUE, OURS
+from harness.records.grouping import grouped
 from suites.compiled import Vector
 
 _JSON_INDEX = re.compile(r"(^|/)IOHprofiler_f-?\d+[^/]*\.json$")
@@ -49,10 +50,8 @@ class Rows(NamedTuple):
 
     def holds(self, point: Point) -> bool:
         """Whether a row has that value, up to its ten decimals."""
-        return any(
-            math.isclose(y, point.y, rel_tol=1e-5, abs_tol=1e-9)
-            for y in self.y[self.evaluations == point.evaluations]
-        )
+        logged = self.y[self.evaluations == point.evaluations]
+        return any(math.isclose(y, point.y, rel_tol=1e-5, abs_tol=1e-9) for y in logged)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -89,8 +88,7 @@ def logs_of(files: Files, index: str) -> Iterator[Log]:
 
 def _json_logs(files: Files, index: str) -> Iterator[Log]:
     described = _parsed(text_of(files[index]()))
-    for path in dict.fromkeys(scenario["path"] for scenario in described["scenarios"]):
-        scenarios = [scenario for scenario in described["scenarios"] if scenario["path"] == path]
+    for path, scenarios in grouped(described["scenarios"], lambda scenario: scenario["path"]).items():
         listed = [(int(scenario["dimension"]), entry) for scenario in scenarios for entry in scenario["runs"]]
         bests = [_stated_best(entry, dimension) for dimension, entry in listed]
         name = _beside(index, path)
@@ -148,14 +146,12 @@ def _listed_rows(bests: Sequence[Point | None], found: Sequence[Rows]) -> Iterat
         place += 1
 
 
-def _second_objective(rows: Rows, evaluations: int) -> list[str]:
+def _second_objective(rows: Rows, evaluations: int) -> Iterator[str]:
     """The format has one objective. Others are logged as attributes, past ioh's own count of evaluations."""
-    column = next(filter(_SECOND_OBJECTIVE.fullmatch, rows.columns), None)
-    if column and not evaluations:
-        raise SeveralObjectives(column)
-    return (
-        [f"Only raw_y is scored. If {column} is a second objective, the scores ignore it."] if column else []
-    )
+    if column := next(filter(_SECOND_OBJECTIVE.fullmatch, rows.columns), None):
+        if not evaluations:
+            raise SeveralObjectives(column)
+        yield f"Only raw_y is scored. If {column} is a second objective, the scores ignore it."
 
 
 def _info_logs(files: Files, index: str) -> Iterator[Log]:
@@ -235,9 +231,8 @@ def _rows(name: str, lines: Sequence[str], start: int, end: int) -> Rows:
             counts.append(count)
             values.append(y)
     except (ValueError, IndexError):
-        raise ValueError(
-            f"{name}, line {number + 1}: expected evaluations and raw_y, not {lines[number][:60]!r}"
-        ) from None
+        line = lines[number][:60]
+        raise ValueError(f"{name}, line {number + 1}: expected evaluations and raw_y, not {line!r}") from None
     return Rows(columns, np.array(counts, dtype=float), np.array(values), last_improvement)
 
 

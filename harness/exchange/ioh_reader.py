@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 
 from harness.exchange.archives import Files
-from harness.exchange.imported import above, running_best, with_budgets, with_repeats
+from harness.exchange.imported import above, running_best, with_budgets, with_caveat, with_repeats
 from harness.exchange.ioh_format import KEPT, logs_errors
 from harness.exchange.ioh_logs import Log, SeveralObjectives, is_ioh_index, logs_of
 from harness.exchange.ioh_suites import Verdict, optimum, verdicts
 from harness.exchange.membership import apart, without_former_cec
-from harness.records.caveats import with_caveat
 from harness.records.fields import EXTRA_COSTS, FIELDS
-from harness.records.grouping import UNLIMITED, grouped, trial_of
-from harness.records.run import Run, Status
+from harness.records.grouping import gathered, grouped, trial_of
+from harness.records.run import UNLIMITED, Run, Status
 from suites.builtin.cec2022 import problems as cec2022
 from suites.builtin.coco import bbob
 from suites.builtin.from_ioh import FINAL_TARGET, MA_BBOB
@@ -54,9 +53,8 @@ def read_ioh(source: Path, files: Files) -> list[Run]:
         ) from None
     except _MALFORMED as error:
         causes = {KeyError: f"it lacks {error}", RecursionError: "it is nested too deeply"}
-        raise InputError(
-            f"{source}: {index} is not whole IOHprofiler data: {causes.get(type(error), error)}."
-        ) from None
+        cause = causes.get(type(error), error)
+        raise InputError(f"{source}: {index} is not whole IOHprofiler data: {cause}.") from None
     if not runs:
         raise InputError(f"{source} holds IOHprofiler's files, but no run.")
     exported = [log for log in logs if log.ours is not None]
@@ -145,11 +143,8 @@ def _on_claimed_suite(run: Run, log: Log, verdict: Verdict) -> Run:
     run = dataclasses.replace(run, suite=suite, function=function, name=name, group=group, **known)
     if verdict.objection:
         return apart(run, suite, verdict.objection)
-    if verdict.is_checked:
-        return run
-    return with_caveat(
-        run, f"No logged point could be checked, so only ids and names say that this is {suite}."
-    )
+    doubt = f"No logged point could be checked, so only ids and names say that this is {suite}."
+    return run if verdict.is_checked else with_caveat(run, doubt)
 
 
 def _penalised(log: Log, sign: int) -> Vector:
@@ -172,7 +167,7 @@ def _numbered_by_name(runs: dict[Log, Run]) -> list[Run]:
     for suite, logs in grouped(foreign, lambda log: runs[log].suite).items():
         by_problem = grouped(logs, _problem_keys(logs).__getitem__)
         ids = {key: {runs[log].function for log in same} for key, same in by_problem.items()}
-        holders = grouped(((number, key) for key in ids for number in ids[key]), lambda pair: pair[0])
+        holders = gathered((number, key) for key in ids for number in ids[key])
         unsettled = sorted(
             key
             for key, (number, *others) in ids.items()

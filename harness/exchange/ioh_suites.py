@@ -9,7 +9,7 @@ import numpy as np
 from harness.exchange import membership
 from harness.exchange.ioh_format import BBOB_NAMES
 from harness.exchange.ioh_logs import Log
-from harness.exchange.membership import Evaluate, Fit
+from harness.exchange.membership import Evaluate
 from harness.records.grouping import grouped
 from suites.builtin.cec2022 import problems as cec2022
 from suites.builtin.coco import bbob
@@ -39,8 +39,8 @@ class Verdict(NamedTuple):
 
 
 class _Evidence(NamedTuple):
-    fit: Fit
-    readings: list[Reading]  # those that fit so well
+    readings: list[Reading]  # those that fit best; none if the logged value is another
+    is_exact: bool  # or else they fit within rounding
 
 
 def verdicts(logs: Sequence[Log]) -> dict[Log, Verdict]:
@@ -53,7 +53,7 @@ def verdicts(logs: Sequence[Log]) -> dict[Log, Verdict]:
     for of_index in grouped(claiming, lambda log: log.index).values():
         first = of_index[0]
         checked = [evidence[log] for log in of_index if log in evidence]
-        is_doubted = any(found.fit is Fit.NONE for found in checked)
+        is_doubted = any(not found.readings for found in checked)
         # bbob and its boxed form share some functions, which go with the logs beside them.
         neighbours = by_folder.get(first.folder) or by_algorithm.get(first.algorithm, [])
         usual = {evidence[log].readings[0] for log in neighbours}
@@ -62,7 +62,7 @@ def verdicts(logs: Sequence[Log]) -> dict[Log, Verdict]:
             possible = found.readings if found and found.readings else _readings(log)
             reading = next((reading for reading in possible if reading in usual), possible[0])
             objection = _objection(log)
-            if is_doubted and not (found and found.fit is Fit.EXACT):
+            if is_doubted and not (found and found.is_exact):
                 reading, objection = Reading(_claim(log), _claim(log) == "ma-bbob"), _OTHER_VALUE
             elif not checked and log.name == MA_BBOB and log.function and not objection:
                 objection = "ioh's own mixtures have the id 0, and there is no best point to check"
@@ -159,9 +159,9 @@ def _weighed(log: Log, functions: dict[str, Evaluate | None]) -> _Evidence:
         if (function := functions[reading.suite]) is not None
     }
     if exact := [reading for reading, function in cases.items() if membership.is_exact(function(x), y)]:
-        return _Evidence(Fit.EXACT, exact)
-    near = [reading for reading, function in cases.items() if membership.fit(function, x, y)]
-    return _Evidence(Fit.WITHIN_ROUNDING if near else Fit.NONE, near)
+        return _Evidence(exact, True)
+    near = [reading for reading, function in cases.items() if membership.fits(function, x, y)]
+    return _Evidence(near, False)
 
 
 def _measured_from(origin: float, function: Evaluate) -> Evaluate:

@@ -1,17 +1,17 @@
 """Whether imported runs are on one of our suites. A name proves nothing, so logged points are evaluated."""
 
 import dataclasses
-import enum
 import functools
 import math
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from typing import NamedTuple
 
 import numpy as np
 
-from harness.records.caveats import with_caveat
+from harness.exchange.imported import c_number, with_caveat
 from harness.records.definition import parse_definition
-from harness.records.grouping import grouped, same_start
+from harness.records.grouping import grouped, positions, problem_of, same_start
 from harness.records.run import Run
 from suites.builtin.cec2022.corrected import KERNELS as CORRECTED
 from suites.builtin.coco import bbob, library
@@ -30,30 +30,26 @@ IOHS_CEC = "ioh's F3, F5 and F9, which dfo-harness once used too, are not the co
 # COCO logs five digits of x, and IOHprofiler's data files six decimals.
 _X_RELATIVE, _X_ABSOLUTE = 5e-5, 1e-6
 _PROBES = 8
-
-
-class Fit(enum.IntEnum):
-    """How well a logged value agrees with a function."""
-
-    NONE = 0
-    WITHIN_ROUNDING = 1  # of the logged x; another function may do that by chance
-    EXACT = 2
+# COCO's suites whose logged value is a plain function of the logged x. Bi-objective files have no x.
+_CHECKED = ("bbob", "bbob-boxed", "bbob-largescale", "bbob-mixint", "bbob-constrained")
+_OTHER_VALUES = "the logged points have other values on our function"
+_VALUE, _FIRST_X = 3, 5  # columns
 
 
 def is_exact(value: float, logged: float) -> bool:
     return math.isclose(value, logged, rel_tol=1e-9, abs_tol=1e-9)
 
 
-def fit(function: Evaluate, x: Vector, logged: float) -> Fit:
+def fits(function: Evaluate, x: Vector, logged: float) -> bool:
+    """Whether a logged value agrees within the rounding of x. Another function may do that by chance."""
     value = function(x)
     if is_exact(value, logged):
-        return Fit.EXACT
+        return True
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_PROBES, len(x)))
     steps = signs * (_X_RELATIVE * np.abs(x) + _X_ABSOLUTE)
     spread = max(abs(function(x + step) - value) for step in (*steps, *-steps))
     # Rugged functions vary more within the rounding than a few probes show.
-    close = math.isclose(value, logged, rel_tol=1e-5, abs_tol=3 * spread + 1e-8)
-    return Fit.WITHIN_ROUNDING if close else Fit.NONE
+    return math.isclose(value, logged, rel_tol=1e-5, abs_tol=3 * spread + 1e-8)
 
 
 def has_ioh() -> bool:
@@ -91,9 +87,8 @@ def ioh_function(source: IohSource) -> Evaluate | None:
 def apart(run: Run, claimed: str, reason: str) -> Run:
     """The run on a suite of its own, with a note that says why it is not on the `claimed` one."""
     suite = f"other-{claimed}"
-    return with_caveat(
-        dataclasses.replace(run, suite=suite), f"The suite is {suite} and not {claimed}, because {reason}."
-    )
+    caveat = f"The suite is {suite} and not {claimed}, because {reason}."
+    return with_caveat(dataclasses.replace(run, suite=suite), caveat)
 
 
 def without_former_cec(runs: Sequence[Run]) -> list[Run]:
@@ -137,3 +132,50 @@ def _problem(suite: str, function: int, dimension: int, instance: int) -> Proble
         return choose(suite).problems(Selection.parse(function, dimension, instance))[0]
     except InputError:
         return None
+
+
+class Sample(NamedTuple):
+    x: Vector
+    value: float
+
+
+def samples_of(rows: Sequence[str], dimension: int) -> list[Sample]:
+    """The point and value of each row that has them. COCO's observer omits x in larger dimensions."""
+    samples = []
+    for cells in map(str.split, rows):
+        try:
+            numbers = np.array([c_number(cell) for cell in (cells[_VALUE], *cells[_FIRST_X:])])
+        except (ValueError, IndexError):
+            continue
+        if len(numbers) == 1 + dimension and np.isfinite(numbers).all():
+            samples.append(Sample(numbers[1:], float(numbers[0])))
+    return samples
+
+
+def checked(runs: Sequence[Run], samples: Sequence[list[Sample]]) -> list[Run]:
+    """Runs in COCO's format, which other programs write too. Those on other functions get their own suite.
+
+    A function goes by the majority of its runs in all dimensions, since the larger ones have no points.
+    """
+    agreements = _agreements(runs, samples)
+    result = list(runs)
+    for where in positions((run.algorithm, run.suite, run.function) for run in runs).values():
+        known = [agreements[i] for i in where.tolist() if i in agreements]
+        if 2 * sum(known) < len(known):
+            for i in where.tolist():
+                result[i] = apart(runs[i], runs[i].suite, _OTHER_VALUES)
+    return result
+
+
+def _agreements(runs: Sequence[Run], samples: Sequence[list[Sample]]) -> dict[int, bool]:
+    """By position, for the runs that show anything. Each problem is built once.
+
+    One point that fits is enough: in the archive, some parallel solvers log values beside other points.
+    """
+    agreements: dict[int, bool] = {}
+    for problem, where in positions(map(problem_of, runs)).items():
+        sampled = [i for i in where.tolist() if samples[i]]
+        function = coco_function(*problem) if sampled and problem[0] in _CHECKED else None
+        if function is not None:
+            agreements |= {i: any(fits(function, *sample) for sample in samples[i]) for i in sampled}
+    return agreements

@@ -8,15 +8,7 @@ from harness.analysis.shown import shown_version, small_labels
 from harness.records.grouping import Trial, grouped
 from harness.records.run import Aside, Contents
 from harness.store import Store, store_folder
-from harness.store.reading import (
-    Current,
-    count_runs,
-    read_keys,
-    read_newest,
-    read_provenance,
-    read_runs,
-    reading,
-)
+from harness.store.reading import Current, count_runs, read_keys, read_newest, read_provenance, read_runs
 from harness.store.rows import Key
 
 
@@ -27,7 +19,7 @@ def read(folder: str | os.PathLike[str], all_versions: bool = False, latest_code
     `latest_code`, a trial of changed code is shown even if it is small.
     """
     path = Path(folder).expanduser()
-    with Store(store_folder(path) or path) as store, reading(store):
+    with Store(store_folder(path) or path) as store, store.reading():
         shown = _Shown(store, latest_code)
         older: Counter[str] = Counter()
         trials = {(aside.algorithm, aside.version) for aside in shown.trials}
@@ -48,7 +40,7 @@ def read(folder: str | os.PathLike[str], all_versions: bool = False, latest_code
 
 def set_aside(store: Store) -> list[Aside]:
     """The small trials in a store, found without reading its runs."""
-    with reading(store):
+    with store.reading():
         return _Shown(store, latest_code=False).aside()
 
 

@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from harness.exchange import coco_archive, results_folder
-from harness.exchange.archives import ARCHIVE
-from harness.exchange.coco_reader import source_name
+from harness.exchange.archives import ARCHIVE, Files, inner_archives
+from harness.exchange.coco_reader import is_index, read_coco, source_name
 from harness.exchange.csv_reader import is_table, read_table
-from harness.exchange.data_sets import is_any_index, read_data_set
+from harness.exchange.ioh_logs import is_ioh_index
+from harness.exchange.ioh_reader import read_ioh
 from harness.records.grouping import grouped, label_of, trial_of
 from harness.records.matching import Roster, listing_of
 from harness.records.run import APART, Contents, Run
@@ -71,9 +72,8 @@ def _on_common_numbers(parts: list[Contents], names: list[str]) -> tuple[list[Co
             function = run.suite, run.function
             suite, number = moved.get(function, function)
             if (clash := clashes.get(function)) is not None:
-                sentence = (
-                    f"{clash.described()} in {name} is not the problem of the other sources: {clash.reason}."
-                )
+                what = f"{clash.described()} in {name}"
+                sentence = f"{what} is not the problem of the other sources: {clash.reason}."
                 run = dataclasses.replace(run, notes=run.notes | {APART: sentence})
                 trials.add((run.algorithm, *clash.known, *trial_of(run)[2:]))
             if function in moved:
@@ -101,7 +101,7 @@ def _expanded(path: Path, suites: Collection[str]) -> list[Path]:
     if not path.is_dir() or store_folder(path):
         return [path]
     archives = sorted(file for file in path.iterdir() if ARCHIVE.search(file.name) and file.name[0] != ".")
-    unpacked = archives and any(is_any_index(file.name) for file in path.rglob("*"))
+    unpacked = archives and any(_is_any_index(file.name) for file in path.rglob("*"))
     return archives if archives and not unpacked else [path]
 
 
@@ -112,11 +112,51 @@ def _read_source(
         raise InputError(f"{path} does not exist. Give a folder made by `run`, others' data, or coco:NAME.")
     if store_folder(path):
         return results_folder.read(path, all_versions, latest_code)
-    if is_table(path):
-        return Contents(read_table(path, beside, suites), [], {}, [])
-    return Contents(read_data_set(path), [], {}, [])
+    return Contents(read_table(path, beside, suites) if is_table(path) else _read_data_set(path), [], {}, [])
 
 
 def _distinct_names(paths: list[Path]) -> list[str]:
     names = [source_name(path) for path in paths]
     return [name if names.count(name) == 1 else path.as_posix() for name, path in zip(names, paths)]
+
+
+def _is_any_index(name: str) -> bool:
+    return is_index(name) or is_ioh_index(name)
+
+
+def _read_data_set(source: Path) -> list[Run]:
+    """A folder or an archive of other programs' data, in whichever formats it holds."""
+    archives = inner_archives(source, _is_any_index)
+    runs: dict[str, list[Run]] = {}  # by the archive's name
+    of_ioh: Files = {}  # read together, so that a problem has one number
+    for place, files in archives.items():
+        if any(map(is_ioh_index, files)):
+            of_ioh |= {f"{place}/{name}".lstrip("/"): read for name, read in files.items()}
+        of_coco = {name: read for name, read in files.items() if not is_ioh_index(name)}
+        if any(map(is_index, of_coco)):
+            runs[place] = read_coco(source / place, of_coco)
+    if of_ioh:
+        runs["IOHprofiler"] = read_ioh(source, of_ioh)
+    if not runs:
+        hint = ""
+        if any("IOHprofiler_f" in name for files in archives.values() for name in files):
+            hint = " IOHprofiler's data files need their index, which ioh writes when its logger is closed."
+        raise InputError(
+            f"{source} holds no results: no store made by `run`, and no files of COCO's or IOHprofiler's."
+            + hint
+        )
+    return _joined(source, runs)
+
+
+def _joined(source: Path, runs: dict[str, list[Run]]) -> list[Run]:
+    """As between sources, a label that two archives have on the same problem gets its archive's name."""
+    held = Counter((run.algorithm, trial_of(run)) for part in runs.values() for run in part)
+    clashing = {label for (label, _), count in held.items() if count > 1}
+    names = [source_name(source / place) for place in runs]
+    joined = []
+    for name, (place, part) in zip(names, runs.items()):
+        shown = name if names.count(name) == 1 else place
+        for run in part:
+            label = f"{run.algorithm} ({shown})"
+            joined.append(dataclasses.replace(run, algorithm=label) if run.algorithm in clashing else run)
+    return joined

@@ -3,14 +3,8 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
-from harness.records.grouping import grouped
-
-
-class Respelt(NamedTuple):
-    cells: list[str]
-    caveats: dict[str, list[str]]  # by name
+from harness.records.grouping import gathered, grouped
 
 
 def folded(text: str) -> str:
@@ -28,29 +22,27 @@ def in_usual_spelling(cells: Sequence[str]) -> list[str]:
 
 def labels_in_one_spelling(
     labels: Sequence[str], trials: Sequence[Hashable], evaluations: Sequence[float], exported: bool
-) -> Respelt:
-    """`DE` and `de` may also be two algorithms. Then each has rows of its own for the same evaluations.
+) -> tuple[list[str], dict[str, list[str]]]:
+    """The labels, and caveats by label.
 
+    `DE` and `de` may also be two algorithms. Then each has rows of its own for the same evaluations.
     In a table that we `exported`, labels are as they were given, so only a piece of another's run is stray.
     """
     spellings = grouped((label for label, _ in Counter(labels).most_common()), folded)
     doubtful = {label for alike in spellings.values() if len(alike) > 1 for label in alike}
-    rows = grouped(
-        (row for row in zip(labels, trials, evaluations) if row[0] in doubtful), lambda row: row[0]
-    )
+    rows = gathered((label, row) for label, row in zip(labels, zip(trials, evaluations)) if label in doubtful)
     merged: dict[str, str] = {}
     caveats: dict[str, list[str]] = {}
     for usual, *others in spellings.values():
         for other in others:
-            of_usual, of_other = ({row[1:] for row in rows[label]} for label in (usual, other))
             if unicodedata.normalize("NFC", other) == unicodedata.normalize("NFC", usual) and not exported:
                 merged[other] = usual  # they look the same
-            elif _is_stray(of_other, of_usual, exported):
+            elif _is_stray(set(rows[other]), set(rows[usual]), exported):
                 merged[other] = usual
                 caveats.setdefault(usual, []).append(f"The table's {other!r} is read as {usual!r}.")
             elif not exported:
                 caveats[other] = [f"The table has both {usual!r} and {other!r}, read as two algorithms."]
-    return Respelt([merged.get(label, label) for label in labels], caveats)
+    return [merged.get(label, label) for label in labels], caveats
 
 
 def _is_stray(rare: set[tuple[Hashable, float]], usual: set[tuple[Hashable, float]], exported: bool) -> bool:

@@ -9,8 +9,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from harness.exchange.files import read_bytes
 from harness.exchange.imported import c_number
+from suites.compiled import Vector
 from suites.tools.errors import InputError
 from suites.tools.textfile import decode
 
@@ -40,23 +43,20 @@ class Table:
         spelt = {_folded(word): name for name, others in names.items() for word in (name, *others)}
         first, separator, header = self._header(lines, spelt, required)
         self.is_verbatim = lines[first].startswith(",".join(verbatim_after))
+        self.header = [_folded(cell) for cell in header]
         places: dict[str, int] = {}
         # A column's own name comes before another spelling of it.
-        for place, cell in sorted(
-            enumerate(header), key=lambda item: _folded(item[1]) not in map(_folded, names)
-        ):
-            if (name := spelt.get(_folded(cell))) is None:
+        exact = set(map(_folded, names))
+        for place, word in sorted(enumerate(self.header), key=lambda item: item[1] not in exact):
+            if (name := spelt.get(word)) is None:
                 continue
-            if name in places and _folded(header[places[name]]) in (
-                _folded(cell),
-                *map(_folded, names[name]),
-            ):
-                raise InputError(
-                    f"{path}: both {header[places[name]]!r} and {cell!r} could be {name}. Remove one."
-                )
-            places.setdefault(name, place)
-        self.header = [_folded(cell) for cell in header]
+            first_place = places.setdefault(name, place)
+            if first_place != place and self.header[first_place] in (word, *map(_folded, names[name])):
+                both = f"both {header[first_place]!r} and {header[place]!r}"
+                raise InputError(f"{path}: {both} could be {name}. Remove one.")
         self.lines: list[int] = []
+        self.texts: dict[str, list[str]] = {}
+        self.numbers: dict[str, Vector] = {}
         self.columns: dict[str, list[str]] = {name: [] for name in places}
         reader = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=not self.is_verbatim)
         try:
@@ -66,9 +66,8 @@ class Table:
                         self.lines.append(first + 1 + reader.line_num)
                         self._add(cells, header, places, max(places[name] for name in required))
         except csv.Error as error:
-            raise InputError(
-                f"{path}, line {first + 1 + reader.line_num}: {error}. Is a quote left open?"
-            ) from None
+            line = first + 1 + reader.line_num
+            raise InputError(f"{path}, line {line}: {error}. Is a quote left open?") from None
 
     def _header(
         self, lines: list[str], spelt: Mapping[str, str], required: Collection[str]
@@ -76,9 +75,8 @@ class Table:
         lacking = list(required)
         for number, line in enumerate(lines[:_HEADER_WITHIN]):
             for separator in SEPARATORS:
-                cells = next(
-                    csv.reader([line[:10_000].strip("\n")], delimiter=separator, skipinitialspace=True), []
-                )
+                rows = csv.reader([line[:10_000].strip("\n")], delimiter=separator, skipinitialspace=True)
+                cells = next(rows, [])
                 found = {spelt.get(_folded(cell)) for cell in cells}
                 lacking = min(lacking, [name for name in required if name not in found], key=len)
                 if not lacking:
@@ -98,11 +96,11 @@ class Table:
     def fault(self, row: int, text: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {text}")
 
-    def texts(self, name: str, may_be_padded: bool = False) -> list[str]:
+    def read_texts(self, name: str, may_be_padded: bool) -> None:
         cells = self.columns.get(name, [""] * len(self.lines))
         if not (may_be_padded and self.is_verbatim):
             cells = [cell.replace("\xa0", " ").strip() for cell in cells]
-        return [cell[1:] if _FORMULA.match(cell) else cell for cell in cells]
+        self.texts[name] = [cell[1:] if _FORMULA.match(cell) else cell for cell in cells]
 
     def decimal_mark(self, names: Collection[str]) -> str | None:
         """As the first number that can be read only one way has it; None if there is no such number."""
@@ -113,7 +111,7 @@ class Table:
                     return str(marks[-1])
         return None
 
-    def numbers(self, name: str, decimal: str | None, whole: bool = False) -> list[float]:
+    def read_numbers(self, name: str, decimal: str | None, whole: bool) -> None:
         """NaN for a cell with no number. A `whole` column takes 1,000 for a thousand."""
         known: dict[str, float] = {}
         for row, cell in enumerate(cells := self.columns.get(name, [""] * len(self.lines))):
@@ -122,7 +120,7 @@ class Table:
                     known[cell] = _number(_bare(cell), decimal, whole)
                 except ValueError as error:
                     raise self.fault(row, f"{name} is {cell.strip()[:40]!r}, which {error}.") from None
-        return [known[cell] for cell in cells]
+        self.numbers[name] = np.array([known[cell] for cell in cells])
 
 
 @contextmanager
@@ -178,11 +176,8 @@ def _text(path: Path) -> str:
     try:
         text = decode(content)
     except UnicodeDecodeError:  # Excel's plain "CSV"; figures are ASCII in any code page
-        print(
-            f"Note: {path} is not Unicode, and is read as Windows-1252. If names look wrong, "
-            "save it as UTF-8.",
-            file=sys.stderr,
-        )
+        advice = "If names look wrong, save it as UTF-8."
+        print(f"Note: {path} is not Unicode, and is read as Windows-1252. {advice}", file=sys.stderr)
         text = decode("".join(map(_decoded_line, content.splitlines(keepends=True))).encode())
     return text.replace("\x00", "").rstrip("\x1a")
 

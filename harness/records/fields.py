@@ -31,7 +31,3 @@ EXTRA_COSTS = tuple(
     for field in fields(RunCost)
     if FIELDS[field.name].type in (int, float) and field.name not in ("evaluations", "seconds")
 )
-
-
-def extra_costs(run: Run) -> dict[str, float]:
-    return {name: cost for name in EXTRA_COSTS if (cost := getattr(run, name))}

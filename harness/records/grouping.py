@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from itertools import count
 from typing import TypeVar
 
 import numpy as np
@@ -14,9 +15,6 @@ Trial = tuple[str, int, int, int, int]  # suite, function, dimension, instance, 
 Pool = tuple[str, int, int]  # suite, function, dimension
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
-
-# The budget of imported runs of which none was cut short, so that any budget would have done.
-UNLIMITED = 2**53
 
 
 def label_of(run: Run) -> str:
@@ -39,16 +37,18 @@ def trial_of(run: Run) -> Trial:
 
 def positions(keys: Iterable[Key]) -> dict[Key, Indices]:
     """Where each distinct key occurs, in order of first appearance."""
-    found = defaultdict(list)
-    for position, key in enumerate(keys):
-        found[key].append(position)
-    return {key: np.array(where) for key, where in found.items()}
+    return {key: np.array(where) for key, where in gathered(zip(keys, count())).items()}
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    return gathered((key(item), item) for item in items)
+
+
+def gathered(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
+    """All the items that are paired with each key."""
     groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
+    for key, item in pairs:
+        groups[key].append(item)
     return dict(groups)
 
 

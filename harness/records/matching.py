@@ -1,11 +1,11 @@
 """Which problems of several sources are the same. A user's problems are numbered anew in each source."""
 
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from harness.records.definition import Definition, definition_of, difference
-from harness.records.grouping import problem_of, same_start
+from harness.records.grouping import gathered, problem_of, same_start
 from harness.records.run import Run
 from suites.catalogue import SUITES
 from suites.options import split_spec
@@ -177,12 +177,10 @@ def _difference(first: Problems, second: Problems) -> str:
 Clue = Callable[[Function, Problems], Iterator[Hashable]]
 
 
-def _by_clue(listing: Mapping[Function, Problems], clue: Clue) -> dict[Hashable, list[Function]]:
-    found: dict[Hashable, list[Function]] = {}
-    for function, problems in listing.items():
-        for key in dict.fromkeys(clue(function, problems)):
-            found.setdefault(key, []).append(function)
-    return found
+def _by_clue(listing: Listing, clue: Clue) -> dict[Hashable, list[Function]]:
+    return gathered(
+        (key, function) for function in listing for key in dict.fromkeys(clue(function, listing[function]))
+    )
 
 
 def _content(function: Function, problems: Problems) -> Iterator[Hashable]:

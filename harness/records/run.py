@@ -9,10 +9,14 @@ from suites.compiled import Indices, Matrix, Vector
 from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, Trace
 
+# The budget of imported runs of which none was cut short, so that any budget would have done.
+UNLIMITED = 2**53
+
 # Keys of `Run.notes`.
 CONTRADICTED = "contradicted"  # an imported run's files disagree on when it hit a target
 FINAL_ONLY = "final only"  # it comes from a table that has nothing but each run's end
 APART = "apart"  # a sentence: its problem has the name or number of another source's, and is not the same
+CAVEATS = "caveats"  # sentences on an imported run, such as why it is not on one of our suites
 OUTSIDE = "outside the bounds"  # the number of such points, if there were bounds to keep
 # Where only feasible points are scored: the evaluations at which infeasible ones improved the merit, and
 # those merits. Only a comparison with the baseline of an earlier release needs them.

@@ -1,6 +1,7 @@
 """cocopp's own pages, made offline and kept for as long as their data is unchanged."""
 
 import hashlib
+import json
 import re
 import shutil
 import subprocess
@@ -16,7 +17,6 @@ from harness.exchange.folders import check_folder, files_below, replacing_folder
 from harness.exchange.kinds import Kind
 from harness.records.grouping import grouped, label_of
 from harness.records.run import Run
-from harness.report.cocopp_mending import mend
 from suites.tools.errors import InputError
 
 _WITH_RUN_LENGTHS = ("bbob", "bbob-noisy")
@@ -26,6 +26,16 @@ CHILD = Path(__file__).with_name("cocopp_child.py")
 _STAMP = ".made-from"  # holds a digest of the data and settings, and then a line for each of our files
 # For the folders of earlier releases, whose stamp lists no files.
 _COCOPP_FILE = re.compile(r"(pp|index|cocopp|sorttable).*\.(html|svg|pdf|png|tex|js|css)")
+_EMBEDDED = re.compile(
+    r"""<(?:img|script)\b[^>]*?\bsrc=["']([^"']+)["'][^>]*>(?:</script>)?""", re.IGNORECASE
+)
+_LINK = re.compile(
+    r"""<a\b[^>]*?\bhref=["']([^"'#:]+)(?:#[^"']*)?["'][^>]*>(.*?)</a>""", re.IGNORECASE | re.DOTALL
+)
+_NO_DATA = (
+    '<svg xmlns="http://www.w3.org/2000/svg" width="460" height="345" viewBox="0 0 460 345">'
+    '<text x="230" y="172" text-anchor="middle" font-family="sans-serif" fill="gray">no runs</text></svg>'
+)
 
 
 def _made_by_us(folder: Path) -> bool:
@@ -97,7 +107,7 @@ def _update(target: Path, runs: Sequence[Run], flags: list[str]) -> None:
         scratch = Path(temporary)
         write_files(files, scratch / "data")
         _run(scratch, [*flags, "-o", "../pages", *names.values()])
-        mend(scratch / "pages")
+        _mend(scratch / "pages")
         with replacing_folder(target, _PAGES) as draft:
             shutil.copytree(scratch / "pages", draft, dirs_exist_ok=True)
             listed = sorted(path.relative_to(draft).as_posix() for path in files_below(draft))
@@ -116,3 +126,36 @@ def _run(scratch: Path, arguments: list[str]) -> None:
     if done.returncode != 0:
         cause = (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[-1]
         raise InputError(f"cocopp could not process these runs ({cause}). The report works without --cocopp.")
+
+
+def _mend(pages: Path) -> None:
+    """cocopp lays its pages out for a whole suite. Remove what leads nowhere for a partial one."""
+    for page in pages.rglob("*.html"):
+        # Latin-1 keeps every byte as it is, whatever the page's own encoding.
+        page.write_text(_without_missing(page.read_text("latin-1"), page.parent), "latin-1")
+    for menu in pages.rglob("pprldflex-config.js"):
+        _trim_menu(menu)
+
+
+def _without_missing(text: str, folder: Path) -> str:
+    text = _EMBEDDED.sub(lambda tag: tag[0] if (folder / tag[1]).exists() else "", text)
+    return _LINK.sub(lambda link: link[0] if (folder / link[1]).exists() else link[2], text)
+
+
+def _trim_menu(path: Path) -> None:
+    """One page builds its images from a menu of every function in every dimension."""
+    text = path.read_text("utf-8")
+    menu = json.loads(text[text.index("{") : text.rindex("}") + 1])
+
+    def image(function: dict[str, str], dimension: int) -> Path:
+        def padded(slot: re.Match[str]) -> str:  # <0,2> is the dimension, padded with zeros to two digits
+            return str(dimension).rjust(int(slot[2] or 0), slot[1] or "0")
+
+        return path.parent / re.sub(r"<(?:(.),(\d))?>", padded, function["filename"])
+
+    functions = [f for f in menu["functions"] if any(image(f, n).exists() for n in menu["dimensions"])]
+    dimensions = [n for n in menu["dimensions"] if any(image(f, n).exists() for f in functions)]
+    for gap in (image(f, n) for f in functions for n in dimensions if not image(f, n).exists()):
+        gap.write_text(_NO_DATA, "utf-8")
+    trimmed = json.dumps({"dimensions": dimensions, "functions": functions})
+    path.write_text(f"const config = {trimmed}\n", "utf-8")

@@ -1,7 +1,8 @@
 """The report: one page that answers "which is better?"."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from harness.records.run import Run, Status
 from harness.report.cocopp_pages import check_cocopp, cocopp_suites, write_cocopp
 from harness.report.page import render
 from harness.report.payload import payload
-from harness.report.replays import Replays
+from harness.report.replays import replays
 from harness.report.report_files import PAGE, check_report
 from harness.report.surrogate_page import write_surrogate_page
 from harness.results import Results
@@ -101,46 +102,38 @@ def write_pages(
     shared = results.shared()
     if not shared.runs:
         raise InputError(f"There is nothing to compare. Left out: {' '.join(results.left_out)}")
-    failures = _failures(results.runs, Replays(sources, results.provenance))
+    failures = _failures(results.runs, replays(sources, results.provenance))
     data = payload(shared, budget)
-
-    def write(links: list[Link]) -> Path:
-        return render(
-            folder / PAGE,
-            REPORT,
-            "report.html",
-            data,
-            title=_title(shared),
-            lead=_lead(shared),
-            notices=_notices(results, shared),
-            relative=any(run.indicator.relative for run in shared.runs),
-            targets=list(dict.fromkeys(run.indicator.description for run in shared.runs)),
-            alone=len(shared.algorithms) == 1,
-            left_out=results.left_out,
-            failures=failures[:MAX_FAILURES],
-            more_failures=sum(failure.runs for failure in failures[MAX_FAILURES:]),
-            best=_best_points(results.runs),
-            costs=_costs(results.runs),
-            provenance=list({entry.command: entry for entry in results.provenance}.values()),
-            imported=_imported(results.runs),
-            links=links,
-            local_command=local_command,
-            of_folder=of_folder and budget is None and not (cocopp or expensive),
-        )
-
+    context = {
+        "title": _title(shared),
+        "lead": _lead(shared),
+        "notices": _notices(results, shared),
+        "relative": any(run.indicator.relative for run in shared.runs),
+        "targets": list(dict.fromkeys(run.indicator.description for run in shared.runs)),
+        "alone": len(shared.algorithms) == 1,
+        "left_out": results.left_out,
+        "failures": failures[:MAX_FAILURES],
+        "more_failures": sum(failure.runs for failure in failures[MAX_FAILURES:]),
+        "best": _best_points(results.runs),
+        "costs": _costs(results.runs),
+        "provenance": list({entry.command: entry for entry in results.provenance}.values()),
+        "imported": list(dict.fromkeys((r.algorithm, r.notes["source"]) for r in results.runs if r.imported)),
+        "local_command": local_command,
+        "of_folder": of_folder and budget is None and not (cocopp or expensive),
+    }
+    write = partial(render, folder / PAGE, REPORT, "report.html", data, **context)
     links = write_surrogate_page(results.runs, folder)
-    path = write(links)  # now, so that there is a report even if cocopp fails or is interrupted
+    path = write(links=links)  # now, so that there is a report even if cocopp fails or is interrupted
     if cocopp or expensive:
         for suite, page in write_cocopp(results.runs, folder, expensive).items():
             links.append(Link(f"cocopp: {suite}", page.relative_to(folder).as_posix()))
-        write(links)
+        write(links=links)
     return path
 
 
 def _title(shared: Results) -> str:
-    labels = shared.algorithms
     suites = list(dict.fromkeys(run.suite for run in shared.runs))
-    return f"{_listed(labels, 'algorithms')} on {_listed(suites, 'suites')}"
+    return f"{_listed(shared.algorithms, 'algorithms')} on {_listed(suites, 'suites')}"
 
 
 def _listed(names: list[str], kind: str) -> str:
@@ -171,14 +164,10 @@ def _notices(results: Results, shared: Results) -> list[str]:
     ]
     if unknown := {pool_of(run) for run in shared.runs if not optimum_known(run)}:
         total = len(set(map(pool_of, shared.runs)))
-        sentences.append(
-            f"The optimum is unknown for {len(unknown)} of {total} problems. "
-            + (
-                "There, targets are measured from the best value that any algorithm found."
-                if len(shared.algorithms) > 1
-                else "With one algorithm, those have no score or runtimes."
-            )
-        )
+        consequence = "There, targets are measured from the best value that any algorithm found."
+        if len(shared.algorithms) == 1:
+            consequence = "With one algorithm, those have no score or runtimes."
+        sentences.append(f"The optimum is unknown for {len(unknown)} of {total} problems. {consequence}")
     return sentences + notices(shared.runs)
 
 
@@ -192,12 +181,7 @@ def _best_points(runs: list[Run]) -> Table | None:
     return Table(["Problem", "Best f", "x", "Found by"], rows) if rows else None
 
 
-def _imported(runs: list[Run]) -> list[tuple[str, str]]:
-    """Each label from COCO data, with its source."""
-    return list(dict.fromkeys((run.algorithm, run.notes["source"]) for run in runs if run.imported))
-
-
-def _failures(runs: list[Run], replays: Replays) -> list[Failure]:
+def _failures(runs: list[Run], command_of: Callable[[Run], str]) -> list[Failure]:
     kinds = grouped(
         (run for run in runs if run.status is not Status.OK),
         lambda run: (run.algorithm, run.status.value, run.reason.strip().rpartition("\n")[2]),
@@ -210,11 +194,9 @@ def _failures(runs: list[Run], replays: Replays) -> list[Failure]:
             for suite, there in grouped(alike, lambda run: run.suite).items()
         )
         first = alike[0]
-        command = replays.command(first)
-        details = first.reason.strip()[-MAX_REASON:]
-        failures.append(
-            Failure(label, status, len(alike), where, reason[:300], details, first.output, command)
-        )
+        details, command = first.reason.strip()[-MAX_REASON:], command_of(first)
+        failure = Failure(label, status, len(alike), where, reason[:300], details, first.output, command)
+        failures.append(failure)
     return sorted(failures, key=lambda failure: -failure.runs)
 
 

@@ -4,45 +4,40 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from harness.display.blocks import Cell, Table, cell_text
+from harness.display.blocks import Cell, Table, cell_text, printable
 
 LONG = 40  # lines, beyond which a table may break across pages
 NAME = r"p{.27\linewidth}"  # a column of labels
 _LINE = 80  # characters that fit across the narrowest usual page
 _UNBROKEN = 10  # characters of a word, after which a line may break inside it
 
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_GREEK_LETTERS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
-_ESCAPES = str.maketrans(
-    {
-        **{special: f"\\{special}" for special in "&%$#_{}"},
-        # At the start of a row, these would be read as an argument of the line break before it.
-        **{special: f"{{{special}}}" for special in "[*"},
-        **{
-            unicodedata.lookup(
-                f"GREEK {'CAPITAL' if name.istitle() else 'SMALL'} LETTER {name.upper().replace('MB', 'M')}"
-            ): f"$\\{name}$"
-            for name in _GREEK.split()
-        },
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        '"': r"\texttt{\char34}",
-        "ο": "o",
-        "×": r"$\times$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-        "\N{MINUS SIGN}": "$-$",
-        "\N{EM DASH}": "---",
-        "∞": r"$\infty$",
-        "\N{EN DASH}": "--",
-    }
-)
+_ESCAPES = {
+    **{special: f"\\{special}" for special in "&%$#_{}"},
+    # At the start of a row, these would be read as an argument of the line break before it.
+    **{special: f"{{{special}}}" for special in "[*"},
+    **{letter: f"$\\{name}$" for letter, name in zip(_GREEK_LETTERS, _GREEK.split(), strict=True)},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "ο": "o",
+    "×": r"$\times$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "\N{MINUS SIGN}": "$-$",
+    "\N{EM DASH}": "---",
+    "∞": r"$\infty$",
+    "\N{EN DASH}": "--",
+}
 
 
 def escape(text: str) -> str:
@@ -52,8 +47,8 @@ def escape(text: str) -> str:
 def _character(character: str) -> str:
     if not character.isprintable():
         return " "
-    if character.isascii() or ord(character) in _ESCAPES:
-        return character.translate(_ESCAPES)
+    if character.isascii() or character in _ESCAPES:
+        return _ESCAPES.get(character, character)
     # pdflatex stops at a character that its fonts lack. They have the usual accents and little else.
     base, *accents = list(unicodedata.normalize("NFD", character))
     if character in "ßæÆøØœŒłŁµ±°" or (base.isascii() and len(accents) == 1 and accents[0] in _ACCENTS):
@@ -62,17 +57,13 @@ def _character(character: str) -> str:
     return escape(plain) or f"{{[}}U+{ord(character):04X}]"
 
 
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
-
-
 def latex(tables: Sequence[Table], columns: Sequence[Sequence[str]]) -> str:
     """The tables' bodies one below the other, without a float or a caption.
 
     Each has its `columns`: l, r, or a width for wrapped text, as p{WIDTH} or, flush right, R{WIDTH}.
     """
-    height = sum(
-        max(map(_lines, row, formats)) for table, formats in zip(tables, columns) for row in table.rows
-    )
+    rows = ((row, formats) for table, formats in zip(tables, columns) for row in table.rows)
+    height = sum(max(map(_lines, row, formats)) for row, formats in rows)
     environment = "longtable" if height > LONG else "tabular"
     lines = [f"% {escape(tables[0].caption)}", r"{\footnotesize\setlength{\tabcolsep}{3pt}"]
     for table, formats in zip(tables, columns):
@@ -116,4 +107,4 @@ def _breakable(text: str) -> str:
         pieces = re.findall(rf"[A-Z]?[a-z]{{1,{_UNBROKEN}}}[-:=,_]?|[A-Z]{{1,4}}|[\d.]{{1,8}},?|.", found[0])
         return r"\allowbreak{}".join(map(escape, pieces))
 
-    return re.sub(r"\S+", word, "".join(c if c.isprintable() else " " for c in text))
+    return re.sub(r"\S+", word, printable(text))

@@ -11,8 +11,8 @@ from harness.display.blocks import Plot, styles
 from harness.display.drawing import save_figure
 from harness.records.grouping import Pool, grouped
 from harness.records.run import Run
-from harness.report.paper_files import TABLES, check_paper_files, discard_stale, figure_files
 from harness.report.paper_tables import ert_tables, write_ert, write_ranking
+from harness.report.report_files import TABLES, check_paper_files, discard_stale, figure_files
 from harness.results import Results
 
 PANELS = 24  # in one figure

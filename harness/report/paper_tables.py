@@ -92,15 +92,13 @@ def write_ert(runs: Sequence[Run], folder: Path) -> None:
         for label, times in measured.items()
         for pool, rows in times.pools.items()
     }
-    write_csv(
-        folder / "ert.csv",
-        ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"],
-        (
-            [label, *function, target, value, count, size]
-            for (label, function), (counts, size) in hits.items()
-            for target, value, count in zip(targets, ert[label][function], counts)
-        ),
+    exact = (
+        [label, *function, target, value, count, size]
+        for (label, function), (counts, size) in hits.items()
+        for target, value, count in zip(targets, ert[label][function], counts)
     )
+    names = ["algorithm", "suite", "function", "dimension", "target", "ert", "hits", "runs"]
+    write_csv(folder / "ert.csv", names, exact)
     functions = list(next(iter(ert.values())))
     parts = _parts(list(ert), ERT_COLUMNS)
 

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from harness.analysis.best import feasibility
 from harness.analysis.convergence import error_curves
 from harness.analysis.evidence import trial_weights
-from harness.analysis.feasibility import feasibility
 from harness.analysis.fixed_budget import MeanRanks, anytime_scores, final_errors, mean_ranks
 from harness.analysis.profiles import TOLERANCES, profile_weights, simplex_gradients, solving_times
 from harness.analysis.ranking import Contest, Ranking, verdicts_at
@@ -32,6 +32,13 @@ FRONT_DIGITS = 7  # a front may be narrow beside its distance from 0
 Json = dict[str, Any]
 
 
+class _Comparison(NamedTuple):
+    runs: Sequence[Run]
+    trials: Sequence[Run]  # the runs of one algorithm
+    style: dict[str, Style]
+    finals: list[dict[Pool, Matrix]]  # the errors at each budget
+
+
 def payload(shared: Results, budget: str | int | None) -> Json:
     """`shared` has each algorithm's runs on the same trials, in the same order."""
     paired = grouped(shared.runs, label_of)
@@ -40,6 +47,7 @@ def payload(shared: Results, budget: str | int | None) -> Json:
     targets, gradients = tabulated_targets(trials), simplex_gradients(trials).tolist()
     scaling = figures.scaling_plots(shared.runs, targets)
     finals, short = final_errors(shared.runs, list(budgets.values())), short_labels(list(paired))
+    comparison = _Comparison(shared.runs, trials, style, finals)
     return {
         "algorithms": [{"label": label, "short": short[label], **style[label]._asdict()} for label in style],
         "sweeps": _sweeps(list(paired)),
@@ -56,8 +64,8 @@ def payload(shared: Results, budget: str | int | None) -> Json:
             "performance-profile": {**figures.PERFORMANCE_PROFILE._asdict(), "divisors": None},
         },
         "scaling": [[plot_data(plot, style, DIGITS) for plot in plots.values()] for plots in scaling],
-        "functions": _functions(shared.runs, trials, list(scaling[0]), style, finals),
-        **_views(shared.runs, trials, list(budgets.values()), style, finals),
+        "functions": _functions(comparison, list(scaling[0])),
+        **_views(comparison, list(budgets.values())),
     }
 
 
@@ -87,14 +95,9 @@ def _budgets(
     return offered, list(offered).index(shown)
 
 
-def _functions(
-    runs: Sequence[Run],
-    trials: Sequence[Run],
-    scaled: list[tuple[str, int]],
-    style: dict[str, Style],
-    finals: list[dict[Pool, Matrix]],
-) -> list[Json]:
+def _functions(comparison: _Comparison, scaled: list[tuple[str, int]]) -> list[Json]:
     """For each function in each dimension: its trials, ERT and convergence."""
+    runs, trials, style, finals = comparison
     measured = measure(runs, targets := tabulated_targets(trials))
     expected = {label: times.expected() for label, times in measured.items()}
     titles, convergence = figures.titles(trials), figures.convergence_plots(runs)
@@ -139,14 +142,9 @@ def _single_runs(runs: Sequence[Run]) -> dict[Pool, Json]:
     return found
 
 
-def _views(
-    runs: Sequence[Run],
-    trials: Sequence[Run],
-    budgets: Sequence[Budget | None],
-    style: dict[str, Style],
-    finals: list[dict[Pool, Matrix]],
-) -> Json:
+def _views(comparison: _Comparison, budgets: Sequence[Budget | None]) -> Json:
     """The ranking and the runtime distribution for each dimension and group. Index 0 stands for all."""
+    runs, trials, style, finals = comparison
     measured = measure(runs)
     scored = next(iter(measured.values())).pools
     functions = {pool: first for pool, (first, *_) in grouped(trials, pool_of).items()}
@@ -177,11 +175,8 @@ def _views(
 
 
 def _ranks(found: MeanRanks) -> Json:
-    return {
-        "ranks": numbers(list(found.ranks.values())),
-        "p": numbers([found.p], 2)[0],
-        "difference": found.critical_difference,
-    }
+    ranks, (p,) = numbers(list(found.ranks.values())), numbers([found.p], 2)
+    return {"ranks": ranks, "p": p, "difference": found.critical_difference}
 
 
 def _groups(functions: dict[Pool, Run]) -> dict[str, set[Pool]]:

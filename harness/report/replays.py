@@ -1,40 +1,37 @@
 """For each failed run that is shown, the command that replays it from the store that holds it."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+import functools
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from harness.analysis.failures import replay_command
 from harness.exchange.coco_reader import source_name
 from harness.records.run import Provenance, Run
 from harness.store import store_folder
-from harness.store.labels import FailedRuns, failed_runs
+from harness.store.labels import failed_runs
 
 
-class Replays:
-    """`sources` are where the runs may have come from. Without any, a command says DIR for the folder."""
+def replays(sources: Sequence[Path], provenance: Sequence[Provenance]) -> Callable[[Run], str]:
+    """A function that gives a run's command, which is empty if it did not fail or cannot be replayed.
 
-    def __init__(self, sources: Iterable[Path], provenance: Sequence[Provenance]) -> None:
-        self._sources, self._provenance = list(sources), provenance
-        self._failed: dict[Path, FailedRuns] = {}
+    `sources` are where the runs may have come from. Without any, a command says DIR for the folder.
+    """
+    failed_in = functools.cache(failed_runs)
 
-    def command(self, run: Run) -> str:
-        """Empty if the run did not fail, or cannot be replayed."""
+    def command(run: Run) -> str:
         if not run.status.failed or run.imported:
             return ""
-        for source in self._sources:
+        for source in sources:
             if (folder := store_folder(source)) is None:
                 continue
-            for label, suite, function in self._stored_as(folder, run):
+            for label, suite, function in failed_in(folder).get((run.version, run.seed, run.seconds), []):
                 # A label may be shown with its version, and with the name of its source.
                 names = [label, f"{label}@{run.version}"]
                 names += [f"{n} ({s})" for n in names for s in (source_name(source), source.as_posix())]
                 if run.algorithm in names:
                     stored = dataclasses.replace(run, algorithm=label, suite=suite, function=function)
-                    return replay_command(stored, folder, self._provenance)
-        return "" if self._sources else replay_command(run, "DIR", self._provenance)
+                    return replay_command(stored, folder, provenance)
+        return "" if sources else replay_command(run, "DIR", provenance)
 
-    def _stored_as(self, folder: Path, run: Run) -> list[tuple[str, str, int]]:
-        if folder not in self._failed:
-            self._failed[folder] = failed_runs(folder)
-        return self._failed[folder].get((run.version, run.seed, run.seconds), [])
+    return command

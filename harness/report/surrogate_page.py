@@ -18,12 +18,8 @@ SURROGATES = "surrogates.html"
 
 def write_surrogate_page(runs: Sequence[Run], folder: Path) -> list[Link]:
     """Write `folder`/surrogates.html and return its link, or nothing if no run had a model."""
-    sections = [
-        Section(f"{suite}, {dimension}-D", management_plots(part))
-        for (suite, dimension), part in grouped(
-            assisted(runs), lambda run: (run.suite, run.dimension)
-        ).items()
-    ]
+    parts = grouped(assisted(runs), lambda run: f"{run.suite}, {run.dimension}-D")
+    sections = [Section(title, management_plots(part)) for title, part in parts.items()]
     if not sections:
         discard(folder / SURROGATES, SURROGATE_PAGE)
         return []
@@ -39,12 +35,10 @@ def assisted(runs: Sequence[Run]) -> list[Run]:
 def management_plots(runs: Sequence[Run]) -> list[Plot]:
     """Tau, kmax and the share of models still in use, against the generation."""
     by_label = grouped(runs, label_of)
-    taus, kmaxes = (
-        {label: _series(part, key) for label, part in by_label.items()} for key in ("tau", "kmax")
-    )
-    in_use = [
-        Line(label, np.arange(1, k.shape[1] + 1), np.isfinite(k).mean(axis=0)) for label, k in kmaxes.items()
-    ]
+    taus = {label: _series(part, "tau") for label, part in by_label.items()}
+    kmaxes = {label: _series(part, "kmax") for label, part in by_label.items()}
+    shares = {label: np.isfinite(table).mean(axis=0) for label, table in kmaxes.items()}
+    in_use = [Line(label, np.arange(1, len(share) + 1), share) for label, share in shares.items()]
     caption = "Median and quartiles over the runs that still use their model."
     return [
         Plot("Kendall's tau", [_quartiles(*pair) for pair in taus.items()], "generation", "tau", caption),

@@ -3,8 +3,9 @@
 import re
 from xml.etree import ElementTree
 
-from harness.analysis.regression import Check, Verdict
+from harness.analysis.regression import Check
 from harness.analysis.significance import Finding
+from harness.display.blocks import printable
 from harness.records.grouping import counted
 
 COLUMNS = ("algorithm", "runs", "score", "evaluations", "p", "result")
@@ -19,19 +20,14 @@ def headline(check: Check) -> str:
 
 
 def rows(check: Check) -> list[list[str]]:
-    return [
-        [
-            verdict.algorithm,
-            *(_figures(verdict.overall) if verdict.overall else ["0", "", "", ""]),
-            "passed" if verdict.passed else "FAILED",
-        ]
-        for verdict in check.verdicts
-    ]
+    return [[v.algorithm, *_figures(v.overall), "passed" if v.passed else "FAILED"] for v in check.verdicts]
 
 
 def reasons(check: Check) -> list[str]:
     """Where each algorithm failed, and by how much."""
-    return [f"{verdict.algorithm}: {reason}" for verdict in check.verdicts for reason in _reasons(verdict)]
+    return [
+        f"{v.algorithm}: {reason}" for v in check.verdicts for reason in (*v.faults, *map(_loss, v.losses))
+    ]
 
 
 def markdown(check: Check) -> str:
@@ -52,29 +48,25 @@ def junit(check: Check) -> str:
         cases = {"all runs present and none newly failing": "; ".join(verdict.faults)}
         for finding in verdict.findings:
             cases[finding.where] = _loss(finding) if finding.lost else ""
-        label = _printable(verdict.algorithm)
-        failures = str(sum(map(bool, cases.values())))
-        suite = ElementTree.SubElement(
-            root, "testsuite", name=label, tests=str(len(cases)), failures=failures, errors="0"
-        )
+        label = printable(verdict.algorithm)
+        counts = {"tests": str(len(cases)), "failures": str(sum(map(bool, cases.values()))), "errors": "0"}
+        suite = ElementTree.SubElement(root, "testsuite", {"name": label, **counts})
         for name, message in cases.items():
-            case = ElementTree.SubElement(suite, "testcase", classname=label, name=_printable(name))
+            case = ElementTree.SubElement(suite, "testcase", classname=label, name=printable(name))
             if message:
-                failure = ElementTree.SubElement(case, "failure", message=_printable(message))
-                failure.text = _printable(message)
+                failure = ElementTree.SubElement(case, "failure", message=printable(message))
+                failure.text = printable(message)
         others = tuple(f"{other.algorithm}: " for other in check.verdicts if other is not verdict)
         prefix = f"{verdict.algorithm}: "
         if notes := [note for note in check.notes if note.startswith(prefix) or not note.startswith(others)]:
-            ElementTree.SubElement(suite, "system-out").text = "\n".join(map(_printable, notes))
+            ElementTree.SubElement(suite, "system-out").text = "\n".join(map(printable, notes))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
 
-def _reasons(verdict: Verdict) -> list[str]:
-    return [*verdict.faults, *map(_loss, verdict.losses)]
-
-
-def _figures(finding: Finding) -> list[str]:
+def _figures(finding: Finding | None) -> list[str]:
+    if finding is None:
+        return ["0", "", "", ""]
     scores = " to ".join(f"{score:.3f}" for score in finding.scores)
     return [f"{finding.runs:,}", scores, f"{finding.slowdown:.2f}x", f"{finding.p:.2g}"]
 
@@ -84,9 +76,5 @@ def _loss(finding: Finding) -> str:
     return f"worse {finding.place}: {slowdown} the evaluations, score {scores} (p = {p}, {runs} runs)"
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def _literal(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|~&#$@!]|^[-+]", lambda special: f"\\{special[0]}", _printable(text))
+    return re.sub(r"[\\`*_\[\]<>|~&#$@!]|^[-+]", lambda special: f"\\{special[0]}", printable(text))

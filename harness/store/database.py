@@ -4,7 +4,6 @@ It keeps SQLite's rollback journal: write-ahead logging fails on the network fil
 """
 
 import sqlite3
-import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import Any, Self
 
 from harness.store.locks import connect, try_lock
 from harness.store.schema import APPLICATION_ID, CREATION, FORMAT_VERSION, Layout
+from harness.store.sharing import waiting
 from suites.tools.errors import InputError
 
 FILE_NAME = "results.sqlite"
@@ -131,6 +131,17 @@ class Store:
             finally:
                 self._connection.rollback()
 
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """One consistent view, in which a value that makes no sense is reported as damage."""
+        with self.transaction(write=False):
+            try:
+                yield
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError) as error:
+                raise self.damaged(error) from None
+
     def _lock(self, write: bool) -> None:
         """Begin a transaction with the strongest lock that it will need, so that only this step waits."""
         began, told = time.monotonic(), False
@@ -140,12 +151,8 @@ class Store:
                 raise self._locked()
             if waited > _SILENT_SECONDS and not told:
                 told = True
-                print(
-                    f"Waiting: another program keeps {self.path} locked, as a notebook's unfinished query "
-                    "does. Close it, or press Ctrl-C.",
-                    file=sys.stderr,
-                    flush=True,
-                )
+                reason = f"another program keeps {self.path} locked, as a notebook's unfinished query does"
+                waiting(f"{reason}. Close it, or press Ctrl-C")()
 
     def rows(self, query: str, parameters: Iterable[Any] = ()) -> Iterator[Any]:
         """The rows of a query; to be read inside a transaction."""

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.records.grouping import grouped
+from harness.records.grouping import gathered, grouped
 from harness.records.run import Provenance
 from harness.store.database import Store
 from harness.store.reading import CURRENT, read_newest, read_provenance
@@ -69,11 +69,8 @@ def failed_runs(folder: Path) -> FailedRuns:
     """The failed runs, but for those on problems that have changed since."""
     query = f"""SELECT version, seed, seconds, algorithm, suite, function FROM runs
         WHERE status IN {FAILED} AND {CURRENT}"""
-    failed: FailedRuns = {}
     with Store(folder) as store, store.transaction(write=False):
-        for row in store.rows(query):
-            failed.setdefault(row[:3], []).append(row[3:])
-    return failed
+        return gathered((row[:3], row[3:]) for row in store.rows(query))
 
 
 def mend(folder: Path) -> None:

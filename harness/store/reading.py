@@ -3,7 +3,6 @@
 import dataclasses
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from harness.records.definition import Definition, parse_definition
@@ -11,7 +10,6 @@ from harness.records.run import Provenance, Run, RunCount
 from harness.store.database import Store
 from harness.store.ledger import import_owner
 from harness.store.rows import COLUMNS, KEY, Key, run_of
-from suites.tools.errors import InputError
 
 # The runs on problems that are still as they were then. Most built-in problems have no row in `problems`.
 CURRENT = """NOT EXISTS (SELECT 1 FROM problems AS p WHERE p.suite = runs.suite AND p.function = runs.function
@@ -34,7 +32,7 @@ class Current:
 def read_runs(store: Store, label: Callable[[Key, str], str | None], suite: str | None = None) -> list[Run]:
     """The runs to which `label(key, version)` gives a label, on one suite or on all."""
     runs = []
-    with reading(store):
+    with store.reading():
         describe = _describer(store)
         order = "algorithm, suite, configuration, function, dimension, instance, repeat, budget"
         query = f"SELECT {', '.join(COLUMNS)} FROM runs WHERE suite = coalesce(?, suite) ORDER BY {order}"
@@ -87,19 +85,7 @@ def read_newest(store: Store) -> dict[tuple[str, str], tuple[str, str]]:
 def read_provenance(store: Store) -> list[Provenance]:
     """The commands, oldest first, without what only a later release knows of them."""
     known = {field.name for field in dataclasses.fields(Provenance)}
-    with reading(store):
+    with store.reading():
         stored = (json.loads(text) for (text,) in store.rows("SELECT provenance FROM commands"))
         commands = [Provenance(**{key: entry[key] for key in known.intersection(entry)}) for entry in stored]
     return sorted(commands, key=lambda command: command.started)
-
-
-@contextmanager
-def reading(store: Store) -> Iterator[None]:
-    """One consistent view of the store, in which a value that makes no sense is reported as damage."""
-    with store.transaction(write=False):
-        try:
-            yield
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError) as error:
-            raise store.damaged(error) from None

@@ -8,7 +8,9 @@ import enum
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from harness.display.blocks import Cell
 
 # The tolerances for "reproduced" and for "close".
 COUNT = (0.05, 0.15)  # as shares of all that could be counted; a count that is off by one is close
@@ -31,6 +33,7 @@ _ROUNDING = 1e-12
 _Z = 1.96  # standard errors in half of a 95% interval
 
 Interval = tuple[float, float]
+BESIDE = "One figure where both are equal, or else the paper's / ours."
 
 
 class Verdict(enum.StrEnum):
@@ -40,6 +43,14 @@ class Verdict(enum.StrEnum):
     CLOSE = "close"
     REPRODUCED = "reproduced"
     NOT_TESTED = "not tested"
+
+
+TONES: dict[Verdict, Literal["good", "close", "bad", "muted"]] = {
+    Verdict.NOT_REPRODUCED: "bad",
+    Verdict.CLOSE: "close",
+    Verdict.REPRODUCED: "good",
+    Verdict.NOT_TESTED: "muted",
+}
 
 
 @dataclass(frozen=True)
@@ -145,3 +156,12 @@ def _meet(a: Interval, b: Interval) -> bool:
 
 def _verdict(reproduced: bool, close: bool) -> Verdict:
     return Verdict.REPRODUCED if reproduced else Verdict.CLOSE if close else Verdict.NOT_REPRODUCED
+
+
+def marked(text: str, agrees: bool | Verdict) -> Cell:
+    """A table's cell, whose colour shows whether our figure agrees with the paper's."""
+    return Cell(text, TONES[agrees] if isinstance(agrees, Verdict) else "good" if agrees else "bad")
+
+
+def beside(paper: str, ours: str, agrees: bool | Verdict) -> Cell:
+    return marked(paper if paper == ours else f"{paper} / {ours}", agrees)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.display.blocks import Cell, Line, Plot, Table
+from harness.records.grouping import gathered
 from harness.records.run import Run
 from harness.studies import Claim, Lab, Section, Study, order
 from harness.studies.claims import lead
@@ -54,6 +55,13 @@ class Averages(NamedTuple):
 
 Summaries = dict[tuple[int, int], dict[str, Averages]]  # by (k, n), then by algorithm
 
+# By the title of a measure's section.
+CAPTIONS = {
+    "Error": "Mean distance from the exact optimum, ± its standard error. Lower is better.",
+    "Evaluations": "Mean evaluations until the algorithm stops. The hill climber is given NM-100's.",
+    "Exact hits": "The share of runs that found the optimum. Higher is better.",
+}
+
 
 def run(lab: Lab) -> Iterator[Section]:
     protocol = FULL if lab.full else QUICK
@@ -66,27 +74,9 @@ def run(lab: Lab) -> Iterator[Section]:
         done = f"{protocol.repeats} runs on each of {protocol.instances} landscapes"
         lab.cut_sample(f"{done} in place of 10 on each of 999.", lab.runs, FULL.trials / protocol.trials)
     yield Section("Figure 2: the claims", [*claims(summaries), ON_COUNTING, about_the_climber(summaries)])
-    yield _measure_section(
-        summaries,
-        "Error",
-        "Mean distance from the exact optimum, ± its standard error. Lower is better.",
-        lambda s: s.error,
-        lambda s: f"{s.error:.2f} ± {s.standard_error:.2f}",
-    )
-    yield _measure_section(
-        summaries,
-        "Evaluations",
-        "Mean evaluations until the algorithm stops. The hill climber is given NM-100's.",
-        lambda s: s.evaluations,
-        lambda s: f"{s.evaluations:,.0f}",
-    )
-    yield _measure_section(
-        summaries,
-        "Exact hits",
-        "The share of runs that found the optimum. Higher is better.",
-        lambda s: s.hits,
-        lambda s: f"{s.hits:.1%}",
-    )
+    yield _section(summaries, "Error", lambda s: s.error, "{0.error:.2f} ± {0.standard_error:.2f}")
+    yield _section(summaries, "Evaluations", lambda s: s.evaluations, "{0.evaluations:,.0f}")
+    yield _section(summaries, "Exact hits", lambda s: s.hits, "{0.hits:.1%}")
 
 
 def _measure(lab: Lab, protocol: Protocol, k: int, n: int) -> dict[str, Averages]:
@@ -148,30 +138,22 @@ def about_the_climber(summaries: Summaries) -> str:
     )
 
 
-def _measure_section(
-    summaries: Summaries,
-    title: str,
-    caption: str,
-    figure: Callable[[Averages], float],
-    text: Callable[[Averages], str],
-) -> Section:
-    shares = title == "Exact hits"
+def _section(summaries: Summaries, title: str, figure: Callable[[Averages], float], form: str) -> Section:
+    """Plots and a table of one measure. `form` formats a cell's averages."""
+    shares, log_y, text = title == "Exact hits", title == "Evaluations", form.format
     plots = []
-    for k in dict.fromkeys(k for k, _ in summaries):
-        sizes = [n for other, n in summaries if other == k]
+    for k, sizes in gathered(summaries.keys()).items():
         lines = [
             Line(label, sizes, [figure(summaries[k, n][label]) for n in sizes], shape="line+markers")
             for label in LABELS
         ]
-        plots.append(
-            Plot(f"k = {k}", lines, "n", title.lower(), log_y=title == "Evaluations", percent=shares)
-        )
+        plots.append(Plot(f"k = {k}", lines, "n", title.lower(), log_y=log_y, percent=shares))
     rows = []
     for size, at in summaries.items():
         best = (max if shares else min)(map(figure, at.values()))
         row = [Cell(text(s), "strong") if figure(s) == best != 0 else text(s) for s in at.values()]
         rows.append([*size, *row])
-    return Section(title, [caption, *plots, Table(["k", "n", *LABELS], rows)])
+    return Section(title, [CAPTIONS[title], *plots, Table(["k", "n", *LABELS], rows)])
 
 
 STUDY = Study(

@@ -10,8 +10,7 @@ from typing import Any
 from harness.display import blocks
 from harness.exchange.kinds import STUDY_PAGE
 from harness.report.page import write_page
-from harness.studies.cells import marked
-from harness.studies.claims import RULE, Claim, Verdict
+from harness.studies.claims import RULE, Claim, Verdict, marked
 from harness.studies.study import Lab, Section, Study
 
 COLUMNS = ("Claim", "Paper", "Ours", "Kind", "Verdict")
@@ -35,13 +34,8 @@ def tally(sections: Sequence[Section]) -> str:
 def write_study(study: Study, sections: Sequence[Section], lab: Lab, command: str) -> Path:
     """Write `index.html` in the lab's folder."""
     body = [blocks.Section(section.title, _with_claim_tables(section)) for section in sections]
-    return write_page(
-        lab.out / "index.html",
-        STUDY_PAGE,
-        study.title,
-        study.citation,
-        [_summary(sections, lab, command), *body],
-    )
+    summary = _summary(sections, lab, command)
+    return write_page(lab.out / "index.html", STUDY_PAGE, study.title, study.citation, [summary, *body])
 
 
 def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Section:
@@ -56,12 +50,10 @@ def _summary(sections: Sequence[Section], lab: Lab, command: str) -> blocks.Sect
         content.append(blocks.Table(["Source", *COLUMNS], mismatches, "Where we differ from the paper"))
     if lab.cuts:
         caption = "" if lab.full else "Add --full for the paper's protocol."
-        content.append(
-            blocks.Table(["Cut"], [[cut] for cut in lab.cuts], "Short of the paper's protocol", caption)
-        )
-    if failures := Counter(
-        (run.algorithm, run.suite, run.status.value) for run in lab.runs if run.status.failed
-    ):
+        cuts = [[cut] for cut in lab.cuts]
+        content.append(blocks.Table(["Cut"], cuts, "Short of the paper's protocol", caption))
+    failures = Counter((run.algorithm, run.suite, run.status.value) for run in lab.runs if run.status.failed)
+    if failures:
         caption = (
             "They count in every figure below with the progress that they made. A rerun tries them again."
         )

@@ -63,9 +63,8 @@ def figure_2(runs: list[Run]) -> Section:
 def _last_until(profiles: dict[str, Steps]) -> float:
     """The budget from which the evolved solver is never again behind both of the others."""
     budgets = np.unique(np.concatenate([[0.0, np.inf], *(profile.x for profile in profiles.values())]))
-    behind = profiles["nm-evolved"](budgets) < np.minimum(
-        profiles["nm"](budgets), profiles["nm-tree"](budgets)
-    )
+    nm, tree, evolved = (profiles[label](budgets) for label in ("nm", "nm-tree", "nm-evolved"))
+    behind = evolved < np.minimum(nm, tree)
     return float(budgets[np.flatnonzero(behind[:-1]).max(initial=-1) + 1])
 
 

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from harness.display.blocks import Cell, Table
 from harness.records.run import Run
 from harness.studies import Claim, Section, count, published, runtime, share
-from harness.studies.cells import BESIDE, beside, marked
-from harness.studies.claims import Verdict
+from harness.studies.claims import BESIDE, Verdict, beside, marked
 from suites.builtin.mgh.selections import MCKINNON, QUADRATIC
 
 Row = dict[str, str]
@@ -111,14 +110,10 @@ def table_5(runs: list[Run]) -> Section:
         if same_minimum(whole.best_f, simple.best_f) and simple.evaluations < simple.budget and ncf(whole)
     ]
     saving = statistics.mean(savings) if savings else math.nan
-    return Section(
-        "Table 5",
-        [
-            "Algorithm 4 (nm-evolved-simple) on the problems where the paper saw it differ from Algorithm 3, "
-            f"whose figures are in Table 2. Its NCF counts every call, the accepted point included. {SAME} "
-            f"The paper does not say how it averaged the saving: ours is over {len(savings)} problems.",
-            *claims,
-            share("Mean saving of NCF over Algorithm 3, for the same minimum", 0.185, saving),
-            table,
-        ],
+    claims.append(share("Mean saving of NCF over Algorithm 3, for the same minimum", 0.185, saving))
+    text = (
+        "Algorithm 4 (nm-evolved-simple) on the problems where the paper saw it differ from Algorithm 3, "
+        f"whose figures are in Table 2. Its NCF counts every call, the accepted point included. {SAME} "
+        f"The paper does not say how it averaged the saving: ours is over {len(savings)} problems."
     )
+    return Section("Table 5", [text, *claims, table])

@@ -19,9 +19,8 @@ BBOB_INSTANCES = Bbob.default_instances
 
 def run(lab: Lab) -> Iterator[Section]:
     if lab.instances and lab.instances > len(BBOB_INSTANCES):
-        raise InputError(
-            f"The thesis has {len(BBOB_INSTANCES)} instances. Give --instances at most that many."
-        )
+        most = len(BBOB_INSTANCES)
+        raise InputError(f"The thesis has {most} instances. Give --instances at most that many.")
     if lab.full:
         runs = {suite: _run(lab, suite, SOLVERS, DIMENSIONS, lab.instances) for suite in SUITES}
         tabulated = runs["bbob"]
@@ -31,10 +30,8 @@ def run(lab: Lab) -> Iterator[Section]:
         lab.cut(f"Appendix B in 20-D has {lab.instances} instances in place of 15.")
         lab.cut(f"The other sections have {lab.instances} instances, and 5-D in place of {DIMENSIONS}.")
         runs = {suite: _run(lab, suite, SOLVERS, "5", lab.instances) for suite in SUITES}
-        tabulated = [
-            *_run(lab, "bbob", LABELS, "5", None, functions=LEGIBLE),
-            *_run(lab, "bbob", LABELS, "20", lab.instances, functions=LEGIBLE),
-        ]
+        tabulated = _run(lab, "bbob", LABELS, "5", None, functions=LEGIBLE)
+        tabulated += _run(lab, "bbob", LABELS, "20", lab.instances, functions=LEGIBLE)
     else:
         lab.cut(f"5-D only, in place of dimensions {DIMENSIONS}.")
         lab.cut("Appendix B is compared for de and de-quadratic only.")
@@ -61,9 +58,7 @@ def _run(
 
 def _cocopp_section(lab: Lab, runs: list[Run]) -> Section:
     pages = write_cocopp(runs, lab.out, expensive=True)
-    links = [
-        Link(f"cocopp's pages for {s}", page.relative_to(lab.out).as_posix()) for s, page in pages.items()
-    ]
+    links = [Link(f"cocopp's pages for {s}", pages[s].relative_to(lab.out).as_posix()) for s in pages]
     text = (
         "The thesis's figures are cocopp's, with run-length-based targets. These are the same for our runs."
     )

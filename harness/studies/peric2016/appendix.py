@@ -11,7 +11,7 @@ from harness.records.grouping import grouped
 from harness.records.run import Run
 from harness.results import Results
 from harness.studies import Claim, Section, published, runtime
-from harness.studies.cells import BESIDE, beside
+from harness.studies.claims import BESIDE, beside
 
 COLUMNS = (0.5, 1.2, 3.0, 10.0, 50.0)  # the budgets, times n, that set the targets
 LABELS = ("de", "de-quadratic", "de-forest", "de-gp", "de-effx")
@@ -89,12 +89,9 @@ def _table(cells: Sequence[Entry]) -> Table:
             c.column: beside(_show(c.paper), _show(c.ours), runtime("", c.paper, c.ours).verdict) for c in row
         }
         rows.append([f"f{function}", label, *map(shown.get, COLUMNS)])
-    return Table(
-        ["Function", "Algorithm", *(f"{column:g}D" for column in COLUMNS)],
-        rows,
-        f"ERT in {cells[0].dimension}-D, in evaluations",
-        f"{BESIDE} A cell's colour is its verdict; a dash is illegible.",
-    )
+    columns = ["Function", "Algorithm", *(f"{column:g}D" for column in COLUMNS)]
+    caption = f"{BESIDE} A cell's colour is its verdict; a dash is illegible."
+    return Table(columns, rows, f"ERT in {cells[0].dimension}-D, in evaluations", caption)
 
 
 def _show(ert: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harness.display.blocks import Plot, Table
+from harness.display.blocks import Table
 from harness.display.figures import RUNTIMES, step_plot
 from harness.records.grouping import grouped, label_of, pool_of
 from harness.records.run import Run
@@ -30,26 +30,18 @@ def comparison_section(title: str, runs: Sequence[Run]) -> Section:
 
     loss, error = max(gain("de", label) for label in SOLVERS[1:])
     low, high = mean_interval(loss, error)
+    interval = max(low, 0.0), max(high, 0.0)
+    leads = (lead(*gain(label, rival)) for label in STRONG for rival in ("de", *SYMBOLIC))
     claims = [
-        share(
-            "No model does harm: the greatest loss of score to de",
-            0,
-            max(loss, 0.0),
-            (max(low, 0.0), max(high, 0.0)),
-        ),
-        order(
-            "The quadratic model and the forest each beat de, GP and EFFX",
-            (lead(*gain(label, rival)) for label in STRONG for rival in ("de", *SYMBOLIC)),
-        ),
+        share("No model does harm: the greatest loss of score to de", 0, max(loss, 0.0), interval),
+        order("The quadratic model and the forest each beat de, GP and EFFX", leads),
     ]
     rows = [[label, *(f"{at[label]:.3f}" for at in scores.values())] for label in SOLVERS]
     caption = "The share of 51 fixed targets hit. The thesis plots run-length-based ones: see cocopp's plots."
     table = Table(["Algorithm", *(f"{n}-D" for n in scores)], rows, "Score", caption)
-    return Section(title, [*claims, table, *(_ecdf(n, results) for n, results in by_dimension.items())])
-
-
-def _ecdf(dimension: int, results: Results) -> Plot:
-    return step_plot(f"{dimension}-D", results.ecdf(restarts=False), "Higher is better.", RUNTIMES)
+    curves = {f"{n}-D": results.ecdf(restarts=False) for n, results in by_dimension.items()}
+    plots = [step_plot(name, curves[name], "Higher is better.", RUNTIMES) for name in curves]
+    return Section(title, [*claims, table, *plots])
 
 
 def management_section(runs: Sequence[Run]) -> Section:

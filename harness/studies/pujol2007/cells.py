@@ -8,8 +8,7 @@ from typing import NamedTuple
 from harness.display.blocks import Cell
 from harness.records.run import Run
 from harness.studies import Claim, published, runtime, share
-from harness.studies.cells import marked
-from harness.studies.claims import lead, runtime_interval, share_interval
+from harness.studies.claims import lead, marked, runtime_interval, share_interval
 
 ALGORITHMS = ("DE", "PSO", "GA", "PMA")
 RUNS = 100

@@ -37,10 +37,9 @@ def dejong_table(lab: Lab, table: int) -> Section:
         "Evaluations over the runs that came within 1e-6 of the optimum (f4: under 0.5) in 2,000,000. "
         "A ratio's colour is its verdict."
     )
-    return Section(
-        f"Table {table}: De Jong's functions{'' if table == 1 else ', shifted'}",
-        [*_claims(paper, ours), Table(["Function", "Algorithm", *cells.COLUMNS], rows, "", caption)],
-    )
+    title = f"Table {table}: De Jong's functions{'' if table == 1 else ', shifted'}"
+    columns = ["Function", "Algorithm", *cells.COLUMNS]
+    return Section(title, [*_claims(paper, ours), Table(columns, rows, "", caption)])
 
 
 def _claims(paper: Outcomes, ours: Outcomes) -> Iterator[Claim]:
@@ -50,6 +49,5 @@ def _claims(paper: Outcomes, ours: Outcomes) -> Iterator[Claim]:
         yield cells.mean_claim(f"{name} on f{k}", paper[k, name], ours[k, name])
     for rival in ALGORITHMS[:-1]:
         wins = [sum(side[k, "PMA"].beats(side[k, rival]) for k in DEFINITIONS) for side in (paper, ours)]
-        yield count(
-            f"Functions where PMA needs fewer evaluations than {rival}", wins[0], wins[1], len(DEFINITIONS)
-        )
+        text = f"Functions where PMA needs fewer evaluations than {rival}"
+        yield count(text, wins[0], wins[1], len(DEFINITIONS))

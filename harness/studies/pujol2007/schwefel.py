@@ -36,54 +36,40 @@ def schwefel_table(lab: Lab, table: int) -> Section:
     growth = [side[DIMS[-1], "PMA"].mean / side[DIMS[0], "PMA"].mean for side in (paper, ours)]
     errors = [side[n, "PMA"].relative_error for side in (paper, ours) for n in (DIMS[0], DIMS[-1])]
     worst = (min((side[n, "PMA"] for n in DIMS), key=lambda cell: cell.share) for side in (paper, ours))
-    return Section(
-        f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}",
-        [
-            "The paper scores |f - f(420.97, ...)| and does not keep the search in the box. "
-            f"{WHY_NO_MINIMUM[table]}, so any crossing of the level is a hit. "
-            f"Of PMA's {len(pma_hits)} hits, {outside(pma_hits)} lie outside the box and "
-            f"{true_hits(pma_hits)} at (420.97, ...).",
-            cells.hits_claim("PMA's share of hits, at its worst n", *worst),
-            order(
-                "PMA needs fewer evaluations than DE, PSO and the GA",
-                (cells.advantage(ours[n, "PMA"], ours[n, name]) for n, name in rivals),
-            ),
-            runtime(
-                "PMA's evaluations at n = 100 over those at n = 10",
-                growth[0],
-                growth[1],
-                runtime_interval(growth[1], *errors),
-                ".2f",
-            ),
-            share(
-                "PMA's hits that are the intended optimum",
-                Stated("all, by implication", low=1),
-                true_hits(pma_hits) / len(pma_hits) if pma_hits else None,
-                share_interval(true_hits(pma_hits), len(pma_hits)) if pma_hits else None,
-                ".0%",
-            ),
-            Table(
-                ["n", "Algorithm", *cells.COLUMNS, "Hits outside the box", "True hits"],
-                rows,
-                caption="Evaluations to come within 0.01 of the level. A ratio's colour is its verdict. "
-                f"A true hit has every coordinate within {NEAR:g} of 420.97.",
-            ),
-        ],
+    found, total = true_hits(pma_hits), len(pma_hits)
+    text = (
+        "The paper scores |f - f(420.97, ...)| and does not keep the search in the box. "
+        f"{WHY_NO_MINIMUM[table]}, so any crossing of the level is a hit. "
+        f"Of PMA's {total} hits, {outside(pma_hits)} lie outside the box and {found} at (420.97, ...)."
     )
+    leads = (cells.advantage(ours[n, "PMA"], ours[n, name]) for n, name in rivals)
+    interval = runtime_interval(growth[1], *errors)
+    intended, chance = (found / total, share_interval(found, total)) if total else (None, None)
+    implied = Stated("all, by implication", low=1)
+    claims = [
+        cells.hits_claim("PMA's share of hits, at its worst n", *worst),
+        order("PMA needs fewer evaluations than DE, PSO and the GA", leads),
+        runtime("PMA's evaluations at n = 100 over those at n = 10", growth[0], growth[1], interval, ".2f"),
+        share("PMA's hits that are the intended optimum", implied, intended, chance, ".0%"),
+    ]
+    caption = (
+        "Evaluations to come within 0.01 of the level. A ratio's colour is its verdict. "
+        f"A true hit has every coordinate within {NEAR:g} of 420.97."
+    )
+    columns = ["n", "Algorithm", *cells.COLUMNS, "Hits outside the box", "True hits"]
+    title = f"Table {table}: Schwefel's function{'' if table == 4 else ', coupled'}"
+    return Section(title, [text, *claims, Table(columns, rows, caption=caption)])
 
 
 def bounded_table(lab: Lab) -> Section:
-    rows: list[list[str | float]] = [
-        [*key, *cells.outcome(cell, PRECISION).texts()] for key, cell in _runs(lab, "schwefel", PLAIN).items()
-    ]
-    return Section(
-        "Not in the paper: Schwefel's function within its box",
-        [
-            "The plain function is minimised with the box as a constraint, so every hit is a true one. "
-            "Its optimum has equal coordinates, which suits PMA: any constant tree gives such a point.",
-            Table(["n", "Algorithm", "Mean evaluations (deviation)", "Hits"], rows),
-        ],
+    runs = _runs(lab, "schwefel", PLAIN)
+    rows: list[list[str | float]] = [[*key, *cells.outcome(runs[key], PRECISION).texts()] for key in runs]
+    text = (
+        "The plain function is minimised with the box as a constraint, so every hit is a true one. "
+        "Its optimum has equal coordinates, which suits PMA: any constant tree gives such a point."
     )
+    table = Table(["n", "Algorithm", "Mean evaluations (deviation)", "Hits"], rows)
+    return Section("Not in the paper: Schwefel's function within its box", [text, table])
 
 
 def outside(runs: Sequence[Run]) -> int:
@@ -108,9 +94,8 @@ def _runs(lab: Lab, suite: str, function: int) -> dict[tuple[int, str], list[Run
         quick = (DIMS, pma_runs, QUICK_PMA_BUDGET) if name == "PMA" else (DIMS[:1], rival_runs, BUDGET)
         dims, count, budget = (DIMS, repeats, BUDGET) if lab.full else quick
         solver = cells.solver(name, F8, f"{name}-f8")
-        for run in lab.run(
-            suite, [solver], functions=function, dims=dims, instances=f"1-{count}", budget=budget
-        ):
+        runs = lab.run(suite, [solver], functions=function, dims=dims, instances=f"1-{count}", budget=budget)
+        for run in runs:
             found.setdefault((run.dimension, name), []).append(run)
     if lab.full and repeats < RUNS:
         what = f"{suite}, function {function}: {repeats} runs a cell in place of {RUNS}."

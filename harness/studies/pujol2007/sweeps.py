@@ -47,16 +47,14 @@ def sweeps(lab: Lab, shifted: bool) -> Section:
     if lab.full and repeats < cells.RUNS:
         what = f"Figures 6 to 8 on {suite}: {repeats} runs a setting in place of {cells.RUNS}."
         lab.cut_sample(what, lab.runs[first:], cells.RUNS / repeats)
-    return Section(
-        f"PMA's settings{', shifted' if shifted else ''}",
-        [
-            "The paper's text gives the best values but not the five that it tried, so these are our own. "
-            "Nor does it say whether the functions were shifted. Unshifted, each optimum has equal "
-            "coordinates, and needs no variables at all.",
-            *(_claim(option, costs[option]) for option in options),
-            *(_plot(SWEEPS[option], costs[option]) for option in options),
-        ],
+    text = (
+        "The paper's text gives the best values but not the five that it tried, so these are our own. "
+        "Nor does it say whether the functions were shifted. Unshifted, each optimum has equal "
+        "coordinates, and needs no variables at all."
     )
+    claims = [_claim(option, costs[option]) for option in options]
+    plots = [_plot(SWEEPS[option], costs[option]) for option in options]
+    return Section(f"PMA's settings{', shifted' if shifted else ''}", [text, *claims, *plots])
 
 
 def _claim(option: str, costs: dict[int, list[float]]) -> Claim:
@@ -82,9 +80,7 @@ def _costs(lab: Lab, suite: str, option: str, function: int, repeats: int, budge
     population = cells.settings("PMA", function)["population"]
     values = [round(v * population) if option == "tournament" else v for v in SWEEPS[option].values]
     labels = [f"PMA-f{function}-{option}-{value:g}" for value in values]
-    solvers = [
-        cells.solver("PMA", function, label, **{option: value}) for label, value in zip(labels, values)
-    ]
+    solvers = [cells.solver("PMA", function, label, **{option: v}) for label, v in zip(labels, values)]
     runs = lab.run(suite, solvers, functions=function, instances=f"1-{repeats}", budget=budget)
     precision = DEFINITIONS[function].precision
     return [_per_hit([run for run in runs if run.algorithm == label], precision) for label in labels]

@@ -20,14 +20,10 @@ def run(lab: Lab) -> Iterator[Section]:
             return None
         return sorted({p.dimension for p in suites.get(suite) if p.dimension <= SHORT_DIMENSION})
 
-    gao_han, mgh, cuter = (
-        run_schemas(lab, suite, 0, dims(suite)) for suite in ("gao-han", "mgh-rojec", "cuter")
-    )
+    gao_han, mgh, cuter = (run_schemas(lab, s, 0, dims(s)) for s in ("gao-han", "mgh-rojec", "cuter"))
     stopped_gao_han, stopped_mgh = (run_schemas(lab, suite, TOLERANCE) for suite in ("gao-han", "mgh-rojec"))
     stopped_cuter = run_schemas(lab, "cuter", TOLERANCE, dims("cuter"))
-    stopped_others = [
-        run for run in stopped_gao_han + stopped_mgh if lab.full or run.dimension <= SHORT_DIMENSION
-    ]
+    stopped_others = [r for r in stopped_gao_han + stopped_mgh if lab.full or r.dimension <= SHORT_DIMENSION]
 
     yield accuracy.table_1(gao_han)
     yield accuracy.table_2(mgh)

@@ -1,12 +1,12 @@
 """Tables 1 and 2: the values that the schemas reach when no tolerance stops them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from harness.display.blocks import Cell, Table
 from harness.records.run import Run
 from harness.studies import Claim, Section, count, published
-from harness.studies.cells import BESIDE, beside
+from harness.studies.claims import BESIDE, beside
 from harness.studies.rojec2022.protocol import SCHEMAS
 from suites.builtin.gao_han import PARAMETERS
 
@@ -44,25 +44,19 @@ Cells = dict[str, dict[str, Pair]]  # by problem and schema
 def table_1(runs: list[Run]) -> Section:
     rows = published("rojec2022_table1")
     cells = _cells(rows, runs, lambda row: GAO_HAN_NUMBERS[float(row["epsilon"]), float(row["sigma"])])
-    claims = [_count_claim(cells, schema) for schema in SCHEMAS]
     caption = "Green where both are accurate (below 5e-7), or neither is."
     table = _table(cells, lambda pair: pair.accurate == pair.accurate_in_paper, caption)
-    return Section("Table 1", ["Gao and Han's modified quadratics.", *claims, table])
+    return Section("Table 1", ["Gao and Han's modified quadratics.", *_count_claims(cells), table])
 
 
 def table_2(runs: list[Run]) -> Section:
     cells = _cells(published("rojec2022_table2"), runs, lambda row: int(row["mgh"]))
     pairs = [pair for row in cells.values() for pair in row.values()]
     equal = sum(pair.same_digits for pair in pairs)
-    return Section(
-        "Table 2",
-        [
-            "The MGH problems. Values near 1e-30 are rounding errors: they agree only if every step does.",
-            *(_count_claim(cells, schema) for schema in SCHEMAS),
-            count("Cells equal to three digits", len(pairs), equal, len(pairs)),
-            _table(cells, lambda pair: pair.same_digits, "Green where they are equal."),
-        ],
-    )
+    claims = [*_count_claims(cells), count("Cells equal to three digits", len(pairs), equal, len(pairs))]
+    text = "The MGH problems. Values near 1e-30 are rounding errors: they agree only if every step does."
+    table = _table(cells, lambda pair: pair.same_digits, "Green where they are equal.")
+    return Section("Table 2", [text, *claims, table])
 
 
 def _cells(rows: list[Row], runs: list[Run], function: Callable[[Row], int]) -> Cells:
@@ -79,14 +73,11 @@ def _cells(rows: list[Row], runs: list[Run], function: Callable[[Row], int]) -> 
     return cells
 
 
-def _accurate(cells: Cells, schema: str) -> tuple[int, int]:
-    """How many rows are accurate in the paper, and here."""
-    column = [row[schema] for row in cells.values()]
-    return sum(pair.accurate_in_paper for pair in column), sum(pair.accurate for pair in column)
-
-
-def _count_claim(cells: Cells, schema: str) -> Claim:
-    return count(f"{schema}: accurate rows", *_accurate(cells, schema), len(cells))
+def _count_claims(cells: Cells) -> Iterator[Claim]:
+    for schema in SCHEMAS:
+        column = [row[schema] for row in cells.values()]
+        paper, ours = sum(pair.accurate_in_paper for pair in column), sum(pair.accurate for pair in column)
+        yield count(f"{schema}: accurate rows", paper, ours, len(cells))
 
 
 def _table(cells: Cells, agrees: Callable[[Pair], bool], caption: str) -> Table:

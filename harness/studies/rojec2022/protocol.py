@@ -25,8 +25,6 @@ TAU = 1e-7
 
 def run_schemas(lab: Lab, suite: str, tolerance: float, dims: Sequence[int] | None = None) -> list[Run]:
     """All six on a suite, under the paper's names."""
-    names = {
-        f"{algorithm}:tol_f={tolerance:g},tol_x={tolerance:g}": name for name, algorithm in SCHEMAS.items()
-    }
+    names = {f"{solver}:tol_f={tolerance:g},tol_x={tolerance:g}": name for name, solver in SCHEMAS.items()}
     runs = lab.run(suite, list(names), budget=BUDGET, dims=dims)
     return [replace(run, algorithm=names[run.algorithm]) for run in runs]

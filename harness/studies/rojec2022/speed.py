@@ -30,9 +30,10 @@ FIGURE_5_RANGES = {
 def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
     """Without tolerances. The claims are about whole sets, so a part of them only gets its plots."""
     gh, classic, both = _profiles(gao_han), _profiles(mgh), _profiles(gao_han + mgh)
+    slowest = max(gh[schema].last_rise for schema in ADAPTIVE)
     claims = [
         *_gao_han_claims(gh, 0.3),
-        runtime("GH: the slowest adaptive schema is done after", 2500, _slowest(gh)),
+        runtime("GH: the slowest adaptive schema is done after", 2500, slowest),
         share("MGH: optimized solves", 0.98, classic["optimized"].final),
         share("MGH: the best older schema solves", 0.93, _best_older(classic, np.inf)),
         share("MGH: NMA solves", 0.59, classic["NMA"].final),
@@ -41,10 +42,9 @@ def figure_3(gao_han: list[Run], mgh: list[Run], whole: bool) -> Section:
         share("Both: optimized solves", 0.99, both["optimized"].final),
         share("Both: the best older schema solves", 0.97, _best_older(both, np.inf)),
         share("Both: NMA solves", 0.44, both["NMA"].final),
-        *(
-            share(f"Both: lead of optimized at κ = {kappa}", lead, _lead(both, kappa))
-            for kappa, lead in ((1000, 0.06), (2000, 0.05), (3000, 0.03))
-        ),
+        share("Both: lead of optimized at κ = 1000", 0.06, _lead(both, 1000)),
+        share("Both: lead of optimized at κ = 2000", 0.05, _lead(both, 2000)),
+        share("Both: lead of optimized at κ = 3000", 0.03, _lead(both, 3000)),
     ]
     plots = map(step_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
     if not whole:
@@ -64,10 +64,9 @@ def figure_4(gao_han: list[Run], mgh: list[Run]) -> Section:
         share("Both: optimized solves", 0.90, both["optimized"].final),
         share("Both: KSS solves", 0.84, both["KSS"].final),
         share("Both: NMA solves", 0.21, both["NMA"].final),
-        *(
-            runtime(f"Both: {schema} is done after", kappa, both[schema].last_rise)
-            for schema, kappa in (("optimized", 2400), ("KSS", 7020), ("NMA", 1200))
-        ),
+        runtime("Both: optimized is done after", 2400, both["optimized"].last_rise),
+        runtime("Both: KSS is done after", 7020, both["KSS"].last_rise),
+        runtime("Both: NMA is done after", 1200, both["NMA"].last_rise),
         _all_stop(gao_han + mgh),
     ]
     plots = map(step_plot, ("GH", "MGH", "GH and MGH"), (gh, classic, both))
@@ -116,10 +115,6 @@ def _gao_han_claims(gh: Profiles, original_below: float) -> list[Claim]:
         runtime("GH: CCS is done after (simplex gradients, κ)", 2100, gh["CCS"].last_rise),
         share("GH: NMA solves", Stated(f"under {original_below:.0%}", high=original_below), gh["NMA"].final),
     ]
-
-
-def _slowest(profiles: Profiles) -> float:
-    return max(profiles[schema].last_rise for schema in ADAPTIVE)
 
 
 def _best_older(profiles: Profiles, kappa: float) -> float:

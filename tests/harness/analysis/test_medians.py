@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from harness.analysis.feasibility import feasibility
+from harness.analysis.best import feasibility
 from harness.analysis.ranking import spell_interval
 from harness.analysis.statistics import quantiles
 from harness.analysis.summary import summarize

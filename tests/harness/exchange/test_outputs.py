@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 from harness import InputError, Results
-from harness.exchange import folders, ioh_format, kinds
+from harness.exchange import folders, kinds
 from harness.exchange.coco_writer import write_coco
 from harness.exchange.csv_files import write_runs, write_traces
 from harness.exchange.ioh_format import write_ioh
@@ -126,15 +126,15 @@ def test_a_descriptor_is_written_to_and_not_emptied(tmp_path):
 def test_a_full_disk_leaves_every_folder_of_the_earlier_export(tmp_path, monkeypatch):
     write_ioh(descending("a", instances=1) + descending("b", instances=1), tmp_path)
     before, runs = contents(tmp_path), descending("a", instances=2) + descending("b", instances=2)
-    written = []
+    written, write_part = [], folders.write_part
 
     def write_until_full(path, text):
         if len(written) == 8:  # within the second label
             raise OSError(errno.ENOSPC, "No space left on device")
-        written.append(folders.write_part(path, text))
+        written.append(write_part(path, text))
 
     with monkeypatch.context() as patch:
-        patch.setattr(ioh_format, "write_part", write_until_full)
+        patch.setattr(folders, "write_part", write_until_full)
         with pytest.raises(InputError, match="No space left"):
             write_ioh(runs, tmp_path)
     assert contents(tmp_path) == before

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from harness.cli.words import tidied
+from harness.cli.flags import tidied
 from suites.tools.errors import InputError, unknown
 
 COMMANDS = (

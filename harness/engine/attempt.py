@@ -81,7 +81,7 @@ class Attempt:
             _known.clear()
             self._loader.seed_globals(0)
             nadir = with_nadir(problem).nadir
-            _known[task.problem] = self._value(_start_value, problem.x0, 0, nadir), nadir
+            _known[task.problem] = self._value(functools.partial(_start_value, nadir), problem.x0, 0), nadir
             problem, solver = self._load()  # those evaluations may have left their mark on a user's code
         self._loader.seed_globals(task.seed)
         f_start, nadir = _known[task.problem]
@@ -98,16 +98,8 @@ class Attempt:
         self._shared.clock["started"] = time.monotonic()
         return problem, solver
 
-    def _value(
-        self,
-        value_of: Callable[[Problem, Vector], float],
-        x: Vector,
-        seed: int,
-        nadir: tuple[float, ...] | None = None,
-    ) -> float:
+    def _value(self, value_of: Callable[[Problem, Vector], float], x: Vector, seed: int) -> float:
         problem = self._loader.problem(self._task.problem)
-        if nadir is not None:
-            problem = dataclasses.replace(problem, nadir=nadir)
         self._loader.seed_globals(seed)
         try:
             return value_of(problem, x)
@@ -151,8 +143,10 @@ class Attempt:
         self._reply(self._shared.outcome(status, reason, ended, f.outcome()), False)
 
 
-def _start_value(problem: Problem, x0: Vector) -> float:
+def _start_value(nadir: tuple[float, ...] | None, problem: Problem, x0: Vector) -> float:
     """With constraints it is the value of f even where x0 is infeasible, which the run's progress tells."""
+    if nadir is not None:
+        problem = dataclasses.replace(problem, nadir=nadir)
     if problem.indicator is Indicator.FEASIBLE:
         return float(problem.signs[0] * problem(x0))
     return scored_value(problem, x0)

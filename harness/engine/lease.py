@@ -4,6 +4,7 @@ Such a worker outlives commands, so it knows neither this one's folder and envir
 It learns both from a temporary folder, whose lock the system frees even if the command is killed.
 """
 
+import functools
 import json
 import os
 import platform
@@ -49,17 +50,13 @@ def _note(lease: str) -> Path:
     return Path(lease, f"{platform.node()}.json")
 
 
-_seen: dict[str, Surroundings] = {}
-
-
+@functools.cache
 def surroundings(lease: str) -> Surroundings | None:
     """The command's, or None if it is this process or runs on another machine."""
-    if lease and lease not in _seen:
-        try:
-            _seen[lease] = Surroundings(*json.loads(_note(lease).read_text(encoding="utf-8")))
-        except OSError:
-            return None
-    return _seen.get(lease)
+    try:
+        return Surroundings(*json.loads(_note(lease).read_text(encoding="utf-8"))) if lease else None
+    except OSError:
+        return None
 
 
 def has_ended(lease: str) -> bool:

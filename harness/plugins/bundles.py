@@ -131,9 +131,8 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def __init__(self, bundle: Bundle) -> None:
         self.bundle = bundle
         tops = {name.split(".")[0] for name in bundle.files}
-        self._names = {
-            top: f"{top}_{len(_importers)}_{bundle.digest}" if _taken(top) else top for top in tops
-        }
+        suffix = f"_{len(_importers)}_{bundle.digest}"
+        self._names = {top: top + suffix if _taken(top) else top for top in tops}
         self.originals = {alias: top for top, alias in self._names.items()}
         self._builtins = {**vars(builtins), "__import__": self._import}
         self.states: dict[ModuleType, str] = {}

@@ -6,7 +6,7 @@ import typer
 import harness
 import suites
 from harness.cli.app import build
-from harness.cli.words import tidied
+from harness.cli.flags import tidied
 from harness.engine.config import read_config
 from harness.engine.experiment import Experiment, Settings
 

@@ -11,6 +11,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from algorithms.numerics.cholesky import factorise
+from algorithms.numerics.sampling import Rng
 from algorithms.solver import Ending, Solver, Start, count_search, first_steps
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.handle import Handle, evaluate_batch, running
@@ -38,6 +39,7 @@ class Rates(NamedTuple):
     c_c: float
     c_1: float
     c_mu: float
+    expected_norm: float  # of N(0, I)
 
 
 def rates_for(n: int, population: int) -> Rates:
@@ -52,7 +54,8 @@ def rates_for(n: int, population: int) -> Rates:
     # The negative weights sum to the least of (50) to (52), which keeps C positive definite.
     negative = min(1 + c_1 / c_mu, 1 + 2 * mu_eff_bad / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu))
     weights = np.where(raw > 0, raw / good.sum(), negative * raw / -bad.sum())  # (53)
-    return Rates(weights, float(mu_eff), c_sigma, d_sigma, c_c, c_1, c_mu)
+    expected_norm = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n**2))
+    return Rates(weights, float(mu_eff), c_sigma, d_sigma, c_c, c_1, c_mu, expected_norm)
 
 
 def default_population(n: int) -> int:
@@ -66,6 +69,8 @@ class Distribution(NamedTuple):
     scale: Vector
     covariance: Matrix  # only its upper triangle is kept up to date
     folds: Vector
+    path_sigma: Vector
+    path_c: Vector
 
 
 class Found(NamedTuple):
@@ -92,10 +97,9 @@ def cma_search(
     n, best = len(x0), x0.copy()
     folds = folds_for(start.limits, start.region)
     covariance = np.eye(n) if covariance is None else covariance.copy()
-    shape = Distribution(unfold(x0, folds), first_steps(start), covariance, folds.ravel())
-    value, ending = _search(
-        f.handle, shape, sigma, rates_for(n, population), record, outlook, start.rng, best
-    )
+    shape = Distribution(unfold(x0, folds), first_steps(start), covariance, folds.ravel(), *np.zeros((2, n)))
+    rates = rates_for(n, population)
+    value, ending = _search(f.handle, shape, sigma, rates, record, outlook, start.rng, best)
     learnt = np.triu(shape.covariance) + np.triu(shape.covariance, 1).T
     return Found(best, value, _ENDINGS[ending], learnt)
 
@@ -140,15 +144,13 @@ def _search(
     rates: Rates,
     record: float,
     outlook: float,
-    rng: np.random.Generator,
+    rng: Rng,
     best_x: Vector,
 ) -> tuple[float, int]:
     """Returns the least value, whose point is put in `best_x`, and why the search ended."""
     n, population = len(shape.mean), len(rates.weights)
     z, y, x = np.empty((population, n)), np.empty((population, n)), np.empty((population, n))
-    values = np.empty(population)
-    path_sigma, path_c, factor = np.zeros(n), np.zeros(n), np.empty((n, n))
-    expected_norm = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n**2))
+    values, factor = np.empty(population), np.empty((n, n))
     # C changes slowly in many variables, so it is factorised only so often.
     period = max(1, int(1 / (10 * n * (rates.c_1 + rates.c_mu))))
     history = np.full(10 + 30 * n // population, np.inf)  # the best values of the last generations
@@ -172,8 +174,10 @@ def _search(
         history[generation % len(history)] = least
         generation += 1
 
-        length = _move(shape, sigma, rates, order, z, y, path_sigma, path_c, generation, expected_norm)
-        sigma *= math.exp(min(1.0, rates.c_sigma / rates.d_sigma * (length / expected_norm - 1)))  # (44)
+        length = _move(shape, sigma, rates, order, z, y, generation)
+        sigma *= math.exp(
+            min(1.0, rates.c_sigma / rates.d_sigma * (length / rates.expected_norm - 1))
+        )  # (44)
 
         flat = flat + 1 if least == values[order[3 * population // 4]] else 0
         idle, best_median = (0, median) if median < best_median else (idle + 1, best_median)
@@ -193,13 +197,7 @@ def _search(
 
 @kernel
 def _sample(
-    shape: Distribution,
-    sigma: float,
-    factor: Matrix,
-    rng: np.random.Generator,
-    z: Vector,
-    y: Vector,
-    x: Vector,
+    shape: Distribution, sigma: float, factor: Matrix, rng: Rng, z: Vector, y: Vector, x: Vector
 ) -> None:
     """(38) to (40), with C = U'U."""
     n = len(x)
@@ -214,19 +212,11 @@ def _sample(
 
 @kernel
 def _move(
-    shape: Distribution,
-    sigma: float,
-    rates: Rates,
-    order: Indices,
-    z: Matrix,
-    y: Matrix,
-    path_sigma: Vector,
-    path_c: Vector,
-    generation: int,
-    expected_norm: float,
+    shape: Distribution, sigma: float, rates: Rates, order: Indices, z: Matrix, y: Matrix, generation: int
 ) -> float:
     """Update the mean, both paths and C. Returns the length of the step size's path."""
-    n, weights, covariance = len(path_c), rates.weights, shape.covariance
+    n, weights, covariance = len(shape.mean), rates.weights, shape.covariance
+    path_sigma, path_c = shape.path_sigma, shape.path_c
     step, squares = np.zeros(n), 0.0
     for j in range(n):
         mean_z = 0.0
@@ -239,10 +229,8 @@ def _move(
         squares += path_sigma[j] ** 2
     length = math.sqrt(squares)
     # While sigma grows fast, the other path pauses, or C would grow too.
-    steady = (
-        length / math.sqrt(1 - (1 - rates.c_sigma) ** (2.0 * generation))
-        < (1.4 + 2 / (n + 1)) * expected_norm
-    )
+    unbiased_length = length / math.sqrt(1 - (1 - rates.c_sigma) ** (2.0 * generation))
+    steady = unbiased_length < (1.4 + 2 / (n + 1)) * rates.expected_norm
     variance = rates.c_c * (2 - rates.c_c)
     for j in range(n):
         path_c[j] *= 1 - rates.c_c

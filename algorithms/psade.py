@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from algorithms.numerics.population import replace
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Indices, Matrix, Vector, kernel, without_refcounts
 from suites.handle import Handle, evaluate, running
@@ -78,12 +78,12 @@ class Psade(Solver):
         psade(f.handle, self.begin(members, values, 1, start.rng), start.lower, start.upper, start.rng)
         return Ending.STOPPED
 
-    def first_members(self, n: int, rng: np.random.Generator) -> Matrix:
+    def first_members(self, n: int, rng: Rng) -> Matrix:
         """A Latin hypercube."""
         strata = rng.random((self.population, n)).argsort(axis=0)
         return (strata + rng.random(strata.shape)) / self.population
 
-    def begin(self, members: Matrix, values: Vector, lanes: int, rng: np.random.Generator) -> Search:
+    def begin(self, members: Matrix, values: Vector, lanes: int, rng: Rng) -> Search:
         """The search from the first members and their values."""
         size, n = members.shape
         finite = values[np.isfinite(values)].tolist() or [0.0]
@@ -102,7 +102,7 @@ class Psade(Solver):
 
 
 @kernel
-def psade(f: Handle, search: Search, lower: Vector, upper: Vector, rng: np.random.Generator) -> None:
+def psade(f: Handle, search: Search, lower: Vector, upper: Vector, rng: Rng) -> None:
     x = np.empty(len(lower))
     while running(f):
         ask(search, 0, rng)
@@ -112,7 +112,7 @@ def psade(f: Handle, search: Search, lower: Vector, upper: Vector, rng: np.rando
 
 
 @without_refcounts
-def ask(search: Search, index: int, rng: np.random.Generator) -> None:
+def ask(search: Search, index: int, rng: Rng) -> None:
     """Write the lane's next point into `search.points`: of a local step under way, or by steps 1 to 4."""
     lane, point = search.lanes[index], search.points[index]
     if lane.stage != TRIAL and local_point(lane, search.origins[index], search.directions[index], point, rng):
@@ -126,7 +126,7 @@ def ask(search: Search, index: int, rng: np.random.Generator) -> None:
 
 
 @without_refcounts
-def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> None:
+def tell(search: Search, index: int, value: float, rng: Rng) -> None:
     """Take the value of the lane's point: step 5, and the choice to begin step 6."""
     lane, members, values = search.lanes[index], search.members, search.values
     parent = lane.parent
@@ -153,7 +153,7 @@ def tell(search: Search, index: int, value: float, rng: np.random.Generator) -> 
 
 
 @without_refcounts
-def compete(search: Search, parent: int, rng: np.random.Generator) -> None:
+def compete(search: Search, parent: int, rng: Rng) -> None:
     """Step 1: swap levels with another member, so that better points tend to get colder ones."""
     values, level_of = search.values, search.level_of
     rival = (parent + 1 + below(rng, len(values) - 1)) % len(values)
@@ -173,7 +173,7 @@ def rank_of(values: Vector, member: int) -> int:
 
 
 @without_refcounts
-def ranked_member(values: Vector, rng: np.random.Generator) -> int:
+def ranked_member(values: Vector, rng: Rng) -> int:
     """Step 2: a member, drawn with probability proportional to exp(-rank)."""
     rank = int(-math.log(1 - rng.random())) % len(values)  # the remainder keeps the proportions
     member = 0
@@ -183,7 +183,7 @@ def ranked_member(values: Vector, rng: np.random.Generator) -> int:
 
 
 @without_refcounts
-def draw_donors(donors: Indices, count: int, rng: np.random.Generator) -> None:
+def draw_donors(donors: Indices, count: int, rng: Rng) -> None:
     """Shuffle `count` distinct random members to the front."""
     for i in range(count):
         k = i + below(rng, len(donors) - i)
@@ -191,18 +191,15 @@ def draw_donors(donors: Indices, count: int, rng: np.random.Generator) -> None:
 
 
 @without_refcounts
-def make_trial(
-    members: Matrix, parent: int, level: Row, donors: Indices, trial: Vector, rng: np.random.Generator
-) -> None:
+def make_trial(members: Matrix, parent: int, level: Row, donors: Indices, trial: Vector, rng: Rng) -> None:
     """Steps 3 and 4: a crossover with a mutant of five members, then a Cauchy step in each coordinate."""
     draw_donors(donors, DONORS, rng)
     a, b, c, d, e = donors[0], donors[1], donors[2], donors[3], donors[4]
     first, second = level.weight * rng.random(), level.weight * rng.random()
     for j in range(len(trial)):
         old = members[parent, j]
-        mutant = (
-            members[a, j] + first * (members[b, j] - members[c, j]) + second * (members[d, j] - members[e, j])
-        )
+        mutant = members[a, j] + first * (members[b, j] - members[c, j])
+        mutant += second * (members[d, j] - members[e, j])
         x = mutant if rng.random() < level.crossover else old
         x += level.radius * math.tan(math.pi * (rng.random() - 0.5))
         if not 0 <= x <= 1:
@@ -212,9 +209,7 @@ def make_trial(
 
 
 @without_refcounts
-def local_point(
-    lane: Row, origin: Vector, direction: Vector, point: Vector, rng: np.random.Generator
-) -> bool:
+def local_point(lane: Row, origin: Vector, direction: Vector, point: Vector, rng: Rng) -> bool:
     """Step 6: the next of three points that fit a parabola along a line; False if none is in the cube."""
     base = 0.0
     if lane.stage == FIRST:

@@ -9,6 +9,7 @@ from suites.catalogue import Entry
 from suites.options import configure, known_key
 
 _NELDER_MEAD = "algorithms.simplex.nelder_mead:NelderMead"
+_TREES = "algorithms.simplex.evolved.solver"
 
 
 def _schema(name: str, summary: str) -> Entry:
@@ -22,14 +23,10 @@ ALGORITHMS = {
     "nm-chebyshev-crude": _schema("chebyshev-crude", "Mehta's crude coefficients (n >= 4)"),
     "nm-chebyshev-refined": _schema("chebyshev-refined", "Mehta's refined coefficients"),
     "nm-optimized": _schema("optimized", "the meta-optimized coefficients of Rojec et al."),
-    "nm-tree": Entry(
-        "algorithms.simplex.evolved.solver:TreeSolver", "Nelder-Mead as a tree, or any tree file"
-    ),
-    "nm-evolved": Entry(
-        "algorithms.simplex.evolved.solver:EvolvedSolver", "the tree that Fajfar et al. evolved"
-    ),
+    "nm-tree": Entry(f"{_TREES}:TreeSolver", "Nelder-Mead as a tree, or any tree file"),
+    "nm-evolved": Entry(f"{_TREES}:EvolvedSolver", "the tree that Fajfar et al. evolved"),
     "nm-evolved-simple": Entry("algorithms.simplex.evolved.simplified:EvolvedSimple", "that tree, pruned"),
-    "nm-bred": Entry("algorithms.simplex.evolved.solver:BredSolver", "our own tree, bred on a mix of suites"),
+    "nm-bred": Entry(f"{_TREES}:BredSolver", "our own tree, bred on a mix of suites"),
     "nm-geometric": Entry("algorithms.geometric:GeometricNelderMead", "Nelder-Mead in any metric space"),
     "de": Entry("algorithms.de.plain:DifferentialEvolution", "differential evolution, rand/1/bin"),
     "de-quadratic": Entry("surrogates.solvers:QuadraticDE", "DE with a quadratic surrogate"),

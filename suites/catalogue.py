@@ -25,24 +25,19 @@ class Entry(NamedTuple):
         return getattr(importlib.import_module(module), name)
 
 
+_COCO = "suites.builtin.coco"
 SUITES = {
-    "bbob": Entry("suites.builtin.coco.bbob:Bbob", "COCO's 24 noiseless functions, 2 to 40 variables"),
-    "bbob-boxed": Entry("suites.builtin.coco.bbob:BbobBoxed", "bbob with its box as a constraint"),
-    "bbob-largescale": Entry("suites.builtin.coco.bbob:BbobLargeScale", "bbob in 20 to 640 variables"),
-    "bbob-noisy": Entry(
-        "suites.builtin.coco.noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"
-    ),
-    "bbob-mixint": Entry(
-        "suites.builtin.coco.mixint:BbobMixint", "bbob with four fifths of the variables whole"
-    ),
+    "bbob": Entry(f"{_COCO}.bbob:Bbob", "COCO's 24 noiseless functions, 2 to 40 variables"),
+    "bbob-boxed": Entry(f"{_COCO}.bbob:BbobBoxed", "bbob with its box as a constraint"),
+    "bbob-largescale": Entry(f"{_COCO}.bbob:BbobLargeScale", "bbob in 20 to 640 variables"),
+    "bbob-noisy": Entry(f"{_COCO}.noisy:BbobNoisy", "COCO's 30 noisy functions, scored without noise"),
+    "bbob-mixint": Entry(f"{_COCO}.mixint:BbobMixint", "bbob with four fifths of the variables whole"),
     "bbob-constrained": Entry(
-        "suites.builtin.coco.constrained:BbobConstrained", "54 functions with inequality constraints"
+        f"{_COCO}.constrained:BbobConstrained", "54 functions with inequality constraints"
     ),
-    "bbob-biobj": Entry("suites.builtin.coco.biobjective:BbobBiobj", "55 pairs of bbob functions"),
-    "bbob-biobj-ext": Entry("suites.builtin.coco.biobjective:BbobBiobjExt", "92 pairs of bbob functions"),
-    "bbob-biobj-mixint": Entry(
-        "suites.builtin.coco.biobjective:BbobBiobjMixint", "those 92 with whole variables"
-    ),
+    "bbob-biobj": Entry(f"{_COCO}.biobjective:BbobBiobj", "55 pairs of bbob functions"),
+    "bbob-biobj-ext": Entry(f"{_COCO}.biobjective:BbobBiobjExt", "92 pairs of bbob functions"),
+    "bbob-biobj-mixint": Entry(f"{_COCO}.biobjective:BbobBiobjMixint", "those 92 with whole variables"),
     "mgh": Entry("suites.builtin.mgh:Mgh", "the 35 problems of Moré, Garbow and Hillstrom"),
     "mgh-fajfar": Entry("suites.builtin.mgh:Fajfar", "the 38 problems of Fajfar et al. 2017"),
     "mgh-rojec": Entry("suites.builtin.mgh:Rojec", "the 46 MGH problems of Rojec et al. 2022"),
@@ -75,9 +70,8 @@ class Choice:
         """The suite with a user's options. Those that it does not declare choose the variant."""
         versions(name, suite.packages)
         of_suite = [field.name for field, _ in declared(type(suite))]
-        varying = [
-            field.name for field, _ in declared(Variant) if suite.variants and field.name not in of_suite
-        ]
+        of_variant = [field.name for field, _ in declared(Variant)] if suite.variants else []
+        varying = [key for key in of_variant if key not in of_suite]
         names = of_suite + varying
         given = {known_key(key, names, f"option of {name}"): value for key, value in options.items()}
         if chosen := {key: value for key, value in given.items() if key not in varying}:

@@ -40,11 +40,9 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the model to the rows of X and their values y, all finite. Returns the regressor itself."""
         for name, allowed in self._ranges.items():
-            value = getattr(self, name)
-            if not isinstance(value, allowed.target_type) or value != value:
-                raise ValueError(
-                    f"{name} must be a number of type {allowed.target_type.__name__}, not {value!r}."
-                )
+            value, kind = getattr(self, name), allowed.target_type
+            if not isinstance(value, kind) or value != value:
+                raise ValueError(f"{name} must be a number of type {kind.__name__}, not {value!r}.")
             check_scalar(value, name, **allowed._asdict())
         points: Any = X
         values: Any = y

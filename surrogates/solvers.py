@@ -1,12 +1,13 @@
 """The thesis's five surrogate-assisted DEs.
 
-The models are imported inside the methods, because listing the solvers must not load scikit-learn.
+The package imports a model when it is first named, because listing the solvers must not load scikit-learn.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+import surrogates
 from algorithms.de.surrogate import ManagedDE, Model
 from suites.options import option
 
@@ -23,9 +24,7 @@ class _BuiltIn(ManagedDE):
 @dataclass(frozen=True)
 class QuadraticDE(_BuiltIn):
     def new_model(self, seed: int) -> Model:
-        from surrogates.quadratic import QuadraticRegressor
-
-        return QuadraticRegressor()
+        return surrogates.QuadraticRegressor()
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,7 @@ class KnnDE(_BuiltIn):
     neighbours: int = option(5, "k, the points whose values are averaged", low=1)
 
     def new_model(self, seed: int) -> Model:
-        from surrogates.knn import KNNRegressor
-
-        return KNNRegressor(self.neighbours)
+        return surrogates.KNNRegressor(self.neighbours)
 
 
 @dataclass(frozen=True)
@@ -43,9 +40,7 @@ class ForestDE(_BuiltIn):
     trees: int = option(10, "trees in the forest", low=1, high=10_000)
 
     def new_model(self, seed: int) -> Model:
-        from surrogates.forest import ForestRegressor
-
-        return ForestRegressor(self.trees, random_state=seed)
+        return surrogates.ForestRegressor(self.trees, random_state=seed)
 
 
 @dataclass(frozen=True)
@@ -54,9 +49,7 @@ class GpDE(_BuiltIn):
     generations: int = option(20, "generations of each fit", low=1, high=10_000)
 
     def new_model(self, seed: int) -> Model:
-        from surrogates.gp.regressor import GPRegressor
-
-        return GPRegressor(self.trees, self.generations, random_state=seed)
+        return surrogates.GPRegressor(self.trees, self.generations, random_state=seed)
 
 
 @dataclass(frozen=True)
@@ -65,6 +58,4 @@ class EffxDE(_BuiltIn):
     max_bases: int = option(250, "the most terms in a formula", low=1)
 
     def new_model(self, seed: int) -> Model:
-        from surrogates.effx.regressor import EFFXRegressor
-
-        return EFFXRegressor(self.target_error, self.max_bases)
+        return surrogates.EFFXRegressor(self.target_error, self.max_bases)

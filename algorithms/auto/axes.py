@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from algorithms.numerics.sampling import Rng
 from suites.compiled import Vector, kernel
 from suites.handle import Handle, evaluate, running
 
@@ -16,14 +17,7 @@ LEAST_GAIN = 1e-4
 
 @kernel
 def axis_search(
-    f: Handle,
-    x: Vector,
-    value: float,
-    j: int,
-    lower: float,
-    upper: float,
-    count: int,
-    rng: np.random.Generator,
+    f: Handle, x: Vector, value: float, j: int, lower: float, upper: float, count: int, rng: Rng
 ) -> float:
     """Try `count` values of x[j], leave it at the best, and return f there."""
     at, values, size, best_at = np.empty(count + 1), np.empty(count + 1), 1, x[j]

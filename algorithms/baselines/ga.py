@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.numerics.population import populate, replace
+from algorithms.numerics.population import Population, populate, replace
+from algorithms.numerics.sampling import Rng
 from algorithms.solver import Ending, Solver, Start
 from algorithms.trees.breeding import tournament
-from suites.compiled import Matrix, Vector, kernel
+from suites.compiled import kernel
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
 from suites.options import option
@@ -27,23 +28,16 @@ class Ga(Solver):
         members = np.empty((min(self.population, start.budget), len(start.x0)))
         values = populate(f.handle, members, start.lower, start.upper, start.rng)
         variation = (self.tournament, self.crossover, self.mutation, self.step)
-        steady_state(f.handle, members, values, start.limits, *variation, start.rng)
+        steady_state(f.handle, Population(members, values, *start.limits), *variation, start.rng)
         return Ending.STOPPED
 
 
 @kernel
 def steady_state(
-    f: Handle,
-    members: Matrix,
-    values: Vector,
-    limits: tuple[Vector, Vector],
-    entrants: int,
-    crossover: float,
-    mutation: float,
-    step: float,
-    rng: np.random.Generator,
+    f: Handle, population: Population, entrants: int, crossover: float, mutation: float, step: float, rng: Rng
 ) -> None:
-    child, (lower_limit, upper_limit) = np.empty(members.shape[1]), limits
+    members, values, lower_limit, upper_limit = population
+    child = np.empty(members.shape[1])
     while running(f):
         crossing = rng.random() < crossover
         first = tournament(values, entrants, rng)

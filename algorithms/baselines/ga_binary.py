@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from algorithms.numerics.sampling import Rng
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, inlined, kernel
 from suites.handle import Handle, evaluate, running
@@ -33,7 +34,7 @@ class BinaryGa(Solver):
 
 @kernel
 def generations(
-    f: Handle, members: Matrix, crossover: float, mutation: float, patience: int, rng: np.random.Generator
+    f: Handle, members: Matrix, crossover: float, mutation: float, patience: int, rng: Rng
 ) -> None:
     size, n = members.shape
     children, values, wheel = np.empty((size, n)), np.empty(size), np.empty(size)
@@ -77,14 +78,6 @@ def build_wheel(values: Vector, wheel: Vector) -> None:
 
 
 @inlined
-def spin(wheel: Vector, rng: np.random.Generator) -> int:
+def spin(wheel: Vector, rng: Rng) -> int:
     """A member, with a chance in proportion to its fitness."""
-    mark = rng.random() * wheel[-1]
-    low, high = 0, len(wheel) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if wheel[middle] > mark:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+    return min(int(np.searchsorted(wheel, rng.random() * wheel[-1], side="right")), len(wheel) - 1)

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Indices, Vector, inlined, kernel
 from suites.handle import Handle, evaluate, running
@@ -23,7 +23,7 @@ class HillClimber(Solver):
 
 
 @kernel
-def restarted_climb(f: Handle, x: Vector, binary: bool, rng: np.random.Generator) -> None:
+def restarted_climb(f: Handle, x: Vector, binary: bool, rng: Rng) -> None:
     places = np.arange(len(x))
     while running(f):
         # A shuffled order of places gives a random order of moves, with no list of all n^2 swaps.

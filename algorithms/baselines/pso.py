@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.numerics.population import clip, replace
-from algorithms.numerics.sampling import sample_box
+from algorithms.numerics.sampling import Rng, sample_box
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -47,7 +47,7 @@ def swarm(
     max_speed: Vector,
     inertia: float,
     attraction: float,
-    rng: np.random.Generator,
+    rng: Rng,
 ) -> None:
     n = len(lower)
     positions, velocities = np.empty((size, n)), np.zeros((size, n))

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from algorithms.numerics.sampling import below, sample_box
+from algorithms.numerics.sampling import Rng, below, sample_box
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -30,14 +28,14 @@ class RandomSearch(Solver):
 
 
 @kernel
-def random_points(f: Handle, x: Vector, lower: Vector, upper: Vector, rng: np.random.Generator) -> None:
+def random_points(f: Handle, x: Vector, lower: Vector, upper: Vector, rng: Rng) -> None:
     while running(f):
         sample_box(rng, lower, upper, x)
         evaluate(f, x)
 
 
 @kernel
-def random_bits(f: Handle, x: Vector, rng: np.random.Generator) -> None:
+def random_bits(f: Handle, x: Vector, rng: Rng) -> None:
     while running(f):
         for j in range(len(x)):
             x[j] = below(rng, 2)
@@ -45,7 +43,7 @@ def random_bits(f: Handle, x: Vector, rng: np.random.Generator) -> None:
 
 
 @kernel
-def random_permutations(f: Handle, x: Vector, rng: np.random.Generator) -> None:
+def random_permutations(f: Handle, x: Vector, rng: Rng) -> None:
     while running(f):
         for j in range(len(x) - 1, 0, -1):
             k = below(rng, j + 1)

@@ -12,20 +12,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from algorithms.de import local_model
 from algorithms.de.kendall import kendall_tau
-from algorithms.de.local_model import (
-    LocalModel,
-    Window,
-    coefficients,
-    displace,
-    empty_model,
-    fit,
-    minimising_step,
-    predict,
-    remember,
-)
-from algorithms.numerics.population import clip, replace
-from algorithms.numerics.sampling import below, sample_box
+from algorithms.de.local_model import LocalModel, Window, coefficients, displace, empty_model, remember
+from algorithms.numerics.population import Population, clip, replace
+from algorithms.numerics.sampling import Rng, below, sample_box
 from algorithms.solver import Ending, Solver, Start, Unsupported, count_search
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -98,13 +89,6 @@ BROAD = Regime(
     patience=11,
     outlook=5.0,
 )
-
-
-class Population(NamedTuple):
-    members: Matrix
-    values: Vector
-    lower_limit: Vector  # with `upper_limit`, the bounds; infinite where there is none
-    upper_limit: Vector
 
 
 @dataclass(frozen=True)
@@ -182,7 +166,7 @@ def search(
     record: float,
     trials: float,
     pace: float,
-    rng: np.random.Generator,
+    rng: Rng,
 ) -> bool:
     """Evolve the population until it has converged, has stalled, or cannot hope to beat the record.
 
@@ -235,9 +219,9 @@ def search(
 def _descend(f: Handle, population: Population, window: Window, model: LocalModel, radius: float) -> bool:
     """Fit the model and try its minimiser, again while that sets records. Returns whether it is fitted."""
     for attempt in range(_DESCENTS * len(model.origin)):
-        if not (running(f) and fit(model, window)):
+        if not (running(f) and local_model.fit(model, window)):
             return False
-        step, x, best = minimising_step(model, radius), model.origin.copy(), window.values[0]
+        step, x, best = local_model.minimising_step(model, radius), model.origin.copy(), window.values[0]
         if not step @ step > _SHORTEST_STEP:
             break
         displace(model, step, x)
@@ -263,7 +247,7 @@ def _best_of(
     model: LocalModel,
     fitted: bool,
     regime: Regime,
-    rng: np.random.Generator,
+    rng: Rng,
     trial: Vector,
 ) -> float:
     """Make `trial` the most promising of k current-to-pbest/1 trials, and return its prediction."""
@@ -286,7 +270,7 @@ def _best_of(
                 z[j] = regime.jitter * rng.standard_normal()
             displace(model, z, candidate)
         clip(candidate, population.lower_limit, population.upper_limit)
-        prediction = predict(model, candidate, z) if fitted else 0.0
+        prediction = local_model.predict(model, candidate, z) if fitted else 0.0
         if attempt == 0 or prediction < least:
             least = prediction
             for j in range(n):

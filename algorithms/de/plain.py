@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.numerics.population import clip, populate, replace
-from algorithms.numerics.sampling import below
+from algorithms.numerics.population import Population, clip, populate, replace
+from algorithms.numerics.sampling import Rng, below
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, inlined, kernel
 from suites.handle import Handle, evaluate, running
@@ -25,11 +25,12 @@ class RandOneBin(Solver):
     weight: float = option(0.5, "F, the factor of the difference", low=0, high=2)
     crossover: float = option(0.5, "C, the chance that a coordinate comes from the mutant", low=0, high=1)
 
-    def first_population(self, f: Objective, start: Start) -> tuple[Matrix, Vector]:
+    def first_population(self, f: Objective, start: Start) -> Population:
         size = self.population or 10 * len(start.x0)
         # Members past the budget would never be evaluated, and might not fit in memory.
         members = np.empty((min(size, max(start.budget, 4)), len(start.x0)))
-        return members, populate(f.handle, members, start.lower, start.upper, start.rng)
+        values = populate(f.handle, members, start.lower, start.upper, start.rng)
+        return Population(members, values, *start.limits)
 
 
 @dataclass(frozen=True)
@@ -37,25 +38,17 @@ class DifferentialEvolution(RandOneBin):
     updating: Literal["immediate", "generational"] = option("immediate", "when a winning trial joins")
 
     def solve(self, f: Objective, start: Start) -> Ending:
-        members, values = self.first_population(f, start)
-        immediate = self.updating == "immediate"
-        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, immediate, start.rng)
+        population, immediate = self.first_population(f, start), self.updating == "immediate"
+        evolve(f.handle, population, self.weight, self.crossover, immediate, start.rng)
         return Ending.STALLED
 
 
 @kernel
 def evolve(
-    f: Handle,
-    members: Matrix,
-    values: Vector,
-    lower_limit: Vector,
-    upper_limit: Vector,
-    weight: float,
-    crossover: float,
-    immediate: bool,
-    rng: np.random.Generator,
+    f: Handle, population: Population, weight: float, crossover: float, immediate: bool, rng: Rng
 ) -> None:
     """Improve an evaluated population until the run stops or the search is flat."""
+    members, values, lower_limit, upper_limit = population
     size, n = members.shape
     trial = np.empty(n)
     parents = members if immediate else np.empty((size, n))
@@ -78,7 +71,7 @@ def evolve(
 
 @inlined
 def make_trial(
-    members: Matrix, parent: int, weight: float, crossover: float, rng: np.random.Generator, trial: Vector
+    members: Matrix, parent: int, weight: float, crossover: float, rng: Rng, trial: Vector
 ) -> None:
     """Cross the parent with a + F (b - c), for three other members; one coordinate always crosses."""
     size, n = members.shape
@@ -90,7 +83,7 @@ def make_trial(
 
 
 @inlined
-def draw_donors(size: int, parent: int, rng: np.random.Generator) -> tuple[int, int, int]:
+def draw_donors(size: int, parent: int, rng: Rng) -> tuple[int, int, int]:
     """Three distinct members besides the parent."""
     a = b = c = parent
     while a == parent:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from algorithms.de.kendall import kendall_tau
 from algorithms.de.plain import RandOneBin, draw_donors, evolve
 from algorithms.numerics.population import clip
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.solver import Ending, Start
 from suites.compiled import Indices, Matrix, Vector, kernel
 from suites.objective.counted import Objective
@@ -44,12 +44,12 @@ class ManagedDE(RandOneBin):
         raise NotImplementedError
 
     def solve(self, f: Objective, start: Start) -> Ending:
-        members, values = self.first_population(f, start)
+        population = self.first_population(f, start)
         # A spawned generator seeds the model, so that the search draws the same numbers as plain DE.
         model = self.new_model(int(start.rng.spawn(1)[0].integers(2**31)))
-        reason = self._assisted(f, start, model, members, values)
+        reason = self._assisted(f, start, model, population.members, population.values)
         start.notes.setdefault("dropped", []).append({"evaluations": f.evaluations, "reason": reason})
-        evolve(f.handle, members, values, *start.limits, self.weight, self.crossover, True, start.rng)
+        evolve(f.handle, population, self.weight, self.crossover, True, start.rng)
         return Ending.STALLED
 
     def _assisted(self, f: Objective, start: Start, model: Model, members: Matrix, values: Vector) -> str:
@@ -161,7 +161,7 @@ def _call(method: Callable[..., Any], *data: Any) -> Any:
 
 
 @kernel
-def _draw(size: int, n: int, kmax: int, crossover: float, rng: np.random.Generator) -> tuple[Indices, Mask]:
+def _draw(size: int, n: int, kmax: int, crossover: float, rng: Rng) -> tuple[Indices, Mask]:
     """By parent and trial: the three donors, and the coordinates that cross, as plain DE draws them.
 
     A whole generation is drawn at once, because handing the generator to compiled code is slow.

@@ -20,16 +20,10 @@ class Euclidean(NamedTuple):
         return start.rng.uniform(start.lower, start.upper, (count, self.dimension))
 
     def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
-        c = np.empty(self.dimension)
-        for i in range(self.dimension):
-            c[i] = a[i] + share * (b[i] - a[i])
-        return c
+        return a + share * (b - a)
 
     def extend(self, a: Vector, b: Vector, ratio: float, rng: np.random.Generator) -> Vector:
-        c = np.empty(self.dimension)
-        for i in range(self.dimension):
-            c[i] = b[i] + ratio * (b[i] - a[i])
-        return c
+        return b + ratio * (b - a)
 
     def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
         """The mean, as in Algorithm 1. It minimises the sum of squared distances, not of distances."""

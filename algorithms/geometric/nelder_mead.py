@@ -10,6 +10,7 @@ from algorithms.geometric.geometry import OPERATORS, Checked, Geometry, compile_
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
 from algorithms.numerics.population import replace
+from algorithms.numerics.sampling import Rng
 from algorithms.solver import Ending, Solver, Start
 from suites.compiled import Matrix, Vector, kernel
 from suites.handle import Handle, evaluate, running
@@ -97,12 +98,7 @@ class GeometricNelderMead(Solver):
 
 
 def formal_nelder_mead(
-    f: Handle,
-    geometry: Geometry,
-    simplex: Matrix,
-    coefficients: Coefficients,
-    unit: Vector,
-    rng: np.random.Generator,
+    f: Handle, geometry: Geometry, simplex: Matrix, coefficients: Coefficients, unit: Vector, rng: Rng
 ) -> None:
     values = np.empty(len(simplex))
     for i in range(len(simplex)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.solver import Start
 from suites.compiled import Indices, Matrix, Vector, inlined, kernel
 from suites.problem import Space
@@ -25,10 +25,10 @@ class Swaps(NamedTuple):
     def scatter(self, count: int, start: Start) -> Matrix:
         return start.rng.permuted(np.tile(np.arange(len(start.x0), dtype=float), (count, 1)), axis=1)
 
-    def combine(self, a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
+    def combine(self, a: Vector, b: Vector, share: float, rng: Rng) -> Vector:
         return sort_towards(a, b, share, rng)
 
-    def extend(self, a: Vector, b: Vector, ratio: float, rng: np.random.Generator) -> Vector:
+    def extend(self, a: Vector, b: Vector, ratio: float, rng: Rng) -> Vector:
         """Join cycles at random. The ray ends at distance n - 1, where one is left."""
         n, c = len(a), b.copy()
         labels, distance = cycles(b, a)
@@ -43,7 +43,7 @@ class Swaps(NamedTuple):
                     labels[place] = labels[i]
         return c
 
-    def centre(self, points: Matrix, rng: np.random.Generator) -> Vector:
+    def centre(self, points: Matrix, rng: Rng) -> Vector:
         """If randomized, combine the points one after another, as in a running mean.
 
         Otherwise start from the most central point, and make the swaps that a majority of the points wants.
@@ -58,7 +58,7 @@ class Swaps(NamedTuple):
 
 
 @inlined
-def round_at_random(number: float, rng: np.random.Generator) -> int:
+def round_at_random(number: float, rng: Rng) -> int:
     """A neighbouring whole number, with `number` as its mean."""
     return int(number + rng.random())
 
@@ -85,7 +85,7 @@ def cycles(a: Vector, b: Vector) -> tuple[Indices, int]:
 
 
 @kernel
-def sort_towards(a: Vector, b: Vector, share: float, rng: np.random.Generator) -> Vector:
+def sort_towards(a: Vector, b: Vector, share: float, rng: Rng) -> Vector:
     """Make a share of the swaps that turn a into b. Each sends a random misplaced element home."""
     c, homes = a.copy(), places_of(b)
     for _ in range(round_at_random(share * cycles(a, b)[1], rng)):

@@ -47,19 +47,14 @@ class Cma(Peer):
             "verbose": -9,
             "signals_filename": "",
         }
-        limits = start.limits
+        limits = np.array(start.limits)
         if whole is not None:
             options["integer_variables"] = np.flatnonzero(whole).tolist()
             options["CMA_stds"] = np.append(deviations, [1.0] * (n - len(steps)))
-            limits = (
-                np.where(whole, np.ceil(start.lower), limits[0]),
-                np.where(whole, np.floor(start.upper), limits[1]),
-            )
+            limits = np.where(whole, (np.ceil(start.lower), np.floor(start.upper)), limits)
         if start.bounded or whole is not None:
-            sides = [((limit - start.x0) / steps).tolist() for limit in limits]
-            options["bounds"] = [
-                side + [end] * (n - len(steps)) for side, end in zip(sides, (-np.inf, np.inf))
-            ]
+            low, high = ((limits - start.x0) / steps).tolist()
+            options["bounds"] = [low + [-np.inf] * (n - len(steps)), high + [np.inf] * (n - len(steps))]
         if starts > 1:
             options["popsize"] = start.state["population"] * 2 ** min(starts - 1, _MAX_DOUBLINGS)
         strategy = cma.CMAEvolutionStrategy(np.zeros(n), self.sigma, options)

@@ -45,16 +45,14 @@ class AnyNevergrad(Library):
         space = arrays[0] if len(arrays) == 1 else ng.p.Tuple(*arrays)
         space.random_state = np.random.RandomState(seed)
         optimizer = self._maker()(space, budget=start.budget)
-        x = np.empty(len(start.x0))
+        x, g = np.empty(len(start.x0)), seen.constraints
         try:
             for _ in range(start.budget):
                 candidate = optimizer.ask()
                 for part, values in zip(parts, [candidate.value] if len(parts) == 1 else candidate.value):
                     x[part] = values
                 loss = np.minimum(seen.f(x.copy()) if seen.both is None else seen.both(x.copy()), _WORST)
-                violations = (
-                    None if seen.constraints is None else np.maximum(seen.constraints(x.copy()), 0).tolist()
-                )
+                violations = None if g is None else np.maximum(g(x.copy()), 0).tolist()
                 optimizer.tell(candidate, loss.tolist(), violations)
         except ng.errors.NevergradEarlyStopping:
             return Ending.STALLED

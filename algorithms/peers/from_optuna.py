@@ -13,11 +13,10 @@ from algorithms.solver import Ending, Start
 from suites.options import option
 from suites.problem import Feature
 
-_ALL = frozenset(Feature)
 _METHODS = {
-    **dict.fromkeys(("TPESampler", "GPSampler", "NSGAIISampler", "NSGAIIISampler"), _ALL),
+    **dict.fromkeys(("TPESampler", "GPSampler", "NSGAIISampler", "NSGAIIISampler"), frozenset(Feature)),
     # These take no notice of values, so an adapter would only cost them evaluations.
-    **dict.fromkeys(("QMCSampler", "RandomSampler"), _ALL),
+    **dict.fromkeys(("QMCSampler", "RandomSampler"), frozenset(Feature)),
     "CmaEsSampler": frozenset([Feature.INTEGERS]),
 }
 

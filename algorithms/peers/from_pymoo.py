@@ -4,6 +4,7 @@ import importlib
 import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -30,12 +31,8 @@ class _Method(NamedTuple):
 
     @property
     def features(self) -> frozenset[Feature]:
-        handles = {
-            Feature.CONSTRAINTS: self.constraints,
-            Feature.INTEGERS: self.integers,
-            Feature.OBJECTIVES: self.objectives == 2,
-        }
-        return frozenset(feature for feature in handles if handles[feature])
+        handled = (self.constraints, self.integers, self.objectives == 2)
+        return frozenset(compress((Feature.CONSTRAINTS, Feature.INTEGERS, Feature.OBJECTIVES), handled))
 
 
 _METHODS = {

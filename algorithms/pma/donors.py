@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.pma.mapping import ARITY
 from algorithms.trees.breeding import random_leaf
 from algorithms.trees.tree import Primitives, Tree
@@ -24,12 +24,14 @@ class Levels(NamedTuple):
     pending: Indices  # siblings that the donor still lacks
 
 
+@kernel
 def empty_levels(max_depth: int) -> Levels:
-    return Levels(*np.zeros((3, max_depth + 1), np.int64))
+    counts = np.zeros((3, max_depth + 1), np.int64)
+    return Levels(counts[0], counts[1], counts[2])
 
 
 @inlined
-def draw_levels(levels: Levels, operator_share: float, rng: np.random.Generator) -> int:
+def draw_levels(levels: Levels, operator_share: float, rng: Rng) -> int:
     """The counts of a new tree, whose root is an operator and whose last level has none; gives its size."""
     levels.nodes[0] = levels.operators[0] = size = 1
     last = len(levels.nodes) - 1
@@ -41,9 +43,7 @@ def draw_levels(levels: Levels, operator_share: float, rng: np.random.Generator)
 
 
 @kernel
-def grow_donor(
-    donor: Tree, primitives: Primitives, levels: Levels, operator_share: float, rng: np.random.Generator
-) -> int:
+def grow_donor(donor: Tree, primitives: Primitives, levels: Levels, operator_share: float, rng: Rng) -> int:
     """Write a donor and return its size. As at the start, no tree is larger than the buffer."""
     size = len(donor.symbols) + 1
     while size > len(donor.symbols):

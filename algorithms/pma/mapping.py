@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from algorithms.trees.fold import fold
-from algorithms.trees.tree import Primitives, Tree, primitive_set
+from algorithms.trees.tree import Primitives, Tree, fold, primitive_set
 from suites.compiled import Matrix
 from suites.tools.errors import InputError
 
@@ -33,9 +32,8 @@ def spell_tree(tree: Tree, primitives: Primitives) -> str:
     """The nodes in prefix order, as in "sum r3 0.25 r1 -0.5"."""
     names = [*OPERATORS, *(f"r{k + 1}" for k in range(primitives.terminals))]
     nodes = zip(tree.symbols.tolist(), tree.constants.tolist())
-    return " ".join(
-        repr(value) if symbol == primitives.constant else names[symbol] for symbol, value in nodes
-    )
+    words = (repr(value) if symbol == primitives.constant else names[symbol] for symbol, value in nodes)
+    return " ".join(words)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from algorithms.pma.mapping import MUL, SUB, SUM
 from algorithms.trees.tree import Primitives, Tree
 from suites.compiled import Indices, Matrix, inlined, kernel
@@ -15,11 +13,6 @@ class NodeValues(NamedTuple):
     values: Matrix  # a column for each parameter
     ends: Indices  # the row after a node's subtree, which is where its next sibling is
     parents: Indices
-
-
-@kernel
-def empty_node_values(rows: int, dimension: int) -> NodeValues:
-    return NodeValues(np.empty((rows, dimension)), np.empty(rows, np.int64), np.empty(rows, np.int64))
 
 
 @inlined

@@ -10,17 +10,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from algorithms.numerics.sampling import below
-from algorithms.pma.donors import Levels, empty_levels, grow_donor
+from algorithms.numerics.sampling import Rng, below
+from algorithms.pma import outputs as cache
+from algorithms.pma.donors import empty_levels, grow_donor
 from algorithms.pma.mapping import ARITY, alphabet, raw_values, spell_tree
-from algorithms.pma.outputs import (
-    choose_parent,
-    empty_outputs,
-    forget,
-    output_of,
-    output_of_child,
-    subtree_size,
-)
 from algorithms.solver import Ending, Solver, Start
 from algorithms.trees.breeding import MAX_GROWN_DEPTH, copy_nodes, grow, splice, tournament
 from algorithms.trees.tree import Primitives, Tree, empty_forest, empty_tree, member
@@ -76,34 +69,27 @@ class Pma(Solver):
         breeding = Breeding(size, entrants, self.operators, self.max_depth, self.max_nodes)
         # A far bound counts as none, or the logistic function would confine the search to the box.
         scaling = Scaling(start.lower, start.upper, *start.near_limits, self.mapping == "centred")
-        raw, levels = raw_values(seed, *shape), empty_levels(self.max_depth)
-        best = evolve(f.handle, raw, scaling, primitives, breeding, levels, start.rng)
+        best = evolve(f.handle, raw_values(seed, *shape), scaling, primitives, breeding, start.rng)
         start.notes["mapping"] = {"tree": spell_tree(best, primitives), "seed": seed, "shape": list(shape)}
         return Ending.STOPPED
 
 
 @kernel
 def evolve(
-    f: Handle,
-    raw: Matrix,
-    scaling: Scaling,
-    primitives: Primitives,
-    breeding: Breeding,
-    levels: Levels,
-    rng: np.random.Generator,
+    f: Handle, raw: Matrix, scaling: Scaling, primitives: Primitives, breeding: Breeding, rng: Rng
 ) -> Tree:
     """Steady-state GP with non-destructive headless-chicken crossover (3.3.3); gives the best tree."""
     forest = empty_forest(breeding.population, breeding.max_nodes)
-    fitness = np.full(breeding.population, math.inf)
+    fitness, levels = np.full(breeding.population, math.inf), empty_levels(breeding.max_depth)
     donor, child, x = empty_tree(breeding.max_nodes), empty_tree(breeding.max_nodes), np.empty(raw.shape[1])
-    outputs = empty_outputs(breeding.population, breeding.max_nodes, raw.shape[1])
+    outputs = cache.empty_outputs(breeding.population, breeding.max_nodes, primitives, raw)
 
     # 3.1: a tree maps the raw values of every parameter to its value, and f at that point is its fitness.
     for i in range(breeding.population):
         tree = member(forest, i)
         while forest.sizes[i] == 0:  # it outgrew the size limit
             forest.sizes[i] = grow(tree, primitives, 1, breeding.max_depth, breeding.operator_share, rng)
-        output = output_of(outputs, tree, forest.sizes[i], primitives, raw)
+        output = cache.output_of(outputs, tree, forest.sizes[i])
         fitness[i] = evaluate(f, adapt(output, scaling, x))
         if not running(f):
             break
@@ -112,18 +98,18 @@ def evolve(
     while running(f):
         i = tournament(fitness, breeding.tournament, rng)
         parent, size = member(forest, i), forest.sizes[i]
-        choose_parent(outputs, i, parent, size, primitives, raw)
+        cache.choose_parent(outputs, i, parent, size)
         cut = below(rng, size)
         donated = grow_donor(donor, primitives, levels, breeding.operator_share, rng)
-        if size - subtree_size(outputs, i, cut) + donated > breeding.max_nodes:
+        if size - cache.subtree_size(outputs, i, cut) + donated > breeding.max_nodes:
             continue
-        output = output_of_child(outputs, i, parent, cut, donor, donated, primitives, raw)
+        output = cache.output_of_child(outputs, i, parent, cut, donor, donated)
         value = evaluate(f, adapt(output, scaling, x))
         if value < fitness[i]:  # the crossover is non-destructive: only a better child replaces its parent
             forest.sizes[i] = splice(parent, size, cut, donor, 0, primitives.arity, child)
             copy_nodes(child, 0, forest.sizes[i], parent, 0)
             fitness[i] = value
-            forget(outputs, i)
+            cache.forget(outputs, i)
 
     best = int(np.argmin(fitness))
     tree = empty_tree(forest.sizes[best])

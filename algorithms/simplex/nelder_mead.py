@@ -16,6 +16,7 @@ from suites.options import option
 STEPS = ("reflection", "expansion", "outer contraction", "inner contraction", "shrink")
 REFLECTION, EXPANSION, OUTER, INNER, SHRINK = range(len(STEPS))
 STRIDE = 8  # ranks that a new vertex skips at a time on its way up
+Factors = tuple[float, ...]  # the coefficients as a plain tuple, which numba takes faster than a named one
 
 
 class Simplex(NamedTuple):
@@ -53,7 +54,7 @@ class NelderMead(SimplexSolver):
         with f.unbounded(start.x0) as x0:
             vertices = first_simplex(x0, start, self.simplex)
             exact, tol_x = self.centroid == "exact", self.x_tolerance(start)
-            met = nelder_mead(f.handle, vertices, *coefficients, self.tol_f, tol_x, exact, steps)
+            met = nelder_mead(f.handle, vertices, tuple(coefficients), self.tol_f, tol_x, exact, steps)
         taken = start.notes.setdefault("steps", dict.fromkeys(STEPS, 0))
         for name, count in zip(STEPS, steps.tolist()):
             taken[name] += count
@@ -62,22 +63,13 @@ class NelderMead(SimplexSolver):
 
 @kernel
 def nelder_mead(
-    f: Handle,
-    vertices: Matrix,
-    alpha: float,
-    beta: float,
-    gamma: float,
-    delta: float,
-    tol_f: float,
-    tol_x: float,
-    exact: bool,
-    steps: Indices,
+    f: Handle, vertices: Matrix, factors: Factors, tol_f: float, tol_x: float, exact: bool, steps: Indices
 ) -> bool:
     """Move the simplex, counting each kind of step. Returns whether it met the tolerances."""
     n = vertices.shape[1]
     simplex = Simplex(vertices, np.empty(n + 1), np.empty(n + 1, np.int64), np.empty(n + 1, np.int64))
     points = (np.empty(n), np.empty(n), np.empty(n))
-    iterate(f, simplex, points, Coefficients(alpha, beta, gamma, delta), tol_f, tol_x, exact, steps)
+    iterate(f, simplex, points, factors, tol_f, tol_x, exact, steps)
     return converged(vertices, simplex.values, simplex.order, tol_f, tol_x)
 
 
@@ -86,7 +78,7 @@ def iterate(
     f: Handle,
     simplex: Simplex,
     points: tuple[Vector, Vector, Vector],
-    coefficients: Coefficients,
+    factors: Factors,
     tol_f: float,
     tol_x: float,
     exact: bool,
@@ -94,7 +86,7 @@ def iterate(
 ) -> None:
     vertices, values, order, moves = simplex
     centroid, reflected, trial = points
-    alpha, beta, gamma, delta = coefficients
+    alpha, beta, gamma, delta = factors
     n = len(centroid)
     for i in range(n + 1):
         values[i], order[i], moves[i] = evaluate(f, vertices[i]), i, 0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.numerics.sampling import below
+from algorithms.numerics.sampling import Rng, below
 from algorithms.trees.tree import MAX_ARITY, Primitives, Symbols, Tree, subtree_end
 from suites.compiled import kernel
 
@@ -13,7 +13,7 @@ MAX_GROWN_DEPTH = 20
 
 
 @kernel
-def random_leaf(tree: Tree, node: int, primitives: Primitives, rng: np.random.Generator) -> None:
+def random_leaf(tree: Tree, node: int, primitives: Primitives, rng: Rng) -> None:
     """Make `node` a new constant or terminal."""
     draw = rng.random()
     if draw < primitives.constant_share:
@@ -28,12 +28,7 @@ def random_leaf(tree: Tree, node: int, primitives: Primitives, rng: np.random.Ge
 
 @kernel
 def grow(
-    tree: Tree,
-    primitives: Primitives,
-    min_depth: int,
-    max_depth: int,
-    function_share: float,
-    rng: np.random.Generator,
+    tree: Tree, primitives: Primitives, min_depth: int, max_depth: int, function_share: float, rng: Rng
 ) -> int:
     """Write a random tree; return its size, or 0 if it outgrew the buffer.
 
@@ -64,9 +59,7 @@ def grow(
 
 
 @kernel
-def half_and_half(
-    tree: Tree, primitives: Primitives, shallowest: int, deepest: int, rng: np.random.Generator
-) -> int:
+def half_and_half(tree: Tree, primitives: Primitives, shallowest: int, deepest: int, rng: Rng) -> int:
     """One tree of Koza's ramped half-and-half; returns as `grow` does.
 
     The depth limit is uniform in the given range. Half the trees are full; the others draw each
@@ -79,9 +72,7 @@ def half_and_half(
 
 
 @kernel
-def biased_node(
-    symbols: Symbols, size: int, arity: Symbols, leaf_share: float, rng: np.random.Generator
-) -> int:
+def biased_node(symbols: Symbols, size: int, arity: Symbols, leaf_share: float, rng: Rng) -> int:
     """A random leaf with probability `leaf_share`, otherwise a random function node."""
     wants_leaf = size == 1 or rng.random() < leaf_share
     while True:
@@ -119,7 +110,7 @@ def splice(parent: Tree, size: int, cut: int, donor: Tree, graft: int, arity: Sy
 
 
 @kernel
-def tournament(fitness: NDArray[np.float64], entrants: int, rng: np.random.Generator) -> int:
+def tournament(fitness: NDArray[np.float64], entrants: int, rng: Rng) -> int:
     """The index of the lowest fitness among `entrants` drawn with replacement. NaN loses."""
     winner = below(rng, fitness.size)
     for _ in range(entrants - 1):

@@ -1,13 +1,14 @@
 """How trees are stored, and how to find one's way in them."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from suites.compiled import kernel
 
+T = TypeVar("T")
 Symbols = NDArray[np.int32]
 
 MAX_ARITY = 7
@@ -100,3 +101,21 @@ def depth(symbols: Symbols, arity: Symbols) -> int:
         heights[top] = height
         top += 1
     return int(heights[0])
+
+
+def fold(symbols: Iterable[int], arity: Symbols, visit: Callable[[int, list[T]], T]) -> T:
+    """Call `visit(node, children)` for each node, from the leaves up; return the root's result.
+
+    `node` is an index into the tree's arrays, and `children` are the results for its arguments.
+    There is no recursion, so any depth will do. Symbols after the tree's end are ignored.
+    """
+    unfinished: list[tuple[int, int, list[T]]] = []
+    for node, symbol in enumerate(symbols):
+        unfinished.append((node, int(arity[symbol]), []))
+        while len(unfinished[-1][2]) == unfinished[-1][1]:
+            finished, _, children = unfinished.pop()
+            result = visit(finished, children)
+            if not unfinished:
+                return result
+            unfinished[-1][2].append(result)
+    raise ValueError("the symbols end before the tree does")

@@ -45,7 +45,7 @@ class _Listed(NamedTuple):
     @property
     def key(self) -> str:
         """The name under which this size loads."""
-        size = f"_{self.dimension}" + f"_{self.constraints}" * bool(self.constraints)
+        size = f"_{self.dimension}_{self.constraints}" if self.constraints else f"_{self.dimension}"
         return self.name if self.is_default else self.name + size
 
 
@@ -119,10 +119,8 @@ class Cutest(Suite):
 
     def problems(self, selection: Selection) -> list[Problem]:
         table = list(_table())
-        names, groups = (
-            {row.name: row.number for row in table},
-            {row.number: TYPES.get(row.type, "") for row in table},
-        )
+        names = {row.name: row.number for row in table}
+        groups = {row.number: TYPES.get(row.type, "") for row in table}
         selected = set(selection.function_numbers(names, groups))
         spelt = {str(word).upper() for word in selection.functions or ()}
         by_name = {number for name, number in names.items() if name.upper() in spelt}

@@ -13,9 +13,7 @@ from suites.tools.errors import InputError
 
 # (epsilon, sigma) by function: epsilon sets the conditioning, sigma the weight of the quartic term.
 PARAMETERS = {1: (0.0, 0.0), 2: (0.05, 0.0), 3: (0.0, 1e-4), 4: (0.05, 1e-4)}
-NAMES = {
-    number: f"Gao-Han eps={epsilon:g} sigma={sigma:g}" for number, (epsilon, sigma) in PARAMETERS.items()
-}
+NAMES = {number: f"Gao-Han eps={eps:g} sigma={sigma:g}" for number, (eps, sigma) in PARAMETERS.items()}
 MAX_DIMENSION = 10_000  # 1.05^n overflows soon after
 
 

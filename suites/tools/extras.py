@@ -20,13 +20,8 @@ def versions(needed_by: str, packages: Iterable[str]) -> list[str]:
         try:
             found.append(metadata.version(package))
         except metadata.PackageNotFoundError:
-            extra = (
-                f'pip install "dfo-harness[{EXTRAS[package]}]" (or pip install {package})'
-                if package in EXTRAS
-                else ""
-            )
-            raise InputError(
-                f"{needed_by} needs the package {package}. Install it with: "
-                f"{extra or f'pip install {package}'}"
-            ) from None
+            command = f"pip install {package}"
+            if package in EXTRAS:
+                command = f'pip install "dfo-harness[{EXTRAS[package]}]" (or {command})'
+            raise InputError(f"{needed_by} needs the package {package}. Install it with: {command}") from None
     return found

@@ -1,16 +1,7 @@
 """One generation of tree regression, with the operators of Perić 2016, section 6.3.2."""
 
-import numpy as np
-
-from algorithms.numerics.sampling import below
-from algorithms.trees.breeding import (
-    biased_node,
-    copy_nodes,
-    half_and_half,
-    random_leaf,
-    splice,
-    tournament,
-)
+from algorithms.numerics.sampling import Rng, below
+from algorithms.trees.breeding import biased_node, copy_nodes, half_and_half, random_leaf, splice, tournament
 from algorithms.trees.tree import Forest, Primitives, Tree, empty_tree, member, subtree_end
 from suites.compiled import kernel
 from surrogates.base import Array
@@ -24,19 +15,14 @@ _LEAF_SHARE = 0.1  # of the places where a tree is cut
 
 
 @kernel
-def populate(forest: Forest, primitives: Primitives, rng: np.random.Generator) -> None:
+def populate(forest: Forest, primitives: Primitives, rng: Rng) -> None:
     for k in range(len(forest.sizes)):
         forest.sizes[k] = half_and_half(member(forest, k), primitives, *_INITIAL_DEPTHS, rng)
 
 
 @kernel
 def breed(
-    parents: Forest,
-    fitness: Array,
-    entrants: int,
-    children: Forest,
-    primitives: Primitives,
-    rng: np.random.Generator,
+    parents: Forest, fitness: Array, entrants: int, children: Forest, primitives: Primitives, rng: Rng
 ) -> None:
     """Fill `children` with varied copies of tournament winners."""
     arity, fresh = primitives.arity, empty_tree(MAX_NODES)
@@ -62,7 +48,7 @@ def breed(
 
 
 @kernel
-def _mutate_points(tree: Tree, size: int, primitives: Primitives, rng: np.random.Generator) -> None:
+def _mutate_points(tree: Tree, size: int, primitives: Primitives, rng: Rng) -> None:
     for node in range(size):
         if rng.random() >= _POINT_CHANGE:
             continue

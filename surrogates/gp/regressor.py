@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from sklearn.utils import check_random_state
 
-from algorithms.trees.fold import fold
-from algorithms.trees.tree import Forest, Tree, empty_forest, primitive_set
+from algorithms.trees.tree import Forest, Tree, empty_forest, fold, primitive_set
 from surrogates.base import WHOLE, Array, Range, SymbolicRegressor, exact
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, predictions, squared_errors

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from algorithms.trees.breeding import biased_node, grow, half_and_half, splice, tournament
-from algorithms.trees.fold import fold
-from algorithms.trees.tree import depth, empty_tree, primitive_set, subtree_end
+from algorithms.trees.tree import depth, empty_tree, fold, primitive_set, subtree_end
 
 PRIMITIVES = primitive_set([1, 2, 4], terminals=3, constant_share=0.25, constant_range=(2, 3))
 ARITY = PRIMITIVES.arity

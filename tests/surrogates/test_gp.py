@@ -6,8 +6,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.trees.fold import fold
-from algorithms.trees.tree import empty_forest, primitive_set, subtree_end
+from algorithms.trees.tree import empty_forest, fold, primitive_set, subtree_end
 from surrogates import GPRegressor
 from surrogates.gp.breeding import MAX_NODES, breed, populate
 from surrogates.gp.evaluation import merge, squared_errors

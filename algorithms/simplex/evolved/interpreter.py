@@ -4,26 +4,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from algorithms.simplex.evolved.program import (
-    BEST,
-    CENTROID,
-    CHOOSE,
-    COMPARE,
-    EXPAND,
-    REFLECT,
-    SECOND_BEST,
-    SECOND_WORST,
-    WORST,
-    Program,
-)
+from algorithms.simplex.evolved.language import TERMINALS
+from algorithms.simplex.evolved.program import CHOOSE, COMPARE, EXPAND, REFLECT, Instructions, Program
 from algorithms.simplex.evolved.replacement import copy_point, goes_in_circles, same_point, settle
 from algorithms.simplex.simplex import converged, exact_centroid
 from suites.compiled import Indices, Matrix, Vector, inlined, without_refcounts
 from suites.handle import Handle, evaluate, running
 from suites.objective.counted import Objective
 
+# A program's first registers are the terminals.
+BEST, SECOND_BEST, SECOND_WORST, WORST, CENTROID = range(len(TERMINALS))
 UNKNOWN = math.nan  # never a value: `evaluate` turns NaN into inf
 
 
@@ -63,12 +54,7 @@ def interpret(f: Objective, vertices: Matrix, program: Program, stopping: Stoppi
 
 @without_refcounts
 def iterate(
-    f: Handle,
-    instructions: NDArray[np.void],
-    result: int,
-    stopping: Stopping,
-    memory: Memory,
-    branches: Indices,
+    f: Handle, instructions: Instructions, result: int, stopping: Stopping, memory: Memory, branches: Indices
 ) -> tuple[int, bool]:
     points, values, order, row_of, held = memory
     n = points.shape[1]
@@ -108,9 +94,7 @@ def iterate(
 
 
 @inlined
-def execute(
-    f: Handle, instructions: NDArray[np.void], memory: Memory, holding: int, branches: Indices
-) -> int:
+def execute(f: Handle, instructions: Instructions, memory: Memory, holding: int, branches: Indices) -> int:
     """One pass through the rule. `holding` is how many of `held` are in use, before and after."""
     points, values, _, row_of, _ = memory
     at = 0

@@ -9,8 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from algorithms.trees.fold import fold
-from algorithms.trees.tree import Symbols, Tree, primitive_set
+from algorithms.trees.tree import Symbols, Tree, fold, primitive_set
 
 Rule: TypeAlias = str | tuple[Any, ...]
 

@@ -11,16 +11,15 @@ REFLECT, EXPAND, CONTRACT, COMPARE, CHOOSE = range(5)
 _OPERATIONS = {"refl": REFLECT, "exp": EXPAND, "contr": CONTRACT}
 
 # Operands are registers, each of which names a point. The first five are the terminals.
-BEST, SECOND_BEST, SECOND_WORST, WORST, CENTROID = range(len(TERMINALS))
-
 # REFLECT, EXPAND, CONTRACT: target = operation(left, right).
 # COMPARE: go on if f(left) < f(right), else jump; target is the number of the ifElse.
 # CHOOSE: target = left, and jump. It ends a branch.
 INSTRUCTION = np.dtype([(field, np.uint16) for field in ("code", "target", "left", "right", "jump")])
+Instructions = NDArray[np.void]
 
 
 class Program(NamedTuple):
-    instructions: NDArray[np.void]
+    instructions: Instructions
     result: int  # the register of the new vertex
     registers: int
     branchings: int

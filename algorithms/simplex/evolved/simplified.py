@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.simplex.evolved.language import Rule
 from algorithms.simplex.evolved.published import EVOLVED_PRUNED
 from algorithms.simplex.evolved.replacement import ReplacingSolver, copy_point, goes_in_circles, settle
 from algorithms.simplex.nelder_mead import along
@@ -19,10 +18,7 @@ from suites.options import option
 @dataclass(frozen=True)
 class EvolvedSimple(ReplacingSolver):
     reevaluate: bool = option(False, "evaluate an accepted reflection again, as the paper's Table 5 counts")
-
-    @property
-    def rule(self) -> Rule:
-        return EVOLVED_PRUNED
+    rule = EVOLVED_PRUNED
 
     def move(self, f: Objective, start: Start, vertices: Matrix, most: int) -> tuple[int, bool]:
         return evolved_simple(f.handle, vertices, most, self.tol_f, self.x_tolerance(start), self.reevaluate)

@@ -51,9 +51,7 @@ class TreeSolver(RuleSolver):
 
 @dataclass(frozen=True)
 class EvolvedSolver(RuleSolver):
-    @property
-    def rule(self) -> Rule:
-        return EVOLVED
+    rule = EVOLVED
 
 
 @dataclass(frozen=True)

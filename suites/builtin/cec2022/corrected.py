@@ -119,6 +119,5 @@ def source(function: int, dimension: int, f_opt: float) -> Compiled:
     except OSError:
         raise InputError("ioh lacks the data of CEC 2022. Run: pip install --upgrade ioh") from None
     call, components = KERNELS[function]
-    return Compiled(
-        call, np.append(f_opt, np.hstack([shifts[:components, :dimension], rotations[:components]]))
-    )
+    moves = np.hstack([shifts[:components, :dimension], rotations[:components]])
+    return Compiled(call, np.append(f_opt, moves))

@@ -33,10 +33,6 @@ FUNCTIONS = {
 }
 
 
-def dimensions(function: int) -> tuple[int, ...]:
-    return (10, 20) if FUNCTIONS[function][1] == "hybrid" else (2, 10, 20)
-
-
 @dataclass(frozen=True)
 class Cec2022(IohSuite):
     """With random starts, each instance is the same function from another start."""
@@ -58,8 +54,8 @@ class Cec2022(IohSuite):
         defined = [
             self.problem(function, dimension, 1)
             for dimension in (2, 10, 20)
-            for function in FUNCTIONS
-            if dimension in dimensions(function)
+            for function, (_, group, _) in FUNCTIONS.items()
+            if dimension > 2 or group != "hybrid"
         ]
         chosen = replace(selection, functions=functions, dims=selection.dims or (10, 20), instances=None)
         return [

@@ -4,8 +4,8 @@ Everything is validated here, because cocoex ignores a bad filter, exits the pro
 """
 
 import functools
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from suites.options import option
 from suites.problem import Problem
 from suites.suite import Selection, Suite, pick
 from suites.tools.errors import InputError
+
+Place = tuple[int, int, int]  # a function, a dimension and an instance
 
 FINAL_TARGET = 1e-8
 # COCO seeds an instance with 10,000 times its number, which must fit in 32 bits on Windows.
@@ -79,27 +81,31 @@ class Bbob(Suite):
             raise InputError(f"There is no instance {max(instances)} here. Valid: 1-{self.last_instance}.")
         return functions, dims, instances
 
-    def x0(self, function: int, dimension: int, instance: int) -> Vector:
+    def x0(self, place: Place) -> Vector:
         """A random start belongs to the problem, so it is the same for every solver and repeat."""
         if self.start == "origin":
-            return np.zeros(dimension)
-        return np.random.default_rng([function, dimension, instance]).uniform(*START_RANGE, dimension)
+            return np.zeros(place[1])
+        return np.random.default_rng(place).uniform(*START_RANGE, place[1])
 
     def problem(self, function: int, dimension: int, instance: int) -> Problem:
-        name, group = self.functions[function]
-        return Problem(
-            function=function,
+        return self.problem_at((function, dimension, instance), f_opt=optimum(function, instance))
+
+    def problem_at(self, place: Place, **changes: Any) -> Problem:
+        """What all of COCO's problems have in common, with a suite's own fields."""
+        name, group = self.functions[place[0]]
+        usual = Problem(
+            function=place[0],
             indicator=self.indicator,
             name=name,
             group=group,
-            instance=instance,
-            x0=self.x0(function, dimension, instance),
-            source=CocoSource(self.name, function, dimension, instance),
+            instance=place[2],
+            x0=self.x0(place),
+            source=CocoSource(self.name, *place),
             box=(-5.0, 5.0),
             bounded=self.bounded,
-            f_opt=optimum(function, instance),
             precision=FINAL_TARGET,
         )
+        return replace(usual, **changes)
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 import re
 import tempfile
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from pathlib import Path
 from typing import ClassVar
 
 from suites.builtin.coco import bbob, mixint
-from suites.builtin.coco.library import CocoSource, observer_options
+from suites.builtin.coco.library import observer_options
 from suites.measures.indicator import NO_REFERENCE, Indicator
 from suites.problem import Problem
 from suites.suite import Selection
@@ -16,19 +16,12 @@ from suites.suite import Selection
 _FIRST_PAIRS = list(combinations_with_replacement((1, 2, 6, 8, 13, 14, 15, 17, 20, 21), 2))
 # The extension adds the other pairs within each of bbob's groups. It leaves out f16.
 _GROUPS = ((1, 2, 3, 4, 5), (6, 7, 8, 9), (10, 11, 12, 13, 14), (15, 17, 18, 19), (20, 21, 22, 23, 24))
-_MORE_PAIRS = [
-    pair
-    for group in _GROUPS
-    for pair in combinations_with_replacement(group, 2)
-    if pair[0] != pair[1] and pair not in _FIRST_PAIRS
-]
+_MORE_PAIRS = [pair for group in _GROUPS for pair in combinations(group, 2) if pair not in _FIRST_PAIRS]
 
 
 def _named(pairs: list[tuple[int, ...]]) -> dict[int, tuple[str, str]]:
     described = (zip(*(bbob.FUNCTIONS[function] for function in pair)) for pair in pairs)
-    return {
-        number: (" / ".join(names), " / ".join(groups)) for number, (names, groups) in enumerate(described, 1)
-    }
+    return dict(enumerate(((" / ".join(names), " / ".join(groups)) for names, groups in described), start=1))
 
 
 @dataclass(frozen=True)
@@ -61,40 +54,28 @@ class BbobBiobj(bbob.Bbob):
                     problem.observe_with(observer).free()
             cocoex.log_level("warning")
             references = _references(Path(folder))
-        return [
-            self._problem(place, *facts[place], references[place])
-            for place in ((f, n, instance) for n in dims for f in functions for instance in instances)
-        ]
+        places = [(f, n, instance) for n in dims for f in functions for instance in instances]
+        return [self._problem(place, *facts[place], references[place]) for place in places]
 
-    def _problem(
-        self, place: tuple[int, int, int], parts: str, nadir: tuple[float, ...], reference: float
-    ) -> Problem:
-        name, group = self.functions[place[0]]
+    def _problem(self, place: bbob.Place, parts: str, nadir: tuple[float, ...], reference: float) -> Problem:
         pairs = [(int(f), int(instance)) for f, instance in re.findall(r"_f(\d+)_i(\d+)", parts)]
-        return Problem(
-            function=place[0],
-            name=name,
-            group=group,
-            instance=place[2],
-            x0=self.x0(*place),
-            source=CocoSource(self.name, *place),
-            box=(-5.0, 5.0),  # COCO states ±100, but both optima and nearly all of the Pareto set lie here
+        # COCO states a box of ±100, but both optima and nearly all of the Pareto set lie in bbob's.
+        return self.problem_at(
+            place,
             objectives=2,
             ideal=tuple(self.scales.get(f, 1) * bbob.optimum(f, instance) for f, instance in pairs),
             nadir=nadir,
-            indicator=self.indicator,
             f_opt=-reference,
             precision=None if reference == NO_REFERENCE else float(self.indicator.targets[-1]),
         )
 
 
-def _references(folder: Path) -> dict[tuple[int, int, int], float]:
+def _references(folder: Path) -> dict[bbob.Place, float]:
     found = {}
     for path in folder.rglob("*_hyp.dat"):
         function, dimension = map(int, re.findall(r"_f(\d+)_d(\d+)_", path.name)[0])
-        for instance, value in re.findall(
-            r"instance = (\d+), reference value = (\S+)", path.read_text("ascii")
-        ):
+        headers = re.findall(r"instance = (\d+), reference value = (\S+)", path.read_text("ascii"))
+        for instance, value in headers:
             found[function, dimension, int(instance)] = float(value)
     return found
 
@@ -114,6 +95,5 @@ class BbobBiobjMixint(BbobBiobjExt):
     scales: ClassVar[dict[int, float]] = mixint.SCALES
 
     def problems(self, selection: Selection) -> list[Problem]:
-        return [
-            mixint.with_integers(problem, self.start == "random") for problem in super().problems(selection)
-        ]
+        problems = super().problems(selection)
+        return [mixint.with_integers(problem, self.start == "random") for problem in problems]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from suites.builtin.coco.bbob import FINAL_TARGET, Bbob
+from suites.builtin.coco.bbob import Bbob
 from suites.builtin.coco.library import CocoSource, load
 from suites.measures.indicator import Indicator
 from suites.problem import Problem
@@ -20,11 +20,8 @@ _OBJECTIVES = {
     "Rastrigin": "multimodal",
 }
 _ACTIVE = ("1", "2", "6", "6 + n/2", "6 + n", "6 + 3n")  # constraints at the optimum
-FUNCTIONS = dict(
-    enumerate(
-        ((f"{name} with {a} active", group) for name, group in _OBJECTIVES.items() for a in _ACTIVE), start=1
-    )
-)
+_NAMED = [(f"{name} with {a} active", group) for name, group in _OBJECTIVES.items() for a in _ACTIVE]
+FUNCTIONS = dict(enumerate(_NAMED, start=1))
 
 
 @dataclass(frozen=True)
@@ -37,20 +34,10 @@ class BbobConstrained(Bbob):
     indicator: ClassVar[Indicator] = Indicator.VIOLATION
 
     def problem(self, function: int, dimension: int, instance: int) -> Problem:
-        source = CocoSource(self.name, function, dimension, instance)
-        problem, _owner = load(self.name, function, dimension, instance)
-        name, group = self.functions[function]
-        return Problem(
-            function=function,
-            name=name,
-            group=group,
-            instance=instance,
-            # COCO gives each problem a feasible start, since the origin rarely is one.
-            x0=problem.initial_solution if self.start == "origin" else self.x0(function, dimension, instance),
-            source=source,
-            box=(-5.0, 5.0),
-            constrained=True,
-            indicator=self.indicator,
-            f_opt=source.best_value(),
-            precision=FINAL_TARGET,
+        place = function, dimension, instance
+        problem, _owner = load(self.name, *place)
+        # COCO gives each problem a feasible start, since the origin rarely is one.
+        x0 = problem.initial_solution if self.start == "origin" else self.x0(place)
+        return self.problem_at(
+            place, x0=x0, constrained=True, f_opt=CocoSource(self.name, *place).best_value()
         )

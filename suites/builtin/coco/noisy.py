@@ -12,10 +12,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from suites.builtin.coco.bbob import FINAL_TARGET, Bbob, optimum
+from suites.builtin.coco.bbob import Bbob, optimum
 from suites.builtin.coco.library import load, observer_options
 from suites.evaluator import Evaluator, Routine
-from suites.measures.indicator import Indicator
 from suites.measures.trace import EMPTY, LEVELS, RESOLUTION, Trace
 from suites.problem import Problem
 from suites.suite import Selection, numbers_of_f
@@ -68,9 +67,8 @@ class NoisySource:
 
         with tempfile.TemporaryDirectory(prefix="dfo-noisy-") as folder:
             cocoex.log_level("warning")  # or it prints the folder's name
-            problem.observe_with(
-                observer := cocoex.Observer("bbob", observer_options(folder, _EVERY_IMPROVEMENT))
-            )
+            observer = cocoex.Observer("bbob", observer_options(folder, _EVERY_IMPROVEMENT))
+            problem.observe_with(observer)
 
             def true_trace() -> Trace:
                 problem.free()  # writes the last line; a second call does nothing
@@ -113,24 +111,12 @@ class BbobNoisy(Bbob):
 
     def problems(self, selection: Selection) -> list[Problem]:
         # cocoex selects these functions as 1 to 30, so its users will too.
-        given = (
-            n for f in selection.functions or () for n in (isinstance(f, str) and numbers_of_f(f)) or [f]
-        )
+        wanted = selection.functions or ()
+        given = (n for f in wanted for n in (isinstance(f, str) and numbers_of_f(f)) or [f])
         functions = tuple(f + _FIRST - 1 if isinstance(f, int) and f <= len(FUNCTIONS) else f for f in given)
         return super().problems(Selection(functions or None, selection.dims, selection.instances))
 
     def problem(self, function: int, dimension: int, instance: int) -> Problem:
-        name, group = self.functions[function]
-        return Problem(
-            function=function,
-            indicator=Indicator.ERROR,
-            name=name,
-            group=group,
-            instance=instance,
-            x0=self.x0(function, dimension, instance),
-            source=NoisySource(function, dimension, instance),
-            box=(-5.0, 5.0),
-            f_opt=_optimum(function, instance),
-            # COCO adds 1.01e-8 to every noisy value, so no lucky draw can end a run at this target.
-            precision=FINAL_TARGET,
-        )
+        # COCO adds 1.01e-8 to every noisy value, so no lucky draw can end a run at the final target.
+        place = function, dimension, instance
+        return self.problem_at(place, source=NoisySource(*place), f_opt=_optimum(function, instance))

@@ -41,7 +41,8 @@ def _grid(n: int) -> Vector:
     return one_to(n) * (1 / (n + 1))
 
 
-def _graded_scales(n: int) -> Vector:
+def _graded(n: int) -> Vector:
+    """The scales of the variables."""
     return np.exp(np.arange(n) / (n - 1) * 12)
 
 
@@ -84,9 +85,7 @@ DEFINITIONS: dict[str, Definition | FromMgh] = {
     "DQDRTIC": Definition((50, 100), polynomial.dqdrtic, (3,), f_opt=0.0),
     "SPARSINE": Definition((50, 100), transcendental.sparsine, (0.5,), np.zeros, 0.0),
     "CHNROSNB": Definition((25, 50), polynomial.chnrosnb, (-1,), ALPHA, 0.0),
-    "SCOSINE": Definition(
-        (10,), transcendental.cosine, lambda n: 1 / _graded_scales(n), _graded_scales, -9.0
-    ),
+    "SCOSINE": Definition((10,), transcendental.cosine, lambda n: 1 / _graded(n), _graded, -9.0),
     "FLETCHBV": Definition((100,), transcendental.fletcher, _grid, _fletchbv_weights),
     "LIARWHD": Definition((100,), polynomial.liarwhd, (4,), f_opt=0.0),
     "DIXON3DQ": Definition((100,), polynomial.dixon3dq, (-1,), f_opt=0.0),
@@ -122,8 +121,6 @@ DEFINITIONS: dict[str, Definition | FromMgh] = {
     "ARGLINB": FromMgh((50,), 33, LINEAR_RESIDUALS),
     "MOREBV": FromMgh((50,), 28),
     "BDQRTIC": Definition((100,), polynomial.bdqrtic, (1,)),
-    "SCURLY10": Definition(
-        (100,), polynomial.scurly10, lambda n: 1e-4 * _grid(n) * _graded_scales(n), _graded_scales
-    ),
+    "SCURLY10": Definition((100,), polynomial.scurly10, lambda n: 1e-4 * _grid(n) * _graded(n), _graded),
     "VAREIGVL": Definition((49, 99), transcendental.vareigvl, lambda n: [1] * n + [0], _vareigvl_matrix, 0.0),
 }

@@ -114,9 +114,8 @@ class _Source:
         case = self.case
         y = _TIMES.get(case.kernel, case.y)
         clips = self.kind == "nondiff" and case.kernel.__name__ in _CLIPPED
-        yield Evaluator(
-            Routine(_objective(case.kernel), data_for(self.kind, clips, np.size(case.x0), case.m, y, seed))
-        )
+        data = data_for(self.kind, clips, np.size(case.x0), case.m, y, seed)
+        yield Evaluator(Routine(_objective(case.kernel), data))
 
 
 @dataclass(frozen=True)

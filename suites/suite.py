@@ -128,9 +128,8 @@ def _parse(flag: str, given: Any, names: bool = False) -> Any:
     numbers: set[int] = set()
     words: list[str] = []
     # A space separates two numbers, but not the words of a name.
-    for part in (
-        part.strip() for item in items for part in re.split(r"[,;]|(?<=\d)\s+(?=[fF]?\d)", str(item))
-    ):
+    parts = (part for item in items for part in re.split(r"[,;]|(?<=\d)\s+(?=[fF]?\d)", str(item)))
+    for part in map(str.strip, parts):
         part = part if flag != "dims" else re.sub(r"(?<=\d)-?[dD]$", "", part)
         if span := re.fullmatch(r"(\d{1,15})(?:\s*[-–]\s*(\d{1,15}))?", part):
             first, last = int(span[1]), int(span[2] or span[1])

@@ -14,6 +14,8 @@ from suites.objective.counted import Objective
 from suites.options import option
 from suites.tools.errors import InputError
 
+Box = tuple[Vector, Vector]  # its lower and upper ends
+
 DEFAULT_SPEED = 0.01  # of the box's width
 
 
@@ -33,26 +35,18 @@ class Pso(Solver):
         width = start.upper - start.lower
         speed = DEFAULT_SPEED * width if self.max_speed is None else np.full(len(width), self.max_speed)
         settings = (min(self.population, start.budget), speed, self.inertia, self.attraction)
-        swarm(f.handle, start.lower, start.upper, start.limits, *settings, start.rng)
+        swarm(f.handle, (start.lower, start.upper), start.limits, *settings, start.rng)
         return Ending.STOPPED
 
 
 @kernel
 def swarm(
-    f: Handle,
-    lower: Vector,
-    upper: Vector,
-    limits: tuple[Vector, Vector],
-    size: int,
-    max_speed: Vector,
-    inertia: float,
-    attraction: float,
-    rng: Rng,
+    f: Handle, box: Box, limits: Box, size: int, speed: Vector, inertia: float, attraction: float, rng: Rng
 ) -> None:
-    n = len(lower)
+    n = len(speed)
     positions, velocities = np.empty((size, n)), np.zeros((size, n))
     for i in range(size):
-        sample_box(rng, lower, upper, positions[i])
+        sample_box(rng, box[0], box[1], positions[i])
     bests, best_values = positions.copy(), np.full(size, math.inf)
     leader, started = 0, False
 
@@ -63,7 +57,7 @@ def swarm(
                     cognitive = rng.random() * (bests[i, j] - positions[i, j])
                     social = rng.random() * (bests[leader, j] - positions[i, j])
                     velocity = inertia * velocities[i, j] + attraction * (cognitive + social)
-                    velocities[i, j] = min(max(velocity, -max_speed[j]), max_speed[j])
+                    velocities[i, j] = min(max(velocity, -speed[j]), speed[j])
                     positions[i, j] += velocities[i, j]
                 clip(positions[i], limits[0], limits[1])
             value = evaluate(f, positions[i])

@@ -110,12 +110,11 @@ class SurrogateDE(ManagedDE):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if isinstance(self.model, type):
-            raise InputError(f"model must be a regressor, not its class: write {self.model.__name__}().")
-        if not all(callable(getattr(self.model, method, None)) for method in ("fit", "predict")):
-            raise InputError(
-                f"model must have the methods fit(X, y) and predict(X); {self.model!r} does not."
-            )
+        model = self.model
+        if isinstance(model, type):
+            raise InputError(f"model must be a regressor, not its class: write {model.__name__}().")
+        if not all(callable(getattr(model, method, None)) for method in ("fit", "predict")):
+            raise InputError(f"model must have the methods fit(X, y) and predict(X); {model!r} does not.")
 
     def new_model(self, seed: int) -> Model:
         model: Any = copy.deepcopy(self.model)

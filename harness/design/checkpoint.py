@@ -18,6 +18,7 @@ SAVE_SECONDS = 5.0
 _FIX = "Give another --out, or delete the file to start again."
 
 T = TypeVar("T")
+SameCode = Callable[[Any, int], bool]
 
 
 class Checkpoint:
@@ -27,12 +28,7 @@ class Checkpoint:
     the file's format, and says whether it stands for today's code.
     """
 
-    def __init__(
-        self,
-        folder: Path,
-        identity: dict[str, Any],
-        same_code: Callable[[Any, int], bool] = lambda *saved: True,
-    ) -> None:
+    def __init__(self, folder: Path, identity: dict[str, Any], same_code: SameCode = lambda *_: True) -> None:
         self.path = folder / "checkpoint.json"
         self.files: dict[str, str] = {}  # digests of the user's files that the search's runs loaded
         self.identity, self._same_code = json.loads(json.dumps({"format": FORMAT, **identity})), same_code
@@ -63,10 +59,9 @@ class Checkpoint:
                 if key not in identity:
                     del self.identity[key]
             self.files = dict(saved.get("files", {}))
-            if edited := [
-                path for path, digest in self.files.items() if digest_now(path) not in (digest, ABSENT)
-            ]:
-                raise InputError(f"{self.path} is of another search: {edited[0]} was edited since. {_FIX}")
+            for path, digest in self.files.items():
+                if digest_now(path) not in (digest, ABSENT):
+                    raise InputError(f"{self.path} is of another search: {path} was edited since. {_FIX}")
             differences = [key for key, value in self.identity.items() if identity.get(key) != value]
             if not differences:
                 return decode(saved["state"])

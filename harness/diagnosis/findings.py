@@ -93,9 +93,8 @@ def diagnose(
 
 
 def _log_errors(runs: Sequence[Run], counts: Any, power: float) -> Matrix:
-    return np.log10(
-        np.clip(np.array([run.trace.best_at(counts) for run in runs]) ** (1 / power), FLOOR, CEILING)
-    )
+    errors = np.array([run.trace.best_at(counts) for run in runs]) ** (1 / power)
+    return np.log10(np.clip(errors, FLOOR, CEILING))
 
 
 def _compared(name: str, test: _Paired, errors: dict[Arm, Matrix], counts: Any) -> Finding:
@@ -107,14 +106,8 @@ def _compared(name: str, test: _Paired, errors: dict[Arm, Matrix], counts: Any) 
     factor = f"{float(f'{10 ** abs(effect):.2g}'):,.10g}"
     lines = [Line(label, counts, 10 ** logs.mean(axis=0)) for label, logs in zip(test.names, (liked, other))]
     plot = Plot(name, lines, "evaluations", "error (geometric mean)", log_y=True)
-    return Finding(
-        flagged,
-        effect,
-        "decades of error",
-        p,
-        test.flagged.format(factor=factor) if flagged else test.clear,
-        plot,
-    )
+    sentence = test.flagged.format(factor=factor) if flagged else test.clear
+    return Finding(flagged, effect, "decades of error", p, sentence, plot)
 
 
 def _drift(runs: Sequence[Run]) -> Finding:
@@ -123,7 +116,8 @@ def _drift(runs: Sequence[Run]) -> Finding:
 
     ends = np.ravel([run.best_x for run in runs if run.best_x is not None])
     tested = kstest(ends, uniform(-HALF_WIDTH, 2 * HALF_WIDTH).cdf)
-    flagged = bool(tested.pvalue <= ALPHA and tested.statistic >= LEAST_DRIFT)
+    distance, p = float(tested.statistic), float(tested.pvalue)
+    flagged = p <= ALPHA and distance >= LEAST_DRIFT
     spread, mean = np.abs(ends).mean() / HALF_WIDTH - 0.5, ends.mean() / HALF_WIDTH
     where = "towards the bounds" if spread > 0 else "towards the centre"
     where = where if abs(spread) > abs(mean) / 2 else f"towards {'high' if mean > 0 else 'low'} coordinates"
@@ -135,6 +129,4 @@ def _drift(runs: Sequence[Run]) -> Finding:
         Line("uniform", edges[[0, -1]], [0.1, 0.1], reference=True),
     ]
     plot = Plot("structural", lines, "coordinate", "share", y_range=(0, 1.15 * shares.max() / len(ends)))
-    return Finding(
-        flagged, float(tested.statistic), "Kolmogorov distance", float(tested.pvalue), sentence, plot
-    )
+    return Finding(flagged, distance, "Kolmogorov distance", p, sentence, plot)

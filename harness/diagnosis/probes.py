@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -64,11 +65,9 @@ class Probes(Suite):
 
     def _problem(self, instance: int, rng: np.random.Generator) -> Problem:
         n, box = DIMENSION, (-HALF_WIDTH, HALF_WIDTH)
+        probe = partial(Problem, function=1, instance=instance, box=box)
         if self.arm == "random":
-            x0 = rng.uniform(*box, n)
-            return Problem(
-                function=1, name="random", instance=instance, x0=x0, source=_Noise(), box=box, bounded=True
-            )
+            return probe(name="random", x0=rng.uniform(*box, n), source=_Noise(), bounded=True)
         optimum = rng.uniform(1, HALF_WIDTH - START_DISTANCE, n) * rng.choice([-1, 1], n)
         step = rng.standard_normal(n)
         rotation = np.linalg.qr(rng.standard_normal((n, n)))[0]
@@ -79,14 +78,8 @@ class Probes(Suite):
         axes = rotation if self.arm == "rotated" else np.eye(n)
         shape = (_ILL_CONDITIONED if self.arm in ("aligned", "rotated") else _MIXED)[instance % 3]
         power = WARP if self.arm == "warped" else 1.0
-        return Problem(
-            function=1,
-            name="bowl",
-            instance=instance,
-            x0=optimum + axes.T @ (START_DISTANCE * step / np.linalg.norm(step)),
-            source=Compiled(_bowl, [*shape, power, *optimum, *axes.ravel()]),
-            box=box,
-            f_opt=0.0,
-            precision=FLOOR**power,
-            indicator=Indicator.ERROR,
+        x0 = optimum + axes.T @ (START_DISTANCE * step / np.linalg.norm(step))
+        bowl = Compiled(_bowl, [*shape, power, *optimum, *axes.ravel()])
+        return probe(
+            name="bowl", x0=x0, source=bowl, f_opt=0.0, precision=FLOOR**power, indicator=Indicator.ERROR
         )

@@ -39,10 +39,7 @@ class Calls:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        allowance: Allowance,
-        callback: Callable[[Point], Any] | None = None,
+        self, problem: Problem, allowance: Allowance, callback: Callable[[Point], Any] | None = None
     ) -> None:
         assert isinstance(problem.source, Plain)
         x0, f, constraints = problem.x0, problem.source.function, problem.source.constraints

@@ -1,6 +1,5 @@
 """`scipy_method`: what `scipy.optimize.minimize` hands to a custom method, in the terms of `minimize`."""
 
-import inspect
 import math
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,7 +11,7 @@ from scipy.optimize import OptimizeResult
 from harness.engine.arguments import SolverLike
 from harness.engine.resolve import resolve_algorithm
 from harness.minimizer.calls import Point
-from harness.minimizer.solving import Controls, solve
+from harness.minimizer.solving import Controls, parameters_of, solve
 from suites.compiled import Vector
 from suites.definitions.constraints import listed
 from suites.options import convert
@@ -99,9 +98,8 @@ class _Method:
         if visited is not None:
             result.allvecs = visited
         if disp:
-            print(
-                f"{result.message}\n    f: {result.fun:.9g}, iterations: {result.nit}, calls: {result.nfev}"
-            )
+            print(result.message)
+            print(f"    f: {result.fun:.9g}, iterations: {result.nit}, calls: {result.nfev}")
         return result
 
     def _taken(self, name: str, options: dict[str, Any]) -> Any:
@@ -117,7 +115,7 @@ class _Method:
         left = []
         for name, targets in reversed(_TOLERANCES.items()):  # `tol` yields to the others
             # `tol` goes to a user's solver only if that names it, and not into its **options.
-            if name == "tol" and name not in _parameters(getattr(self._solver, "function", None)):
+            if name == "tol" and name not in parameters_of(getattr(self._solver, "function", None)):
                 value = options.pop(name, None)
             else:
                 value = self._taken(name, options)
@@ -136,15 +134,11 @@ class _Method:
 
     def _warn_of_derivatives(self, derivatives: Mapping[str, Any], constraints: list[Any]) -> None:
         unused = [name for name, given in derivatives.items() if given is not None and given is not False]
-        for constraint in constraints:
-            jac = (
-                constraint.get("jac") if isinstance(constraint, Mapping) else getattr(constraint, "jac", None)
-            )
-            if callable(jac):
-                unused.append("a constraint's jac")
+        jacs = [c.get("jac") if isinstance(c, Mapping) else getattr(c, "jac", None) for c in constraints]
+        if any(map(callable, jacs)):
+            unused.append("a constraint's jac")
         if unused:
-            names = ", ".join(dict.fromkeys(unused))
-            message = f"Method {self._label} does not use derivatives ({names})."
+            message = f"Method {self._label} does not use derivatives ({', '.join(unused)})."
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
@@ -168,15 +162,9 @@ def _at_least_zero(name: str, kind: type, given: Any) -> Any:
     return number
 
 
-def _parameters(function: Any) -> set[str]:
-    with suppress(ValueError, TypeError):  # a built-in, such as list.append
-        return set(inspect.signature(function).parameters)
-    return set()
-
-
 def _reporter(callback: Callable[..., Any] | None, visited: list[Vector] | None) -> Callable[[Point], None]:
     """Gives each new best point to either of SciPy's two kinds of callback."""
-    wants_result = _parameters(callback) == {"intermediate_result"}
+    wants_result = parameters_of(callback).keys() == {"intermediate_result"}
 
     def report(point: Point) -> None:
         if visited is not None:

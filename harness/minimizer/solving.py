@@ -107,12 +107,15 @@ def solve(
     controls: Controls | None,
 ) -> OptimizeResult:
     """`options` hold the solver's options, and the problem's `constraints` and `integrality`."""
-    _check_seed(seed)
+    try:
+        np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number of at least 0, or None, not {seed!r}.") from None
     options = dict(options)
-    constraints, integrality = (
-        None if name in _optional_parameters(method) else options.pop(name, None)
-        for name in ("constraints", "integrality")
-    )
+    # An option of a user's solver that is named like a part of the problem goes to the solver.
+    taken = {name for name, p in parameters_of(method).items() if p.default is not p.empty}
+    constraints = None if "constraints" in taken else options.pop("constraints", None)
+    integrality = None if "integrality" in taken else options.pop("integrality", None)
     problem = define(f, x0, bounds, constraints=constraints, integrality=integrality, keeps_feasible=True)
     algorithm = resolve_algorithm(method, options=options)
     solver = algorithm.solver
@@ -151,15 +154,7 @@ def solve(
     )
 
 
-def _check_seed(seed: Any) -> None:
-    try:
-        np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed must be a whole number of at least 0, or None, not {seed!r}.") from None
-
-
-def _optional_parameters(method: Any) -> set[str]:
-    """The options of a user's solver. One that is named like a part of the problem goes to the solver."""
+def parameters_of(function: Any) -> Mapping[str, inspect.Parameter]:
     with suppress(ValueError, TypeError):  # it is a name, or a built-in that does not tell
-        return {name for name, p in inspect.signature(method).parameters.items() if p.default is not p.empty}
-    return set()
+        return inspect.signature(function).parameters
+    return {}

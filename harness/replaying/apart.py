@@ -63,9 +63,8 @@ def _supervise(chosen: Chosen, folder: Path) -> Outcome:
     arguments = json.dumps([str(ROOT), list(map(str, sys.path)), str(folder)])
     sys.stdout.flush()
     # Unbuffered, or a crash would lose the last prints. The hash seed is that of the stored run's sandbox.
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-u", "-c", _BOOT, arguments], env={**os.environ, "PYTHONHASHSEED": "0"}
-    )
+    environment = {**os.environ, "PYTHONHASHSEED": "0"}
+    child = subprocess.Popen([sys.executable, "-P", "-u", "-c", _BOOT, arguments], env=environment)
     try:
         stopped = _reaches_time_limit(child, chosen.run, again.memory, folder)
     finally:

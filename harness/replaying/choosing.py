@@ -28,14 +28,7 @@ class Chosen(NamedTuple):
 
 
 def choose_run(
-    folder: Path,
-    label: str,
-    functions: Any,
-    dims: Any,
-    instances: Any,
-    repeat: int | None,
-    algorithm: Any,
-    suite: Any,
+    folder: Path, label: str, selection: dict[str, Any], repeat: int | None, algorithm: Any, suite: Any
 ) -> Chosen:
     """`algorithm` and `suite` stand in for the stored ones, which Python objects need."""
     versions = {(version.suite, version.version): version for version in named(folder, label)}
@@ -47,7 +40,7 @@ def choose_run(
     ]
     if isinstance(suite, str) and any(run.suite == suite for run in runs):
         runs = [run for run in runs if run.suite == suite]
-    runs = Results(runs).select(functions=functions, dims=dims, instances=instances).runs
+    runs = Results(runs).select(**selection).runs
     repeats = sorted({run.repeat for run in runs})
     (wanted,) = pick("repeat", [repeat or min(repeats, default=1)], repeats)
     runs = [run for run in runs if run.repeat == wanted]
@@ -87,9 +80,8 @@ def _problem_of(run: Run, choice: Choice) -> Problem:
     moved, matched, clashes = Roster(today).admit(listing_of([run]))
     if function in clashes:
         clash = clashes[function]
-        print(
-            f"Note: {clash.described()} is not as it was in the stored run: {clash.reason}.", file=sys.stderr
-        )
+        note = f"Note: {clash.described()} is not as it was in the stored run: {clash.reason}."
+        print(note, file=sys.stderr)
         return problems[clash.known[1]]
     if function not in matched:
         raise InputError(

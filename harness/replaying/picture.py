@@ -47,22 +47,18 @@ def draw(replay: Replay, path: Path) -> None:
             for j in range(min(problem.dimension, MAX_COORDINATES)):
                 left.plot(counts[some], x[some, j], ".", markersize=2.5, label=f"x{j + 1}")
             left.set(xlabel="evaluation", ylabel="coordinates")
-        left.legend(
-            fontsize=8, ncols=1 + problem.dimension // 6, markerscale=1 if problem.dimension == 2 else 4
-        )
+        marker_scale = 1 if problem.dimension == 2 else 4
+        left.legend(fontsize=8, ncols=1 + problem.dimension // 6, markerscale=marker_scale)
         if problem.objectives == 2:
             right.scatter(*replay.points[some, 1:3].T, c=counts[some], s=7, linewidths=0)
             right.set(xlabel="f1", ylabel="f2")
         else:
             known = problem.f_opt is not None and not problem.constrained and best[-1] >= problem.f_opt
             origin = problem.f_opt if known and problem.f_opt is not None else best[-1]
-            right.plot(
-                counts[some], falling[some] - origin, ".", color="#9db4c8", markersize=3, label="each point"
-            )
-            right.step(counts[some], best[some] - origin, where="post", color="#d55e00", label="best so far")
-            right.set(
-                xlabel="evaluation", ylabel=f"distance of f from {'f_opt' if known else 'its best value'}"
-            )
+            at, reference = counts[some], "f_opt" if known else "its best value"
+            right.plot(at, falling[some] - origin, ".", color="#9db4c8", markersize=3, label="each point")
+            right.step(at, best[some] - origin, where="post", color="#d55e00", label="best so far")
+            right.set(xlabel="evaluation", ylabel=f"distance of f from {reference}")
             if (np.isfinite(falling) & (falling > origin)).any():
                 right.set_yscale("log", nonpositive="mask")
             right.legend(fontsize=8)
@@ -76,9 +72,8 @@ def _contours(axes: Any, problem: Problem, x: Matrix) -> None:
     lower, upper = problem.search_box if problem.box else np.quantile(x, [0.01, 0.99], axis=0)
     lower, upper = np.minimum(lower, problem.x0), np.maximum(upper, problem.x0)
     margin = np.where(upper > lower, 0.08 * (upper - lower), 0.5)
-    axes.set(
-        xlim=(lower[0] - margin[0], upper[0] + margin[0]), ylim=(lower[1] - margin[1], upper[1] + margin[1])
-    )
+    xlim, ylim = zip(lower - margin, upper + margin)
+    axes.set(xlim=xlim, ylim=ylim)
     if not problem.bounded:
         lower, upper = lower - margin, upper + margin
 

@@ -49,18 +49,15 @@ class Replay(NamedTuple):
         end = min(stored.evaluations, now.evaluations)
         counts = np.union1d(stored.trace.evaluations, now.trace.evaluations)
         counts = counts[counts <= (end if stored.status is not Status.TIMEOUT else end / 1.002)]
-        was, is_now = (stored.sign * trace.best_at(counts) for trace in (stored.trace, now.trace))
+        traces = [now.trace]
         if stored.indicator is Indicator.MERIT:  # of an earlier release, which thinned its trace otherwise
             counts = counts[(counts < 1000) | (counts == counts.max(initial=0))]
-            was = stored.sign * stored.trace.best_at(counts)
-            is_now = stored.sign * np.minimum(
-                now.trace.best_at(counts), now.infeasible_merits.best_at(counts)
-            )
-        if len(wrong := np.flatnonzero(was != is_now)):
-            i = wrong[0]
-            return (
-                f"after {counts[i]:,} evaluations its best value is {is_now[i]:.17g}, and was {was[i]:.17g}"
-            )
+            traces.append(now.infeasible_merits)
+        was = stored.sign * stored.trace.best_at(counts)
+        is_now = stored.sign * np.min([trace.best_at(counts) for trace in traces], axis=0)
+        for count, old, new in zip(counts, was, is_now):
+            if old != new:
+                return f"after {count:,} evaluations its best value is {new:.17g}, and was {old:.17g}"
         if stored.status is Status.TIMEOUT and now.evaluations >= stored.evaluations:
             return None
         if now.evaluations != stored.evaluations:
@@ -118,7 +115,8 @@ def replay(
     kept_algorithm, kept_suite = live_objects.kept(folder, label)
     algorithm = kept_algorithm if algorithm is None else algorithm
     suite = kept_suite if suite is None else suite
-    chosen = choose_run(folder, label, functions, dims, instances, repeat, algorithm, suite)
+    selection = {"functions": functions, "dims": dims, "instances": instances}
+    chosen = choose_run(folder, label, selection, repeat, algorithm, suite)
     if chosen.run.status in (Status.CRASHED, Status.TIMEOUT) and not pdb:
         return Replay(chosen.run, chosen.problem, *replay_apart(chosen))
     again = Again(chosen, lambda name, size: np.zeros(size))

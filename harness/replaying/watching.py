@@ -81,9 +81,8 @@ class Again:
         algorithm.solver.prepare()
         seed_globals(0)
         problem = with_nadir(problem)
-        watched = dataclasses.replace(
-            problem, source=_Watched(problem.source, problem.objectives, self._table, self.memory)
-        )
+        source = _Watched(problem.source, problem.objectives, self._table, self.memory)
+        watched = dataclasses.replace(problem, source=source)
         seed_globals(run.seed)
         seed_numba(run.seed)
         progress = None

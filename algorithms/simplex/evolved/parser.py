@@ -10,13 +10,8 @@ from suites.tools.errors import InputError
 
 _TOKEN = re.compile(r"#[^\r\n]*|\w+|\S")
 _LINE_BREAK = re.compile(r"\r\n?|\n")
-_SPELLINGS = {name.lower(): name for name in NAMES} | {
-    "best": "b",
-    "second_best": "sb",
-    "second_worst": "sw",
-    "worst": "w",
-    "centroid": "c",
-}
+_WORDS = {"best": "b", "second_best": "sb", "second_worst": "sw", "worst": "w", "centroid": "c"}
+_SPELLINGS = {name.lower(): name for name in NAMES} | _WORDS
 
 
 class _Token(NamedTuple):

@@ -6,16 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.simplex.evolved import language
 from algorithms.simplex.evolved.editing import edit
-from algorithms.simplex.evolved.language import (
-    MAX_DEPTH,
-    MAX_NODES,
-    NAMES,
-    PRIMITIVES,
-    Rule,
-    from_symbols,
-    to_tree,
-)
+from algorithms.simplex.evolved.language import NAMES, PRIMITIVES, Rule, from_symbols, to_tree
 from algorithms.trees.breeding import biased_node, half_and_half, splice, tournament
 from algorithms.trees.tree import Tree, depth, empty_tree
 from harness.design.evolve.fitness import Behaviour, FitnessCache
@@ -83,7 +76,7 @@ class Evolution:
 
 
 def random_rule(deepest: int, rng: np.random.Generator) -> Rule:
-    tree, size = empty_tree(MAX_NODES), 0
+    tree, size = empty_tree(language.MAX_NODES), 0
     while not size:
         size = half_and_half(tree, PRIMITIVES, SHALLOWEST, deepest, rng)
     return from_symbols(tree.symbols[:size])
@@ -91,15 +84,12 @@ def random_rule(deepest: int, rng: np.random.Generator) -> Rule:
 
 def crossover(mother: Tree, father: Tree, leaf_share: float, rng: np.random.Generator) -> list[Rule]:
     """Swap two subtrees. A child that a tree file could not hold gives way to a copy of its parent."""
-    arity, child = PRIMITIVES.arity, empty_tree(MAX_NODES)
-    cuts = [
-        (tree, biased_node(tree.symbols, len(tree.symbols), arity, leaf_share, rng))
-        for tree in (mother, father)
-    ]
+    arity, child = PRIMITIVES.arity, empty_tree(language.MAX_NODES)
+    cuts = [(t, biased_node(t.symbols, len(t.symbols), arity, leaf_share, rng)) for t in (mother, father)]
     children = []
     for (parent, cut), (donor, graft) in (cuts, cuts[::-1]):
         size = splice(parent, len(parent.symbols), cut, donor, graft, arity, child)
-        fits = size and depth(child.symbols, arity) <= MAX_DEPTH
+        fits = size and depth(child.symbols, arity) <= language.MAX_DEPTH
         children.append(from_symbols(child.symbols[:size] if fits else parent.symbols))
     return children
 

@@ -52,12 +52,9 @@ def skeleton_of(rule: Rule, counts: Iterator[Sequence[int]]) -> Any:
     return (rule[0], *(part if times else None for part, times in zip(parts, taken)))
 
 
-@functools.lru_cache(maxsize=1)
-def _unpickled(training: bytes) -> Training:
-    loaded: Training = unpack(training)
-    return loaded
+_unpickled = functools.lru_cache(maxsize=1)(unpack)
 
 
 def _behaviour(training: bytes, rule: Rule) -> Behaviour:
-    cost, branches, _ = _unpickled(training).assess(rule)
-    return Behaviour(cost, skeleton_of(rule, iter(branches.tolist())))
+    found = _unpickled(training).assess(rule)
+    return Behaviour(found.cost, skeleton_of(rule, iter(found.branches.tolist())))

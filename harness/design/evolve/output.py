@@ -4,18 +4,19 @@ from pathlib import Path
 
 from algorithms.simplex.evolved.language import size, text
 from algorithms.simplex.evolved.pseudocode import pseudocode
-from harness.design.evolve.search import Bred, Evolved
+from harness.design.evolve.search import Evolved
+from harness.design.evolve.training import Assessment
 from harness.display.blocks import Code, Line, Plot, Section
 from harness.exchange.kinds import EVOLUTION_PAGE, TREE
 from harness.exchange.outputs import check_outputs, write_text
 from harness.report.page import write_page
 
 
-def describe(bred: Bred) -> str:
+def describe(bred: Assessment) -> str:
     return f"{size(bred.rule):,} nodes, training cost {bred.cost:.3g}"
 
 
-def caution(bred: Bred) -> str:
+def caution(bred: Assessment) -> str:
     """A warning if the tree lands on the origin. No step aims there, but huge terms can cancel to 0."""
     if not bred.at_origin:
         return ""
@@ -42,28 +43,18 @@ def write_outputs(evolved: Evolved) -> Path:
         sections.append(Section(f"The {name} tree", [summary, Code(pseudocode(bred.rule))]))
     lead = f"The best fitness after {generation} generations is {evolved.history[-1].best_fitness:.3g}."
     lead = f"{lead} {caution(evolved.best)}".strip()
-    return write_page(
-        evolved.folder / "index.html", EVOLUTION_PAGE, "An evolved simplex solver", lead, sections
-    )
+    page = evolved.folder / "index.html"
+    return write_page(page, EVOLUTION_PAGE, "An evolved simplex solver", lead, sections)
 
 
 def _plots(evolved: Evolved) -> list[Plot]:
     generations = list(range(len(evolved.history)))
     best_fitness, median_fitness, best_size, median_size = zip(*evolved.history)
+    fitness = [Line("fittest", generations, best_fitness), Line("median", generations, median_fitness)]
+    sizes = [Line("fittest", generations, best_size), Line("median", generations, median_size)]
+    on_fitness = "The mean training cost, with the penalty for length. Lower is better; 0 is not drawn."
+    on_size = "Trees grow through crossover, and shrink at an edit step or a decimation."
     return [
-        Plot(
-            "Fitness",
-            [Line("fittest", generations, best_fitness), Line("median", generations, median_fitness)],
-            "generation",
-            "fitness",
-            "The mean training cost, with the penalty for length. Lower is better; 0 is not drawn.",
-            log_y=True,
-        ),
-        Plot(
-            "Size",
-            [Line("fittest", generations, best_size), Line("median", generations, median_size)],
-            "generation",
-            "nodes",
-            "Trees grow through crossover, and shrink at an edit step or a decimation.",
-        ),
+        Plot("Fitness", fitness, "generation", "fitness", on_fitness, log_y=True),
+        Plot("Size", sizes, "generation", "nodes", on_size),
     ]

@@ -41,6 +41,7 @@ class Case(NamedTuple):
 
 
 class Assessment(NamedTuple):
+    rule: Rule
     cost: float
     branches: Indices
     at_origin: int  # runs that moved, and whose best point is exactly zero
@@ -86,10 +87,9 @@ class Training:
                 # Finding no feasible point must cost much, and still leave the other cases a say.
                 total += min(cost, NO_FEASIBLE_POINT) if problem.indicator is Indicator.FEASIBLE else cost
             else:
-                total += np.minimum(
-                    outcome.trace.hitting_times(self.levels * scale, floor) / budget, 1
-                ).mean()
-        return Assessment(float(total) / len(self.cases), branches, at_origin)
+                times = outcome.trace.hitting_times(self.levels * scale, floor)
+                total += np.minimum(times / budget, 1).mean()
+        return Assessment(rule, float(total) / len(self.cases), branches, at_origin)
 
 
 def quadratics(rng: np.random.Generator) -> list[Case]:
@@ -111,9 +111,7 @@ def suite_cases(problems: list[Problem], suite: str) -> list[Case]:
         if problem.space is not Space.CONTINUOUS:
             raise InputError(f"A tree searches continuous spaces, and those of {suite} are {problem.space}.")
         with open_objective(problem, 1) as f:
-            if (
-                f.counter.noisy
-            ):  # COCO's noise is shared by a whole process, so results would depend on scheduling
+            if f.counter.noisy:  # a whole process shares COCO's noise, so results would depend on scheduling
                 raise InputError(f"Cannot train on {suite}. For noise use a variant, as in mgh:noise=1e-3.")
         floor, start = _floor_and_start(problem)
         if not math.isfinite(scale := start - floor):

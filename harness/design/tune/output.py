@@ -43,13 +43,9 @@ def write_experiment(tuning: Tuning, tuned: Tuned, experiment: Experiment) -> Pa
     """An experiment file for `run --config`, with the tuned solver and its rivals."""
     settings = experiment.described() | {"algorithms": [tuned.spec, *(rival.spec for rival in tuning.rivals)]}
     # What JSON writes for these values is TOML too.
-    lines = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}"
-        for key, value in settings.items()
-        if value is not None
-    ]
+    texts = {key: json.dumps(v, ensure_ascii=False) for key, v in settings.items() if v is not None}
     path = tuning.folder / "tuned.toml"
-    write_text(path, TUNED_EXPERIMENT, "\n".join(lines) + "\n")
+    write_text(path, TUNED_EXPERIMENT, "".join(f"{key} = {text}\n" for key, text in texts.items()))
     return path
 
 

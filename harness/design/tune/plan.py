@@ -36,9 +36,8 @@ class Tuning:
         self.settings, self.folder = settings, settings.folder("tune")
         name, options = split_spec(settings.algorithm or "nm")
         if settings.algorithm is None or (name == "nm" and not settings.param):
-            options = _SCHEMA_OPTIONS | {
-                key.lower().replace("-", "_"): value for key, value in options.items()
-            }
+            given = {key.lower().replace("-", "_"): value for key, value in options.items()}
+            options = _SCHEMA_OPTIONS | given
             self._spec, ranges = join_spec(name, options), settings.param or SCHEMA_BOX
             against = settings.against or [join_spec(older, options | {"label": older}) for older in _OLDER]
             beside = settings.beside or [join_spec(_PUBLISHED, options | {"label": _PUBLISHED})]
@@ -60,8 +59,8 @@ class Tuning:
         self._check_ranges()
 
         untuned = str(self.base.spec)
-        selection = {"functions": settings.functions, "dims": settings.dims, "instances": settings.instances}
-        self.training = [self._experiment(suite, untuned, **selection) for suite in settings.train]
+        selection = (settings.functions, settings.dims, settings.instances)
+        self.training = [self._experiment(suite, untuned, selection) for suite in settings.train]
         self._test_functions = settings.test_functions
         self._check_separate(self.test(untuned))
 
@@ -77,12 +76,8 @@ class Tuning:
         settings = self.settings
         if settings.test.lower() == "none":
             return None
-        selection = {
-            "functions": self._test_functions,
-            "dims": settings.test_dims,
-            "instances": settings.test_instances,
-        }
-        return self._experiment(settings.test, spec, **selection)
+        selection = (self._test_functions, settings.test_dims, settings.test_instances)
+        return self._experiment(settings.test, spec, selection)
 
     def leave_out_of_test(self, test: Experiment, functions: dict[int, str]) -> list[str]:
         """Drop these functions, given with their names, and say so."""
@@ -92,9 +87,8 @@ class Tuning:
         if not kept:
             raise InputError(f"The test problems are training problems too, under other names. {_SEPARATE}")
         self._test_functions = spell_numbers(kept)
-        return [
-            f"Left out of the test, since training has the same functions: {', '.join(functions.values())}."
-        ]
+        names = ", ".join(functions.values())
+        return [f"Left out of the test, since training has the same functions: {names}."]
 
     def same_code_as_released(self, saved: Any, format: int) -> bool:
         """Whether a checkpoint of an earlier release was made with code that gives today's results."""
@@ -112,11 +106,11 @@ class Tuning:
 
     def identity(self) -> dict[str, Any]:
         """All that decides which candidates are tried, and their objective."""
-        settings = self.settings
+        described = [experiment.described() for experiment in self.training]
         names = ("seed", "repeats", "tau", "behind", "ahead", "population", "batch", "keep_all")
         return {
             "command": "tune",
-            **{name: getattr(settings, name) for name in names},
+            **{name: getattr(self.settings, name) for name in names},
             "race": NEWEST_RULES,
             "feasible": True,  # with constraints, whether only feasible points count
             "timeout": self.training[0].settings.timeout,
@@ -124,10 +118,7 @@ class Tuning:
             "param": [f"{p.name}={p.low}:{p.high}:{p.step or 'log'}" for p in self.parameters],
             "against": [reference.spec for reference in self.references],
             "train": [experiment.suite for experiment in self.training],
-            **{
-                name: [experiment.described()[name] for experiment in self.training]
-                for name in ("functions", "dims", "instances", "budget")
-            },
+            **{key: [d[key] for d in described] for key in ("functions", "dims", "instances", "budget")},
             CODE: self._digests([self.base, *self.references], Identity),
         }
 
@@ -138,15 +129,12 @@ class Tuning:
             for experiment, algorithm in product(self.training, algorithms)
         ]
 
-    def _experiment(self, suite: str, spec: str, **selection: Any) -> Experiment:
-        settings = self.settings
-        shared = {
-            name: getattr(settings, name) for name in ("repeats", "seed", "timeout", "jobs", "scheduler")
-        }
+    def _experiment(self, suite: str, spec: str, selection: Sequence[Any]) -> Experiment:
+        shared = ("repeats", "seed", "timeout", "jobs", "scheduler")
+        given = {name: getattr(self.settings, name) for name in shared}
+        given |= dict(zip(("functions", "dims", "instances"), selection))
         specs, out = [spec, *(rival.spec for rival in self.rivals)], self.folder / "test"
-        return Experiment(
-            Settings(suite=suite, algorithms=specs, budget=self._budget, out=out, **shared, **selection)
-        )
+        return Experiment(Settings(suite=suite, algorithms=specs, budget=self._budget, out=out, **given))
 
     def _check_ranges(self) -> None:
         """Both ends of each range must be values that the solver takes."""

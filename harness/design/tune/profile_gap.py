@@ -16,10 +16,7 @@ class Gap(NamedTuple):
 
 
 def profile_gap(
-    candidate: Sequence[Run],
-    references: Sequence[Sequence[Run]],
-    tau: float,
-    weights: tuple[float, float],
+    candidate: Sequence[Run], references: Sequence[Sequence[Run]], tau: float, weights: tuple[float, float]
 ) -> Gap:
     """The sum over kappa = 1, 2, ... of the gap, weighted by whether the candidate is behind or ahead."""
     # By solver and problem, the whole simplex gradients to meet equation 7.

@@ -49,9 +49,7 @@ def tune(tuning: Tuning) -> Tuned:
     settings = tuning.settings
     checkpoint = Checkpoint(tuning.folder, tuning.identity(), tuning.same_code_as_released)
     known = checkpoint.load(_scores_of, newer=["keep_all", "race", "feasible"]) or {}
-    packages = [
-        package for algorithm in (tuning.base, *tuning.rivals) for package in algorithm.solver.packages
-    ]
+    packages = [package for each in (tuning.base, *tuning.rivals) for package in each.solver.packages]
     with connect(settings.jobs, settings.scheduler, packages) as backend, Tasks(backend) as tasks:
         remarks = []
         if test := tuning.test(str(tuning.base.spec)):
@@ -78,9 +76,8 @@ def tune(tuning: Tuning) -> Tuned:
         runs = [*bench.run(scored), *search.references]
     labels = [algorithm.label for algorithm in (*scored, *tuning.references)]
     gaps = dict(zip(labels, map(search.gap, runs)))
-    return Tuned(
-        str(tuned.spec), search.untuned, list(search.tried.values()), remarks, gaps, _failures(bench)
-    )
+    objectives = list(search.tried.values())
+    return Tuned(str(tuned.spec), search.untuned, objectives, remarks, gaps, _failures(bench))
 
 
 def run_test(tuning: Tuning, test: Experiment) -> tuple[dict[str, Gap], list[Run]]:
@@ -129,14 +126,10 @@ class _Search:
     def gap(self, runs: Sequence[Run], trials: Iterable[int] | None = None) -> Gap:
         """The gap of a solver's runs on these trials, or on all. It is the sum of a gap for each suite."""
         by_trial = dict(enumerate(runs) if trials is None else zip(trials, runs))
-        gaps = [
-            _gap(
-                [by_trial[trial] for trial in suite],
-                [[reference[trial] for trial in suite] for reference in self.references],
-                self._tuning.settings,
-            )
-            for suite in grouped(sorted(by_trial), lambda trial: self._bench.suites[trial]).values()
-        ]
+        gaps = []
+        for suite in grouped(sorted(by_trial), lambda trial: self._bench.suites[trial]).values():
+            references = [[reference[trial] for trial in suite] for reference in self.references]
+            gaps.append(_gap([by_trial[trial] for trial in suite], references, self._tuning.settings))
         return Gap(sum(gap.objective for gap in gaps), sum(gap.solved for gap in gaps))
 
     def _prepare(self) -> None:
@@ -146,9 +139,8 @@ class _Search:
         if bench.failures.total() == bench.runs:
             raise InputError(f"There is nothing to compare with. {_failures(bench)}")
         by_identity = dict(zip((reference.identity for reference in tuning.references), self.references))
-        self.untuned = self.gap(
-            by_identity.get(tuning.base.identity) or bench.run([tuning.base])[0]
-        ).objective
+        untuned_runs = by_identity.get(tuning.base.identity) or bench.run([tuning.base])[0]
+        self.untuned = self.gap(untuned_runs).objective
         rules = RULES[self._checkpoint.identity.get("race", 1)]
         if self._checkpoint.identity.get("keep_all", True):  # a search older than the race goes on without it
             self._stages = [list(range(len(bench.suites)))]

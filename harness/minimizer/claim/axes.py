@@ -1,7 +1,7 @@
 """Steps along the axes from a claimed minimum. They find slopes and plateaus, and how long a step must be."""
 
-import itertools
 import math
+from itertools import combinations, product
 
 import numpy as np
 
@@ -84,9 +84,7 @@ def try_pairs_of_integers(standard: Standard) -> None:
     whole = np.flatnonzero(around.whole & around.free).tolist()
     if len(whole) > MOST_PAIRED:
         return
-    for pair, move in itertools.product(
-        itertools.combinations(whole, 2), itertools.product((1, -1), repeat=2)
-    ):
+    for pair, move in product(combinations(whole, 2), product((1, -1), repeat=2)):
         y = around.x.copy()
         y[list(pair)] += move
         standard.rise_at(np.clip(y, around.lower, around.upper))

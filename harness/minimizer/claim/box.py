@@ -74,9 +74,8 @@ class Box:
         """The constraints' gradients at z, one in each row. `projected` uses the latest."""
         centre = self.g(z)
         slopes = [self._slope(self.g, z, centre, j) for j in range(self.dimension)]
-        self._normals = np.column_stack(
-            [np.zeros(len(centre)) if slope is None else slope for slope in slopes]
-        )
+        level = np.zeros(len(centre))
+        self._normals = np.column_stack([level if slope is None else slope for slope in slopes])
         return self._normals
 
     def projected(self, z: Vector) -> Vector:
@@ -117,6 +116,5 @@ class Box:
         if np.all(value_ahead == centre) and np.all(value_behind == centre):
             return None
         with np.errstate(all="ignore"):
-            return np.nan_to_num(
-                np.subtract(value_ahead, value_behind) / (ahead - behind), posinf=0, neginf=0
-            )
+            slope = np.subtract(value_ahead, value_behind) / (ahead - behind)
+        return np.nan_to_num(slope, posinf=0, neginf=0)

@@ -93,15 +93,11 @@ class _Descent:
         box, n = self._box, self._box.dimension
         directions = np.linalg.qr(self._rng.normal(size=(n, n)))[0]
         vertices = np.vstack([np.zeros(n), directions]) * min(1, reach / STEPS)
+        stopping = {"maxfev": SIMPLEX_POINTS * n, "xatol": KICK / 10, "fatol": np.inf}
         minimize(
             lambda z: min(box.f(box.projected(z)), WALL),
             vertices[0],
             method="Nelder-Mead",
             bounds=Bounds(*box.sides(reach)),
-            options={
-                "initial_simplex": vertices,
-                "maxfev": SIMPLEX_POINTS * n,
-                "xatol": KICK / 10,
-                "fatol": np.inf,
-            },
+            options={"initial_simplex": vertices, **stopping},
         )

@@ -31,9 +31,8 @@ class Standard:
     def __init__(self, around: Surroundings, slack: Slack, least_sizes: Vector | float = 0.0) -> None:
         self.around, self.slack = around, slack
         lengths = np.where(around.whole, 1.0, _lengths(around, least_sizes))
-        self.probes = (
-            np.where(around.whole, 1.0, PROBE * np.minimum(lengths, _believed(around))) * around.free
-        )
+        real_probes = PROBE * np.minimum(lengths, _believed(around))
+        self.probes = np.where(around.whole, 1.0, real_probes) * around.free
         around.find_penalty(self.probes)
         changes = np.array([around.least_change(j, step) for j, step in enumerate(self.probes.tolist())])
         # An integer's step is a whole length, of which a smooth f would show this share over a probe.

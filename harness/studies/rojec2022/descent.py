@@ -41,7 +41,7 @@ class DescentProbe(Solver):
         with open_objective(problem, start.budget) as inner:
             steps = np.zeros(len(STEPS), np.int64)
             nelder_mead(
-                inner.handle, vertices, *solver.coefficients(n), solver.tol_f, solver.tol_x, True, steps
+                inner.handle, vertices, tuple(solver.coefficients(n)), solver.tol_f, solver.tol_x, True, steps
             )
 
     def descent_rate(self, vertices: Matrix) -> float:

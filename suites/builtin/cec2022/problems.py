@@ -33,6 +33,10 @@ FUNCTIONS = {
 }
 
 
+def dimensions(function: int) -> tuple[int, ...]:
+    return (10, 20) if FUNCTIONS[function][1] == "hybrid" else (2, 10, 20)
+
+
 @dataclass(frozen=True)
 class Cec2022(IohSuite):
     """With random starts, each instance is the same function from another start."""
@@ -51,12 +55,7 @@ class Cec2022(IohSuite):
         functions = selection.functions and tuple(
             f - IOH_OFFSET if isinstance(f, int) and f > IOH_OFFSET else f for f in selection.functions
         )
-        defined = [
-            self.problem(function, dimension, 1)
-            for dimension in (2, 10, 20)
-            for function, (_, group, _) in FUNCTIONS.items()
-            if dimension > 2 or group != "hybrid"
-        ]
+        defined = [self.problem(f, n, 1) for n in (2, 10, 20) for f in FUNCTIONS if n in dimensions(f)]
         chosen = replace(selection, functions=functions, dims=selection.dims or (10, 20), instances=None)
         return [
             self.problem(first.function, first.dimension, instance)

@@ -4,19 +4,18 @@ from pathlib import Path
 
 from algorithms.simplex.evolved.language import size, text
 from algorithms.simplex.evolved.pseudocode import pseudocode
-from harness.design.evolve.search import Evolved
-from harness.design.evolve.training import Assessment
+from harness.design.evolve.search import Bred, Evolved
 from harness.display.blocks import Code, Line, Plot, Section
 from harness.exchange.kinds import EVOLUTION_PAGE, TREE
 from harness.exchange.outputs import check_outputs, write_text
 from harness.report.page import write_page
 
 
-def describe(bred: Assessment) -> str:
+def describe(bred: Bred) -> str:
     return f"{size(bred.rule):,} nodes, training cost {bred.cost:.3g}"
 
 
-def caution(bred: Assessment) -> str:
+def caution(bred: Bred) -> str:
     """A warning if the tree lands on the origin. No step aims there, but huge terms can cancel to 0."""
     if not bred.at_origin:
         return ""

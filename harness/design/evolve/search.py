@@ -15,7 +15,7 @@ from algorithms.simplex.evolved.solver import TreeSolver
 from harness.design.checkpoint import Checkpoint
 from harness.design.evolve.breeding import Evolution, Generation, summarize
 from harness.design.evolve.fitness import FitnessCache
-from harness.design.evolve.training import Assessment, Training, quadratics, suite_cases
+from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.design.settings import ITERATIONS, EvolveSettings
 from harness.engine.connecting import connect
 from harness.engine.progress import Bar
@@ -29,11 +29,17 @@ from suites.tools.textfile import TextFile
 PRUNING_SUITE, PRUNING_BUDGET = "mgh-fajfar", Budget(1000, "SG")
 
 
+class Bred(NamedTuple):
+    rule: Rule
+    cost: float
+    at_origin: int  # training runs that ended exactly there
+
+
 class Evolved(NamedTuple):
     folder: Path
     history: list[Generation]  # from generation 0
-    best: Assessment  # the last generation's fittest, edited
-    pruned: Assessment
+    best: Bred  # the last generation's fittest, edited
+    pruned: Bred
 
 
 def evolve(settings: EvolveSettings) -> Evolved:
@@ -74,7 +80,12 @@ def evolve(settings: EvolveSettings) -> Evolved:
 
     fittest = edit(population[0].rule)
     pruned = prune(fittest, branch_rates(fittest).tolist(), settings.prune)
-    return Evolved(folder, history, training.assess(fittest), training.assess(pruned))
+    return Evolved(folder, history, _bred(fittest, training), _bred(pruned, training))
+
+
+def _bred(rule: Rule, training: Training) -> Bred:
+    assessment = training.assess(rule)
+    return Bred(rule, assessment.cost, assessment.at_origin)
 
 
 def branch_rates(rule: Rule) -> np.ndarray:

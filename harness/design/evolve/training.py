@@ -41,7 +41,6 @@ class Case(NamedTuple):
 
 
 class Assessment(NamedTuple):
-    rule: Rule
     cost: float
     branches: Indices
     at_origin: int  # runs that moved, and whose best point is exactly zero
@@ -89,7 +88,7 @@ class Training:
             else:
                 times = outcome.trace.hitting_times(self.levels * scale, floor)
                 total += np.minimum(times / budget, 1).mean()
-        return Assessment(rule, float(total) / len(self.cases), branches, at_origin)
+        return Assessment(float(total) / len(self.cases), branches, at_origin)
 
 
 def quadratics(rng: np.random.Generator) -> list[Case]:

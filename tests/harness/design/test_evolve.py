@@ -17,7 +17,7 @@ from harness.cli.app import build
 from harness.design.evolve.breeding import Breeding, Evolution, Individual, crossover, decimate, random_rule
 from harness.design.evolve.fitness import FitnessCache
 from harness.design.evolve.output import caution
-from harness.design.evolve.search import EvolveSettings, branch_rates, evolve
+from harness.design.evolve.search import Bred, EvolveSettings, branch_rates, evolve
 from harness.design.evolve.training import Training, quadratics, suite_cases
 from harness.engine.backend import Backend
 from harness.records.budget import Budget
@@ -111,7 +111,7 @@ def test_a_tree_that_rounds_its_way_to_the_origin_is_pointed_out():
     def cautioned(rule):
         training = Training(suite_cases(suites.get("gao-han", dims=10), "gao-han"), 1, Budget(30, "SG"))
         found = training.assess(rule)
-        return caution(found)
+        return caution(Bred(rule, found.cost, found.at_origin))
 
     far = "w"
     for _ in range(60):

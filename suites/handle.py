@@ -6,9 +6,9 @@ A handle is an address, so a solver is compiled once and serves every problem.
 import math
 from typing import TypeAlias
 
-from suites.compiled import Matrix, Vector, inlined, kernel, native
+from suites.compiled import Matrix, Vector, inlined, native, without_refcounts
 from suites.objective.counter import HANDLE, counter_of, note_batch
-from suites.objective.records import pass_on
+from suites.objective.records import Address, pass_on
 
 Handle: TypeAlias = int
 
@@ -19,12 +19,18 @@ def evaluate(f: Handle, x: Vector) -> float:
 
     A non-finite value comes back as inf. So does every call after the run has stopped, uncounted.
     """
-    if counter_of(f).stopped:  # only here, so that a view can finish its calls after a pause
+    return _enter(f, native.address_of(x))
+
+
+@without_refcounts
+def _enter(f: Handle, point: Address) -> float:
+    """Apart from `evaluate`, where a branch would make numba count references to x in every solver's loop."""
+    if counter_of(f).stopped:  # tested only here, so that a view can finish its calls after a pause
         return math.inf
-    return pass_on(native.record_at(f, HANDLE).stage, native.address_of(x))
+    return pass_on(native.record_at(f, HANDLE).stage, point)
 
 
-@kernel
+@without_refcounts
 def evaluate_batch(f: Handle, points: Matrix, values: Vector) -> None:
     """Put the value at each row of `points` into `values`, as `evaluate` would give them in turn.
 

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from suites.compiled import Vector, kernel, native
+from suites.compiled import Vector, native, without_refcounts
 from suites.evaluator import Evaluator, Routine
 from suites.signature import Output
 from suites.tools.errors import InputError
@@ -116,7 +116,7 @@ class _InC:
         )
 
 
-@kernel
+@without_refcounts
 def _call(x: Vector, data: Vector) -> float:
     for j in range(len(x)):
         if not abs(x[j]) < math.inf:

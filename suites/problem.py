@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from suites.compiled import Matrix, Vector
 from suites.evaluator import Evaluator, Routine, Source
-from suites.measures.equalities import equality_units
+from suites.measures.equalities import equality_scales
 from suites.measures.indicator import Indicator
 from suites.region import Region, inferred_region, stated_region
 from suites.signature import Output, Signature
@@ -194,11 +194,12 @@ class Problem:
         bounds, widened = (self.limits, self.rounding_limits) if self.bounded else (None, None)
         f, g, _ = evaluator
         at_x0, kinds = g.at(self.x0.copy()) if g else (np.empty(0), ())
-        units = np.ones(len(kinds))
+        units, sizes = np.ones(len(kinds)), np.ones(len(kinds))
         if g and g.has_any_units and Output.EQUALITY in kinds:
             rows = np.flatnonzero([kind is Output.EQUALITY for kind in kinds])
-            units[rows] = equality_units(lambda x: g.at(x)[0][rows], at_x0[rows], self)
-        return Signature(self.space, self.dimension, bounds, widened, whole, f.outputs, kinds, units), at_x0
+            units[rows], sizes[rows] = equality_scales(lambda x: g.at(x)[0][rows], at_x0[rows], self)
+        variables = self.space, self.dimension, bounds, widened, whole
+        return Signature(*variables, f.outputs, kinds, units, sizes), at_x0
 
     def rounded(self, x: Vector) -> Vector:
         """The point that is evaluated for x."""

@@ -78,6 +78,7 @@ class Signature:
     outputs: Outputs  # of a call of f; the objectives come first, and those of a kind lie together
     constraints: Outputs  # of a call of the constraints
     constraint_units: Vector  # powers of two, which are 1 but for equalities of an odd scale
+    constraint_sizes: Vector  # how large each equality is in its unit, where that was measured; otherwise 1
 
     @cached_property
     def sides(self) -> Sides:

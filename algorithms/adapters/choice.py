@@ -1,23 +1,17 @@
 """Which adapters a solver needs on a problem, and one search through them."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from algorithms.adapters.chebyshev import chebyshev
-from algorithms.adapters.constraints import barrier, lagrangian
+from algorithms.adapters.constraints import WAYS
 from algorithms.adapters.scale import scaled
-from algorithms.solver import Ending, Search, Solver, Start
+from algorithms.solver import Search, Solver, Start
 from suites.objective.counted import Objective
 from suites.problem import Feature
 
 ROUNDING, CHEBYSHEV = "rounding", "weighted Chebyshev scalarisations"
-_FOR_CONSTRAINTS: dict[str, tuple[str, Callable[..., Ending | None]]] = {
-    "lagrangian": ("an augmented Lagrangian", lagrangian),
-    "penalty": ("a quadratic penalty", partial(lagrangian, learns_multipliers=False)),
-    "barrier": ("an extreme barrier", barrier),
-}
 
 
 def adapters(solver: Solver, features: frozenset[Feature]) -> dict[Feature, str]:
@@ -26,7 +20,7 @@ def adapters(solver: Solver, features: frozenset[Feature]) -> dict[Feature, str]
     if Feature.INTEGERS in features - solver.handles:
         needed[Feature.INTEGERS] = ROUNDING
     if Feature.CONSTRAINTS in features and (way := _way(solver, features)):
-        needed[Feature.CONSTRAINTS] = _FOR_CONSTRAINTS[way][0]
+        needed[Feature.CONSTRAINTS] = WAYS[way][0]
     if Feature.OBJECTIVES in features - solver.handles:
         needed[Feature.OBJECTIVES] = CHEBYSHEV
     return needed
@@ -49,7 +43,7 @@ def adapted(solver: Solver, f: Objective, start: Start) -> tuple[Search, Start]:
     if Feature.INTEGERS in needed:
         start = _widened(start)
     if Feature.CONSTRAINTS in needed:
-        search = partial(_FOR_CONSTRAINTS[str(_way(solver, start.features))][1], search)
+        search = partial(WAYS[str(_way(solver, start.features))][1], search)
     if Feature.OBJECTIVES in needed:
         search = partial(chebyshev, search)
     return search, start._replace(features=start.features - needed.keys())

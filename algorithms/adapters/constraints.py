@@ -6,6 +6,9 @@ max(0, m + p g) at the best point, and the penalties p grow if that did not less
 The settings were tuned on instances 1-3 of bbob-constrained.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from algorithms.adapters.constraint_views import Searched, augmented, if_feasible, violation_alone
@@ -78,3 +81,11 @@ def barrier(search: Search, f: Objective, start: Start) -> Ending | None:
             return Ending.STALLED
         start = start._replace(x0=found.x)
     return search(f.view(if_feasible, VALUE_VIEW), start)
+
+
+# For each value of the option `adapter`: its name in reports, and its function.
+WAYS: dict[str, tuple[str, Callable[..., Ending | None]]] = {
+    "lagrangian": ("an augmented Lagrangian", lagrangian),
+    "penalty": ("a quadratic penalty", partial(lagrangian, learns_multipliers=False)),
+    "barrier": ("an extreme barrier", barrier),
+}

@@ -216,5 +216,6 @@ def _compared_by_merit(pairs: Sequence[tuple[Record, Record]]) -> Iterator[str]:
     if count := sum(old.indicator is Indicator.MERIT for old, _ in pairs):
         yield (
             f"{counted(count)} compared by the merit of an earlier release, which does not say which points "
-            "were feasible, and understates a loss among them. Run again with --fresh, and save the baseline."
+            "were feasible, and understates a loss among them. It also held very small or large equalities "
+            "to another tolerance. Run again with --fresh, and save the baseline."
         )

@@ -26,8 +26,6 @@ from suites.measures.resolution import precision_of
 from suites.objective.progress import Progress, memory_size
 from suites.problem import Problem
 
-_KEPT_PROGRESS = [name for name in Progress._fields if name in Run.__dataclass_fields__]
-
 
 class Tasks:
     """Makes the tasks of one command. Leaving its block ends those that are still running."""
@@ -126,6 +124,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
 
     if maximize:
         progress = progress._replace(best_f=-progress.best_f, feasible_f=signed(progress.feasible_f))
+    reached = progress._asdict() | progress.costs
     return Run(
         algorithm=algorithm.label,
         suite=experiment.suite,
@@ -151,12 +150,12 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
         seconds=outcome.seconds,
         used_seed=outcome.used_seed,
         notes=json.loads(outcome.notes) | _notes_on(problem, progress),
-        **{name: getattr(progress, name) for name in _KEPT_PROGRESS},
+        **{name: value for name, value in reached.items() if name in Run.__dataclass_fields__},
     )
 
 
 def _notes_on(problem: Problem, progress: Progress) -> dict[str, Any]:
-    notes: dict[str, Any] = {OUTSIDE: progress.outside} if problem.bounded else {}
+    notes: dict[str, Any] = {OUTSIDE: progress.costs.get("outside", 0)} if problem.bounded else {}
     if problem.indicator is Indicator.FEASIBLE:
         merits = progress.infeasible_merits
         notes[INFEASIBLE_MERITS] = [merits.evaluations.tolist(), merits.values.tolist()]

@@ -13,7 +13,7 @@ from harness.minimizer.outcomes import Outcome
 from suites.compiled import Vector
 from suites.definitions.constraints import declared, numbers
 from suites.definitions.functions import Plain, real_number
-from suites.measures.equalities import equality_units
+from suites.measures.equalities import equality_scales
 from suites.objective.routines import check_length
 from suites.problem import Problem
 from suites.signature import Outputs, Sides
@@ -118,7 +118,7 @@ class Calls:
 
         self._units = np.ones(len(at_x0))
         if is_equality.any():
-            self._units[is_equality] = equality_units(equalities, at_x0[is_equality], problem)
+            self._units[is_equality] = equality_scales(equalities, at_x0[is_equality], problem).units
         self._units_of_g = self._units[self._sides.rows]
 
     def _call_constraints(self, point: bytes) -> Vector:

@@ -1,7 +1,7 @@
 """The unit of an equality, in which its tolerance is taken. It is 1 wherever its scale is ordinary."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,12 +27,22 @@ class Variables(Protocol):
     def rounded(self, x: Vector) -> Vector: ...
 
 
-def equality_units(residuals: Residuals, at_x0: Vector, problem: Variables) -> Vector:
-    """A power of two for each residual, from two more calls, or five if one is large and far from 0.
+class Scales(NamedTuple):
+    units: Vector  # powers of two
+    sizes: Vector  # how large each equality is near x0, in its unit; 0 if nothing showed that
+
+
+def equality_scales(residuals: Residuals, at_x0: Vector, problem: Variables) -> Scales:
+    """From two more calls, or five if one is large and far from 0.
 
     The residual at x0 cannot tell by itself, since it may be a rounding error.
     """
-    x0, error = problem.x0, _size(at_x0)
+    x0 = problem.x0
+    if not np.isfinite(at_x0).all():  # as a ratio is at 0. Then a point nearby stands in
+        steps = np.where(x0 == 0, 1.0, x0)
+        x0 = _moved(x0, steps, np.random.default_rng(1).uniform(0.5, 1, len(x0)), problem)
+        at_x0 = _values(residuals, x0, len(at_x0))
+    error = _size(at_x0)
     long, short = _changes(residuals, at_x0, x0, problem)
     overall = np.maximum.reduce([error, long, short])
     is_small = (overall > np.finfo(float).tiny) & (overall < TINY)
@@ -50,7 +60,8 @@ def equality_units(residuals: Residuals, at_x0: Vector, problem: Variables) -> V
             size = np.where(is_far & (there > 0), np.minimum(size, there), size)
 
     units = np.select([is_small, is_large & (size > HUGE)], [overall, size], 1.0)
-    return np.asarray(2.0 ** np.floor(np.log2(units)))
+    units = 2.0 ** np.floor(np.log2(units))
+    return Scales(units, overall / units)
 
 
 def _changes(residuals: Residuals, at_x: Vector, x: Vector, problem: Variables) -> list[Vector]:

@@ -11,18 +11,14 @@ from suites.objective.evaluation import CONSTRAINTS, without_values
 from suites.objective.records import STAGE, Address, Fields, all_finite, pass_on, record_type
 from suites.objective.routines import call
 
-# The costs of a run. Each goes into its Progress under this name.
-COSTS = (
-    "evaluations",  # of f and of the constraints together
-    "constraint_evaluations",
-    "outside",  # points that were refused for lying outside the bounds
-)
+# What is counted besides the evaluations. Each goes into the Run's field of this name, if it has one.
+COSTS = ("constraint_evaluations", "outside")  # the last are points that lay outside the bounds
 COUNTER = record_type(
     STAGE,
     [
         "stopped",  # 0, OVER or PAUSED
         *("exception_type", "exception", "traceback"),  # that a Python function raised, or Ctrl-C
-        *COSTS,
+        *("evaluations", *COSTS),  # of f and of the constraints together
         "constraint_evaluations_at_last_f",
         "budget",
         "pause_at",  # at most the budget

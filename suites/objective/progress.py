@@ -27,19 +27,22 @@ class Progress(NamedTuple):
     best_f: float
     best_x: Vector | None
     trace: Trace
-    constraint_evaluations: int = 0
+    costs: dict[str, int] = {}  # noqa: RUF012 (those that `counter.COSTS` names; never altered)
     # With constraints: their calls up to each entry of the trace, and lastly up to the last call of f.
     constraint_calls: Indices | None = None
     feasible_f: float | None = None  # with constraints: the least f at a feasible point; inf if none
     feasible_x: Vector | None = None
     front: Matrix | None = None
     records: dict[str, Trace] = {}  # noqa: RUF012 (the solver's own numbers; never altered)
-    outside: int = 0  # points that lay outside the bounds
     # Where the trace holds feasible points alone:
     start_feasible: bool = False
     resolution: float = 0.0  # see measures/resolution.py
     infeasible_merits: Trace = EMPTY  # the improvements of the merit that the trace leaves out
     batches: Indices | None = None  # the rows of `counter.note_batch`; None if there were too many to keep
+
+    @property
+    def constraint_evaluations(self) -> int:
+        return self.costs.get("constraint_evaluations", 0)
 
     @classmethod
     def nothing(cls, evaluations: int) -> "Progress":
@@ -83,7 +86,7 @@ def read_progress(memory: Vector) -> Progress:
     trace = _trace_at(memory, at.trace, length)
     merits = _trace_at(memory, at.merits, scorer.merits_length)
     best_f = min(trace.best, merits.best)
-    found: dict[str, Any] = {name: getattr(counter, name) for name in COSTS}
+    found: dict[str, Any] = {"costs": {name: getattr(counter, name) for name in COSTS}}
     found["best_x"] = memory[at.best_x : at.feasible_x].copy() if best_f < math.inf else None
     if (rows := counter.batch_rows) <= at.batch_capacity:
         found["batches"] = memory[at.batches : at.batches + 3 * rows].view(np.int64).reshape(rows, 3).copy()
@@ -101,7 +104,7 @@ def read_progress(memory: Vector) -> Progress:
             resolution=scorer.resolution,
             infeasible_merits=merits,
         )
-    return Progress(best_f=best_f, trace=trace, **found)
+    return Progress(counter.evaluations, best_f, trace=trace, **found)
 
 
 def _trace_at(memory: Vector, begin: int, length: int) -> Trace:

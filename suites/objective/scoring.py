@@ -62,15 +62,15 @@ class Scorer:
 
     def _use_feasible_points(self, at_x0: Evaluation) -> None:
         violation = float(at_x0.g.max(initial=0.0))
-        is_equality = np.array([kind is Output.EQUALITY for kind in at_x0.signature.constraints], bool)
+        signature = at_x0.signature
+        is_equality = np.array([kind is Output.EQUALITY for kind in signature.constraints], bool)
+        errors = at_x0.constraints_at_x0 / signature.constraint_units
         self.record.set(
             entry=stage_entry(scorer.score_if_feasible),
             tolerance=min(_MAX_TOLERANCE, _TOLERANCE * max(1.0, violation)),
             ceiling=max(_MIN_CEILING, 2 * violation),
             start_feasible=violation == 0,
-            resolution=resolution_from(
-                (at_x0.constraints_at_x0 / at_x0.signature.constraint_units)[is_equality]
-            ),
+            resolution=resolution_from(errors[is_equality], signature.constraint_sizes[is_equality]),
         )
         if violation > 0:  # then the targets depend on other runs
             self.record.set(level_count=0)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import NonlinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import harness
 from algorithms.driver import run
 from harness.catalogue import build
 from suites.definitions.custom import define
-from suites.measures.equalities import equality_units
+from suites.measures.equalities import equality_scales
 from suites.objective.opening import probed_value
 
 VOLUME = 5e-9  # of a vial, in cubic metres
@@ -38,7 +38,7 @@ def filled(unit):
 
 def unit_of(h, x0):
     problem = define(np.sum, x0)
-    return equality_units(lambda x: np.array([h(x)]), np.array([h(problem.x0)]), problem)[0]
+    return equality_scales(lambda x: np.array([h(x)]), np.array([h(problem.x0)]), problem).units[0]
 
 
 @settings(max_examples=100, derandomize=True, deadline=None)
@@ -128,3 +128,35 @@ def test_a_constraint_that_returns_booleans_fails_with_the_fix_and_no_traceback(
 def test_a_stored_best_point_that_is_now_far_from_feasible_shows_as_changed():
     problem = define(np.sum, [2, 0], constraints=equality(lambda x: 1e-9 * (x.sum() - 2)))
     assert probed_value(problem, problem.x0) == 2 and 1e3 < probed_value(problem, np.zeros(2)) < math.inf
+
+
+def off_centre(x):
+    """On the plane where x sums to 3, its least value is 3."""
+    return float(((x - [1, 2, 3]) ** 2).sum())
+
+
+@pytest.mark.parametrize("scale", [1e-2, 1e-3, 3e-4])
+def test_using_up_the_tolerance_of_a_small_equality_wins_nothing(scale, tmp_path):
+    plane = LinearConstraint([[scale] * 3], 3 * scale, 3 * scale)
+    problem = {"f": off_centre, "x0": [2, 2, 2], "constraints": plane}
+    solvers = ["scipy-slsqp", "nm-optimized"]
+    results = harness.benchmark([problem], solvers, budget=4000, jobs=1, progress=False, out=tmp_path)
+    assert results.score() == dict.fromkeys(solvers, 1.0)
+
+
+def test_a_small_equality_with_no_value_at_the_start_still_holds():
+    half = NonlinearConstraint(lambda x: 1e-9 * x[0] / x.sum() if x.any() else math.nan, 0.5e-9, 0.5e-9)
+    problem = define(off_centre, [0, 0, 0], [(0, 5)] * 3, constraints=half)
+    assert problem.constraints([1, 2, 3]).max() > 0 >= problem.constraints([2, 1, 1]).max()
+
+
+@pytest.mark.parametrize(
+    ("f", "x0", "constraint"),
+    [
+        (off_centre, [1, 1, 1], LinearConstraint([[1, 1, 1], [2, 2, 2]], [3, 6], [3, 6])),
+        (np.sum, [1, 1], NonlinearConstraint(lambda x: x @ x, 2, 2)),  # the maximum
+    ],
+)
+def test_a_point_from_which_f_falls_along_the_equalities_is_no_success(f, x0, constraint):
+    result = harness.minimize(f, x0, lambda f, x0, constraints: f(x0), constraints=constraint)
+    assert result.status == 5

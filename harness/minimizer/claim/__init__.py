@@ -1,8 +1,8 @@
 """The test of a solver's claim that it has found a local minimum. It trusts nothing that the solver says.
 
-It measures the noise and sets a standard, steps along each axis until f rises, and then runs a short descent,
-which finds the ways down between the axes. Last it follows walls, and valleys whose fall is hidden by noise
-or rounding. One point that is clearly lower refutes the claim.
+It measures the noise and sets a standard, steps along each axis until f rises, and along the active
+constraints. Then a short descent finds the ways down between those. Last it follows walls, and valleys whose
+fall is hidden by noise or rounding. One point that is clearly lower refutes the claim.
 
 Throughout, the *fall* is f(x0) - f(x), the *variation* is f's change over a small step along an axis, the
 *blur* is the change that noise or rounding could explain, and a *wall* is where f stops having a value.
@@ -14,6 +14,7 @@ from harness.minimizer import outcomes
 from harness.minimizer.claim.axes import search_axes, try_pairs_of_integers, widen
 from harness.minimizer.claim.box import Box
 from harness.minimizer.claim.descent import descend
+from harness.minimizer.claim.edges import follow_edges
 from harness.minimizer.claim.standard import COLLAPSED, Standard
 from harness.minimizer.claim.surroundings import Decided, Setting, Slack, Surroundings
 from harness.minimizer.claim.valleys import follow_valleys, measure_grain
@@ -53,6 +54,7 @@ def _test(standard: Standard) -> None:
     if standard.around.real.any():
         box = Box(standard, *widen(standard, steps, changes))
         grain = measure_grain(box)
+        follow_edges(box)
         descend(box)
         follow_wall(box, grain)
         follow_valleys(box, grain)

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.records.grouping import grouped
+from harness.records.grouping import gathered, grouped
 from harness.records.run import Provenance
 from harness.store.database import Store
 from harness.store.reading import CURRENT, read_newest, read_provenance
@@ -55,6 +55,25 @@ def _origin(
     return None, None
 
 
+def changes(old: Version, new: Version) -> list[str]:
+    """What differs between two versions of a label, in words."""
+    if old.version.partition("-")[0] == new.version.partition("-")[0]:
+        return ["nothing; the runs were made again with --fresh"]
+    if old.command is None or new.command is None:
+        return ["unknown, as its command was not recorded"]
+    sides = []
+    for spec, command in ((old.spec, old.command), (new.spec, new.command)):
+        name, options = split_spec(spec or "")
+        settings = {key: command.settings[key] for key in ("budget", "seed", "restarts")}
+        sides.append({"algorithm": name or "a Python object", **options, **settings, "label": None})
+    keys = dict.fromkeys([*sides[0], *sides[1]])
+    pairs = ((key, *(side.get(key, "default") for side in sides)) for key in keys)
+    if differences := [f"{key} {was} -> {now}" for key, was, now in pairs if was != now]:
+        return differences
+    packages = ((name, old.command.packages.get(name), now) for name, now in new.command.packages.items())
+    return ["the code", *(f"{name} {was} -> {now}" for name, was, now in packages if was not in (None, now))]
+
+
 def named(folder: Path, text: str) -> list[Version]:
     """The versions of `LABEL`, or the one of `LABEL@VERSION`."""
     known = versions(folder)
@@ -69,11 +88,8 @@ def failed_runs(folder: Path) -> FailedRuns:
     """The failed runs, but for those on problems that have changed since."""
     query = f"""SELECT version, seed, seconds, algorithm, suite, function FROM runs
         WHERE status IN {FAILED} AND {CURRENT}"""
-    failed: FailedRuns = {}
     with Store(folder) as store, store.transaction(write=False):
-        for row in store.rows(query):
-            failed.setdefault(row[:3], []).append(row[3:])
-    return failed
+        return gathered((row[:3], row[3:]) for row in store.rows(query))
 
 
 def mend(folder: Path) -> None:

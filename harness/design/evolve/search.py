@@ -54,10 +54,7 @@ def evolve(settings: EvolveSettings) -> Evolved:
             "Give at least that many --generations, or another --out."
         )
 
-    with (
-        connect(settings.jobs, settings.scheduler) as backend,
-        Bar(settings.generations) as bar,
-    ):
+    with connect(settings.jobs, settings.scheduler) as backend, Bar(settings.generations) as bar:
         evolution = Evolution(settings.breeding, FitnessCache(training, backend), settings.seed)
         if rules:
             population = evolution.assessed(rules)

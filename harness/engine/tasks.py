@@ -139,7 +139,7 @@ def run_of(experiment: Experiment, planned: Planned, outcome: Outcome, version: 
 
     if maximize:
         progress = progress._replace(best_f=-progress.best_f, feasible_f=signed(progress.feasible_f))
-    reached = progress._asdict() | progress.costs
+    reached: dict[str, Any] = progress._asdict() | progress.costs
     return Run(
         algorithm=algorithm.label,
         suite=experiment.suite,

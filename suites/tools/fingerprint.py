@@ -101,9 +101,9 @@ class Fingerprint:
         return getattr(item, "__name__", None)
 
     def _is_users(self, module: str) -> bool:
-        own = is_users_module(module)
-        self.met_users_code |= own
-        return own
+        is_users = is_users_module(module)
+        self.met_users_code |= is_users
+        return is_users
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
         module = function.__globals__.get("__name__", "__main__")

@@ -26,10 +26,9 @@ _PROVIDERS = {
 
 def _stamp(function: Callable[..., Any]) -> tuple[str, str]:
     """All that the compiled code depends on. Numba freezes the values of globals into it."""
-    own = (
-        project_digest(function.__module__) if is_our_module(function.__module__) else Fingerprint()(function)
-    )
-    return own, project_digest("suites.tools.native")
+    module = function.__module__
+    code = project_digest(module) if is_our_module(module) else Fingerprint()(function)
+    return code, project_digest("suites.tools.native")
 
 
 class _Entries(caching.IndexDataCacheFile):

@@ -1,5 +1,6 @@
 """`minimize` on the kinds of problem that SciPy's users report as failing."""
 
+import gc
 import math
 import signal
 import threading
@@ -95,11 +96,13 @@ def test_ctrl_c_stops_a_compiled_loop():
     f = numba.njit(lambda x: x[0])
     harness.minimize(f, [0.0], "random", budget=1)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()  # Python drops an interrupt that arrives in a finalizer or in a callback of the collector
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     try:
         with pytest.raises(KeyboardInterrupt):
-            harness.minimize(f, [0.0], "random", budget=10**12)
+            harness.minimize(f, [0.0], "random", budget=10**10)
     finally:
+        gc.enable()
         signal.signal(signal.SIGINT, previous)
 
 

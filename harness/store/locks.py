@@ -62,7 +62,7 @@ def _acquire(path: Path, shared: bool, when_busy: Callable[[], None]) -> sqlite3
     """A connection that holds the lock, or None where locks do not work."""
     told = False
     while True:
-        file = _file_number(path)
+        file = _which_file(path)
         try:
             connection = connect(path)
         except sqlite3.Error:
@@ -71,11 +71,11 @@ def _acquire(path: Path, shared: bool, when_busy: Callable[[], None]) -> sqlite3
             got = _try(connection, shared)
         except sqlite3.Error:
             connection.close()
-            if _file_number(path) == file:
+            if _which_file(path) == file:
                 return None
             continue
         # The last holder may have deleted the file meanwhile, and a lock on that one keeps nobody out.
-        if got and file is not None and _file_number(path) == file:
+        if got and file is not None and _which_file(path) == file:
             return connection
         connection.close()
         if not got and not told:
@@ -83,19 +83,21 @@ def _acquire(path: Path, shared: bool, when_busy: Callable[[], None]) -> sqlite3
             when_busy()
 
 
-def _file_number(path: Path) -> int | None:
+def _which_file(path: Path) -> tuple[int, int] | None:
+    """Its number and the time when it was made: a new file often gets the number of a deleted one."""
     try:
-        return path.stat().st_ino
+        status = path.stat()
     except OSError:
         return None
+    return status.st_ino, status.st_ctime_ns
 
 
 def _release(connection: sqlite3.Connection, path: Path) -> None:
     with closing(connection), suppress(sqlite3.Error, OSError):
-        file = _file_number(path)
+        file = _which_file(path)
         connection.rollback()
         connection.execute("PRAGMA busy_timeout = 0")
-        if _try(connection, shared=False) and _file_number(path) == file:
+        if _try(connection, shared=False) and _which_file(path) == file:
             if os.name == "nt":  # Windows deletes no file that anyone has open
                 connection.close()
             path.unlink()

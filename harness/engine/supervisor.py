@@ -235,13 +235,16 @@ _crashing: set[str] = set()  # the groups in which a run has taken its process d
 
 def execute(task: Task) -> Outcome | None:
     """The task's outcome, or None if its experiment was cancelled."""
+    if task.lease and threading.current_thread() is threading.main_thread():
+        # Ctrl-C reaches a pool's workers too, and an idle one would print a traceback. The lease ends runs.
+        signal.signal(signal.SIGINT, lambda *_: None)
     for last_try in (False, True):
         sandbox = _borrow(task)
         if sandbox is None:
             return None
         try:
             outcome = sandbox.run()
-        except BaseException:  # Ctrl-C reaches a worker process too, and the run must not go on
+        except BaseException:  # the run must not go on unwatched
             with _lock:
                 del _busy[sandbox]
             sandbox.discard()

@@ -83,9 +83,3 @@ class Signature:
     @cached_property
     def sides(self) -> Sides:
         return Sides.of(self.constraints, self.constraint_units)
-
-    @cached_property
-    def places(self) -> dict[Output, slice]:
-        """Where the outputs of each kind lie among those of f."""
-        begins = {kind: self.outputs.index(kind) for kind in self.outputs}
-        return {kind: slice(begin, begin + self.outputs.count(kind)) for kind, begin in begins.items()}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from suites.signature import Output, Space
 # What the record of an adapter's view begins with. `inner` gives values, and `violation` the constraints.
 VALUE_VIEW = record_type(VIEW, ["violation"])
 
-_ARRAY, _FLOAT = np.ndarray, np.dtype(float)  # looking them up in NumPy would slow each call
+_ARRAY, _FLOAT, _INF = np.ndarray, np.dtype(float), math.inf  # looking them up would slow each call
 
 
 @cache
@@ -42,6 +42,7 @@ class Objective(Uncopied):
     def __init__(self, counter: Counter, value: Record, violation: Record | None, region: Region) -> None:
         self.counter, self.signature = counter, counter.evaluation.signature
         self.region = region  # the scale on which `unbounded` folds
+        self._by_kind = counter.evaluation.by_kind
         self._value, self._violation = value, violation
         self._handle = Record(HANDLE, stage=value, counter=counter.record)
         self._constraints_handle = violation and Record(HANDLE, stage=violation, counter=counter.record)
@@ -62,11 +63,6 @@ class Objective(Uncopied):
     @property
     def constraint_count(self) -> int:
         return len(self.counter.evaluation.g)
-
-    @cached_property
-    def _outputs(self) -> dict[Output, Vector]:
-        """The parts of the newest evaluation, by kind."""
-        return {kind: self.counter.evaluation.seen[place] for kind, place in self.signature.places.items()}
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point, or an array of the values at a matrix's rows. Raises Stop at the end."""
@@ -93,9 +89,10 @@ class Objective(Uncopied):
         """The outputs of one kind that a call of f gives, or a row of them for each row of a matrix."""
         if (x.ndim if type(x) is _ARRAY else np.ndim(x)) == 2:
             return self._row_by_row(partial(self.outputs, kind=kind), self._checked(x))
-        values = self._outputs[kind]
         with self.counter.lock:
-            return values.copy() if self.__call__(x) < math.inf else np.full(len(values), math.inf)
+            if self.__call__(x) < _INF:
+                return self._by_kind[kind].copy()
+            return np.full(len(self._by_kind[kind]), _INF)
 
     both = outputs  # the two values, on a problem with two objectives
 

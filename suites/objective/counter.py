@@ -22,6 +22,7 @@ COUNTER = record_type(
         "constraint_evaluations_at_last_f",
         "budget",
         "pause_at",  # at most the budget
+        "look_at",  # the evaluations after which the next one goes through `_charge_and_look`
         "dimension",
         *("lower", "upper"),  # the bounds, if there are any
         *("f", "constraints", "seen", "exact"),  # see evaluation.py
@@ -105,15 +106,24 @@ def _admits(counter: Fields, point: Address) -> bool:
 @inlined
 def _charge(address: Address, counter: Fields) -> bool:
     """Count one call. False if it ended in an exception, or in Ctrl-C, which ends the run uncounted."""
-    if (counter.evaluations + 1) % _SIGNAL_PERIOD == 0 and not counter.exception_type:
+    if counter.exception_type or counter.evaluations >= counter.look_at:
+        return _charge_and_look(address, counter)
+    counter.evaluations += 1
+    return True
+
+
+@without_refcounts
+def _charge_and_look(address: Address, counter: Fields) -> bool:
+    """Now and then: look for Ctrl-C, a pause and the end of the budget."""
+    if not counter.exception_type:
         native.handle_signals(address + EXCEPTION)
     counted = counter.exception_type == 0
     counter.evaluations += counted
-    if not counted or counter.evaluations >= counter.pause_at:
-        if not counted or counter.evaluations >= counter.budget:
-            counter.stopped = OVER
-        elif not counter.stopped:
-            counter.stopped = PAUSED
+    counter.look_at = min(counter.evaluations + _SIGNAL_PERIOD, counter.pause_at) - 1
+    if not counted or counter.evaluations >= counter.budget:
+        counter.stopped = OVER
+    elif counter.evaluations >= counter.pause_at and not counter.stopped:
+        counter.stopped = PAUSED
     return counted
 
 

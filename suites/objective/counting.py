@@ -99,7 +99,7 @@ class Counter(ProcessBound):
     def pausing_after(self, evaluations: int) -> Iterator[None]:
         """Within the block, the run seems to a solver to end after this many more evaluations."""
         fields, outer = self._fields, self._fields.pause_at
-        fields.pause_at = min(outer, self.evaluations + evaluations)
+        fields.pause_at, fields.look_at = min(outer, self.evaluations + evaluations), 0
         try:
             with suppress(Stop):
                 yield

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from suites.compiled import Vector, native, without_refcounts
+from suites.compiled import Vector, inlined, native, without_refcounts
 from suites.objective.records import Address, Fields, Record, record_type
 from suites.objective.routines import WRAPPER, call, wrapper
 from suites.problem import Problem
@@ -59,12 +59,17 @@ def _disturb(address: Address, point: Address) -> float:
         return math.inf
     count = routine.objectives
     seen, exact = native.vector_at(routine.seen, count), native.vector_at(routine.exact, count)
-    seen[0] = value
-    for i in range(count):
-        exact[i] = seen[i]
-        if routine.relative_noise > 0 or routine.absolute_noise > 0:
-            seen[i] += (routine.relative_noise * abs(exact[i]) + routine.absolute_noise) * _normal(routine)
-    return seen[0]
+    exact[0], first = value, _with_noise(routine, value)
+    for i in range(1, count):
+        exact[i], seen[i] = seen[i], _with_noise(routine, seen[i])
+    return first
+
+
+@inlined
+def _with_noise(routine: Fields, value: float) -> float:
+    if routine.relative_noise > 0 or routine.absolute_noise > 0:
+        return value + (routine.relative_noise * abs(value) + routine.absolute_noise) * _normal(routine)
+    return value
 
 
 @without_refcounts

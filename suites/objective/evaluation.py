@@ -10,6 +10,7 @@ from suites.objective.distortions import disturbed, rotated
 from suites.objective.records import Address, Fields, Record, all_finite, record_type
 from suites.objective.routines import WRAPPER, bind, call, wrapper
 from suites.problem import Problem
+from suites.signature import Output
 
 _COMPLETE = record_type(WRAPPER, ["seen", "count", "constraints"])
 CONSTRAINTS = record_type(
@@ -34,7 +35,8 @@ class Evaluation:
     """
 
     seen: Vector  # the outputs of f, as the solver gets them
-    exact: Vector  # the same without noise
+    by_kind: dict[Output, Vector]  # the parts of that array
+    exact: Vector  # the outputs without noise
     g: Vector  # the sides of the constraints, with inf for a missing value
     x: Vector  # the point at which g was computed
 
@@ -53,7 +55,8 @@ class Evaluation:
             f = wrapper(
                 _complete, _COMPLETE, f, seen=self.seen, count=len(self.seen), constraints=constraints
             )
-        self.f = f
+        self.f, outputs = f, evaluator.f.outputs
+        self.by_kind = {kind: self.seen[outputs.index(kind) :][: outputs.count(kind)] for kind in outputs}
 
     def _bind(self, routine: Routine, problem: Problem, exception: Address) -> Record:
         sides = self.signature.sides

@@ -58,14 +58,14 @@ def bind(routine: Routine, count: int, dimension: int, exception: Address) -> tu
         record.set(data=data, data_length=len(data))
         return record, data[-count:] if count > 1 else values
 
-    fill_from, filled = routine.call, values[:count]
+    fill_from, filled, item = routine.call, values[:count], values.item
 
     def filling(x: Vector) -> Any:
         returned = fill_from(x)
         if returned is not None and len(returned) != count:
             check_length(count, len(returned), x)
         filled[...] = math.nan if returned is None else returned
-        return values.item(0)
+        return item(0)
 
     returns_a_float = count == 1 and routine.declare is None and routine.outputs[0] is Output.OBJECTIVE
     function, x = routine.call if returns_a_float else filling, np.empty(dimension)

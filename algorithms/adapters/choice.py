@@ -16,7 +16,9 @@ ROUNDING, CHEBYSHEV = "rounding", "weighted Chebyshev scalarisations"
 
 def adapters(solver: Solver, features: frozenset[Feature]) -> dict[Feature, str]:
     """What stands between the solver and each feature that it does not handle, in words."""
-    needed = {}
+    needed: dict[Feature, str] = {}
+    if features <= Solver.handles:
+        return needed
     if Feature.INTEGERS in features - solver.handles:
         needed[Feature.INTEGERS] = ROUNDING
     if Feature.CONSTRAINTS in features and (way := _way(solver, features)):

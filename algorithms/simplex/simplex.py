@@ -27,7 +27,7 @@ class SimplexSolver(Solver):
 
     def x_tolerance(self, start: Start) -> float:
         """`tol_x`, in the unit of the tiniest variable."""
-        return self.tol_x * min(1.0, float(start.region.unit.min()))
+        return self.tol_x * min(1.0, *start.region.unit.tolist())
 
 
 def first_simplex(x0: Vector, start: Start, shape: Shape) -> Matrix:

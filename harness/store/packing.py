@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,14 @@ def unpack_point(packed: bytes | None, dtype: str = "<f8") -> NDArray | None:
 
 def pack_matrix(matrix: NDArray, dtype: str) -> bytes:
     """The number of columns, then the rows."""
+    if not len(matrix):
+        return _without_rows(matrix.shape[1], dtype)
     return zlib.compress(np.append(matrix.shape[1], matrix).astype(dtype).tobytes(), 1)
+
+
+@cache  # most runs have no batches, and starting zlib takes a good part of a tiny run's time
+def _without_rows(columns: int, dtype: str) -> bytes:
+    return zlib.compress(np.array([columns], dtype).tobytes(), 1)
 
 
 def unpack_matrix(packed: bytes, dtype: str) -> NDArray:

@@ -1,5 +1,6 @@
 """What a metric space must supply (3.2), and how the one algorithm reaches ours and a user's."""
 
+from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, NamedTuple, Protocol
 
@@ -50,20 +51,28 @@ class Geometry(Protocol):
         """The centre of mass of the rows: the point with the least mean distance to them."""
 
 
+def _operator(name: str) -> Callable[..., Vector]:
+    """A function that calls this method. In numba, a method would hide other tuples' fields of its name."""
+    return lambda geometry, *arguments: getattr(geometry, name)(*arguments)
+
+
+combine, extend, centre = map(_operator, OPERATORS)
+
+
 @cache
 def compile_operators(*geometries: type) -> None:
-    """Let kernels call the operators of these named tuples, as Python does."""
-    from numba import extending, types
+    """Let kernels call those three functions with these named tuples, as Python does."""
+    from numba import extending
 
-    def offer(name: str) -> None:
+    def offer(name: str, function: Callable[..., Vector]) -> None:
         @wraps(getattr(geometries[0], name))  # numba compares the signatures
         def select(self: Any, *arguments: Any) -> Any:
-            return getattr(self.instance_class, name) if self.instance_class in geometries else None
+            return getattr(self.instance_class, name)
 
-        extending.overload_method(types.BaseNamedTuple, name)(select)
+        extending.overload(function)(select)
 
-    for name in OPERATORS:
-        offer(name)
+    for name, function in zip(OPERATORS, (combine, extend, centre)):
+        offer(name, function)
 
 
 class Checked(NamedTuple):

@@ -6,7 +6,15 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from algorithms.geometric.euclidean import Euclidean
-from algorithms.geometric.geometry import OPERATORS, Checked, Geometry, compile_operators
+from algorithms.geometric.geometry import (
+    OPERATORS,
+    Checked,
+    Geometry,
+    centre,
+    combine,
+    compile_operators,
+    extend,
+)
 from algorithms.geometric.hamming import Hamming
 from algorithms.geometric.swaps import Swaps
 from algorithms.numerics.population import replace
@@ -107,23 +115,23 @@ def formal_nelder_mead(
 
     while running(f) and not converged(simplex, unit):
         sort(simplex, values)
-        m = geometry.centre(simplex[:worst], rng)
-        r = geometry.extend(simplex[worst], m, coefficients.reflection, rng)
+        m = centre(geometry, simplex[:worst], rng)
+        r = extend(geometry, simplex[worst], m, coefficients.reflection, rng)
         f_r = evaluate(f, r)
         if values[0] < f_r < values[worst]:
             replace(simplex, values, worst, r, f_r)
         elif f_r <= values[0]:
-            e = geometry.extend(m, r, coefficients.expansion, rng)
+            e = extend(geometry, m, r, coefficients.expansion, rng)
             f_e = evaluate(f, e)
             replace(simplex, values, worst, e if f_e < f_r else r, min(f_e, f_r))
         else:  # the paper's further guard, that r is no better than the second worst, always holds here
-            c = geometry.combine(m, r, coefficients.contraction, rng)
+            c = combine(geometry, m, r, coefficients.contraction, rng)
             f_c = evaluate(f, c)
             if f_c < f_r:
                 replace(simplex, values, worst, c, f_c)
             else:
                 for i in range(worst, 0, -1):
-                    point = geometry.combine(simplex[0], simplex[i], coefficients.shrink, rng)
+                    point = combine(geometry, simplex[0], simplex[i], coefficients.shrink, rng)
                     replace(simplex, values, i, point, evaluate(f, point))
 
 

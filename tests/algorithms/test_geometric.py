@@ -1,7 +1,8 @@
 import itertools
-from collections import deque
+from collections import deque, namedtuple
 from functools import cache
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -217,3 +218,9 @@ def test_a_faulty_geometry_is_named():
         GeometricNelderMead(geometry=object())
     with pytest.raises(InputError, match=r"write Short\(\)"):
         GeometricNelderMead(geometry=Short)
+
+
+def test_its_operators_hide_no_field_of_another_named_tuple():
+    run(GeometricNelderMead(), suites.get("mgh", functions=1)[0], 20)
+    ball = namedtuple("Ball", ["centre", "extend", "combine"])(1.0, 2.0, 3.0)
+    assert numba.njit(lambda ball: ball.centre + ball.extend + ball.combine)(ball) == 6

@@ -16,7 +16,7 @@ from suites.evaluator import Evaluator, Routine, Source
 from suites.measures.equalities import equality_scales
 from suites.measures.indicator import Indicator
 from suites.region import Region, inferred_region, stated_region
-from suites.signature import Output, Signature
+from suites.signature import Output, Signature, equalities_among
 from suites.signature import Space as Space
 from suites.tools.errors import InputError
 
@@ -196,7 +196,7 @@ class Problem:
         at_x0, kinds = g.at(self.x0.copy()) if g else (np.empty(0), ())
         units, sizes = np.ones(len(kinds)), np.ones(len(kinds))
         if g and g.has_any_units and Output.EQUALITY in kinds:
-            rows = np.flatnonzero([kind is Output.EQUALITY for kind in kinds])
+            rows = equalities_among(kinds)
             units[rows], sizes[rows] = equality_scales(lambda x: g.at(x)[0][rows], at_x0[rows], self)
         variables = self.space, self.dimension, bounds, widened, whole
         return Signature(*variables, f.outputs, kinds, units, sizes), at_x0

@@ -38,6 +38,10 @@ class Output(enum.StrEnum):
 Outputs = tuple[Output, ...]
 
 
+def equalities_among(outputs: Outputs) -> NDArray[np.bool_]:
+    return np.array([kind is Output.EQUALITY for kind in outputs], bool)
+
+
 class Sides(NamedTuple):
     """The constraints in the one form g <= 0, in which an equality h has two sides: h and -h.
 
@@ -50,11 +54,11 @@ class Sides(NamedTuple):
 
     @classmethod
     def of(cls, constraints: Outputs, units: Vector | None = None) -> "Sides":
-        is_equality = np.array([kind is Output.EQUALITY for kind in constraints], bool)
+        is_equality = equalities_among(constraints)
         rows = np.repeat(np.arange(len(constraints), dtype=np.int64), 1 + is_equality)
         signs = np.where(np.diff(rows, prepend=-1) == 0, -1.0, 1.0)
         factors = signs if units is None else signs / units[rows]
-        return cls(rows, factors, EQUALITY_TOLERANCE * is_equality[rows])
+        return cls(rows, factors, np.where(is_equality[rows], EQUALITY_TOLERANCE, 0.0))
 
     def g(self, values: Vector) -> Vector:
         """From the values of the constraints as they were declared."""

@@ -84,9 +84,8 @@ class Evaluation:
 def _complete(address: Address, point: Address) -> float:
     """f, for a problem with more than one output or with integers. A point has all its outputs, or none."""
     routine = native.record_at(address, _COMPLETE)
-    if not all_finite(
-        native.vector_at(point, routine.dimension)
-    ):  # so that an integer is always a whole number
+    x = native.vector_at(point, routine.dimension)
+    if not all_finite(x):  # so that an integer is always a whole number
         return math.inf
     seen = native.vector_at(routine.seen, routine.count)
     seen[0] = call(routine.inner, point)

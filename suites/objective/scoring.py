@@ -13,7 +13,7 @@ from suites.objective.evaluation import Evaluation
 from suites.objective.progress import SCORER_AT, Layout
 from suites.objective.records import Record, address_of, stage_entry
 from suites.problem import Problem
-from suites.signature import Output
+from suites.signature import equalities_among
 
 # The merit's tolerance and ceiling on the largest violation follow that of the start.
 _TOLERANCE, _MAX_TOLERANCE, _MIN_CEILING = 1e-10, 0.01, 0.1
@@ -63,7 +63,7 @@ class Scorer:
     def _use_feasible_points(self, at_x0: Evaluation) -> None:
         violation = float(at_x0.g.max(initial=0.0))
         signature = at_x0.signature
-        is_equality = np.array([kind is Output.EQUALITY for kind in signature.constraints], bool)
+        is_equality = equalities_among(signature.constraints)
         errors = at_x0.constraints_at_x0 / signature.constraint_units
         self.record.set(
             entry=stage_entry(scorer.score_if_feasible),
